@@ -1,0 +1,38 @@
+"""Project a pay-as-you-go pension scheme one affiliate at a time.
+
+The names in `__all__` are the whole public interface. The modules are not part of it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from microsim.errors import InputError
+from microsim.version import __version__
+
+if TYPE_CHECKING:
+    from microsim.affiliates.agent import Affiliate
+    from microsim.api import run
+    from microsim.model import PensionModel
+    from microsim.scheme.agent import Scheme
+    from microsim.studies.result import Result
+
+__all__ = ["Affiliate", "InputError", "PensionModel", "Result", "Scheme", "__version__", "run"]
+
+# These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
+_HOMES = {
+    "Affiliate": "microsim.affiliates.agent",
+    "PensionModel": "microsim.model",
+    "Result": "microsim.studies.result",
+    "Scheme": "microsim.scheme.agent",
+    "run": "microsim.api",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'microsim' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,86 @@
+"""How functions are compiled, and where their machine code is kept."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def _cache_folder() -> str:
+    """A folder for this very version of the engine.
+
+    Numba notices a change to a function's own file, but not to the files of the functions that
+    it calls, and would go on running their old code.
+    """
+    sources = [*_PACKAGE.glob("affiliates/**/*.py"), _PACKAGE / "scheme/terms.py"]
+    digest = hashlib.sha256()
+    for path in sorted([*sources, _PACKAGE / "vocabulary.py"]):
+        digest.update(path.read_bytes())
+    root = Path(numba.config.CACHE_DIR or _PACKAGE / "__pycache__")
+    return str(root / f"engine-{digest.hexdigest()[:16]}")
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
+def _jit(function: Function, **options: Any) -> Function:
+    # Compiled functions allocate nothing, so they do without reference counts (_nrt).
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": False} | options
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    try:
+        return cast(Function, numba.njit(function, **options))
+    except RuntimeError:  # There is no folder that it can write to.
+        return cast(Function, numba.njit(function, **options | {"cache": False}))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    return _jit(function, cache=True)
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function for kernels to call.
+
+    Its arithmetic is strict, so a person's results do not depend on their place in a vector.
+    """
+    return _jit(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def compiled_sum(function: Function) -> Function:
+    """Compile a sum. Its terms may be regrouped into vector lanes, the same way each time."""
+    return _jit(
+        function,
+        fastmath={"reassoc"},
+        forceinline=True,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )
+
+
+@contextmanager
+def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if some code is not in the cache and has to be compiled."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

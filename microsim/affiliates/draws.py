@@ -1,0 +1,117 @@
+"""Random draws, each a pure function of (seed, replication, decision, year, person).
+
+The first four make a `stream`, and a person has a `key`. Both are well-mixed 64-bit words, and a
+draw is a hash of the two. So it depends neither on threads, nor on other people, nor on which
+other draws are made: the same person has the same luck under every reform.
+"""
+
+import hashlib
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microsim.affiliates.compiling import compiled, kernel
+from microsim.affiliates.elementary import f32, log, sin
+from microsim.vocabulary import Floats, Integers, Singles
+
+u64 = np.uint64
+Keys = NDArray[np.uint64]
+
+
+def word(*parts: object) -> np.uint64:
+    """A 64-bit word that depends on each of the parts, the same on every machine."""
+    text = "/".join(map(str, parts))
+    return u64(int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), "little"))
+
+
+def stream(seed: int, replication: int, decision: str, year: int | None = None) -> np.uint64:
+    """The stream of one decision. One that is drawn once in a life has no year."""
+    return word(seed, replication, decision, year)
+
+
+@compiled
+def mix(bits: np.uint64) -> np.uint64:
+    """The finaliser of SplitMix64: each bit in flips each bit out half of the time."""
+    bits = (bits ^ (bits >> u64(30))) * u64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> u64(27))) * u64(0x94D049BB133111EB)
+    return bits ^ (bits >> u64(31))
+
+
+@compiled
+def key_in(family: np.uint64, rank: int) -> np.uint64:
+    """The key of one of a family: a year's entrants, an opening group, or a member's copies."""
+    return mix(family + u64(rank) * u64(0x9E3779B97F4A7C15))
+
+
+@compiled
+def uniform(stream: np.uint64, key: np.uint64) -> float:
+    """A draw strictly between 0 and 1."""
+    return float(np.int64(mix(stream ^ key) >> u64(12)) + 0.5) * 2.0**-52
+
+
+@compiled
+def fill_exponentials(draws: Singles, stream: np.uint64, keys: Keys) -> None:
+    """A draw of the exponential law of mean 1 for each key."""
+    for i in range(len(keys)):
+        draws[i] = uniform(stream, keys[i])
+    for i in range(len(keys)):
+        draws[i] = -log(draws[i])
+
+
+@compiled
+def fill_normals(draws: Singles, angles: Singles, stream: np.uint64, keys: Keys) -> None:
+    """A draw of the standard normal law for each key (Box and Muller). It reaches ±6.6.
+
+    Three short loops run faster than a long one. `angles` is scratch space.
+    """
+    for i in range(len(keys)):
+        bits = mix(stream ^ keys[i])
+        draws[i] = np.int32(bits >> u64(33))
+        angles[i] = np.int32(np.uint32(bits & u64(0xFFFFFFFF)))
+    for i in range(len(keys)):
+        draws[i] = np.sqrt(f32(-2) * log((draws[i] + f32(0.5)) * f32(2.0**-31)))
+    for i in range(len(keys)):
+        draws[i] *= sin(angles[i] * f32(math.pi * 2.0**-32))
+
+
+@kernel
+def fill_keys(keys: Keys, families: Keys, ranks: Integers) -> None:
+    """The key of each rank in its family."""
+    for i in range(len(keys)):
+        keys[i] = key_in(families[i], ranks[i])
+
+
+@kernel
+def fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
+    """One uniform draw for each key."""
+    for i in range(len(keys)):
+        draws[i] = uniform(stream, keys[i])
+
+
+@kernel
+def fill_text_words(words: Keys, utf8: NDArray[np.uint8], lengths: Integers) -> None:
+    """A word for each of some texts, whose bytes lie end to end."""
+    end = 0
+    for i in range(len(words)):
+        bits = mix(u64(lengths[i]))
+        for position in range(end, end + lengths[i]):
+            bits = key_in(bits, utf8[position])
+        words[i] = bits
+        end += lengths[i]
+
+
+def keys_in(families: Keys | np.uint64, ranks: Integers) -> Keys:
+    """The keys of these ranks, in one family or each in its own."""
+    keys = np.full(len(ranks), families, u64)
+    with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
+        fill_keys(keys, keys, ranks)
+    return keys
+
+
+def uniforms(stream: np.uint64, keys: Keys) -> Floats:
+    """One uniform draw for each key."""
+    draws = np.empty(len(keys))
+    with np.errstate(over="ignore"):
+        fill_uniforms(draws, stream, keys)
+    return draws

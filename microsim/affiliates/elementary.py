@@ -1,0 +1,56 @@
+"""exp, log and sin in single precision, as short series.
+
+Unlike the C library's, they let a loop vectorise, and are the same on every machine.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from microsim.affiliates.compiling import compiled
+
+f32 = np.float32
+
+_LN2 = math.log(2)
+# Adding this rounds a float to a whole number, which it leaves in the low bits.
+_ROUNDER = f32(1.5 * 2.0**23)
+_SQRT_HALF_BITS = int(f32(math.sqrt(0.5)).view(np.int32))
+
+# Coefficients of Taylor series, from the highest power down.
+_EXP = tuple(f32(1 / math.factorial(n)) for n in range(6, -1, -1))
+_ATANH = tuple(f32(1 / n) for n in range(9, 0, -2))
+_SIN = tuple(f32((-1) ** (n // 2) / math.factorial(n)) for n in range(11, 0, -2))
+
+
+@compiled
+def _polynomial(coefficients: tuple[Any, ...], x: Any) -> Any:
+    value = coefficients[0]
+    for power in range(1, len(coefficients)):
+        value = value * x + coefficients[power]
+    return value
+
+
+@compiled
+def exp(x: np.float32) -> np.float32:
+    """exp(x) = 2^k × exp(x − k ln 2), to a relative 1e-6 for x from −10 to 10."""
+    bounded = min(max(x, f32(-87)), f32(87))
+    rounded = bounded * f32(1 / _LN2) + _ROUNDER
+    two_to_k = np.int32((f32(rounded).view(np.int32) + 127) << 23).view(f32)
+    return f32(two_to_k * _polynomial(_EXP, bounded - (rounded - _ROUNDER) * f32(_LN2)))
+
+
+@compiled
+def log(x: np.float32) -> np.float32:
+    """log(2^k × m) = k ln 2 + 2 atanh((m − 1) / (m + 1)), for x > 0."""
+    bits = f32(x).view(np.int32)
+    k = np.int32(bits - _SQRT_HALF_BITS) >> 23
+    m = np.int32(bits - (k << 23)).view(f32)
+    s = (m - f32(1)) / (m + f32(1))
+    return f32(f32(np.int32(k)) * f32(_LN2) + f32(2) * s * _polynomial(_ATANH, s * s))
+
+
+@compiled
+def sin(x: np.float32) -> np.float32:
+    """sin(x), for x from −π/2 to π/2."""
+    return f32(x * _polynomial(_SIN, x * x))

@@ -1,0 +1,80 @@
+"""Who each serial number is: their id, their status at the start and their entry year."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from microsim.errors import InputError
+from microsim.vocabulary import STATUSES, Integers
+
+ENTRANT = "entrant"
+
+
+class Register:
+    """Serial numbers are given out in families, so a person's identity takes no memory.
+
+    A family is an opening group (`retiree-1`, `retiree-2`...), a year's entrants
+    (`entrant-2030-1`...), or the copies of a member (`M001`, `M001#2`...).
+    """
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._members: pl.DataFrame | None = None
+        self._groups: list[tuple[str, str, int | None, int]] = []
+        self._families: pl.DataFrame | None = None
+
+    def add_members(self, ids: pl.Series, statuses: pl.Series, copies: Integers) -> None:
+        """Register the members, before anybody else."""
+        self._members = pl.DataFrame(
+            {
+                "name": ids,
+                "status_at_start": pl.Series(STATUSES).gather(statuses),
+                "first": copies.cumsum() - copies,
+                "is_member": True,
+            }
+        ).filter(copies > 0)
+        self.size = int(copies.sum())
+
+    def add_group(self, status: int, count: int) -> None:
+        """Register an opening group."""
+        self._add(STATUSES[status], STATUSES[status], None, count)
+
+    def add_entrants(self, year: int, count: int) -> None:
+        """Register a year's entrants."""
+        self._add(f"{ENTRANT}-{year}", ENTRANT, year, count)
+
+    def identify(self, serials: NDArray[np.integer]) -> pl.DataFrame:
+        """The `id`, `status_at_start` and `entry_year` of these people."""
+        families = self._all_families()
+        family = np.searchsorted(families["first"].to_numpy(), serials, side="right") - 1
+        rank = pl.lit(pl.Series(serials)) - pl.col("first") + 1
+        return families[family].select(
+            id=pl.when(~pl.col("is_member"))
+            .then(pl.format("{}-{}", "name", rank))
+            .when(rank > 1)
+            .then(pl.format("{}#{}", "name", rank))
+            .otherwise("name"),
+            status_at_start="status_at_start",
+            entry_year="entry_year",
+        )
+
+    def _add(self, name: str, status: str, year: int | None, count: int) -> None:
+        if self.size + count >= 2**31:
+            raise InputError("More than two billion agents would live in the run. Lower the scale.")
+        if count:
+            self._groups.append((name, status, year, self.size))
+            self.size += count
+            self._families = None
+
+    def _all_families(self) -> pl.DataFrame:
+        if self._families is None:
+            schema = {
+                "name": pl.String,
+                "status_at_start": pl.String,
+                "entry_year": pl.Int64,
+                "first": pl.Int64,
+            }
+            groups = pl.DataFrame(self._groups, schema, orient="row").with_columns(is_member=False)
+            members = [] if self._members is None else [self._members]
+            self._families = pl.concat([*members, groups], how="diagonal", rechunk=True)
+        return self._families

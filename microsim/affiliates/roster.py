@@ -1,0 +1,79 @@
+"""The `Affiliate` agents that have been asked for."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from microsim.affiliates import year
+from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.population import Population
+from microsim.affiliates.state import BLOCK
+from microsim.errors import InputError
+from microsim.scheme.terms import Terms
+from microsim.vocabulary import CONTRIBUTOR, DEAD, DEFERRED, Integers, Singles
+
+
+class Roster:
+    """Makes each person's agent when it is first needed, and removes it when they die."""
+
+    def __init__(self, model: Any, population: Population, kind: type[Affiliate]) -> None:
+        if not (isinstance(kind, type) and issubclass(kind, Affiliate)):
+            raise InputError(f"affiliate is {kind!r}. Give a subclass of microsim.Affiliate.")
+        self._model, self._population, self._kind = model, population, kind
+        self._agents: dict[tuple[int, int], Affiliate] = {}
+
+    def living(self) -> list[Affiliate]:
+        """An agent for each living person."""
+        return self._agents_in(self._population.store.in_use(), list(range(DEAD)))
+
+    def liquidate(self, terms: Terms) -> None:
+        """Ask those whose decision is written in Python, and leave the rest to compiled code."""
+        population, store = self._population, self._population.store
+        blocks = population.not_yet_liquidated()
+        if self._kind.liquidates is Affiliate.liquidates:
+            population.liquidate(blocks, terms)
+            return
+        ages = population.laws.year - 1 - store.blocks.birth_year[blocks]
+        is_asked = ages >= self._kind.decides_from_age
+        chosen: dict[int, Singles] = defaultdict(lambda: np.zeros(BLOCK, np.float32))
+        for agent in self._agents_in(blocks[is_asked], [CONTRIBUTOR, DEFERRED]):
+            if _decision(agent):
+                block, row = agent._place
+                chosen[block][row] = 1
+        for block, rows in chosen.items():
+            year.liquidate_chosen(
+                block, rows, store.people, store.blocks, population.laws.year, terms
+            )
+        population.liquidate(blocks[~is_asked], terms)
+
+    def remove_the_dead(self) -> None:
+        """Take the agents of those who have died out of the model."""
+        status = self._population.store.people.status
+        for place in [place for place in self._agents if status.item(place) >= DEAD]:
+            agent = self._agents.pop(place)
+            agent._detach()
+            agent.remove()
+
+    def _agents_in(self, blocks: Integers, statuses: list[int]) -> list[Affiliate]:
+        store = self._population.store
+        is_filled = np.arange(BLOCK) < store.blocks.size[blocks, None]
+        line, row = np.nonzero(is_filled & np.isin(store.people.status[blocks], statuses))
+        places = list(zip(blocks[line].tolist(), row.tolist(), strict=True))
+        new = [place for place in places if place not in self._agents]
+        if new:
+            serials = store.people.serial[tuple(np.array(new).T)]
+            ids = self._population.register.identify(serials)["id"]
+            for place, name in zip(new, ids, strict=True):
+                self._agents[place] = self._kind(self._model, place, name)
+        return [self._agents[place] for place in places]
+
+
+def _decision(agent: Affiliate) -> bool:
+    decision = agent.liquidates()
+    if not isinstance(decision, bool | np.bool_):  # A forgotten `return` must not mean "never".
+        raise InputError(
+            f"{type(agent).__name__}.liquidates returned {decision!r} for {agent.id}. "
+            "It must return True or False."
+        )
+    return bool(decision)

@@ -1,0 +1,61 @@
+"""Sharing blocks among threads. Each block is stepped alone, so the split changes no result."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from microsim.errors import InputError
+from microsim.vocabulary import Integers
+
+# With fewer blocks than this, a thread costs more to wake than it saves.
+_FEWEST_BLOCKS = 48
+
+
+class Threads:
+    """Some threads, the caller's among them. The others are started when first needed."""
+
+    def __init__(self, count: int | None) -> None:
+        if count is None:
+            has_affinity = hasattr(os, "sched_getaffinity")
+            count = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+        if (
+            isinstance(count, bool)
+            or not isinstance(count, int | np.integer)
+            or not 1 <= count <= 1024
+        ):
+            raise InputError(f"threads is {count}. Write a whole number from 1 to 1024.")
+        self.count = int(count)
+        self._pool: ThreadPoolExecutor | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"count": self.count, "_pool": None}
+
+    def share_out(self, blocks: Integers, work: Callable[[Integers], None]) -> None:
+        """Call `work` on a share of the blocks in each thread, and wait for them all."""
+        shares = max(min(self.count, len(blocks) // _FEWEST_BLOCKS), 1)
+        if shares == 1:
+            _run(work, blocks)
+            return
+        self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "microsim")
+        # Runs of neighbouring blocks are dealt in turn, so each thread has both young and old.
+        thread = np.arange(len(blocks)) // 16 % shares
+        others = [self._pool.submit(_run, work, blocks[thread == k]) for k in range(1, shares)]
+        try:
+            _run(work, blocks[thread == 0])
+        finally:
+            wait(others)
+        for other in others:
+            other.result()
+
+    def close(self) -> None:
+        """Stop the other threads."""
+        if self._pool is not None:
+            self._pool.shutdown()
+            self._pool = None
+
+
+def _run(work: Callable[[Integers], None], blocks: Integers) -> None:
+    with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
+        work(blocks)

@@ -1,0 +1,1 @@
+"""From the agents' states to yearly indicators and findings, with polars."""

@@ -1,0 +1,64 @@
+"""Each command as a function."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from microsim.affiliates.agent import Affiliate
+from microsim.readers.inputs import Frame, prepare
+from microsim.scenario.loading import ScenarioLike
+from microsim.studies.projection import Options, project
+from microsim.studies.result import Result
+
+
+def run(
+    scenario: ScenarioLike,
+    *,
+    seed: int | None = None,
+    replication: int | None = None,
+    scale: float | None = None,
+    threads: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    members: "Frame | None" = None,
+    affiliate: type[Affiliate] = Affiliate,
+    people: bool = True,
+    panel: bool | int = False,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Result:
+    """Project a scenario.
+
+    Args:
+        scenario: A bundled name, a path, or a mapping laid out like a scenario file.
+        seed: In place of the scenario's.
+        replication: Another set of draws for the same seed.
+        scale: Agents per real person.
+        threads: By default, one for each core. Results do not depend on it.
+        overrides: Dotted keys and their values, as with `--set`.
+        members: A polars or pandas frame laid out like a member file, in place of the
+            scenario's opening population.
+        affiliate: A subclass of `Affiliate` whose decisions replace the scenario's.
+        people: False keeps totals only, in memory that does not grow with the years.
+        panel: True keeps a row for each affiliate and year; a number N, for every Nth year.
+        out: A folder to write the result to. By default nothing is written.
+        force: Replace the result that is already in `out`.
+
+    Raises:
+        InputError: With the file, the key and the fix, if an input cannot be used.
+    """
+    given = {"seed": seed, "replication": replication, "scale": scale}
+    inputs = prepare(scenario, overrides, given, members)
+    options = Options(threads, affiliate, people, panel)
+    if out is not None:
+        # The chart libraries are slow to load, and only a folder needs them.
+        from microsim.report.folder import ResultFolder
+        from microsim.report.run import project_into
+
+        folder = ResultFolder(Path(out).expanduser(), inputs.assumptions.name, force)
+        return project_into(folder, inputs, options)
+    frames: list[pl.DataFrame] = []
+    result = project(inputs, options, None, frames.append)
+    result._read_panel = pl.concat(frames).lazy if frames else None
+    return result

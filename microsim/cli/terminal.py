@@ -1,0 +1,43 @@
+"""Printing. Text from a user's files is shown as it is, never taken for markup or a command."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+
+def _plain(text: str) -> Text:
+    return Text("".join(c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in text))
+
+
+def say(text: str, style: str | None = None, *, aside: bool = False) -> None:
+    """Print a line. An aside goes to standard error."""
+    Console(stderr=aside).print(_plain(text), style=style, soft_wrap=True)
+
+
+def complain(message: str) -> None:
+    """Print an error."""
+    say(f"Error: {message}", "red", aside=True)
+
+
+def notes(lines: Sequence[str]) -> None:
+    """Print what the reader should know besides."""
+    for line in lines:
+        say(f"Note: {line}", "yellow")
+
+
+def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
+    """Print figures under their headers or, with no headers, labels and their text."""
+    if headers is None:
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(style="bold", no_wrap=True)
+        grid.add_column(overflow="fold")
+    else:
+        grid = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
+        for header in headers:
+            grid.add_column(header.replace(" ", "\n"), justify="right", overflow="fold")
+    for row in rows:
+        grid.add_row(*map(_plain, row))
+    Console().print(grid)

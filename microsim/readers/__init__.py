@@ -1,0 +1,1 @@
+"""Users' files and published life tables, turned into clean frames and arrays."""

@@ -1,0 +1,168 @@
+"""A scenario together with everything that it names, read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import polars as pl
+
+from microsim.errors import InputError, suggest
+from microsim.readers.life_table import LifeTable, read_life_table
+from microsim.readers.members import read_members
+from microsim.readers.soa import published_table
+from microsim.readers.table import Table, from_csv, from_frame
+from microsim.scenario.dated import Dated
+from microsim.scenario.files import is_file, read_bytes
+from microsim.scenario.loading import Scenario, ScenarioLike, load
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.table_names import SOA_IDS, is_published
+from microsim.vocabulary import SEXES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Frame: TypeAlias = "pl.DataFrame | pd.DataFrame"
+
+
+@dataclass(eq=False)
+class Inputs:
+    """All that a run needs. `files` keeps each file that was read, as it was, by path."""
+
+    scenario: Scenario
+    life_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
+    members: pl.DataFrame | None = field(default=None, repr=False)
+    members_frame: pl.DataFrame | None = field(default=None, repr=False)
+    files: dict[str, bytes] = field(default_factory=dict, repr=False)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def assumptions(self) -> Assumptions:
+        """The scenario's values."""
+        return self.scenario.assumptions
+
+
+def prepare(
+    scenario: ScenarioLike | Inputs,
+    overrides: Mapping[str, Any] | None,
+    options: Mapping[str, Any],
+    members: "Frame | None",
+) -> Inputs:
+    """The inputs of a call from Python. An option that is None leaves the scenario's value."""
+    given = [("arguments", key, value) for key, value in options.items() if value is not None]
+    if isinstance(scenario, Inputs):
+        if not (overrides or given) and members is None:
+            return scenario
+        members = scenario.members_frame if members is None else members
+        scenario = scenario.scenario
+    return read_inputs(load(scenario, overrides, given), members)
+
+
+def read_inputs(scenario: Scenario, members: "Frame | None" = None) -> Inputs:
+    """Read what a scenario names. A frame of `members` replaces its opening population."""
+    inputs = Inputs(scenario)
+    _read_members(inputs, members)
+    names = scenario.assumptions.mortality.table
+    inputs.life_tables = Dated(
+        names.years,
+        tuple(
+            tuple(_life_table(inputs, name, sex, year) for sex, name in enumerate(by_sex))
+            for year, by_sex in zip(names.years, names.values, strict=True)
+        ),
+    )
+    _check_ages_are_covered(inputs)
+    _check_population(inputs)
+    inputs.notes = list(dict.fromkeys(inputs.notes))
+    return inputs
+
+
+def _read_members(inputs: Inputs, frame: "Frame | None") -> None:
+    path = inputs.assumptions.population.members
+    if frame is not None:
+        table = from_frame(_as_polars(frame), "members")
+        inputs.members_frame = table.cells
+    elif path is not None:
+        table = _read_file(inputs, path, "population.members")
+    else:
+        return
+    inputs.members, notes = read_members(table, inputs.assumptions.start)
+    inputs.notes += notes
+
+
+def _as_polars(frame: "Frame") -> pl.DataFrame:
+    import pandas as pd
+
+    if isinstance(frame, pl.DataFrame):
+        return frame
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            "members must be a polars or pandas DataFrame. "
+            "For a file, set the key population.members."
+        )
+    if frame.index.name is not None:
+        frame = frame.reset_index(drop=frame.index.name in frame.columns)
+    # A pandas column of objects may mix text and numbers, which polars does not accept.
+    mixed = [name for name, kind in frame.dtypes.items() if kind == np.dtype(object)]
+    return pl.from_pandas(frame.astype(dict.fromkeys(mixed, "string")))
+
+
+def _read_file(inputs: Inputs, name: str, key: str, year: int | None = None) -> Table:
+    path = Path(name)
+    if not is_file(path):
+        fix = "Check the path, which is relative to the file that gives it."
+        if key == "mortality.table" and not path.suffix:
+            fix = f"Nor is it a known table. {suggest(path.name, SOA_IDS)}"
+        raise inputs.scenario.fault(key, f"names {path}, and there is no such file. {fix}", year)
+    if name not in inputs.files:
+        inputs.files[name] = read_bytes(path)
+    return from_csv(inputs.files[name], path)
+
+
+def _life_table(inputs: Inputs, name: str, sex: int, year: int) -> LifeTable:
+    if is_published(name):
+        try:
+            life_table = published_table(name)
+        except InputError as error:
+            raise inputs.scenario.fault("mortality.table", str(error), year) from None
+    else:
+        table = _read_file(inputs, name, "mortality.table", year)
+        life_table = read_life_table(table, sex)
+        inputs.notes += table.unused(("age", "qx", "sex", "birth_year"))
+    inputs.notes += life_table.notes
+    return life_table
+
+
+def _check_ages_are_covered(inputs: Inputs) -> None:
+    """Refuse a life table that starts above someone's age, rather than let them never die."""
+    population, careers = inputs.assumptions.population, inputs.assumptions.careers
+    laws = [] if set(population.entrants.values) == {0} else list(careers.entry_age.values)
+    if inputs.members is None:
+        laws += [group.age for group in population.groups.values() if group.count > 0]
+    ages = [int(np.flatnonzero(law)[0]) for law in laws]
+    if inputs.members is not None:
+        ages.append(inputs.members["age"].to_numpy().min())
+    for year, tables in zip(inputs.life_tables.years, inputs.life_tables.values, strict=True):
+        for sex, table in zip(SEXES, tables, strict=True):
+            if ages and table.first_age > min(ages):
+                raise inputs.scenario.fault(
+                    "mortality.table",
+                    f"{table.name} starts at age {table.first_age} for sex {sex}, and some people "
+                    f"are {min(ages)}. Use a table that covers their age.",
+                    year,
+                )
+
+
+def _check_population(inputs: Inputs) -> None:
+    population = inputs.assumptions.population
+    has_target = None in population.entrants.values
+    has_entrants = population.target is not None or any(population.entrants.values)
+    if inputs.members is None and not population.groups and not has_entrants:
+        raise inputs.scenario.fault(
+            "population", "has nobody in it. Give population.members or [population.contributors]."
+        )
+    if not has_target and (population.target is not None or any(population.growth.values)):
+        inputs.notes.append(
+            "population.entrants gives the flow of entrants in every year, "
+            "so population.growth and population.target play no part."
+        )

@@ -1,0 +1,56 @@
+"""A projection written to its folder."""
+
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from microsim.affiliates.agent import Affiliate
+from microsim.errors import InputError
+from microsim.readers.inputs import Inputs
+from microsim.report.folder import MANIFEST, ResultFolder
+from microsim.report.page import report_page
+from microsim.report.parquet import parquet_writer
+from microsim.report.provenance import write_manifest, write_scenario
+from microsim.studies.projection import Options, project
+from microsim.studies.result import Result
+
+
+def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Result:
+    """Run a projection. Lives and the panel go to the disk as they come."""
+    kind = None if options.affiliate is Affiliate else options.affiliate
+    with folder.staging() as staging:
+        with (
+            parquet_writer(staging / "people.parquet") as write_lives,
+            parquet_writer(staging / "panel.parquet") as write_panel,
+        ):
+            result = project(inputs, options, write_lives if options.people else None, write_panel)
+        result.years.write_csv(staging / "years.csv")
+        page = report_page(result, write_scenario(staging, inputs))
+        (staging / "report.html").write_text(page, "utf-8")
+        recorded = {
+            "people": options.people,
+            "panel_every": int(options.panel_every),
+            "affiliate": kind and f"{kind.__module__}.{kind.__qualname__}",
+        }
+        write_manifest(staging, "run", recorded)
+        manifest = (staging / MANIFEST).read_bytes()
+
+    result.folder = path = folder.path.resolve()
+    if options.people:
+        result._read_people = partial(_read, path / "people.parquet", manifest)
+    if options.panel_every:
+        result._read_panel = partial(_scan, path / "panel.parquet", manifest)
+    return result
+
+
+def _scan(path: Path, manifest: bytes) -> pl.LazyFrame:
+    """A table of a result folder, as long as the folder still holds the same run."""
+    current = path.with_name(MANIFEST)
+    if not (path.is_file() and current.is_file() and current.read_bytes() == manifest):
+        raise InputError(f"{path} has been replaced or moved since the run. Run it again.")
+    return pl.scan_parquet(path, glob=False)
+
+
+def _read(path: Path, manifest: bytes) -> pl.DataFrame:
+    return _scan(path, manifest).collect()

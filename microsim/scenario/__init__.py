@@ -1,0 +1,1 @@
+"""The scenario file: its schema, its kinds of value, `extends` and overrides."""

@@ -1,0 +1,102 @@
+"""Age laws and profiles by age. Both become an array with an entry for each age."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize, root
+from scipy.special import logsumexp, softmax
+
+from microsim.scenario.numbers import BadValueError, entry, number, share, table, whole
+from microsim.vocabulary import AGES, MAX_AGE, Floats
+
+_age = number(0, MAX_AGE)
+_whole_age = whole(0, MAX_AGE)
+
+
+def age_law(raw: object) -> Floats:
+    """Shares by age, from an age, a table of shares, or `{ mean, sd, min, max }`."""
+    if not isinstance(raw, Mapping):
+        return _around(_age(raw))
+    if all(key.isalpha() for key in raw):
+        law = table(raw, ("mean", "sd", "min", "max"))
+        low, high = (int(entry(law, key, _whole_age)) for key in ("min", "max"))
+        return _maximum_entropy(entry(law, "mean", _age), entry(law, "sd", number()), low, high)
+    given = _by_age(raw, share)
+    total = sum(given.values())
+    if abs(total - 1) > 0.005:  # Published shares are rounded.
+        raise BadValueError(f"has shares that add up to {total:.6g}. They must add up to 1.")
+    shares = np.zeros(len(AGES))
+    shares[list(given)] = list(given.values())
+    return shares / total
+
+
+def cumulated(shares: Floats) -> Floats:
+    """The share at each age or below. It is exactly 1 from the law's last age on."""
+    below = shares.cumsum()
+    cumulated_shares: Floats = below / below[-1]
+    return cumulated_shares
+
+
+def profile(raw: object, parse: Callable[[object], float]) -> Floats:
+    """A number, or a table by age: linear between its ages and flat beyond."""
+    if not isinstance(raw, Mapping):
+        return np.full(len(AGES), parse(raw))
+    given = _by_age(raw, parse)
+    return np.interp(AGES, list(given), list(given.values()))
+
+
+def _by_age(raw: Mapping[str, Any], parse: Callable[[object], float]) -> dict[int, float]:
+    if not raw:
+        raise BadValueError("is an empty table. Give a value for at least one age.")
+    for key, value in raw.items():
+        if key not in map(str, AGES.tolist()):
+            raise BadValueError(f"has the key {key}. Write whole ages, from 0 to {MAX_AGE}.")
+        if isinstance(value, Mapping):  # TOML reads `62.5 = x` as `62 = { 5 = x }`.
+            raise BadValueError(f"has a table at age {key}. Give each whole age one number.")
+    return {age: entry(raw, str(age), parse) for age in sorted(map(int, raw))}
+
+
+def _around(age: float) -> Floats:
+    """The age a + f, as a share 1 − f at a and a share f at a + 1."""
+    return np.interp(AGES, [age - 1, age, age + 1], [0, 1, 0])
+
+
+@lru_cache(maxsize=256)
+def _maximum_entropy(mean: float, sd: float, low: int, high: int) -> Floats:
+    """The law exp(a x + b x²) on the ages `low` to `high` that has exactly this mean and sd."""
+    if not low <= mean <= high:
+        raise BadValueError(f"has a mean of {mean:g}. It must lie from min {low} to max {high}.")
+    narrowest = math.sqrt((mean % 1) * (1 - mean % 1))
+    widest = math.sqrt((mean - low) * (high - mean))
+    if math.isclose(sd, narrowest, abs_tol=1e-9):
+        return _around(mean)
+    impossible = BadValueError(
+        f"has an sd of {sd:g}. With a mean of {mean:g} on whole ages from {low} to {high}, "
+        f"it must be above {narrowest:.4g} and below {widest:.4g}."
+    )
+    if not narrowest < sd < widest:
+        raise impossible
+
+    z = (AGES[low : high + 1] - mean) / sd
+    moments = np.array([z, z * z - 1])  # Both have a mean of zero under the law that is sought.
+
+    def gaps(tilt: Floats) -> Floats:
+        return np.asarray(moments @ softmax(tilt @ moments))
+
+    def slopes(tilt: Floats) -> Floats:
+        return np.cov(moments, aweights=softmax(tilt @ moments), bias=True)
+
+    def dual(tilt: Floats) -> float:
+        return float(logsumexp(tilt @ moments))
+
+    # The dual is convex, so its minimum is found from any start. A root finder polishes it.
+    near = minimize(dual, np.array([0, -0.5]), method="trust-exact", jac=gaps, hess=slopes)
+    fit = root(gaps, near.x, jac=slopes, tol=1e-14)
+    if not np.abs(fit.fun).max() < 1e-9:
+        raise impossible
+    shares = np.zeros(len(AGES))
+    shares[low : high + 1] = softmax(fit.x @ moments)
+    return shares

@@ -1,0 +1,211 @@
+"""A scenario before it is checked: files and overrides, laid one over another."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pydantic.fields import FieldInfo
+
+from microsim.errors import InputError, suggest
+from microsim.scenario.dated import ALWAYS, is_year
+from microsim.scenario.keys import Section, section_of, traits_of
+from microsim.scenario.numbers import BadValueError, shown
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.timeline import Given, Timeline, from_start, in_force, lay_over
+from microsim.vocabulary import GROUPS
+
+Key: TypeAlias = tuple[str, ...]
+
+_MEMBERS = ("population", "members")
+_GROUPS = [("population", group) for group in GROUPS]
+
+
+@dataclass
+class Draft:
+    """The timeline of each key that has been given."""
+
+    timelines: dict[Key, Timeline] = field(default_factory=dict)
+
+    def merge(self, document: Mapping[str, Any], source: str, folder: Path) -> None:
+        """Lay a file over the draft. Its paths are relative to `folder`."""
+        given = dict(_keys_in(document, Assumptions, (), source))
+        # A member file replaces inherited groups, and groups replace an inherited member file.
+        if _MEMBERS in given:
+            self.drop(*_GROUPS)
+        elif any(key[:2] in _GROUPS for key in given):
+            self.drop(_MEMBERS)
+        for key, raw in given.items():
+            with _blame(source, key):
+                self._lay(key, _with_paths(raw, key, folder), source)
+
+    def override(self, path: Key, raw: object, source: str, folder: Path) -> None:
+        """Set one dotted key. It may reach into a value, as `scheme.tranches.0.rate` does."""
+        key, inner = _split(path)
+        if not inner or is_year(inner[0]):
+            self.merge(_nested(path, raw), source, folder)
+            return
+        with _blame(source, key):
+            part = _with_paths(raw, key, folder)
+            old = self._inherited(key) or {ALWAYS: Given({}, source)}
+            new: Timeline = {}
+            for year, given in old.items():  # Each later entry takes over from its own year.
+                patched = lay_over(old, _patched(given.value, inner, part), source)
+                new = {date: entry for date, entry in new.items() if date < year}
+                new |= {date: entry for date, entry in patched.items() if date > year}
+                if at_year := in_force(patched, year):
+                    new[year] = at_year
+            if not traits_of(field_at(key)).dated and set(new) != {ALWAYS}:
+                raise _cannot_be_dated()
+            self.timelines[key] = dict(sorted(new.items()))
+
+    def drop(self, *keys: Key) -> None:
+        """Forget these keys, or these whole sections."""
+        self.timelines = {
+            key: timeline
+            for key, timeline in self.timelines.items()
+            if not any(key[: len(dropped)] == dropped for dropped in keys)
+        }
+
+    def document(self, start: int) -> dict[str, Any]:
+        """The draft as one scenario file."""
+        document: dict[str, Any] = {}
+        for key, timeline in self.timelines.items():
+            section = document
+            for name in key[:-1]:
+                section = section.setdefault(name, {})
+            by_year = {
+                str(year): given.value for year, given in from_start(timeline, start).items()
+            }
+            section[key[-1]] = deepcopy(by_year.get(str(ALWAYS), by_year))
+        return document
+
+    def source(self, key: Key, year: int | None = None) -> str | None:
+        """The file or option that gave a key its value in a year, or its last value."""
+        timeline = self.timelines.get(key)
+        if not timeline:
+            return None
+        given = None if year is None else in_force(timeline, year)
+        return (given or timeline[max(timeline)]).source
+
+    def _lay(self, key: Key, raw: object, source: str) -> None:
+        timeline = lay_over(self._inherited(key), raw, source)
+        if not traits_of(field_at(key)).dated and set(timeline) != {ALWAYS}:
+            raise _cannot_be_dated()
+        self.timelines[key] = timeline
+
+    def _inherited(self, key: Key) -> Timeline:
+        default = field_at(key).default
+        has_default = not field_at(key).is_required() and default is not None
+        return self.timelines.get(key, {ALWAYS: Given(default, "default")} if has_default else {})
+
+
+def field_at(key: Key) -> FieldInfo:
+    """The schema's declaration of a key or a section."""
+    section: Any = Assumptions
+    for name in key[:-1]:
+        section = section_of(section.model_fields[name])
+    declared: FieldInfo = section.model_fields[key[-1]]
+    return declared
+
+
+def all_keys(section: type[Section] = Assumptions, prefix: Key = ()) -> Iterator[Key]:
+    """Every key of the schema."""
+    for name, declared in section.model_fields.items():
+        if inner := section_of(declared):
+            yield from all_keys(inner, (*prefix, name))
+        else:
+            yield (*prefix, name)
+
+
+def map_texts(raw: object, change: Callable[[str], str]) -> Any:
+    """A value with each text in it changed."""
+    if isinstance(raw, Mapping):
+        return {name: map_texts(part, change) for name, part in raw.items()}
+    return change(raw) if isinstance(raw, str) else raw
+
+
+def _keys_in(
+    document: Mapping[str, Any], section: type[Section], prefix: Key, source: str
+) -> Iterator[tuple[Key, object]]:
+    for name, raw in document.items():
+        key = (*prefix, name)
+        if name not in section.model_fields:
+            raise InputError(f"{source}: {'.'.join(key)} is not a known key. {_fix(key, section)}")
+        inner = section_of(section.model_fields[name])
+        if inner is None:
+            yield key, raw
+        elif isinstance(raw, Mapping):
+            yield from _keys_in(raw, inner, key, source)
+        else:
+            raise InputError(
+                f"{source}: {'.'.join(key)} is {shown(raw)}. It is a section, "
+                f"with the keys {', '.join(inner.model_fields)}."
+            )
+
+
+def _fix(key: Key, section: type[Section]) -> str:
+    homes = [known for known in [*all_keys(), ("extends",)] if known[-1] == key[-1]]
+    if key == ("extends",):
+        return "Only a scenario file can extend another."
+    if any(len(home) == 1 for home in homes):
+        return f"Move {key[-1]} to the top of the file, above the first section."
+    if homes:
+        return f"Did you mean {' or '.join('.'.join(home) for home in homes)}?"
+    return suggest(key[-1], [*section.model_fields, *(["extends"] if len(key) == 1 else [])])
+
+
+def _split(path: Key) -> tuple[Key, Key]:
+    """The schema's key that a dotted path starts with, and the rest of the path."""
+    for key in all_keys():
+        if path[: len(key)] == key:
+            return key, path[len(key) :]
+    return path, ()
+
+
+def _nested(path: Key, raw: object) -> Any:
+    return {path[0]: _nested(path[1:], raw)} if path else raw
+
+
+def _patched(value: Any, path: Key, raw: object) -> Any:
+    if not path or is_year(path[0]):
+        return _nested(path, raw)
+    if isinstance(value, list):
+        if path[0] not in map(str, range(len(value))):
+            raise BadValueError(f"has no item {path[0]}. Count from 0 to {len(value) - 1}.")
+        return [
+            _patched(item, path[1:], raw) if str(position) == path[0] else item
+            for position, item in enumerate(value)
+        ]
+    if not isinstance(value, Mapping):
+        raise BadValueError(f"is {shown(value)}, which has no part {path[0]}. Set the whole of it.")
+    return {**value, path[0]: _patched(value.get(path[0], {}), path[1:], raw)}
+
+
+def _with_paths(raw: object, key: Key, folder: Path) -> object:
+    """A value with its file names made absolute."""
+    is_path = traits_of(field_at(key)).is_path
+    if is_path is None:
+        return raw
+
+    def absolute(name: str) -> str:
+        if not name.strip() or not is_path(name):
+            return name
+        return os.path.realpath(folder / os.path.expanduser(name))  # noqa: PTH111
+
+    return map_texts(raw, absolute)
+
+
+def _cannot_be_dated() -> BadValueError:
+    return BadValueError("cannot be dated: it holds once, at the start. Give it one value.")
+
+
+@contextmanager
+def _blame(source: str, key: Key) -> Iterator[None]:
+    try:
+        yield
+    except BadValueError as error:
+        raise InputError(f"{source}: {'.'.join(key)}{error.inside} {error.problem}") from None

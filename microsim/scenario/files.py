@@ -1,0 +1,90 @@
+"""Finding and reading scenario files: the user's, and those bundled with the package."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from microsim.errors import InputError, suggest
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def bundled() -> dict[str, Path]:
+    """The bundled scenarios by name."""
+    in_wheel, in_checkout = _PACKAGE / "bundled" / "scenarios", _PACKAGE.parent / "scenarios"
+    folder = in_wheel if in_wheel.is_dir() else in_checkout
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def find(name: str | Path, folder: Path) -> Path:
+    """The file of a bundled name, or of a path from `folder`."""
+    known = bundled()
+    if isinstance(name, str) and name in known:
+        return known[name]
+    path = folder / name
+    if is_file(path):
+        return path
+    if is_file(path / "scenario.toml"):
+        fix = f"To repeat that run, give {path / 'scenario.toml'}."
+    elif is_file(Path(f"{path}.toml")):
+        fix = f'Did you mean "{name}.toml"?'
+    elif path.suffix or len(Path(name).parts) != 1:
+        fix = "Check the path."
+    else:
+        raise InputError(
+            f'"{name}" is neither a file nor a bundled scenario. {suggest(str(name), known)}'
+        )
+    raise InputError(f"{path}: no such scenario file. {fix}")
+
+
+def is_file(path: Path) -> bool:
+    """Whether a path is a file. One that the system cannot even look up is not."""
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a user's file."""
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def decode(content: bytes, path: Path) -> str:
+    """The text of a user's file, with plain line endings."""
+    try:
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+    else:
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+        line = text.count("\n", 0, text.index("\0")) + 1
+    raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A scenario file as it is written."""
+    text = decode(read_bytes(path), path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not valid TOML: {error}. Text takes quotes, "
+            "a number takes a decimal point and no unit, and a key comes once."
+        ) from None
+
+
+def write_starter(path: Path) -> None:
+    """Write a commented scenario to a new file."""
+    starter = (_PACKAGE / "scenario" / "starter.toml").read_bytes()
+    try:
+        with path.open("xb") as file:
+            file.write(starter)
+    except FileExistsError:
+        raise InputError(f"{path} exists already. Give another file name.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None

@@ -1,0 +1,60 @@
+"""How the schema declares a section and a key."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator
+from pydantic.fields import FieldInfo
+
+from microsim.scenario.dated import parse_dated
+
+
+class Section(BaseModel):
+    """A table of the scenario file. A reform merges into it key by key."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True)
+
+    # Mesa's batch_run would take a section that can be iterated for a list of values to sweep.
+    __iter__ = None  # type: ignore[assignment]
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What the merging of files needs to know of a key."""
+
+    dated: bool = False
+    is_path: Callable[[str], bool] | None = None
+
+
+def key(
+    parse: Callable[[Any], object],
+    description: str,
+    default: object = ...,
+    *,
+    dated: bool = False,
+    is_path: Callable[[str], bool] | None = None,
+) -> Any:
+    """A key of a section. Its default is written as it would be in a file."""
+
+    def validate(raw: object) -> object:
+        if raw is None and default is None:
+            return None
+        return parse_dated(raw, parse) if dated else parse(raw)
+
+    field: Any = Field(default, description=description)
+    field.metadata += [PlainValidator(validate), Traits(dated, is_path)]
+    return field
+
+
+def traits_of(field: FieldInfo) -> Traits:
+    """The traits that `key` gave a field."""
+    return next(item for item in field.metadata if isinstance(item, Traits))
+
+
+def section_of(field: FieldInfo) -> type[Section] | None:
+    """The section that a field holds, or None if it is a plain key."""
+    for kind in (field.annotation, *get_args(field.annotation)):
+        if isinstance(kind, type) and issubclass(kind, Section):
+            return kind
+    return None

@@ -1,0 +1,140 @@
+"""From a name, a file or a mapping to a checked scenario."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pydantic import ValidationError
+
+from microsim.errors import InputError
+from microsim.scenario import files
+from microsim.scenario.dated import ALWAYS
+from microsim.scenario.draft import Draft, Key, field_at
+from microsim.scenario.keys import section_of
+from microsim.scenario.numbers import BadValueError, shown
+from microsim.scenario.overrides import as_toml, split_key
+from microsim.scenario.schema import Assumptions
+
+_MAX_ANCESTORS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A checked scenario, which remembers the file or option that gave each value."""
+
+    source: str
+    assumptions: Assumptions = field(repr=False)
+    draft: Draft = field(repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _check, (self.draft, self.source)
+
+    def document(self) -> dict[str, Any]:
+        """One file's worth of keys that extends nothing and gives the same run."""
+        fixed = ("name", "start", "years", "seed", "replication", "scale")
+        head = {name: getattr(self.assumptions, name) for name in fixed}
+        return head | self.draft.document(self.assumptions.start)
+
+    def fault(self, key: str, problem: str, year: int | None = None) -> InputError:
+        """The error for a key whose value turns out to be unusable."""
+        source = self.draft.source(split_key(key), year) or self.source
+        return InputError(f"{source}: {key} {problem}")
+
+
+ScenarioLike: TypeAlias = str | Path | Mapping[str, Any] | Scenario
+
+
+def load(
+    scenario: ScenarioLike,
+    overrides: Mapping[str, Any] | None = None,
+    options: Iterable[tuple[str, str, Any]] = (),
+) -> Scenario:
+    """Read a scenario and check it.
+
+    `overrides` maps dotted keys to values. `options` come last: each is the name that the user
+    knows it by, a dotted key and a value.
+    """
+    changes = [*(("overrides", key, raw) for key, raw in (overrides or {}).items()), *options]
+    if isinstance(scenario, Scenario):
+        if not changes:
+            return scenario
+        source, draft = scenario.source, Draft(dict(scenario.draft.timelines))
+    elif isinstance(scenario, Mapping):
+        source, draft = "scenario", Draft()
+        _merge_family(draft, as_toml(scenario), source, Path(), [])
+    else:
+        draft = Draft()
+        source = _merge_file(draft, files.find(scenario, Path()), [])
+    for option, key, raw in changes:
+        draft.override(split_key(key), as_toml(raw), option, Path())
+    return _check(draft, source)
+
+
+def _merge_file(draft: Draft, path: Path, children: list[Path]) -> str:
+    source = path.name if path in files.bundled().values() else str(path)
+    document = {"name": path.stem} | files.read_toml(path)
+    _merge_family(draft, document, source, path.parent, [*children, path])
+    return source
+
+
+def _merge_family(
+    draft: Draft, document: dict[str, Any], source: str, folder: Path, children: list[Path]
+) -> None:
+    """Merge the files that a document extends, the oldest first, and then the document."""
+    if "extends" in document:
+        _merge_file(draft, _parent(document.pop("extends"), source, folder, children), children)
+        draft.drop(("name",), ("description",))
+    draft.merge(document, source, folder)
+
+
+def _parent(name: object, source: str, folder: Path, children: list[Path]) -> Path:
+    if not isinstance(name, str):
+        raise InputError(f"{source}: extends is {shown(name)}. Write a bundled name or a path.")
+    try:
+        parent = files.find(name, folder)
+    except InputError as error:
+        raise InputError(f"{source}: extends: {error}") from None
+    if any(parent.samefile(child) for child in children):
+        cycle = " → ".join(path.name for path in [*children, parent])
+        raise InputError(f"{source}: extends makes a cycle, {cycle}. Remove one of these links.")
+    if len(children) > _MAX_ANCESTORS:
+        raise InputError(f"{source}: extends goes over {_MAX_ANCESTORS} files deep. Merge some.")
+    return parent
+
+
+def _check(draft: Draft, source: str) -> Scenario:
+    start = draft.timelines.get(("start",), {}).get(ALWAYS)
+    # A start that is not a year is refused below, before any key that depends on it.
+    year = start.value if start and isinstance(start.value, int | float) else ALWAYS
+    try:
+        assumptions = Assumptions.model_validate(draft.document(int(year) if year < 1e4 else 0))
+    except ValidationError as error:
+        raise _explain(error.errors()[0], draft, source) from None
+    scenario = Scenario(source, assumptions, draft)
+    for key, timeline in draft.timelines.items():
+        first, needed = min(timeline), assumptions.start + 1
+        if first > needed and key != ("population", "target"):
+            raise scenario.fault(
+                ".".join(key),
+                f"has no value before {first}, and the projection begins in {needed}. "
+                f"Add a value for {assumptions.start}.",
+            )
+    return scenario
+
+
+def _explain(error: Any, draft: Draft, source: str) -> InputError:
+    key: Key = error["loc"]
+    if error["type"] == "missing":
+        section = section_of(field_at(key))
+        if section is None:
+            fix = f"Add it. {field_at(key).description}"
+        else:
+            needed = [name for name, known in section.model_fields.items() if known.is_required()]
+            fix = f"Add a [{'.'.join(key)}] section, with {', '.join(needed)}."
+        return InputError(f"{source}: {'.'.join(key)} is missing. {fix}")
+    fault: BadValueError = error["ctx"]["error"]
+    dotted = ".".join(key) + fault.inside
+    given_by = draft.source(key, fault.year) or draft.source(split_key(dotted)) or source
+    when = f" ({fault.year})" if fault.year else ""
+    return InputError(f"{given_by}: {dotted}{when} {fault.problem}")

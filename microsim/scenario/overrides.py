@@ -1,0 +1,45 @@
+"""Changes to a scenario that come from the command line or from Python."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from microsim.errors import InputError
+from microsim.scenario.draft import Key
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """The key and the value of `KEY=VALUE`. A value that is not TOML is text."""
+    key, equals, value = (part.strip() for part in setting.partition("="))
+    if not (key and equals and value):
+        raise InputError(f"--set {setting}: write KEY=VALUE, as in scheme.call_rate=1.25.")
+    try:
+        (parsed,) = tomllib.loads(f"value = {value}").values()
+    except (ValueError, RecursionError):
+        if value[0] in "{[\"'":
+            raise InputError(
+                f"--set {key}: {value} is not a TOML value. "
+                "A table is written { 2010 = 1.25 }, and text inside it takes quotes."
+            ) from None
+        return key, value
+    return key, parsed
+
+
+def split_key(dotted: str) -> Key:
+    """The parts of a dotted key. `tranches[0]` is the same as `tranches.0`."""
+    return tuple(re.sub(r"\[(\d+)\]", r".\1", dotted).split("."))
+
+
+def as_toml(value: object) -> Any:
+    """A Python value as a TOML file would give it."""
+    if isinstance(value, Mapping):
+        return {str(key): as_toml(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_toml(item) for item in value]
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value) if isinstance(value, PurePath) else value

@@ -1,0 +1,1 @@
+"""The Scheme agent, the terms that it publishes each year, and its formulas."""

@@ -1,0 +1,23 @@
+"""The scheme's formulas. Each takes plain numbers or polars expressions."""
+
+from typing import TypeVar
+
+import polars as pl
+
+Amount = TypeVar("Amount", float, pl.Expr)
+
+
+def technical_result(contributions: Amount, benefits: Amount) -> Amount:
+    """The year's balance before investment income (résultat technique)."""
+    return contributions - benefits
+
+
+def closing_reserves(opening: Amount, reserve_return: Amount, result: Amount) -> Amount:
+    """Reserves on 31 December. The year's result comes in at mid-year."""
+    half_year: Amount = (1 + reserve_return) ** 0.5
+    return opening * (1 + reserve_return) + result * half_year
+
+
+def real_yield(service_value: Amount, purchase_value: Amount, call_rate: Amount) -> Amount:
+    """Yearly pension bought by one euro paid in (rendement réel): VS / (VA × call rate)."""
+    return service_value / (purchase_value * call_rate)

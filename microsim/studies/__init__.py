@@ -1,0 +1,1 @@
+"""Running models to their end, and what comes of it."""

@@ -1,0 +1,55 @@
+"""One projection, from its inputs to its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.journal import Writer
+from microsim.errors import InputError
+from microsim.model import PensionModel
+from microsim.readers.inputs import Inputs
+from microsim.studies.result import Result
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to run, as opposed to what: none of these is part of the scenario."""
+
+    threads: int | None = None
+    affiliate: type[Affiliate] = Affiliate
+    people: bool = True
+    panel_every: int = 0
+    on_year: Callable[[], None] | None = None
+
+
+def project(
+    inputs: Inputs, options: Options, write_lives: Writer | None, write_panel: Writer
+) -> Result:
+    """Step a model to its end. With `write_lives`, lives leave memory as they finish."""
+    horizon, every = inputs.assumptions.horizon, options.panel_every
+    if not (isinstance(every, int) and 0 <= every <= len(horizon)):
+        raise InputError(
+            f"The panel is asked for every {every} years. "
+            f"Write a whole number from 1 to {len(horizon)}, the length of the run."
+        )
+    model = PensionModel(
+        inputs,
+        threads=options.threads,
+        affiliate=options.affiliate,
+        people=options.people and write_lives is None,
+    )
+    journal = model._journal
+    journal.write_lives = write_lives
+    if every:
+        journal.write_panel, journal.panel_years = write_panel, horizon[every - 1 :: every]
+    try:
+        while model.running:
+            model.step()
+            if options.on_year:
+                options.on_year()
+        if write_lives:
+            for frame in journal.lives():
+                write_lives(frame)
+        return Result.from_model(model)
+    finally:
+        model._dismantle()

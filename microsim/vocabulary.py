@@ -1,0 +1,28 @@
+"""The ages, sexes and statuses that every layer shares."""
+
+from typing import Final, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Singles: TypeAlias = NDArray[np.float32]
+Integers: TypeAlias = NDArray[np.int64]
+
+MAX_AGE: Final = 124
+AGES: Final = np.arange(MAX_AGE + 1)
+
+# A sex or a status is stored as its position in these tuples.
+SEXES: Final = ("F", "M")
+FEMALE: Final = 0
+MALE: Final = 1
+
+STATUSES: Final = ("contributor", "deferred", "retiree", "survivor")
+CONTRIBUTOR: Final = 0
+DEFERRED: Final = 1
+RETIREE: Final = 2
+SURVIVOR: Final = 3
+DEAD: Final = 4
+
+# What the people of each status are called, in the scenario's keys and in the results' columns.
+GROUPS: Final = ("contributors", "deferred", "retirees", "survivors")

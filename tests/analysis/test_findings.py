@@ -1,0 +1,33 @@
+import polars as pl
+
+from microsim.analysis.findings import findings_of
+from microsim.report.words import sentences
+
+
+def years_of(results, reserves, equilibrium=0.04):
+    return pl.DataFrame(
+        {
+            "year": range(2001, 2001 + len(results)),
+            "technical_result": [float(result) for result in results],
+            "reserves": [float(amount) for amount in reserves],
+            "contributions": 100.0,
+            "benefits": 100.0,
+            "real_yield": 0.05,
+        }
+    ).with_columns(equilibrium_yield=pl.lit(equilibrium, pl.Float64))
+
+
+def test_the_first_years_below_zero_are_found_even_if_things_improve():
+    years = years_of([5, -1, -9, 2e6], [5, 4, -5, 2e6])
+    assert sentences(findings_of(years), years) == [
+        "The first deficit comes in 2002.",
+        "The reserves run out in 2003. They are back to €2.0M in 2004.",
+        "Over 2003-2004, the real yield is 5.00%, against an equilibrium yield of 4.00%.",
+    ]
+
+
+def test_rounding_is_no_deficit_and_an_undefined_yield_is_said():
+    years = years_of([-1e-12], [-1e-12], equilibrium=None)
+    findings = findings_of(years)
+    assert findings.first_deficit is findings.reserves_exhausted is None
+    assert "no equilibrium yield" in sentences(findings, years)[2]

@@ -1,0 +1,64 @@
+"""The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about two minutes.
+
+Every figure is a ratio of times taken in this one process. The contenders take turns, so that a
+slow spell of the machine falls on them all, and each one's best time counts.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import microsim
+from microsim.vocabulary import GROUPS
+from tests.benchmarks.baselines import mesa_baseline, numpy_baseline
+
+WORKLOAD = Path(__file__).with_name("workload.toml")
+
+
+def product(path, scale, **options):
+    years = microsim.run(path, scale=scale, **options).years
+    return years.select(GROUPS).sum_horizontal().sum() * scale
+
+
+def costs(contenders, rounds):
+    """The nanoseconds per affiliate-year of each contender, in each round."""
+    taken = {name: [] for name in contenders}
+    for _ in range(rounds):
+        for name, work in contenders.items():
+            began = time.perf_counter()
+            affiliate_years = work()
+            taken[name].append((time.perf_counter() - began) / affiliate_years * 1e9)
+    return taken
+
+
+def report(title, taken):
+    print(f"\n{title}\n{'':34}{'best ns':>9}{'worst ns':>9}{'times NumPy':>13}")
+    for name, each in taken.items():
+        speed = min(taken["NumPy"]) / min(each)
+        print(f"{name:34}{min(each):9.1f}{max(each):9.1f}{speed:13.3g}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenario", nargs="?", type=Path, default=WORKLOAD)
+    parser.add_argument("--rounds", type=int, default=5)
+    options = parser.parse_args()
+    path = options.scenario
+    product(path, 0.01)  # Loads the compiled code.
+    large = {
+        "NumPy": lambda: numpy_baseline(path, 10).affiliate_years,
+        "microsim, one thread": lambda: product(path, 10, threads=1),
+        "microsim, two threads": lambda: product(path, 10, threads=2),
+        "microsim, one thread, totals only": lambda: product(path, 10, threads=1, people=False),
+        "plain Mesa (scale 0.05)": lambda: mesa_baseline(path, 0.05).affiliate_years,
+    }
+    report("Scale 10", costs(large, options.rounds))
+    small = {
+        "NumPy": lambda: numpy_baseline(path, 1).affiliate_years,
+        "microsim, one thread": lambda: product(path, 1, threads=1),
+    }
+    report("Scale 1", costs(small, options.rounds))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,122 @@
+import hashlib
+import json
+import re
+from pathlib import Path
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import microsim
+from microsim.report.folder import ResultFolder, files_in
+from tests.support import certain_death, members, small
+
+RESULT = ["manifest.json", "people.parquet", "report.html", "scenario.toml", "years.csv"]
+
+
+@pytest.fixture(autouse=True)
+def _no_charts(request, monkeypatch):
+    if "page" not in request.node.name:
+        monkeypatch.setattr("microsim.report.page.figures", lambda _: [])
+
+
+def test_a_folder_holds_the_tables_and_their_hashes():
+    result = microsim.run(small(), out="a/b")
+    assert files_in(Path("a")) == [f"b/{name}" for name in RESULT]
+    assert_frame_equal(pl.read_csv("a/b/years.csv"), result.years, check_exact=True)
+    manifest = json.loads(Path("a/b/manifest.json").read_text())
+    assert (manifest["format"], manifest["version"]) == (1, microsim.__version__)
+    for name in RESULT[1:]:
+        assert manifest["files"][name] == hashlib.sha256(Path("a/b", name).read_bytes()).hexdigest()
+
+
+def test_a_folder_repeats_its_run_after_its_inputs_are_gone_and_it_is_moved(tmp_path):
+    table = certain_death(tmp_path, 70)
+    options = {"seed": 9, "scale": 3, "overrides": {"scheme.purchase_value": {2004: 30}}}
+    frame = members(3, id=["007", "a,b", "c"], salary=[1e5 / 3, None, 5.0])
+    microsim.run(small(mortality__table=table), members=frame, out="first", **options)
+    Path(table).unlink()
+    Path("first").rename("moved")
+    microsim.run("moved/scenario.toml", out="again")
+    for name in ("years.csv", "people.parquet"):
+        assert Path("again", name).read_bytes() == Path("moved", name).read_bytes()
+
+
+def test_a_second_run_is_refused_and_force_replaces_only_the_result():
+    microsim.run(small(), members=members(), out="out", panel=True)
+    first = Path("out/years.csv").read_bytes()
+    Path("out/notes.txt").write_text("mine")
+    with pytest.raises(microsim.InputError, match="--force"):
+        microsim.run(small(), out="out")
+    assert Path("out/years.csv").read_bytes() == first
+    microsim.run(small(), out="out", force=True)
+    assert Path("out/years.csv").read_bytes() != first
+    assert files_in(Path("out")) == sorted([*RESULT, "notes.txt"])
+
+
+def test_force_does_not_replace_a_scenario_that_the_user_wrote():
+    Path("scenario.toml").write_text("# mine")
+    with pytest.raises(microsim.InputError, match="not from an earlier result"):
+        microsim.run(small(), out=".", force=True)
+    assert files_in(Path()) == ["scenario.toml"]
+
+
+def test_a_result_whose_folder_was_replaced_does_not_give_another_runs_people():
+    first = microsim.run(small(), out="out", panel=True)
+    microsim.run(small(), out="out", force=True, seed=2, panel=True)
+    for table in ("people", "panel"):
+        with pytest.raises(microsim.InputError, match="has been replaced"):
+            getattr(first, table)
+
+
+class Interrupted(microsim.Affiliate):
+    def liquidates(self):
+        if self.model.year == 2003:
+            raise KeyboardInterrupt
+        return False
+
+
+def test_an_interrupted_run_leaves_nothing_and_harms_no_earlier_result():
+    microsim.run(small(), out="old")
+    before = {name: Path(name).read_bytes() for name in files_in(Path())}
+    for out in ("old", "new/deep"):
+        with pytest.raises(KeyboardInterrupt):
+            microsim.run(small(), out=out, force=True, panel=True, affiliate=Interrupted)
+    assert {name: Path(name).read_bytes() for name in files_in(Path())} == before
+    assert not Path("new").exists()
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_of_two_runs_aimed_at_one_folder_the_first_to_finish_is_kept(exists):
+    if exists:
+        Path("out").mkdir()
+
+    def race():
+        with ResultFolder(Path("out"), "slow", force=False).staging() as staging:
+            (staging / "years.csv").write_text("slow")
+            microsim.run(small(), out="out")
+
+    with pytest.raises(microsim.InputError, match="not empty"):
+        race()
+    assert files_in(Path("out")) == RESULT
+
+
+def test_default_folders_never_collide_and_a_name_cannot_move_them():
+    folders = [ResultFolder(None, "../../Réforme </x>", force=False) for _ in range(2)]
+    folders[1].path = folders[0].path
+    for folder in folders:
+        with folder.staging() as staging:
+            (staging / "years.csv").touch()
+    assert len(files_in(Path("results"))) == 2
+    assert all(name.startswith("reforme-x-") for name in files_in(Path("results")))
+
+
+def test_the_page_is_self_contained_with_its_findings_and_charts():
+    result = microsim.run(small(name="</title><script>alert(1)</script>"), out="out")
+    page = Path("out/report.html").read_text("utf-8")
+    assert f"{result.findings.equilibrium_yield:.2%}" in page
+    assert page.count("<svg") == 8
+    lines = re.findall(r'aria-roledescription="line mark" d="([^"]*)"', page)
+    assert [line.count("L") for line in lines] == [11] * 13
+    assert "<script" not in page
+    assert not re.search(r'(src|href)="(?!data:)', page)
