@@ -12,7 +12,6 @@ from microsim.affiliates.journal import Journal
 from microsim.affiliates.opening import opening_contributors
 from microsim.affiliates.population import Population
 from microsim.affiliates.roster import Roster
-from microsim.affiliates.state import BENEFITS, CONTRIBUTIONS, HEADS
 from microsim.affiliates.threads import Threads
 from microsim.errors import InputError
 from microsim.readers.inputs import Frame, Inputs, prepare
@@ -78,22 +77,22 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         population = self._population
         self._economy = economy = self._economy.following(self._assumptions.economy)
         population.new_year(economy)
+        self._journal.open_year(self.year)
 
         # 1. The scheme sets the year's terms.
-        terms = self.scheme.set_terms(economy)
-        # 2. On 1 January, those who have reached their liquidation age liquidate.
-        self._roster.liquidate(terms)
+        terms = self.scheme._set_terms(economy)
+        # 2. On 1 January, those whose time has come liquidate. Others leave work or come back.
+        marked = population.mark_who_liquidates(terms)
+        population.liquidate(self._roster.ask_who_liquidates(marked), terms)
+        population.change_statuses(terms)
         # 3. Entrants bring the contributors up to the target.
         population.recruit(self._recruitment.entrants(self.year, population.heads(CONTRIBUTOR)))
-        # 4. Contributors earn and buy points, pensioners are paid, and some die.
+        # 4. Contributors earn and buy points, pensions are served, and some people die.
         cells = self._journal.live(terms)
         # 5. The year's result goes into the reserves.
-        totals = cells.sum(axis=(1, 2))
-        contributions, benefits = totals[:, CONTRIBUTIONS].sum(), totals[:, BENEFITS].sum()
-        books = self.scheme.close_books(economy, float(contributions), float(benefits))
+        books = self.scheme._close_books(cells)
 
-        heads = dict(zip(GROUPS, totals[:, HEADS].tolist(), strict=True))
-        self._end_year(books | heads | {"target_contributors": self._recruitment.target})
+        self._end_year(books | {"target_contributors": self._recruitment.target})
 
     @property
     def start(self) -> int:
@@ -128,9 +127,8 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         return list(self.agents_by_type)
 
     def _end_year(self, books: dict[str, Any]) -> None:
-        self._journal.books.append(books)
-        self._roster.remove_the_dead()
-        self._journal.clear_finished()
+        self._roster.remove_the_gone()
+        self._journal.close_year(books)
         self.datacollector.collect(self)
         if self.year == self._assumptions.horizon[-1]:
             self.running = False

@@ -1,6 +1,6 @@
 """The ages, sexes and statuses that every layer shares."""
 
-from typing import Final, TypeAlias
+from typing import Any, Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,10 @@ Integers: TypeAlias = NDArray[np.int64]
 MAX_AGE: Final = 124
 AGES: Final = np.arange(MAX_AGE + 1)
 
+MAX_CHILDREN: Final = 20
+MAX_QUARTERS: Final = 400
+TWENTIETHS: Final = 20
+
 # A sex or a status is stored as its position in these tuples.
 SEXES: Final = ("F", "M")
 FEMALE: Final = 0
@@ -22,7 +26,11 @@ CONTRIBUTOR: Final = 0
 DEFERRED: Final = 1
 RETIREE: Final = 2
 SURVIVOR: Final = 3
-DEAD: Final = 4
 
 # What the people of each status are called, in the scenario's keys and in the results' columns.
 GROUPS: Final = ("contributors", "deferred", "retirees", "survivors")
+
+
+def kind_of(category: Any, sex: Any) -> Any:
+    """A kind of person is a category and a sex, as one number: tables have a row for each."""
+    return category * len(SEXES) + sex

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.analysis.indicators import cells_of_panel, yearly_table
+from microsim.analysis.cells import cells_of_panel
+from microsim.analysis.indicators import yearly_table
 from microsim.vocabulary import GROUPS
 from tests.support import assert_close, small
 

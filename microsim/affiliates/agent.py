@@ -4,10 +4,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from microsim.affiliates import phases
+from microsim.affiliates.phases.working import fill_relative_salaries
 from microsim.affiliates.population import Population
+from microsim.affiliates.records import STATUS_NAMES
+from microsim.affiliates.state import DYING
 from microsim.mesa_agent import Agent
-from microsim.vocabulary import CONTRIBUTOR, DEAD, SEXES, STATUSES
+from microsim.vocabulary import CONTRIBUTOR, SEXES
 
 
 class Affiliate(Agent):
@@ -24,6 +26,7 @@ class Affiliate(Agent):
     id: str
     """Their id in `people.parquet`."""
     sex: str
+    category: str
     birth_year: int
 
     def __init__(self, model: Any, place: tuple[int, int], id: str) -> None:
@@ -33,20 +36,21 @@ class Affiliate(Agent):
         self._last_state: dict[str, Any] | None = None
         blocks = self._population.store.blocks
         self.id = id
-        self.sex = SEXES[blocks.sex[place[0]]]
+        self._kind = int(blocks.kind[place[0]])
+        self.sex = SEXES[self._kind % len(SEXES)]
+        self.category = self._population.inputs.assumptions.categories[self._kind // len(SEXES)]
         self.birth_year = int(blocks.birth_year[place[0]])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id}: {self.status}, born {self.birth_year}>"
 
     def liquidates(self) -> bool:
-        """Whether to liquidate on this 1 January. By default, as the scenario's age law says.
+        """Whether to liquidate on this 1 January. By default, as the scenario says.
 
         It is asked each year of each contributor and deferred member, after the scheme has set
         the year's terms.
         """
-        liquidated_by = self._population.laws.liquidated_by[self.age]
-        return bool(phases.has_reached_age(self._state("liquidation_quantile"), liquidated_by))
+        return bool(self._state("is_due"))
 
     @property
     def age(self) -> int:
@@ -55,8 +59,8 @@ class Affiliate(Agent):
 
     @property
     def status(self) -> str:
-        """`contributor`, `deferred`, `retiree`, `survivor` or `dead`."""
-        return (*STATUSES, "dead")[min(int(self._state("status")), DEAD)]
+        """`contributor`, `deferred`, `retiree`, `survivor`, `paid_off` or `dead`."""
+        return STATUS_NAMES[min(int(self._state("status")), DYING)]
 
     @property
     def weight(self) -> float:
@@ -70,12 +74,24 @@ class Affiliate(Agent):
 
     @property
     def salary(self) -> float:
-        """A contributor's latest yearly salary: on 1 January, last year's. Zero for the others."""
+        """A contributor's latest full-time salary: on 1 January, last year's. 0 for the others."""
         if self._state("status") != CONTRIBUTOR:
             return 0.0
-        median = self._population.latest_median_salary(self.birth_year)
-        (relative,) = phases.relative_salaries(np.array([self._state("salary_gap")], np.float32))
-        return float(median * relative * (1 + self._state("salary_trim")))
+        law = self._population.laws.cohorts[self._kind, self.age]
+        prefix = "" if self._population.has_earned else "last_"
+        relative, gap = np.empty(1), np.array([self._state("salary_gap")], np.float32)
+        fill_relative_salaries(relative, gap, np.array([law[f"{prefix}tail"]]))
+        return float(law[f"{prefix}median_salary"] * relative[0] * (1 + self._state("salary_trim")))
+
+    @property
+    def quarters(self) -> int | None:
+        """The quarters that they have validated, in a scenario that counts them."""
+        return self._state("quarters") if self._population.inputs.features.quarters else None
+
+    @property
+    def children(self) -> int:
+        """Their number of children."""
+        return int(self._state("children"))
 
     @property
     def liquidation_year(self) -> int | None:
@@ -90,8 +106,8 @@ class Affiliate(Agent):
     def _state(self, column: str) -> Any:
         if self._last_state is not None:
             return self._last_state[column]
-        values = getattr(self._population.store.people, column)
-        return values.item(self._place) if values.size else 0  # A column that is not in use.
+        rows = self._population.store.line(column, self._place[0])
+        return rows.item(self._place[1]) if len(rows) else 0  # A column that is not in use.
 
     def _detach(self) -> None:
         """Keep a copy of their last state, since their row will go to someone else."""

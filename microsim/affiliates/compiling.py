@@ -20,7 +20,11 @@ def _cache_folder() -> str:
     Numba notices a change to a function's own file, but not to the files of the functions that
     it calls, and would go on running their old code.
     """
-    sources = [*_PACKAGE.glob("affiliates/**/*.py"), _PACKAGE / "scheme/terms.py"]
+    sources = [
+        *_PACKAGE.glob("affiliates/**/*.py"),
+        _PACKAGE / "scheme/terms.py",
+        _PACKAGE / "scheme/measures.py",
+    ]
     digest = hashlib.sha256()
     for path in sorted([*sources, _PACKAGE / "vocabulary.py"]):
         digest.update(path.read_bytes())

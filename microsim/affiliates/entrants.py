@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from microsim.affiliates.draws import keys_in, stream, uniforms, word
-from microsim.affiliates.newcomers import BATCH, Newcomers, from_law
+from microsim.affiliates.newcomers import BATCH, Newcomers, from_laws
+from microsim.affiliates.origins import draw_categories
 from microsim.scenario.ages import cumulated
 from microsim.scenario.schema import Assumptions
+from microsim.vocabulary import Floats, kind_of
 
 _NEGLIGIBLE = 1e-6  # Of an agent: below this, a gap to the target is rounding.
 
@@ -24,12 +26,17 @@ def last_weight(people: float, scale: float) -> float:
     return (remainder if remainder < 1 - _NEGLIGIBLE else 1) / scale
 
 
-def entrants_of_year(scenario: Assumptions, year: int, count: int) -> Iterator[Newcomers]:
+def entrants_of_year(
+    scenario: Assumptions, year: int, count: int, shares: Floats
+) -> Iterator[Newcomers]:
     """A year's entrants. Each is known by rank, so a longer list starts with the same ones."""
-    seed = (scenario.seed, scenario.replication)
-    entered_by = cumulated(scenario.careers.entry_age.at(year))
+    seed, categories = (scenario.seed, scenario.replication), scenario.categories
+    entered_by = scenario.careers.entry_age.at(year).spread(categories, year, cumulated)
     for first in range(0, count, BATCH):
         keys = keys_in(word("entrant", year), np.arange(first, min(first + BATCH, count)))
         is_male = uniforms(stream(*seed, "sex"), keys) >= scenario.population.women.at(year)
-        age = from_law(entered_by, uniforms(stream(*seed, "entry age"), keys))
-        yield Newcomers(keys, age, is_male.astype(np.int64))
+        kind = is_male.astype(np.int64)
+        if len(categories) > 1:
+            kind = kind_of(draw_categories(scenario, shares, keys, kind), kind)
+        age = from_laws(entered_by, kind, uniforms(stream(*seed, "entry age"), keys))
+        yield Newcomers(keys, age, kind)

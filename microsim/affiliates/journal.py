@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
-from microsim.affiliates import records
+from microsim.affiliates import panel, records
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import BLOCK, Flows
+from microsim.affiliates.state import Bytes
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import Floats, Integers
 
@@ -29,26 +29,33 @@ class Journal:
     write_panel: Writer | None = None
     panel_years: range = range(0)
     books: list[dict[str, Any]] = field(default_factory=list)
-    _cells: list[Floats] = field(default_factory=list)
+    cells: list[Floats] = field(default_factory=list)
+    _last_statuses: Bytes | None = None
+    _panel_rows: list[pl.DataFrame] = field(default_factory=list)
+
+    def open_year(self, year: int) -> None:
+        """Before anything happens in a year, take what its panel will need."""
+        is_in_panel = year in self.panel_years
+        self._last_statuses = self.population.store.people.status.copy() if is_in_panel else None
 
     def live(self, terms: Terms) -> Floats:
         """Have the population live through the year, and return its totals by cell."""
-        population, year = self.population, self.population.laws.year
-        if self.write_panel is None or year not in self.panel_years:
-            cells = population.live(terms)
+        population, blocks = self.population, self.population.store.in_use()
+        if self._last_statuses is None:
+            population.live(blocks, terms)
         else:
-            store = population.store
-            blocks = store.in_use()
-            flows = Flows(*(np.zeros((blocks.max(initial=0) + 1, BLOCK)) for _ in Flows._fields))
-            cells = population.live(terms, flows)
-            for some in _batches(blocks):
-                rows = store.copy_rows(some, self._life_columns() | flows._asdict())
-                self.write_panel(records.panel_frame(rows, year, population.register))
-        self._cells.append(records.compact(cells, year))
-        return cells
+            self._panel_rows = [
+                panel.live_on_record(population, some, terms, self._last_statuses)
+                for some in _batches(blocks)
+            ]
+        self.cells.append(population.close_year(blocks))
+        return self.cells[-1]
 
-    def clear_finished(self) -> None:
-        """Free the blocks whose people are all dead, unless their lives are to stay in memory."""
+    def close_year(self, books: dict[str, Any]) -> None:
+        """Keep a year's books, write its panel, and free the blocks that are no longer needed."""
+        self.books.append(books)
+        while self._panel_rows and self.write_panel:
+            self.write_panel(panel.priced(self._panel_rows.pop(0), books))
         if self.keeps_lives:
             return
         finished = self.population.store.finished()
@@ -63,17 +70,9 @@ class Journal:
         """Everyone who is still in memory, dead or alive. There is at least an empty frame."""
         return self._lives_in(np.flatnonzero(self.population.store.blocks.size))
 
-    def cells(self) -> pl.DataFrame:
-        """The totals of each year so far, by status, sex and age."""
-        return records.cells_frame(self._cells)
-
     def _lives_in(self, blocks: Integers) -> Iterator[pl.DataFrame]:
         for some in _batches(blocks):
-            rows = self.population.store.copy_rows(some, self._life_columns())
-            yield records.lives_frame(rows, self.population.register)
-
-    def _life_columns(self) -> dict[str, Any]:
-        return {name: getattr(self.population.store.people, name) for name in records.LIFE_COLUMNS}
+            yield records.lives_frame(self.population, some, self.books)
 
 
 def _batches(blocks: Integers) -> list[Integers]:

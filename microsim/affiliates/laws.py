@@ -1,79 +1,191 @@
 """The laws that people's lives follow in a year, as tables for the compiled phases."""
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from microsim.affiliates import salary_law
 from microsim.affiliates.draws import stream
+from microsim.affiliates.mortality import Mortality
 from microsim.readers.inputs import Inputs
 from microsim.scenario.ages import cumulated
-from microsim.scenario.schema import Salary
+from microsim.scenario.cohort_table import CohortTable
+from microsim.scenario.schema.people import SPELLS
 from microsim.scheme.economy import EconomicYear
-from microsim.vocabulary import Floats
+from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
+
+
+class Law:
+    """The laws for one kind of person at one age."""
+
+    liquidated_by: float  # Share of the age law at this age or below.
+    liquidated_before: float  # The same below this age.
+    stopped_by: float  # The same two of the age law at which work stops.
+    stopped_before: float
+    follows_age_law: float
+    follows_legal_age: float
+    leaving: float
+    returning: float
+    deferred_quarters: float
+    median_salary: float
+    tail: float  # Salary = median × exp(z + tail × max(z, 0)²).
+    last_median_salary: float  # The same two in the year before, and z's standard deviation.
+    last_tail: float
+    last_dispersion: float
+    gap_kept: float  # z = gap_kept × last year's z + gap_shock × a normal draw.
+    gap_shock: float
+    inactivity: float
+    inactivity_kept: float
+    unemployment: float
+    unemployment_kept: float
+    sickness: float
+    sickness_kept: float
+    part_time: float
+    part_time_kept: float
+    part_time_pay: float
+    spouse: float
 
 
 class Streams(NamedTuple):
-    """The random stream of each decision."""
+    """The random streams of the draws that are made once in a life."""
 
     death: np.uint64
     liquidation: np.uint64
     first_salary: np.uint64
+    behaviour: np.uint64
+    birthday: np.uint64
+    first_job: np.uint64
+    children: np.uint64
+    spouse: np.uint64
+    spouse_death: np.uint64
+    first_inactivity: np.uint64
+    first_unemployment: np.uint64
+    first_sickness: np.uint64
+    first_part_time: np.uint64
+
+
+class YearlyStreams(NamedTuple):
+    """The random streams of the draws that are made each year."""
+
     salary: np.uint64
+    leaving: np.uint64
+    returning: np.uint64
+    inactivity: np.uint64
+    unemployment: np.uint64
+    sickness: np.uint64
+    part_time: np.uint64
 
 
 class Laws(NamedTuple):
-    """One year's laws. Each table is by age."""
+    """One year's laws."""
 
     year: int
     discount: float  # Present value of one euro of this year.
-    entrant_weight: float
+    cohorts: Any  # A `Law` for each kind and age.
     hazard: Floats  # −log(1 − q), by sex and age.
-    liquidated_by: Floats  # Share of the age law at this age or below.
-    median_salary: Floats
-    last_dispersion: float
-    gap_kept: float  # z = gap_kept × last year's z + gap_shock × a normal draw.
-    gap_shock: float
+    hazard_by_income: Floats  # By sex, age and twentieth.
+    spouse_gaps: Integers  # A spouse's age less the affiliate's, by the affiliate's sex.
     streams: Streams
+    yearly: YearlyStreams
 
 
-def laws_of_year(inputs: Inputs, economy: EconomicYear) -> Laws:
-    """The laws in force in a year."""
-    year, scenario = economy.year, inputs.assumptions
-    salary = scenario.careers.salary
-    with np.errstate(divide="ignore"):  # Certain death is an infinite hazard.
-        hazard = -np.log1p(-np.array([t.in_year(year) for t in inputs.life_tables.at(year)]))
-    dispersion = salary.dispersion.at(year)
-    last_dispersion = salary.dispersion.at(max(year - 1, scenario.start))
-    gap_kept, gap_shock = _salary_step(salary.persistence.at(year), last_dispersion, dispersion)
-    seed = (scenario.seed, scenario.replication)
-    return Laws(
-        year=year,
-        discount=1 / economy.discount_index,
-        entrant_weight=1 / scenario.scale,
-        hazard=hazard,
-        liquidated_by=cumulated(scenario.careers.liquidation_age.at(year)),
-        median_salary=median_salary(salary, year) * economy.wage_index,
-        last_dispersion=last_dispersion,
-        gap_kept=gap_kept,
-        gap_shock=gap_shock,
-        streams=Streams(
-            death=stream(*seed, "death"),
-            liquidation=stream(*seed, "liquidation"),
-            first_salary=stream(*seed, "first salary"),
-            salary=stream(*seed, "salary", year),
-        ),
-    )
+class Lawgiver:
+    """Works out the laws of each year in turn, from the first projected year on."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._scenario = scenario = inputs.assumptions
+        self._table = CohortTable(Law, scenario.categories)
+        self._mortality = Mortality(inputs)
+        self._seed = (scenario.seed, scenario.replication)
+        self._streams = Streams(*(stream(*self._seed, name) for name in Streams._fields))
+        self._spouse_gaps = np.array([1, -1]) * scenario.family.husband_older_by
+
+        # The opening population has the ages of the first year, under the laws of `start`.
+        first = scenario.start + 1
+        self._update(scenario.start, first)
+        self._last_year = self._salary_law(1.0)
+        self.opening = self._laws(first, 1.0, 1.0, (np.empty((0, 0)), np.empty((0, 0, 0))))
+
+    def laws_of(self, economy: EconomicYear) -> Laws:
+        """The laws of the next year."""
+        year = economy.year
+        self._update(year, year)
+        laws = self._laws(
+            year, economy.wage_index, economy.discount_index, self._mortality.of(year)
+        )
+        a_year_older = np.maximum(AGES - 1, 0)
+        self._last_year = [each[:, a_year_older] for each in self._salary_law(economy.wage_index)]
+        return laws
+
+    def _salary_law(self, wage_index: float) -> list[Floats]:
+        return [self._median * wage_index, self._tail, self._dispersion]
+
+    def _laws(
+        self, year: int, wage_index: float, discount_index: float, hazards: tuple[Floats, Floats]
+    ) -> Laws:
+        table = self._table
+        table["median_salary"], table["tail"], _ = self._salary_law(wage_index)
+        table["last_median_salary"], table["last_tail"], last = self._last_year
+        table["last_dispersion"] = last
+        table["gap_kept"], table["gap_shock"] = salary_law.step(
+            self._persistence, last, self._dispersion
+        )
+        yearly = YearlyStreams(*(stream(*self._seed, name, year) for name in YearlyStreams._fields))
+        return Laws(
+            year,
+            1 / discount_index,
+            table.copy(),
+            *hazards,
+            self._spouse_gaps,
+            self._streams,
+            yearly,
+        )
+
+    def _update(self, date: int, year: int) -> None:
+        """Bring the table to the values in force at `date`, for the generations of `year`."""
+        table, careers = self._table, self._scenario.careers
+        salary = careers.salary
+        table.turn_to(date, year)
+        if table.has_changed(
+            "salary", *(getattr(salary, name) for name in type(salary).model_fields)
+        ):
+            self._dispersion = table.spread(salary.dispersion)
+            self._persistence = table.spread(salary.persistence)
+            mean = table.spread(salary.level) * table.spread(salary.by_age)
+            self._median, self._tail = salary_law.median_and_tail(
+                mean, self._dispersion, table.spread(salary.tail)
+            )
+        if table.has_changed("liquidation", careers.liquidation_age, careers.liquidation_shift):
+            by_age = table.spread(careers.liquidation_age, lambda law: _up_to(law)[:, None])
+            shift = table.spread(careers.liquidation_shift)
+            table["liquidated_by"] = _interpolated(by_age, AGES - shift)
+            table["liquidated_before"] = _interpolated(by_age, AGES - 1 - shift)
+        table.follow("stopped_by", careers.exit_age, _up_to)
+        table.follow("stopped_before", careers.exit_age, lambda law: np.r_[0, _up_to(law)[:-1]])
+        table.follow("follows_age_law", careers.liquidation, lambda shares: shares["age_law"])
+        table.follow("follows_legal_age", careers.liquidation, lambda shares: shares["legal_age"])
+        for name in ("leaving", "returning", "deferred_quarters"):
+            table.follow(name, getattr(careers, name))
+        for name in SPELLS:
+            table.follow(name, getattr(careers, name).rate)
+            table.follow(f"{name}_kept", getattr(careers, name).persistence)
+        table.follow("part_time_pay", careers.part_time.pay)
+        table.follow("spouse", self._scenario.family.spouse)
 
 
-def median_salary(salary: Salary, year: int) -> Floats:
-    """level × by_age × exp(−dispersion² / 2), before the wage index."""
-    mean = salary.level.at(year) * salary.by_age.at(year)
-    return mean * math.exp(-(salary.dispersion.at(year) ** 2) / 2)
+def _up_to(law: Floats | None) -> Floats:
+    return np.zeros(len(AGES)) if law is None else cumulated(law)
 
 
-def _salary_step(persistence: float, last: float, dispersion: float) -> tuple[float, float]:
-    """The AR(1) step that takes the standard deviation of z from `last` to `dispersion`."""
-    if last == 0:
-        return persistence, dispersion
-    return persistence * dispersion / last, dispersion * math.sqrt(1 - persistence**2)
+def _interpolated(cumulated_laws: Floats, ages: Floats) -> Floats:
+    """Each cell's own law, read at an age that need not be whole.
+
+    So a law that is shifted by n + f years moves a share f of people by n + 1.
+    """
+
+    def at(whole: Floats) -> Floats:
+        index = whole.clip(0, MAX_AGE).astype(int)[:, None, :]
+        return np.where(whole < 0, 0.0, np.take_along_axis(cumulated_laws, index, axis=1)[:, 0])
+
+    below = np.floor(ages)
+    return at(below) + (ages - below) * (at(below + 1) - at(below))

@@ -6,14 +6,18 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
+from microsim.affiliates import salary_law
 from microsim.affiliates.draws import Keys, fill_text_words, keys_in, stream, uniforms, word
-from microsim.affiliates.laws import median_salary
-from microsim.affiliates.newcomers import BATCH, Newcomers, from_law
-from microsim.affiliates.phases import relative_salaries
+from microsim.affiliates.laws import Laws
+from microsim.affiliates.newcomers import BATCH, Newcomers
+from microsim.affiliates.origins import draw_categories
+from microsim.affiliates.phases.working import fill_relative_salaries
 from microsim.readers.inputs import Inputs
 from microsim.scenario.ages import cumulated
-from microsim.scenario.schema import Assumptions, Group
-from microsim.vocabulary import CONTRIBUTOR, STATUSES, Floats, Integers
+from microsim.scenario.pyramids import pyramid_of, shares_in
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.people import Group
+from microsim.vocabulary import AGES, CONTRIBUTOR, STATUSES, TWENTIETHS, Floats, Integers, kind_of
 
 Batches: TypeAlias = Iterator[tuple[Newcomers, dict[str, Any]]]
 """Newcomers, with the columns that are known of them. NaN is a value that is not known."""
@@ -37,57 +41,107 @@ def opening_people(inputs: Inputs) -> float:
 def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, Batches]:
     """A group's number of agents, and the agents.
 
-    Ages and sexes are spread evenly over the ranks, not drawn. Weights and points are scaled so
+    Ages and kinds are spread evenly over the ranks, not drawn. Weights and points are scaled so
     that the group's count and its mean points are met exactly.
     """
-    count = max(round(group.count * scenario.scale), 1) if group.count > 0 else 0
-    up_to_age = np.round(cumulated(group.age) * count)
-    held = np.diff(up_to_age, prepend=0) @ group.points
-    wanted = count * (group.age @ group.points)
-    points = (
-        group.points * (wanted / held)
-        if held
-        else np.full_like(group.points, wanted / (count or 1))
+    if group.count == 0:
+        return 0, iter(())
+    count = max(round(group.count * scenario.scale), 1)
+    shares, points = (table.ravel() for table in pyramid_of(scenario, group))
+    ends = np.round(cumulated(shares) * count)
+    held, wanted = np.diff(ends, prepend=0) @ points / count, shares @ points
+    points = points * (wanted / held) if held else np.full_like(points, wanted)
+    # A weight that is 1 / scale but for rounding is made so, which spares its storage.
+    weight = (
+        1 / scenario.scale
+        if np.isclose(count, group.count * scenario.scale, 1e-14, 0)
+        else group.count / count
     )
-    women = scenario.population.women.at(scenario.start) if group.women is None else group.women
 
     def batches() -> Batches:
         for first in range(0, count, BATCH):
             ranks = np.arange(first, min(first + BATCH, count))
-            age = from_law(up_to_age / count, (ranks + 0.5) / count)
-            is_male = np.floor((ranks + 1) * women + 0.5) == np.floor(ranks * women + 0.5)
+            cell = np.searchsorted(ends, ranks, side="right")
+            kind, age = np.divmod(cell, len(AGES))
             keys = keys_in(word("opening", STATUSES[status]), ranks)
-            known = {"status": status, "weight": group.count / count, "points": points[age]}
-            yield Newcomers(keys, age, is_male.astype(np.int64)), known
+            known = {
+                "status": status,
+                "weight": np.full(len(ranks), weight),
+                "points": points[cell],
+            }
+            yield Newcomers(keys, age, kind), known
 
     return count, batches()
 
 
-def from_members(scenario: Assumptions, members: pl.DataFrame) -> tuple[Integers, Batches]:
+def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Integers, Batches]:
     """Each member's number of agents, and the agents."""
-    families = _words(members["id"])
-    age, sex, status, points = (members[c].to_numpy() for c in ("age", "sex", "status", "points"))
+    scenario, families = inputs.assumptions, _words(members["id"])
+    seed = (scenario.seed, scenario.replication)
+    age, sex, status, given = (members[c].to_numpy() for c in ("age", "sex", "status", "category"))
     copies, weight = _copies(scenario, members["weight"].to_numpy(), status, families)
-    median = median_salary(scenario.careers.salary, scenario.start)[age]
-    columns = {"status": status, "weight": weight, "points": points}
-    columns |= _salary_columns(members["salary"].to_numpy() / median)
-    ends = copies.cumsum()
+    columns = {"status": status, "weight": weight}
+    columns |= {
+        name: members[name].to_numpy() for name in ("points", "quarters", "children", "has_spouse")
+    }
+    salary, ranks, ends = (
+        members["salary"].to_numpy(),
+        _income_ranks(inputs, members),
+        copies.cumsum(),
+    )
 
     def batches() -> Batches:
         for first in range(0, ends[-1], BATCH):
             serials = np.arange(first, min(first + BATCH, ends[-1]))
             member = np.searchsorted(ends, serials, side="right")
             keys = keys_in(families[member], serials - (ends[member] - copies[member]))
+            drawn = draw_categories(scenario, shares_in(scenario, None), keys, sex[member])
+            kind = kind_of(np.where(given[member] < 0, drawn, given[member]), sex[member])
             known = {name: column[member] for name, column in columns.items()}
-            yield Newcomers(keys, age[member], sex[member]), known
+            known |= _salary_columns(salary[member], laws.cohorts[kind, age[member]])
+            if ranks is not None:
+                low, high = ranks[:, member]
+                rank = low + (high - low) * uniforms(stream(*seed, "income rank"), keys)
+                known["twentieth"] = np.minimum(np.floor(rank * TWENTIETHS), TWENTIETHS - 1)
+            yield Newcomers(keys, age[member], kind), known
 
     return copies, batches()
 
 
-def _salary_columns(relative: Floats) -> dict[str, Any]:
-    """The z and the trim that give back these salaries over the median. NaN stays NaN."""
-    gap = np.log(np.where(relative == 0, 1, relative)).astype(np.float32)
-    return {"salary_gap": gap, "salary_trim": relative / relative_salaries(np.nan_to_num(gap)) - 1}
+def _salary_columns(salary: Floats, laws: Any) -> dict[str, Any]:
+    """The z and the trim that give back these salaries. NaN stays NaN."""
+    relative, tail = salary / laws["median_salary"], laws["tail"].copy()
+    gap = salary_law.gap_of(np.where(relative == 0, 1, relative), tail).astype(np.float32)
+    computed = np.empty(len(gap))
+    fill_relative_salaries(computed, np.nan_to_num(gap), tail)
+    return {"salary_gap": gap, "salary_trim": relative / computed - 1}
+
+
+def _income_ranks(inputs: Inputs, members: pl.DataFrame) -> Floats | None:
+    """The range of ranks of each member, NaN where nothing tells their income.
+
+    Unless the file gives a rank, they are ranked among those of the same sex, status and five
+    years of age: contributors by salary and the others by points. Those who tie share a range.
+    """
+    if not inputs.features.income_mortality:
+        return None
+    weight, peers = pl.col("weight"), ["sex", "status", "band"]
+    incomes = members.with_columns(
+        band=pl.col("age") // 5,
+        income=pl.when(pl.col("status") == CONTRIBUTOR).then("salary").otherwise("points"),
+    )
+    steps = incomes.drop_nulls("income").group_by(*peers, "income").agg(weight.sum()).sort("income")
+    ranges = steps.select(
+        *peers,
+        "income",
+        low=((weight.cum_sum() - weight) / weight.sum()).over(peers),
+        high=(weight.cum_sum() / weight.sum()).over(peers),
+    )
+    ranked = incomes.join(ranges, on=[*peers, "income"], how="left", maintain_order="left")
+    bounds = (
+        pl.coalesce("income_rank", bound).clip(0, 1).alias(bound) for bound in ("low", "high")
+    )
+    return ranked.select(bounds).to_numpy().T
 
 
 def _copies(

@@ -1,123 +1,158 @@
 """All the affiliates, and the steps that the model has them take."""
 
+import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from microsim.affiliates import opening, year
 from microsim.affiliates.entrants import agents_for, entrants_of_year, last_weight
-from microsim.affiliates.laws import Laws, laws_of_year
+from microsim.affiliates.laws import Lawgiver
 from microsim.affiliates.newcomers import Newcomers, place
+from microsim.affiliates.origins import origins_of
+from microsim.affiliates.phases.arrivals import Origins
 from microsim.affiliates.register import Register
-from microsim.affiliates.state import MEASURES, Flows
-from microsim.affiliates.store import Store, check_memory, new_scratch
+from microsim.affiliates.state import WAITING
+from microsim.affiliates.store import Store, new_scratch, unused_columns
 from microsim.affiliates.tally import gather_cells
 from microsim.affiliates.threads import Threads
 from microsim.readers.inputs import Inputs
+from microsim.scenario.pyramids import category_shares, shares_in
 from microsim.scheme.economy import EconomicYear
+from microsim.scheme.measures import LABELS, MEASURES
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, SEXES, STATUSES, Floats, Integers
-
-_NO_FLOWS = Flows(*np.zeros((len(Flows._fields), 0, 0)))
+from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, STATUSES, Floats, Integers
 
 
 class Population:
     """The people of one run. `laws` are those of the latest year."""
 
     def __init__(self, inputs: Inputs, threads: Threads) -> None:
-        self._inputs, self._scenario, self._threads = inputs, inputs.assumptions, threads
-        agents = opening.opening_people(inputs) * self._scenario.scale
-        check_memory(agents)
-        unused = ["salary_trim"] if inputs.members is None else []
-        self.store = Store(agents * (3 + self._scenario.years / 40), unused)
+        self.inputs, self._scenario, self._threads = inputs, inputs.assumptions, threads
+        scenario = self._scenario
+        agents = opening.opening_people(inputs) * scenario.scale
+        unused = unused_columns(inputs.features, inputs.members is not None)
+        self.store = Store(agents * (3 + scenario.years / 40), 1 / scenario.scale, unused)
+        self.store.check_room(agents)
         self.register = Register()
-        self.laws = laws_of_year(inputs, EconomicYear(self._scenario.start))
-        self._latest_pay = (self._scenario.start + 1, self.laws.median_salary)
+        self._scratch = [new_scratch() for _ in range(threads.count)]
+        self._lawgiver = Lawgiver(inputs)
+        self.laws = self._lawgiver.opening
+        self.has_earned = False
+        """Whether the year of `laws` has been lived through."""
         self._enrol_opening_population()
 
     def heads(self, status: int) -> float:
         """The number of people who have a status now."""
-        return float(self.store.blocks.heads[:, status].sum())
+        heads = self.store.blocks.heads[:, status]
+        return math.fsum(heads[heads > 0].tolist())  # Exact, so the blocks' order plays no part.
 
-    def latest_median_salary(self, birth_year: int) -> float:
-        """The median salary of a generation in the last year that has been lived."""
-        year, medians = self._latest_pay
-        return float(medians[year - 1 - birth_year])
+    def ages_in(self, blocks: Integers) -> Integers:
+        """The age in each of these blocks."""
+        return self.laws.year - 1 - self.store.blocks.birth_year[blocks]
 
     def new_year(self, economy: EconomicYear) -> None:
         """Take up a year's laws."""
-        self.laws = laws_of_year(self._inputs, economy)
+        self.laws, self.has_earned = self._lawgiver.laws_of(economy), False
 
-    def not_yet_liquidated(self) -> Integers:
-        """The blocks that hold contributors or deferred members."""
-        heads = self.store.blocks.heads
-        return np.flatnonzero(heads[:, CONTRIBUTOR] + heads[:, DEFERRED])
+    def mark_who_liquidates(self, terms: Terms) -> Integers:
+        """Mark those whose time to liquidate has come, and return the blocks that may hold some."""
+        blocks = self.store.holding(CONTRIBUTOR, DEFERRED)
+        ages = self.ages_in(blocks)
+        cohorts = (self.store.blocks.kind[blocks], ages)
+        laws = self.laws.cohorts
+        by_behaviour = (laws["follows_age_law"][cohorts] < 1) & (
+            ages + 1 > terms.rules["legal_age"][cohorts]
+        )
+        blocks = blocks.compress((laws["liquidated_by"][cohorts] > 0) | by_behaviour)
+        self.step(year.choose_who_liquidates, blocks, terms)
+        return blocks
 
     def liquidate(self, blocks: Integers, terms: Terms) -> None:
-        """In these blocks, those who have reached their liquidation age liquidate."""
-        self._step(year.liquidate, blocks, self.laws, terms)
+        """In these blocks, those who are marked liquidate."""
+        self.step(year.liquidate, blocks, terms)
+
+    def change_statuses(self, terms: Terms) -> None:
+        """Some leave work, some come back, and survivors' pensions start."""
+        if self.inputs.features.turnover:
+            self.step(year.turn_over, self.store.holding(CONTRIBUTOR, DEFERRED))
+        if self.inputs.features.spouses:
+            self.step(year.start_survivors_pensions, self.store.holding(WAITING), terms)
 
     def recruit(self, people: float) -> None:
         """Take in this many entrants."""
-        scale, serial = self._scenario.scale, self.register.size
-        count = agents_for(people, scale)
-        check_memory(count)
-        self.register.add_entrants(self.laws.year, count)
-        for newcomers in entrants_of_year(self._scenario, self.laws.year, count):
-            # They work this year whatever their age, so the law has passed them by at that age.
-            rows = self._admit(newcomers, serial, self.laws, self.laws.liquidated_by)
+        scenario, now, serial = self._scenario, self.laws.year, self.register.size
+        count = agents_for(people, scenario.scale)
+        self.store.check_room(count)
+        self.register.add_entrants(now, count)
+        shares = category_shares(scenario.population.categories.at(now), scenario.categories)
+        origins = origins_of(self.inputs, now, now, shares, self._lawgiver.opening)
+        for newcomers in entrants_of_year(scenario, now, count, shares):
+            rows = self._admit(newcomers, serial, origins)
             serial += len(rows)
             if serial == self.register.size:
-                self.store.people.weight.flat[rows[-1]] = last_weight(people, scale)
-            self._count_newcomers(are_entrants=True)
+                self.store.set_weights(rows[-1:], np.array([last_weight(people, scenario.scale)]))
+            self.step(year.settle, self.store.with_newcomers(), True)
 
-    def live(self, terms: Terms, flows: Flows = _NO_FLOWS) -> Floats:
-        """Live through the year, and return its totals by status, sex, age and measure."""
-        in_use = self.store.in_use()
-        self._step(year.live, in_use, self.laws, terms, flows)
-        self._latest_pay = (self.laws.year, self.laws.median_salary)
-        cells = np.zeros((len(STATUSES), len(SEXES), len(AGES), len(MEASURES)))
-        gather_cells(self.store.blocks, in_use, self.laws.year, cells)
-        return cells
+    def live(self, blocks: Integers, terms: Terms) -> None:
+        """The people of these blocks live through the year."""
+        lines = len(blocks)
+        no_panel = year.Panel(np.empty((lines, len(MEASURES), 0)), np.empty((lines, 0), np.uint8))
+        self.step(year.live, blocks, terms, no_panel)
+
+    def close_year(self, blocks: Integers) -> Floats:
+        """The totals of the blocks that have lived through the year, with a line for each cell."""
+        self.has_earned = True
+        line_of = np.full((len(STATUSES), len(self.laws.cohorts), len(AGES)), -1)
+        lines = np.zeros((line_of.size, len(LABELS) + len(MEASURES)))
+        laws = self.laws
+        blocks = blocks[self.store.blocks.first_serial[blocks].argsort(kind="stable")]
+        count = gather_cells(self.store.blocks, blocks, laws.year, laws.spouse_gaps, line_of, lines)
+        return lines[:count].copy()
+
+    def step(self, step: Callable[..., None], blocks: Integers, *arguments: object) -> None:
+        """Have the threads take a step over some blocks."""
+        self._threads.share_out(blocks, lambda share, n: step(self.work(share, n), *arguments))
+
+    def work(self, blocks: Integers, thread: int = 0) -> year.Work:
+        """What a thread needs to step some blocks."""
+        store = self.store
+        return year.Work(blocks, store.people, store.blocks, self._scratch[thread], self.laws)
 
     def _enrol_opening_population(self) -> None:
-        scenario, members = self._scenario, self._inputs.members
+        scenario, members = self._scenario, self.inputs.members
         if members is not None:
-            copies, batches = opening.from_members(scenario, members)
+            copies, batches = opening.from_members(self.inputs, members, self.laws)
             self.register.add_members(members["id"], members["status"], copies)
-            self._enrol(batches, 0)
+            self._enrol(batches, 0, shares_in(scenario, None))
             return
         for status, group in scenario.population.groups.items():
             first_serial = self.register.size
             count, batches = opening.from_totals(scenario, status, group)
             self.register.add_group(status, count)
-            self._enrol(batches, first_serial)
+            self._enrol(batches, first_serial, shares_in(scenario, group))
 
-    def _enrol(self, batches: opening.Batches, serial: int) -> None:
-        # Their ages are those of the first year, and they are placed in the laws of `start`.
-        laws = self.laws._replace(year=self._scenario.start + 1)
-        below_their_age = np.concatenate([[0.0], laws.liquidated_by[:-1]])
+    def _enrol(self, batches: opening.Batches, serial: int, shares: Floats) -> None:
+        origins = origins_of(self.inputs, self._scenario.start, self.laws.year, shares, self.laws)
         for newcomers, known in batches:
-            rows = self._admit(newcomers, serial, laws, below_their_age)
+            rows = self._admit(newcomers, serial, origins)
             serial += len(rows)
+            self.store.set_weights(rows, known.pop("weight"))
             for name, values in known.items():
-                column = getattr(self.store.people, name).reshape(-1)
-                column[rows] = np.where(np.isnan(values), column[rows], values)
-            self._count_newcomers(are_entrants=False)
+                self._write(name, rows, values)
+            self.step(year.settle, self.store.with_newcomers(), False)
 
-    def _admit(
-        self, newcomers: Newcomers, serial: int, laws: Laws, already_liquidated: Floats
-    ) -> Integers:
-        rows = place(newcomers, serial, laws.year, self.store)
-        self._step(year.begin, self.store.with_newcomers(), laws, already_liquidated)
+    def _write(self, name: str, rows: Integers, values: Any) -> None:
+        """Write what is known of some rows in a column, if it is in use."""
+        column = getattr(self.store.people, name).reshape(-1)
+        if column.size:
+            is_unknown = np.isnan(values)
+            column[rows] = (
+                np.where(is_unknown, column[rows], values) if is_unknown.any() else values
+            )
+
+    def _admit(self, newcomers: Newcomers, serial: int, origins: Origins) -> Integers:
+        rows = place(newcomers, serial, self.laws.year, len(self.laws.cohorts), self.store)
+        self.step(year.begin, self.store.with_newcomers(), origins)
         return rows
-
-    def _count_newcomers(self, *, are_entrants: bool) -> None:
-        store = self.store
-        year.count_newcomers(store.with_newcomers(), store.people, store.blocks, are_entrants)
-
-    def _step(self, step: Callable[..., None], blocks: Integers, *arguments: object) -> None:
-        state = (self.store.people, self.store.blocks)
-        self._threads.share_out(
-            blocks, lambda share: step(share, new_scratch(), *state, *arguments)
-        )

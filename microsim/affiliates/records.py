@@ -1,90 +1,115 @@
-"""People's columns as polars frames: their lives, their years, and the sums by cell."""
+"""People's columns as polars frames, and the table of their lives."""
 
 from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
 import polars as pl
 
-from microsim.affiliates.register import Register
-from microsim.affiliates.state import DYING, HEADS, MEASURES
-from microsim.affiliates.store import Columns
-from microsim.vocabulary import DEAD, SEXES, STATUSES, Floats
+from microsim.affiliates.annuities import Annuities
+from microsim.affiliates.population import Population
+from microsim.affiliates.state import DYING, PAID_OFF, People
+from microsim.scenario.schema.people import SPELLS
+from microsim.vocabulary import SEXES, STATUSES, Integers
 
-LIFE_COLUMNS = (
-    "serial",
-    "weight",
-    "status",
-    "liquidation_year",
-    "death_year",
-    "points",
-    "first_pension",
-    "contributions_pv",
-    "benefits_pv",
+col = pl.col
+
+STATUS_NAMES = (*STATUSES, "dead", "dead", "dead", "paid_off", "dead")
+"""What the affiliate of a row is, by its status. Any code beyond is that of the last."""
+
+_DRAWS = (
+    "key",
+    "salary_gap",
+    "salary_trim",
+    "liquidation_quantile",
+    "is_due",
+    "hazard_left",
+    "spouse_hazard_left",
+    *SPELLS,
 )
+_REPORTED = [name for name in People._fields if name not in _DRAWS]
 
 
-def _named(codes: str | pl.Expr, names: Sequence[str]) -> pl.Expr:
+def named(codes: pl.Expr, names: Sequence[str]) -> pl.Expr:
+    """The name of each code."""
     return pl.lit(pl.Series(names)).gather(codes)
 
 
-def _year(column: str) -> pl.Expr:
-    return pl.when(pl.col(column) > 0).then(pl.col(column).cast(pl.Int64))
+def kinds_named(kind: pl.Expr, categories: Sequence[str]) -> dict[str, pl.Expr]:
+    """The sex and the category of each kind."""
+    return {
+        "sex": named(kind % len(SEXES), SEXES),
+        "category": named(kind // len(SEXES), categories),
+    }
 
 
-def lives_frame(rows: Columns, register: Register) -> pl.DataFrame:
-    """A row for each person: the layout of `people.parquet`."""
-    frame = pl.DataFrame(rows).hstack(register.identify(rows["serial"]))
-    return frame.select(
+def _if_set(column: str) -> pl.Expr:
+    return pl.when(col(column) > 0).then(col(column))
+
+
+def state_frame(population: Population, blocks: Integers) -> pl.DataFrame:
+    """The state of the people of some blocks, with a value in the columns that are not in use."""
+    rows = population.store.copy_rows(blocks, _REPORTED)
+    unknown = pl.lit(None, pl.Int64)
+    stand_ins = {
+        "pension_points": col("points"),
+        "twentieth": unknown,
+        "quarters": unknown,
+        "children": unknown,
+    }
+    return (
+        pl.DataFrame(rows)
+        .hstack(population.register.identify(rows["serial"]))
+        .with_columns(stand_ins.get(n, pl.lit(0.0)).alias(n) for n in _REPORTED if n not in rows)
+        .with_columns(
+            col("^.*_(year|end)$", "twentieth", "quarters", "children").cast(pl.Int64),
+            col("last_salary").cast(pl.Float64),
+        )
+    )
+
+
+_IS_PAID_OFF = col("status") == PAID_OFF
+_FIRST_POINTS = col("pension_points") + col("bonus_points") + col("temporary_points")
+
+
+def lives_frame(
+    population: Population, blocks: Integers, books: list[dict[str, Any]]
+) -> pl.DataFrame:
+    """A row for each person of some blocks: the layout of `people.parquet`."""
+    annuities, people = Annuities(books), state_frame(population, blocks)
+    liquidated, death = _if_set("liquidation_year"), _if_set("death_year")
+    was_in_payment = col("status_at_start").is_in(["retiree", "survivor"])
+    since = pl.when(was_in_payment).then(books[0]["year"]).otherwise(liquidated)
+    pension = (col("pension_points") + col("bonus_points")) * annuities.value(since, death)
+    temporary = col("temporary_points") * annuities.value(since, death, col("temporary_end"))
+    lump_sum = col("lump_sum_points") * annuities.value(since, None, since + 1)
+    survivor = col("survivor_points") * annuities.value(
+        _if_set("survivor_year"), _if_set("spouse_death_year")
+    )
+    kinds = kinds_named(col("kind"), population.inputs.assumptions.categories)
+    paid_value = annuities.paid_value(liquidated)
+    return people.select(
         "id",
         "weight",
-        sex=_named("sex", SEXES),
-        birth_year=pl.col("birth_year").cast(pl.Int64),
+        sex=kinds["sex"],
+        birth_year="birth_year",
         status_at_start="status_at_start",
         entry_year="entry_year",
-        liquidation_year=_year("liquidation_year"),
-        death_year=_year("death_year"),
+        liquidation_year=liquidated,
+        death_year=death,
         points="points",
-        first_pension=pl.when(pl.col("liquidation_year") > 0).then("first_pension"),
+        first_pension=pl.when(~_IS_PAID_OFF).then(_FIRST_POINTS * paid_value),
         contributions_pv="contributions_pv",
-        benefits_pv="benefits_pv",
-        status_at_end=_named(pl.col("status").clip(upper_bound=DEAD), (*STATUSES, "dead")),
-    )
-
-
-def panel_frame(rows: Columns, year: int, register: Register) -> pl.DataFrame:
-    """A row for each person who was alive on 1 January: the layout of `panel.parquet`."""
-    frame = pl.DataFrame(rows).filter(pl.col("status") != DEAD)
-    return frame.hstack(register.identify(frame["serial"].to_numpy())).select(
-        year=pl.lit(year, pl.Int64),
-        id="id",
-        weight="weight",
-        status=_named(pl.col("status") % DYING, STATUSES),
-        sex=_named("sex", SEXES),
-        age=year - 1 - pl.col("birth_year").cast(pl.Int64),
-        enters=pl.col("entry_year").eq_missing(year),
-        liquidates=pl.col("liquidation_year") == year,
-        dies=pl.col("death_year") == year,
-        salary="salary",
-        points_bought="points_bought",
-        contributions="contributions",
-        points_served="points_served",
-        benefits="benefits",
-        points="points",
-    )
-
-
-def compact(cells: Floats, year: int) -> Floats:
-    """The cells that hold somebody, a line each: year, status, sex, age, then the measures."""
-    where = np.nonzero(cells[..., HEADS])
-    return np.column_stack([np.full(len(where[0]), year), *where, cells[where]])
-
-
-def cells_frame(lines: Sequence[Floats]) -> pl.DataFrame:
-    """A row for each year, status, sex and age, with weighted totals."""
-    labels = ("year", "status", "sex", "age")
-    table = np.concatenate(lines) if lines else np.empty((0, len(labels) + len(MEASURES)))
-    return (
-        pl.DataFrame(table, [*labels, *MEASURES], orient="row")
-        .with_columns(pl.col(labels).cast(pl.Int64))
-        .with_columns(status=_named("status", STATUSES), sex=_named("sex", SEXES))
+        benefits_pv=pl.when(_IS_PAID_OFF).then(lump_sum).otherwise(pension + temporary) + survivor,
+        status_at_end=named(col("status").clip(upper_bound=DYING), STATUS_NAMES),
+        category=kinds["category"],
+        last_salary=_if_set("last_salary"),
+        lump_sum=pl.when(_IS_PAID_OFF).then(col("lump_sum_points") * paid_value),
+        third_party_pv="third_party_pv",
+        survivor_benefits_pv=survivor,
+        survivor_year=_if_set("survivor_year"),
+        spouse_death_year=_if_set("spouse_death_year"),
+        has_spouse=col("has_spouse") > 0,
+        children="children",
+        quarters="quarters",
+        income_twentieth=col("twentieth") + 1,
     )

@@ -1,21 +1,18 @@
 """The `Affiliate` agents that have been asked for."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from microsim.affiliates import year
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import BLOCK
+from microsim.affiliates.state import BLOCK, WIDOWED
 from microsim.errors import InputError
-from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, DEAD, DEFERRED, Integers, Singles
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Integers
 
 
 class Roster:
-    """Makes each person's agent when it is first needed, and removes it when they die."""
+    """Makes each person's agent when it is first needed, and removes it when they are gone."""
 
     def __init__(self, model: Any, population: Population, kind: type[Affiliate]) -> None:
         if not (isinstance(kind, type) and issubclass(kind, Affiliate)):
@@ -24,33 +21,24 @@ class Roster:
         self._agents: dict[tuple[int, int], Affiliate] = {}
 
     def living(self) -> list[Affiliate]:
-        """An agent for each living person."""
-        return self._agents_in(self._population.store.in_use(), list(range(DEAD)))
+        """An agent for each living affiliate."""
+        return self._agents_in(self._population.store.in_use(), list(range(WIDOWED)))
 
-    def liquidate(self, terms: Terms) -> None:
-        """Ask those whose decision is written in Python, and leave the rest to compiled code."""
-        population, store = self._population, self._population.store
-        blocks = population.not_yet_liquidated()
+    def ask_who_liquidates(self, marked: Integers) -> Integers:
+        """Let a decision in Python change the marks. Return the blocks that may hold some."""
         if self._kind.liquidates is Affiliate.liquidates:
-            population.liquidate(blocks, terms)
-            return
-        ages = population.laws.year - 1 - store.blocks.birth_year[blocks]
-        is_asked = ages >= self._kind.decides_from_age
-        chosen: dict[int, Singles] = defaultdict(lambda: np.zeros(BLOCK, np.float32))
-        for agent in self._agents_in(blocks[is_asked], [CONTRIBUTOR, DEFERRED]):
-            if _decision(agent):
-                block, row = agent._place
-                chosen[block][row] = 1
-        for block, rows in chosen.items():
-            year.liquidate_chosen(
-                block, rows, store.people, store.blocks, population.laws.year, terms
-            )
-        population.liquidate(blocks[~is_asked], terms)
+            return marked
+        population = self._population
+        blocks = population.store.holding(CONTRIBUTOR, DEFERRED)
+        blocks = blocks[population.ages_in(blocks) >= self._kind.decides_from_age]
+        for agent in self._agents_in(blocks, [CONTRIBUTOR, DEFERRED]):
+            population.store.people.is_due[agent._place] = _decision(agent)
+        return np.union1d(marked, blocks)
 
-    def remove_the_dead(self) -> None:
-        """Take the agents of those who have died out of the model."""
+    def remove_the_gone(self) -> None:
+        """Take the agents of those who have died, or been paid off, out of the model."""
         status = self._population.store.people.status
-        for place in [place for place in self._agents if status.item(place) >= DEAD]:
+        for place in [place for place in self._agents if status.item(place) >= WIDOWED]:
             agent = self._agents.pop(place)
             agent._detach()
             agent.remove()

@@ -1,11 +1,11 @@
 """The state of the affiliates, as columns.
 
-People are stored in blocks. All those in a block have the same birth year and sex, so their age
-and their rates are plain numbers and a loop over them vectorises. Nobody ever changes place: a
-new status is written where they are, and a block can be used again once all its people are dead.
+People are stored in blocks. All those in a block have the same birth year, sex and category, so
+their age and their rates are plain numbers and a loop over them vectorises. Nobody ever changes
+place: a new status is written where they are, and a block is finished when all its people are.
 """
 
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,19 @@ from numpy.typing import NDArray
 from microsim.affiliates.compiling import compiled
 from microsim.vocabulary import Floats, Integers, Singles
 
+Bytes: TypeAlias = NDArray[np.uint8]
+Shorts: TypeAlias = NDArray[np.int16]
+
 BLOCK: Final = 1024
 """Rows in a block: few enough to stay in the processor's cache through a year's phases."""
 
-DYING: Final = 8
-"""Added to the status of whoever dies in the year. On the next 1 January it becomes DEAD."""
+# A row can have these statuses besides the four of the vocabulary. A spouse stays on the row of
+# the affiliate whom they survive.
+WIDOWED: Final = 4  # The spouse draws a survivor's pension.
+WAITING: Final = 5  # The spouse is too young for it.
+DEAD: Final = 6
+PAID_OFF: Final = 7  # They left with a lump sum.
+DYING: Final = 8  # Added to the status of whoever dies in the year, until the next 1 January.
 
 
 class People(NamedTuple):
@@ -25,95 +33,113 @@ class People(NamedTuple):
 
     key: NDArray[np.uint64]
     serial: NDArray[np.int32]
-    weight: Floats
-    status: NDArray[np.uint8]
+    weight: Floats  # Its lines are shared: see `Blocks.weight_line`.
+    status: Bytes
     salary_gap: Singles  # z: the log of their salary over the median of their age.
-    salary_trim: Singles  # What z, in single precision, misses of a member's known salary.
     points: Floats
-    liquidation_quantile: Singles  # Their place in the age law.
-    hazard_left: Singles  # They die in the year that it goes below zero.
-    liquidation_year: NDArray[np.int16]
-    death_year: NDArray[np.int16]
-    first_pension: Floats
     contributions_pv: Floats
-    benefits_pv: Floats
+    liquidation_quantile: Singles  # Their place in the age law.
+    is_due: Bytes  # They liquidate on this 1 January.
+    liquidation_year: Shorts
+    last_salary: Singles  # Of those who liquidated straight from work.
+    hazard_left: Singles  # They die in the year that it goes below zero.
+    death_year: Shorts
+    # The columns below have no rows unless a feature needs them.
+    salary_trim: Singles  # What z, in single precision, misses of a member's known salary.
+    twentieth: Bytes  # Of income, from 0.
+    inactivity: Singles  # For each spell, a uniform number: below its rate, they are in it.
+    unemployment: Singles
+    sickness: Singles
+    part_time: Singles
+    quarters: Shorts
+    children: Bytes
+    third_party_pv: Floats
+    pension_points: Floats  # Points × coefficient.
+    lump_sum_points: Floats  # The pension × the years of it that were paid at once.
+    bonus_points: Floats
+    temporary_points: Floats  # What the temporary coefficient adds, until `temporary_end`.
+    temporary_end: Shorts
+    has_spouse: Bytes  # When they first appeared.
+    spouse_hazard_left: Singles  # Below zero if they have no living spouse.
+    spouse_death_year: Shorts
+    survivor_year: Shorts
+    survivor_points: Floats
 
 
 class Blocks(NamedTuple):
     """What is known of each block. A free one has a size of 0."""
 
     size: Integers
-    begun: Integers  # The rows from this one on are newcomers, who have yet to make their draws.
+    begun: Integers  # The rows from this one on are newcomers, who are not counted yet.
     is_active: Integers  # Somebody in it is alive.
     birth_year: Integers
-    sex: Integers
+    kind: Integers
+    first_serial: Integers  # Orders the blocks, whichever numbers they happened to be given.
+    weight_line: Integers  # Line 0 serves all the blocks in which each weight is 1 / scale.
     heads: Floats  # By block and status: the people there now.
     sums: Floats  # By block, status and measure: the year's totals.
 
 
-class Flows(NamedTuple):
-    """Each person's amounts in the year, for the panel. With no panel, they have no lines."""
-
-    salary: Floats
-    points_bought: Floats
-    contributions: Floats
-    points_served: Floats
-    benefits: Floats
-
-
 class Scratch(NamedTuple):
-    """A thread's own working space, for one block at a time."""
+    """A thread's working space for one block. Amounts are those of a full year."""
 
     salary: Floats
-    due: Floats
+    worked: Floats  # The share of a full-time year that is paid.
+    due: Floats  # What buys points.
+    amounts: Floats
+    more: Floats
     draws: Singles
     spare: Singles
 
 
-MEASURES: Final = (
-    "heads",
-    "entrants",
-    "liquidations",
-    "deaths",
-    "salary",
-    "points_bought",
-    "contributions",
-    "points_served",
-    "benefits",
-    "points_extinguished",
-    "points_outstanding",
-)
-(
-    HEADS,
-    ENTRANTS,
-    LIQUIDATIONS,
-    DEATHS,
-    SALARY,
-    POINTS_BOUGHT,
-    CONTRIBUTIONS,
-    POINTS_SERVED,
-    BENEFITS,
-    POINTS_EXTINGUISHED,
-    POINTS_OUTSTANDING,
-) = range(len(MEASURES))
+@compiled
+def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
+    """The rows of one block from `first` on, as views."""
+    at: Any = (block, slice(first, blocks.size[block]))
+    return People(
+        key=people.key[at],
+        serial=people.serial[at],
+        weight=people.weight[blocks.weight_line[block], first : blocks.size[block]],
+        status=people.status[at],
+        salary_gap=people.salary_gap[at],
+        points=people.points[at],
+        contributions_pv=people.contributions_pv[at],
+        liquidation_quantile=people.liquidation_quantile[at],
+        is_due=people.is_due[at],
+        liquidation_year=people.liquidation_year[at],
+        last_salary=people.last_salary[at],
+        hazard_left=people.hazard_left[at],
+        death_year=people.death_year[at],
+        salary_trim=people.salary_trim[at],
+        twentieth=people.twentieth[at],
+        inactivity=people.inactivity[at],
+        unemployment=people.unemployment[at],
+        sickness=people.sickness[at],
+        part_time=people.part_time[at],
+        quarters=people.quarters[at],
+        children=people.children[at],
+        third_party_pv=people.third_party_pv[at],
+        pension_points=people.pension_points[at],
+        lump_sum_points=people.lump_sum_points[at],
+        bonus_points=people.bonus_points[at],
+        temporary_points=people.temporary_points[at],
+        temporary_end=people.temporary_end[at],
+        has_spouse=people.has_spouse[at],
+        spouse_hazard_left=people.spouse_hazard_left[at],
+        spouse_death_year=people.spouse_death_year[at],
+        survivor_year=people.survivor_year[at],
+        survivor_points=people.survivor_points[at],
+    )
 
 
 @compiled
-def rows_of(people: People, block: int, first: int, end: int) -> People:
-    """Some rows of one block, as views."""
-    return People(
-        people.key[block, first:end],
-        people.serial[block, first:end],
-        people.weight[block, first:end],
-        people.status[block, first:end],
-        people.salary_gap[block, first:end],
-        people.salary_trim[block, first:end],
-        people.points[block, first:end],
-        people.liquidation_quantile[block, first:end],
-        people.hazard_left[block, first:end],
-        people.liquidation_year[block, first:end],
-        people.death_year[block, first:end],
-        people.first_pension[block, first:end],
-        people.contributions_pv[block, first:end],
-        people.benefits_pv[block, first:end],
-    )
+def fill(column: NDArray[Any], value: float) -> None:
+    """Set a whole column. Unlike `column[:] = value`, this vectorises."""
+    for i in range(len(column)):
+        column[i] = value
+
+
+@compiled
+def share_of_year(status: int, wanted: int) -> float:
+    """The part of the year that someone spends in a status. Whoever dies has half of it."""
+    return 1.0 if status == wanted else 0.5 if status == wanted + DYING else 0.0

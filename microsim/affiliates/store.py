@@ -1,71 +1,95 @@
 """The memory that holds the people: it grows when needed, and takes back finished blocks."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any, TypeAlias, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.state import BLOCK, MEASURES, Blocks, People, Scratch
+from microsim.affiliates.state import BLOCK, DEAD, Blocks, People, Scratch
 from microsim.errors import InputError
-from microsim.vocabulary import STATUSES, Integers
+from microsim.scenario.features import Features
+from microsim.scheme.measures import MEASURES
+from microsim.vocabulary import Floats, Integers
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-_TYPES = {
-    name: np.dtype(
-        get_args(get_args(hint)[-1])[0] if len(get_args(hint)) > 1 else get_args(hint)[0]
-    )
-    for name, hint in get_type_hints(People).items()
-}
 _FEWEST_BLOCKS = 2048
-_ROW_BYTES = sum(kind.itemsize for kind in _TYPES.values())
 
 
-def _most_agents() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / _ROW_BYTES
-    except (AttributeError, ValueError):  # Windows has no sysconf.
-        return 2**36 / _ROW_BYTES
+def _item_types(arrays: type) -> dict[str, np.dtype[Any]]:
+    """The type of the items of each annotated array."""
+    types = {}
+    for name, hint in get_type_hints(arrays).items():
+        while get_args(hint):
+            hint = get_args(hint)[-1]
+        types[name] = np.dtype(hint)
+    return types
 
 
-def check_memory(agents: float) -> None:
-    """Refuse a number of agents that the machine cannot hold."""
-    if agents > _most_agents():
-        raise InputError(
-            f"The run needs room for {agents:.3g} agents, and this machine's memory holds "
-            f"{_most_agents():.3g}. Lower the scale (agents per real person), "
-            "or the number or growth of contributors."
-        )
+_PEOPLE, _SCRATCH = _item_types(People), _item_types(Scratch)
+
+
+def unused_columns(features: Features, has_members: bool) -> list[str]:
+    """The columns that a run has no need of."""
+    needs = {
+        "salary_trim": has_members,
+        "twentieth": features.income_mortality,
+        "inactivity": "inactivity" in features.spells,
+        "unemployment": "unemployment" in features.spells,
+        "sickness": "sickness" in features.spells,
+        "part_time": "part_time" in features.spells,
+        "quarters": features.quarters,
+        "children": features.children,
+        "third_party_pv": features.third_party,
+        "pension_points": features.adjusts_pensions,
+        "lump_sum_points": features.lump_sums,
+        "bonus_points": features.child_bonus,
+        "temporary_points": features.temporary,
+        "temporary_end": features.temporary,
+        "has_spouse": features.spouses,
+        "spouse_hazard_left": features.spouses,
+        "spouse_death_year": features.spouses,
+        "survivor_year": features.spouses,
+        "survivor_points": features.spouses,
+    }
+    return [name for name, is_needed in needs.items() if not is_needed]
 
 
 def new_scratch() -> Scratch:
     """Scratch space for one thread."""
-    return Scratch(*_aligned((2, BLOCK), np.float64), *_aligned((2, BLOCK), np.float32))
+    return Scratch(*(_aligned((1, BLOCK), kind)[0] for kind in _SCRATCH.values()))
 
 
 class Store:
-    """The people's columns and their blocks."""
+    """The people's columns and their blocks. A row's number is its block × `BLOCK` + its place."""
 
-    def __init__(self, agents: float, unused: Collection[str]) -> None:
+    def __init__(self, agents: float, usual_weight: float, unused: Collection[str]) -> None:
+        self._usual_weight, self._unused = usual_weight, unused
+        row_bytes = sum(kind.itemsize for name, kind in _PEOPLE.items() if name not in unused)
+        self._most_agents = _memory() // row_bytes
         # Memory that is never written costs nothing, so it is reserved generously.
-        self._unused = unused
-        capacity = max(_FEWEST_BLOCKS, int(min(agents, _most_agents())) // BLOCK)
-        self.people, self.blocks = _allocate(capacity, unused)
+        self._allocate(max(_FEWEST_BLOCKS, int(min(agents, self._most_agents)) // BLOCK))
+        self.people.weight[0] = usual_weight
+        self._weight_lines = 1
+
+    def check_room(self, agents: float) -> None:
+        """Refuse a number of agents that the machine cannot hold."""
+        if agents > self._most_agents:
+            raise InputError(
+                f"The run needs room for {agents:.3g} agents, and this machine's memory holds "
+                f"{self._most_agents:.3g}. Lower the scale (agents per real person), "
+                "or the number or growth of contributors."
+            )
 
     def in_use(self) -> Integers:
         """The blocks that hold somebody alive."""
         return np.flatnonzero(self.blocks.is_active)
 
-    def free_blocks(self, needed: int) -> Integers:
-        """At least this many free blocks."""
-        capacity = len(self.blocks.size)
-        missing = needed - (capacity - int(np.count_nonzero(self.blocks.size)))
-        if missing > 0:
-            check_memory((capacity + missing) * BLOCK)
-            self._grow(capacity + max(missing, capacity // 2))
-        return np.flatnonzero(self.blocks.size == 0)
+    def holding(self, *statuses: int) -> Integers:
+        """The blocks that hold somebody of one of these statuses."""
+        return np.flatnonzero(sum(self.blocks.heads[:, status] for status in statuses))
 
     def with_newcomers(self) -> Integers:
         """The blocks that hold people who are not in the head counts yet."""
@@ -75,46 +99,81 @@ class Store:
         """The blocks whose people are all dead."""
         return np.flatnonzero((self.blocks.size > 0) & (self.blocks.is_active == 0))
 
+    def free_blocks(self, needed: int) -> Integers:
+        """At least this many free blocks."""
+        capacity = len(self.blocks.size)
+        missing = needed - (capacity - int(np.count_nonzero(self.blocks.size)))
+        if missing > 0:
+            self.check_room((capacity + missing) * BLOCK)
+            self._grow(capacity + max(missing, capacity // 2))
+        return np.flatnonzero(self.blocks.size == 0)
+
     def release(self, blocks: Integers) -> None:
         """Make these blocks free."""
         self.blocks.size[blocks] = self.blocks.begun[blocks] = 0
+        self.people.weight[self.blocks.weight_line[blocks]] = self._usual_weight
 
-    def copy_rows(self, blocks: Integers, columns: Columns) -> Columns:
-        """The rows of these blocks in some columns, with each one's birth year and sex."""
-        sizes = self.blocks.size[blocks]
-        spans = list(zip(blocks.tolist(), sizes.tolist(), strict=True)) or [(0, 0)]
-        rows = {
-            name: np.concatenate([column[block, :size] for block, size in spans])
-            for name, column in columns.items()
-        }
-        rows["birth_year"] = self.blocks.birth_year[blocks].astype(np.int16).repeat(sizes)
-        rows["sex"] = self.blocks.sex[blocks].astype(np.uint8).repeat(sizes)
+    def set_weights(self, rows: Integers, weights: Floats) -> None:
+        """Give some rows their weights. A block gets a line of its own once it needs one."""
+        is_unusual = weights != self._usual_weight
+        blocks, places = np.divmod(rows[is_unusual], BLOCK)
+        lines = self.blocks.weight_line
+        new = np.unique(blocks[lines[blocks] == 0])
+        lines[new] = self._weight_lines + np.arange(len(new))
+        self._weight_lines += len(new)
+        self.people.weight[lines[new]] = self._usual_weight
+        self.people.weight[lines[blocks], places] = weights[is_unusual]
+
+    def line(self, column: str, block: int) -> NDArray[Any]:
+        """A block's rows in a column."""
+        line = self.blocks.weight_line[block] if column == "weight" else block
+        rows: NDArray[Any] = getattr(self.people, column)[line, : self.blocks.size[block]]
         return rows
 
+    def copy_rows(self, blocks: Integers, columns: Iterable[str]) -> Columns:
+        """The rows of these blocks, with birth years and kinds. Unused columns are left out."""
+        rows = {
+            name: np.concatenate(
+                [np.empty(0, _PEOPLE[name]), *(self.line(name, b) for b in blocks)]
+            )
+            for name in columns
+            if name not in self._unused
+        }
+        for name in ("birth_year", "kind"):
+            rows[name] = getattr(self.blocks, name)[blocks].repeat(self.blocks.size[blocks])
+        return rows
+
+    def _allocate(self, capacity: int) -> None:
+        columns: Columns = {
+            name: _aligned((capacity + 1, 0 if name in self._unused else BLOCK), kind)
+            for name, kind in _PEOPLE.items()
+        }
+        self.people = People(**columns)
+        by_block: Columns = {name: np.zeros(capacity, np.int64) for name in Blocks._fields}
+        by_block["heads"] = np.zeros((capacity, DEAD))
+        by_block["sums"] = np.zeros((capacity, DEAD, len(MEASURES)))
+        self.blocks = Blocks(**by_block)
+
     def _grow(self, capacity: int) -> None:
-        people, blocks = _allocate(capacity, self._unused)
         old: list[Any] = [*self.people, *self.blocks]
-        self.people, self.blocks = people, blocks
-        for new in (*people, *blocks):  # Each old column is let go as soon as it is copied.
+        old[People._fields.index("weight")] = self.people.weight[: self._weight_lines]
+        self._allocate(capacity)
+        for new in (*self.people, *self.blocks):  # Each old column is let go once it is copied.
             column = old.pop(0)
             new[: len(column)] = column
 
 
-def _aligned(shape: tuple[int, int], kind: Any) -> NDArray[Any]:
+def _memory() -> int:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):  # Windows has no sysconf.
+        return 1 << 36
+
+
+def _aligned(shape: tuple[int, int], kind: np.dtype[Any]) -> NDArray[Any]:
     """An empty array that starts on a cache line, as vectors like it."""
-    size = shape[0] * shape[1] * np.dtype(kind).itemsize
+    size = shape[0] * shape[1] * kind.itemsize
     memory = np.empty(size + 64, np.uint8)
     first = -memory.ctypes.data % 64
     aligned: NDArray[Any] = memory[first : first + size].view(kind).reshape(shape)
     return aligned
-
-
-def _allocate(capacity: int, unused: Collection[str]) -> tuple[People, Blocks]:
-    people: Columns = {
-        name: _aligned((capacity, 0 if name in unused else BLOCK), kind)
-        for name, kind in _TYPES.items()
-    }
-    size, begun, is_active, birth_year, sex = np.zeros((5, capacity), np.int64)
-    heads = np.zeros((capacity, len(STATUSES)))
-    sums = np.zeros((capacity, len(STATUSES), len(MEASURES)))
-    return People(**people), Blocks(size, begun, is_active, birth_year, sex, heads, sums)

@@ -32,18 +32,18 @@ class Threads:
     def __getstate__(self) -> dict[str, object]:
         return {"count": self.count, "_pool": None}
 
-    def share_out(self, blocks: Integers, work: Callable[[Integers], None]) -> None:
-        """Call `work` on a share of the blocks in each thread, and wait for them all."""
+    def share_out(self, blocks: Integers, work: Callable[[Integers, int], None]) -> None:
+        """Call `work` in each thread, with its share of the blocks and its number."""
         shares = max(min(self.count, len(blocks) // _FEWEST_BLOCKS), 1)
         if shares == 1:
-            _run(work, blocks)
+            _run(work, blocks, 0)
             return
         self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "microsim")
         # Runs of neighbouring blocks are dealt in turn, so each thread has both young and old.
         thread = np.arange(len(blocks)) // 16 % shares
-        others = [self._pool.submit(_run, work, blocks[thread == k]) for k in range(1, shares)]
+        others = [self._pool.submit(_run, work, blocks[thread == k], k) for k in range(1, shares)]
         try:
-            _run(work, blocks[thread == 0])
+            _run(work, blocks[thread == 0], 0)
         finally:
             wait(others)
         for other in others:
@@ -56,6 +56,6 @@ class Threads:
             self._pool = None
 
 
-def _run(work: Callable[[Integers], None], blocks: Integers) -> None:
+def _run(work: Callable[[Integers, int], None], blocks: Integers, thread: int) -> None:
     with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-        work(blocks)
+        work(blocks, thread)

@@ -1,115 +1,192 @@
-"""The steps of a year, over a share of the blocks. Threads run these side by side."""
+"""The steps of a year, each over a share of the blocks. Threads run them side by side."""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
-from microsim.affiliates import phases
 from microsim.affiliates.compiling import compiled, kernel
 from microsim.affiliates.laws import Laws
-from microsim.affiliates.state import (
-    ENTRANTS,
-    LIQUIDATIONS,
-    Blocks,
-    Flows,
-    People,
-    Scratch,
-    rows_of,
+from microsim.affiliates.phases import (
+    arrivals,
+    buying,
+    deaths,
+    liquidation,
+    serving,
+    turnover,
+    working,
 )
-from microsim.affiliates.tally import close, count_heads, take_stock, weighted
+from microsim.affiliates.phases.arrivals import Origins
+from microsim.affiliates.state import WAITING, WIDOWED, Blocks, Bytes, People, Scratch, rows_of
+from microsim.affiliates.tally import Ledger, close, count_heads, recount, spouse_age, take_stock
+from microsim.scheme import measures
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, SURVIVOR, Floats, Integers
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, MAX_AGE, RETIREE, SURVIVOR, Floats, Integers
 
 
-@kernel
-def begin(
-    share: Integers,
-    scratch: Scratch,
-    people: People,
-    blocks: Blocks,
-    laws: Laws,
-    already_liquidated: Floats,
-) -> None:
-    """Make the lifetime draws of those who have just been given a row."""
-    for block in share:
-        newcomers = rows_of(people, block, blocks.begun[block], blocks.size[block])
-        age = laws.year - 1 - blocks.birth_year[block]
-        phases.begin_lives(newcomers, scratch, laws, already_liquidated[age])
+class Work(NamedTuple):
+    """What a thread works on."""
+
+    share: Integers
+    people: People
+    blocks: Blocks
+    scratch: Scratch
+    laws: Laws
 
 
-@kernel
-def count_newcomers(share: Integers, people: People, blocks: Blocks, are_entrants: bool) -> None:
-    """Add those who have just been given a row to the head counts."""
-    for block in share:
-        newcomers = rows_of(people, block, blocks.begun[block], blocks.size[block])
-        for status in range(1 if are_entrants else blocks.heads.shape[1]):
-            heads = count_heads(newcomers, status)
-            blocks.heads[block, status] += heads
-            blocks.sums[block, status, ENTRANTS] += heads * are_entrants
-        blocks.begun[block], blocks.is_active[block] = blocks.size[block], True
+class Panel(NamedTuple):
+    """Each person's year, a line for each block of the share. With no panel, it has no rows."""
+
+    amounts: Floats  # By line, measure and row.
+    status: Bytes
 
 
 @compiled
-def _retire(
-    rows: People, chosen: NDArray[np.float32], blocks: Blocks, block: int, year: int, terms: Terms
-) -> None:
-    heads = blocks.heads[block]
-    phases.retire(rows, chosen, year, terms)
-    blocks.sums[block, RETIREE, LIQUIDATIONS] = weighted(rows.weight, chosen)
-    for status in (CONTRIBUTOR, DEFERRED, RETIREE):
-        if heads[status] > 0 or status == RETIREE:
-            heads[status] = count_heads(rows, status)
+def _cohort(work: Work, block: int) -> tuple[int, int]:
+    """A block's place in the tables. A spouse can keep a block alive past the last age."""
+    kind = work.blocks.kind[block]
+    age = min(work.laws.year - 1 - work.blocks.birth_year[block], MAX_AGE)
+    return kind, age
 
 
 @kernel
-def liquidate(
-    share: Integers, scratch: Scratch, people: People, blocks: Blocks, laws: Laws, terms: Terms
-) -> None:
-    """On 1 January, those who have reached their liquidation age liquidate."""
-    for block in share:
-        liquidated_by = laws.liquidated_by[laws.year - 1 - blocks.birth_year[block]]
-        if liquidated_by > 0:
-            rows = rows_of(people, block, 0, blocks.size[block])
-            phases.choose_by_age_law(rows, scratch.draws, liquidated_by)
-            _retire(rows, scratch.draws, blocks, block, laws.year, terms)
+def begin(work: Work, origins: Origins) -> None:
+    """Make the lifetime draws of those who have just been given a row."""
+    for block in work.share:
+        kind, age = _cohort(work, block)
+        law = work.laws.cohorts[kind, age]
+        rows = rows_of(work.people, work.blocks, block, work.blocks.begun[block])
+        arrivals.begin_lives(rows, work.scratch, law, work.laws.streams)
+        arrivals.draw_traits(rows, work.scratch, law, work.laws.streams, origins, kind, age)
 
 
 @kernel
-def liquidate_chosen(
-    block: int, chosen: NDArray[np.float32], people: People, blocks: Blocks, year: int, terms: Terms
-) -> None:
-    """On 1 January, the people of a block who have decided to liquidate do so."""
-    _retire(rows_of(people, block, 0, blocks.size[block]), chosen, blocks, block, year, terms)
+def settle(work: Work, are_entrants: bool) -> None:
+    """Finish those draws, now that what is known of them is written, and count them in."""
+    blocks = work.blocks
+    for block in work.share:
+        rows = rows_of(work.people, blocks, block, blocks.begun[block])
+        arrivals.settle(
+            rows, work.laws.cohorts[_cohort(work, block)], work.laws.streams, are_entrants
+        )
+        for status in range(1 if are_entrants else SURVIVOR + 1):
+            heads = count_heads(rows.status, rows.weight, status)
+            blocks.heads[block, status] += heads
+            blocks.sums[block, status, measures.ENTRANTS] += heads * are_entrants
+        blocks.begun[block], blocks.is_active[block] = blocks.size[block], True
 
 
 @kernel
-def live(
-    share: Integers,
-    scratch: Scratch,
-    people: People,
-    blocks: Blocks,
-    laws: Laws,
-    terms: Terms,
-    flows: Flows,
-) -> None:
-    """Through the year, contributors buy points, pensioners are paid, and some of them die."""
-    for block in share:
-        size, heads, sums = blocks.size[block], blocks.heads[block], blocks.sums[block]
-        age = laws.year - 1 - blocks.birth_year[block]
-        rows = rows_of(people, block, 0, size)
-        blocks.is_active[block] = False
+def choose_who_liquidates(work: Work, terms: Terms) -> None:
+    """On 1 January, mark those whose time to liquidate has come."""
+    for block in work.share:
+        kind, age = _cohort(work, block)
+        law = work.laws.cohorts[kind, age]
+        rows = rows_of(work.people, work.blocks, block, 0)
+        liquidation.choose(rows, law, terms.rules[kind, age], work.laws.streams, age)
 
-        phases.face_death(rows, laws.hazard[blocks.sex[block], age], laws.year)
+
+@kernel
+def liquidate(work: Work, terms: Terms) -> None:
+    """Put the points of those who are marked into payment."""
+    laws, scratch = work.laws, work.scratch
+    for block in work.share:
+        kind, age = _cohort(work, block)
+        law = work.laws.cohorts[kind, age]
+        rows, sums = rows_of(work.people, work.blocks, block, 0), work.blocks.sums[block, RETIREE]
+        first = rows.points
+        if len(rows.pension_points):
+            first, rule = scratch.amounts, terms.rules[kind, age]
+            liquidation.adjust(rows, first, rule, terms, laws.streams, age, laws.year, sums)
+        working.full_salaries(rows, scratch, law.last_median_salary, law.last_tail)
+        liquidation.count_new_retirees(rows, first, scratch.salary, sums)
+        liquidation.retire(rows, scratch.salary, laws.year)
+        recount(rows, work.blocks.heads[block], (CONTRIBUTOR, DEFERRED, RETIREE))
+
+
+@kernel
+def turn_over(work: Work) -> None:
+    """On 1 January, some contributors leave and some deferred members come back."""
+    for block in work.share:
+        rows, law = (
+            rows_of(work.people, work.blocks, block, 0),
+            work.laws.cohorts[_cohort(work, block)],
+        )
+        turnover.turn_over(rows, law, work.laws.yearly, work.blocks.sums[block])
+        recount(rows, work.blocks.heads[block], (CONTRIBUTOR, DEFERRED))
+
+
+@kernel
+def start_survivors_pensions(work: Work, terms: Terms) -> None:
+    """On 1 January, the spouses who are waiting and are old enough start their pension."""
+    laws, blocks = work.laws, work.blocks
+    for block in work.share:
+        age = spouse_age(
+            laws.year - 1 - blocks.birth_year[block], blocks.kind[block], laws.spouse_gaps
+        )
+        if age >= terms.survivor_age and terms.survivor_rate > 0:
+            rows = rows_of(work.people, blocks, block, 0)
+            deaths.start_survivors_pensions(rows, terms, laws.year, blocks.sums[block, WIDOWED])
+            recount(rows, blocks.heads[block], (WIDOWED, WAITING))
+
+
+@kernel
+def live(work: Work, terms: Terms, panel: Panel) -> None:
+    """Through the year, contributors buy points, pensions are served, and some people die."""
+    laws, blocks, scratch = work.laws, work.blocks, work.scratch
+    for line, block in enumerate(work.share):
+        kind, age = _cohort(work, block)
+        law = work.laws.cohorts[kind, age]
+        rows, heads = rows_of(work.people, blocks, block, 0), blocks.heads[block]
+        ledger = Ledger(heads, blocks.sums[block], panel.amounts[line])
+
+        _face_death(rows, laws, kind, laws.year - 1 - blocks.birth_year[block])
+        if heads[CONTRIBUTOR] + heads[DEFERRED] > 0:
+            working.move_paths(rows, scratch, law, laws.yearly)
+            working.validate_quarters(rows, law)
         if heads[CONTRIBUTOR] > 0:
-            phases.earn(rows, scratch, laws, age)
-            phases.assess(scratch, size, terms)
-            stock = phases.contribute(rows, scratch, laws, terms, sums[CONTRIBUTOR])
-            close(blocks, block, CONTRIBUTOR, stock)
-            if len(flows.salary):
-                phases.note_contributions(rows, scratch, terms, flows, block)
+            _work(rows, scratch, laws, terms, kind, age, ledger)
         if heads[DEFERRED] > 0:
-            close(blocks, block, DEFERRED, take_stock(rows, DEFERRED))
-        for status in (RETIREE, SURVIVOR):
+            close(ledger, DEFERRED, take_stock(rows.status, rows.weight, DEFERRED, rows.points))
+        if heads[RETIREE] > 0:
+            serving.serve_supplements(rows, scratch, laws.year, ledger)
+        for status in (RETIREE, SURVIVOR, WIDOWED):
             if heads[status] > 0:
-                close(blocks, block, status, phases.pay(rows, status, laws, terms, sums[status]))
-                if len(flows.salary):
-                    phases.note_pensions(rows, status, terms, flows, block)
+                serving.serve_pensions(rows, status, ledger)
+
+        for i in range(min(panel.status.shape[1], len(rows.key))):
+            panel.status[line, i] = rows.status[i]
+        if len(rows.spouse_hazard_left):
+            deaths.leave_survivors(rows, terms)
+            recount(rows, heads, (WAITING,))
+        blocks.is_active[block] = False
+        for count in heads:
+            blocks.is_active[block] |= count > 0
+
+
+@compiled
+def _face_death(rows: People, laws: Laws, kind: int, age: int) -> None:
+    sex, table_age = kind & 1, min(age, MAX_AGE)
+    deaths.face_death(
+        rows, laws.hazard[sex, table_age], laws.hazard_by_income[sex, table_age], laws.year
+    )
+    deaths.face_spouse_death(
+        rows, laws.hazard[1 - sex, spouse_age(age, kind, laws.spouse_gaps)], laws.year
+    )
+
+
+@compiled
+def _work(
+    rows: People, scratch: Scratch, laws: Laws, terms: Terms, kind: int, age: int, ledger: Ledger
+) -> None:
+    law, rule, slices = laws.cohorts[kind, age], terms.rules[kind, age], terms.slices[kind]
+    size, has_spells = len(rows.key), working.has_spells(rows)
+    working.full_salaries(rows, scratch, law.median_salary, law.tail)
+    if has_spells:
+        working.find_activities(rows, scratch, law)
+        working.count_spells(rows, scratch, law, ledger)
+    buying.assess(size, scratch, slices, rule, has_spells)
+    if has_spells:
+        if terms.free_for_unemployment + terms.free_for_sickness > 0:
+            buying.grant_free_points(rows, scratch, rule, terms, laws.discount, ledger)
+        buying.stop_pay(size, scratch)
+    if terms.has_extras:
+        buying.charge_extras(rows, scratch, slices, terms, laws.discount, ledger)
+    buying.contribute(rows, scratch, rule, terms, laws.discount, ledger)

@@ -2,73 +2,45 @@
 
 import polars as pl
 
-from microsim.scheme.formulas import real_yield, technical_result
+from microsim.scheme.formulas import benefits_for, overall_result, real_yield, technical_result
+from microsim.scheme.measures import MEASURES
 from microsim.vocabulary import GROUPS, STATUSES
 
 col = pl.col
 
-_FLOWS = ("salary", "points_bought", "contributions", "points_served", "benefits")
-_FROM_THE_BOOKS = (
-    "purchase_value",
-    "service_value",
-    "reserves",
-    "wage_index",
-    "price_index",
-    "ceiling",
-    "call_rate",
-    "reserve_return",
-    "discount_index",
-    "target_contributors",
-)
 COLUMNS = (
     "year",
     *GROUPS,
-    "demographic_ratio",
-    "points_bought",
-    "points_served",
-    "average_points_bought",
-    "average_points_served",
-    "purchase_value",
-    "service_value",
-    "contributions",
-    "benefits",
-    "technical_result",
-    "reserves",
-    "reserve_years",
-    "real_yield",
-    "equilibrium_yield",
-    "wage_index",
-    "price_index",
-    "discount_index",
-    "reserve_return",
-    "ceiling",
-    "call_rate",
-    "target_contributors",
-    "entrants",
-    "new_retirees",
-    "deaths",
-    "wage_bill",
-    "points_extinguished",
-    "points_outstanding",
+    *("demographic_ratio", "points_bought", "points_served"),
+    *("average_points_bought", "average_points_served", "purchase_value", "service_value"),
+    *("contributions", "benefits", "technical_result", "reserves", "reserve_years"),
+    *("real_yield", "equilibrium_yield", "wage_index", "price_index"),
+    # The economy and the terms.
+    *(
+        "discount_index",
+        "reserve_return",
+        "ceiling",
+        "call_rate",
+        "paid_service_value",
+        "levy_rate",
+    ),
+    # People.
+    *("target_contributors", "entrants", "leavers", "returns", "new_retirees", "new_survivors"),
+    *("paid_off", "deaths", "inactive", "unemployed", "sick", "part_time"),
+    *("contributors_mean_age", "retirees_mean_age", "survivors_mean_age", "new_retirees_mean_age"),
+    # Points.
+    *("free_points", "points_granted", "points_extinguished", "points_outstanding"),
+    # Euros.
+    *("wage_bill", "third_party_contributions"),
+    *("own_right_benefits", "survivor_benefits", "bonus_benefits", "lump_sums", "levy"),
+    *("management_costs", "social_action_costs", "transfers", "overall_result"),
+    *("replacement_rate", "charge_ratio"),
 )
-
-
-def cells_of_panel(panel: pl.LazyFrame) -> pl.LazyFrame:
-    """Each row of a panel as a cell of one agent."""
-    weight = col("weight")
-    return panel.select(
-        "year",
-        "status",
-        "sex",
-        "age",
-        *(col(flow) * weight for flow in _FLOWS),
-        heads=weight,
-        entrants=weight * col("enters"),
-        liquidations=weight * col("liquidates"),
-        deaths=weight * col("dies"),
-        points_extinguished=weight * col("points") * col("dies"),
-        points_outstanding=weight * col("points") * ~col("dies"),
-    )
+_FROM_THE_BOOKS = (
+    *("purchase_value", "service_value", "paid_service_value", "levy_rate", "ceiling", "call_rate"),
+    *("wage_index", "price_index", "discount_index", "reserve_return", "target_contributors"),
+    *("management_costs", "social_action_costs", "transfers", "reserves"),
+)
 
 
 def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
@@ -77,8 +49,13 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
     table = (
         books.lazy()
         .select("year", col(_FROM_THE_BOOKS).cast(pl.Float64))
-        .join(cells.group_by("year").agg(**totals), on="year", how="left")
-        .with_columns(col(list(totals)).fill_null(0.0))  # A year with nobody has no cell.
+        .join(
+            cells.with_columns(**totals).group_by("year").agg(col(*totals).sum()),
+            on="year",
+            how="left",
+        )
+        .with_columns(col(*totals).fill_null(0.0))  # A year with nobody has no cell.
+        .with_columns(**_flows())
         .with_columns(**_indicators())
         .select(COLUMNS)
         .sort("year")
@@ -88,26 +65,60 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
 
 
 def _totals() -> dict[str, pl.Expr]:
-    heads = {
-        group: (col("heads") * (col("status") == status)).sum()
-        for group, status in zip(GROUPS, STATUSES, strict=True)
+    """What is added up over the cells of a year."""
+    is_in = {group: col("status") == status for group, status in zip(GROUPS, STATUSES, strict=True)}
+    people = {group: col("heads") * is_theirs for group, is_theirs in is_in.items()}
+    people |= {
+        f"new_{group}": col("new_pensioners") * is_in[group] for group in ("retirees", "survivors")
     }
-    summed = (*_FLOWS[1:], "entrants", "deaths", "points_extinguished", "points_outstanding")
-    renamed = {"wage_bill": col("salary").sum(), "new_retirees": col("liquidations").sum()}
-    return heads | {name: col(name).sum() for name in summed} | renamed
+    return (
+        {name: col(name) for name in MEASURES}
+        | people
+        | {f"{group}_years": heads * col("age") for group, heads in people.items()}
+        | {"survivor_points": col("pension_points") * is_in["survivors"]}
+    )
+
+
+def _flows() -> dict[str, pl.Expr]:
+    def paid_for(points: pl.Expr) -> pl.Expr:
+        return benefits_for(points, col("paid_service_value"), col("levy_rate"))
+
+    served = col("pension_points") + col("bonus_points")
+    return {
+        "wage_bill": col("salary"),
+        "contributions": col("contributions") + col("third_party_contributions"),
+        "points_served": served,
+        "benefits": paid_for(served + col("lump_sum_points")),
+        "own_right_benefits": paid_for(col("pension_points") - col("survivor_points")),
+        "survivor_benefits": paid_for(col("survivor_points")),
+        "bonus_benefits": paid_for(col("bonus_points")),
+        "lump_sums": paid_for(col("lump_sum_points")),
+    }
 
 
 def _indicators() -> dict[str, pl.Expr]:
     pensioners = col("retirees") + 0.5 * col("survivors")
     real = real_yield(col("service_value"), col("purchase_value"), col("call_rate"))
+    technical = technical_result(col("contributions"), col("benefits"))
+    costs = col("management_costs") + col("social_action_costs")
+    charge_ratio = ratio(col("contributions"), col("benefits"))
     return {
         "demographic_ratio": ratio(col("contributors"), pensioners),
         "average_points_bought": ratio(col("points_bought"), col("contributors")),
         "average_points_served": ratio(col("points_served"), pensioners),
-        "technical_result": technical_result(col("contributions"), col("benefits")),
+        "technical_result": technical,
+        "overall_result": overall_result(technical, costs, col("transfers")),
+        "levy": col("benefits") * col("levy_rate") / (1 - col("levy_rate")),
         "reserve_years": ratio(col("reserves"), col("benefits")),
         "real_yield": real,
-        "equilibrium_yield": real * ratio(col("contributions"), col("benefits")),
+        "charge_ratio": charge_ratio,
+        "equilibrium_yield": real * charge_ratio,
+        "replacement_rate": ratio(
+            col("replacing_points") * col("paid_service_value"), col("last_salary")
+        ),
+    } | {
+        f"{group}_mean_age": ratio(col(f"{group}_years"), col(group))
+        for group in ("contributors", "retirees", "survivors", "new_retirees")
     }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -14,11 +15,13 @@ from microsim.readers.members import read_members
 from microsim.readers.soa import published_table
 from microsim.readers.table import Table, from_csv, from_frame
 from microsim.scenario.dated import Dated
+from microsim.scenario.features import Features, features_of
 from microsim.scenario.files import is_file, read_bytes
 from microsim.scenario.loading import Scenario, ScenarioLike, load
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.table_names import SOA_IDS, is_published
-from microsim.vocabulary import SEXES
+from microsim.scenario.varying import values_in
+from microsim.vocabulary import DEFERRED, SEXES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +44,13 @@ class Inputs:
     def assumptions(self) -> Assumptions:
         """The scenario's values."""
         return self.scenario.assumptions
+
+    @cached_property
+    def features(self) -> Features:
+        """The optional features that the run uses."""
+        columns = [] if self.members is None else self.members.get_columns()
+        given = [column.name for column in columns if column.null_count() < len(column)]
+        return features_of(self.assumptions, given)
 
 
 def prepare(
@@ -73,6 +83,7 @@ def read_inputs(scenario: Scenario, members: "Frame | None" = None) -> Inputs:
     )
     _check_ages_are_covered(inputs)
     _check_population(inputs)
+    _check_features(inputs)
     inputs.notes = list(dict.fromkeys(inputs.notes))
     return inputs
 
@@ -86,7 +97,9 @@ def _read_members(inputs: Inputs, frame: "Frame | None") -> None:
         table = _read_file(inputs, path, "population.members")
     else:
         return
-    inputs.members, notes = read_members(table, inputs.assumptions.start)
+    inputs.members, notes = read_members(
+        table, inputs.assumptions.start, inputs.assumptions.categories
+    )
     inputs.notes += notes
 
 
@@ -136,9 +149,11 @@ def _life_table(inputs: Inputs, name: str, sex: int, year: int) -> LifeTable:
 def _check_ages_are_covered(inputs: Inputs) -> None:
     """Refuse a life table that starts above someone's age, rather than let them never die."""
     population, careers = inputs.assumptions.population, inputs.assumptions.careers
-    laws = [] if set(population.entrants.values) == {0} else list(careers.entry_age.values)
+    laws = [] if set(population.entrants.values) == {0} else list(values_in(careers.entry_age))
     if inputs.members is None:
-        laws += [group.age for group in population.groups.values() if group.count > 0]
+        laws += [
+            law for group in population.groups.values() if group.count for law in group.age.leaves()
+        ]
     ages = [int(np.flatnonzero(law)[0]) for law in laws]
     if inputs.members is not None:
         ages.append(inputs.members["age"].to_numpy().min())
@@ -165,4 +180,44 @@ def _check_population(inputs: Inputs) -> None:
         inputs.notes.append(
             "population.entrants gives the flow of entrants in every year, "
             "so population.growth and population.target play no part."
+        )
+
+
+def _check_features(inputs: Inputs) -> None:
+    """Refuse a rule that could apply to nobody, for want of what it needs to know of people."""
+    scenario, features, members = inputs.assumptions, inputs.features, inputs.members
+    is_closed = set(scenario.population.entrants.values) == {0}
+    working = None if members is None else members.filter(pl.col("status") <= DEFERRED)
+    has_all_quarters = is_closed and working is not None and not working["quarters"].has_nulls()
+    has_first_jobs = all(law is not None for law in values_in(scenario.careers.first_job_age))
+    free = scenario.scheme.free_points
+    for is_lacking, key, user in (
+        (
+            features.quarters and not (has_first_jobs or has_all_quarters),
+            "careers.first_job_age",
+            "counting quarters",
+        ),
+        (features.child_bonus and not features.children, "family.children", "scheme.child_bonus"),
+        (
+            any(scenario.scheme.survivors.rate.values) and not features.spouses,
+            "family.spouse",
+            "scheme.survivors",
+        ),
+    ):
+        if is_lacking:
+            raise inputs.scenario.fault(
+                key, f"is missing, and {user} needs it from the start. Add it."
+            )
+    for spell in ("unemployment", "sickness"):
+        if any(getattr(free, spell).values) and spell not in features.spells:
+            inputs.notes.append(
+                f"scheme.free_points.{spell} plays no part: careers.{spell}.rate is 0."
+            )
+    if (
+        members is not None
+        and len(scenario.categories) > 1
+        and (unknown := (members["category"] < 0).sum())
+    ):
+        inputs.notes.append(
+            f"No category is given for {unknown:,} of the members, so theirs is drawn."
         )

@@ -4,14 +4,17 @@ import polars as pl
 
 from microsim.errors import InputError
 from microsim.readers.table import Table
-from microsim.vocabulary import CONTRIBUTOR, MAX_AGE, SEXES, STATUSES
+from microsim.vocabulary import CONTRIBUTOR, MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, SEXES, STATUSES
 
 _AGE_COLUMNS = ("age", "birth_year", "birth_date")
-_COLUMNS = ("id", "sex", *_AGE_COLUMNS, "status", "salary", "points", "weight")
+_TRAITS = ("category", "quarters", "children", "has_spouse", "income_rank")
+_COLUMNS = ("id", "sex", *_AGE_COLUMNS, "status", "salary", "points", "weight", *_TRAITS)
 _LARGEST = 1e12
 
 
-def read_members(table: Table, start: int) -> tuple[pl.DataFrame, list[str]]:
+def read_members(
+    table: Table, start: int, categories: tuple[str, ...]
+) -> tuple[pl.DataFrame, list[str]]:
     """The members, sorted by id so that the file's order plays no part, and notes for the user."""
     table.require("id", "sex", "status", "points")
     if table.cells.is_empty():
@@ -27,8 +30,25 @@ def read_members(table: Table, start: int) -> tuple[pl.DataFrame, list[str]]:
             "points": table.numbers("points", 0, _LARGEST),
             "weight": table.numbers("weight", 1e-9, _LARGEST) if "weight" in table else 1.0,
         }
+        | _traits(table, categories)
     )
     return members.sort("id"), table.unused(_COLUMNS) + _salary_notes(members, table.source)
+
+
+def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series]:
+    """The columns that are drawn wherever they are empty or absent."""
+    is_one_category = categories == ("all",)
+    if is_one_category and "category" in table:
+        problem = "is not a category of the scenario. Declare them in population.categories."
+        table.refuse(table.cells["category"].str.to_lowercase() != "all", "category", problem)
+    answers = ("no", "yes", "false", "true", "0", "1")
+    return {
+        "category": table.codes("category", categories, optional=True).fill_null(-1),
+        "quarters": table.whole_numbers("quarters", 0, MAX_QUARTERS, optional=True),
+        "children": table.whole_numbers("children", 0, MAX_CHILDREN, optional=True),
+        "has_spouse": table.codes("has_spouse", answers, optional=True) % 2,
+        "income_rank": table.numbers("income_rank", 0, 1, optional=True),
+    }
 
 
 def _ids(table: Table, start: int) -> pl.Series:

@@ -57,9 +57,7 @@ class Table:
 
     def numbers(self, column: str, low: float, high: float, *, optional: bool = False) -> pl.Series:
         """A column of numbers from `low` to `high`. An optional one may be empty or absent."""
-        if optional and column not in self:
-            return pl.repeat(None, self.cells.height, dtype=pl.Float64, eager=True)
-        cells = self.cells[column] if optional else self.text(column)
+        cells = self._cells(column, optional)
         values = cells.cast(pl.Float64, strict=False)
         self.refuse(
             cells.is_not_null() & ~values.is_finite().fill_null(False),
@@ -70,19 +68,31 @@ class Table:
         self.refuse(~values.is_between(low, high), column, problem)
         return values
 
-    def whole_numbers(self, column: str, low: int, high: int) -> pl.Series:
+    def whole_numbers(
+        self, column: str, low: int, high: int, *, optional: bool = False
+    ) -> pl.Series:
         """A column of whole numbers from `low` to `high`."""
-        values = self.numbers(column, low, high)
+        values = self.numbers(column, low, high, optional=optional)
         self.refuse(values != values.floor(), column, "is not a whole number. Round it down.")
         return values.cast(pl.Int64)
 
-    def codes(self, column: str, words: tuple[str, ...]) -> pl.Series:
+    def codes(self, column: str, words: tuple[str, ...], *, optional: bool = False) -> pl.Series:
         """A column of words from a list, in any case, as their positions in it."""
         positions: Mapping[str, int] = {word.lower(): code for code, word in enumerate(words)}
-        lower = self.text(column).str.to_lowercase()
+        lower = self._cells(column, optional).str.to_lowercase()
         codes = lower.replace_strict(positions, default=None, return_dtype=pl.Int64)
-        self.refuse(codes.is_null(), column, f"is not known. Write one of: {', '.join(words)}.")
+        self.refuse(
+            codes.is_null() & lower.is_not_null(),
+            column,
+            f"is not known. Write one of: {', '.join(words)}.",
+        )
         return codes
+
+    def _cells(self, column: str, optional: bool) -> pl.Series:
+        if not optional:
+            return self.text(column)
+        nothing = pl.repeat(None, self.cells.height, dtype=pl.String, eager=True)
+        return self.cells.get_column(column, default=nothing)
 
 
 def from_csv(content: bytes, path: Path) -> Table:

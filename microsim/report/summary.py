@@ -1,14 +1,19 @@
 """How a scenario was understood, in a few lines."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from microsim.readers.inputs import Inputs
 from microsim.report.words import euros
+from microsim.scenario.pyramids import pyramid_of
+from microsim.scenario.tranches import Tranche
+from microsim.scenario.varying import BORN, Varying
 from microsim.scheme.formulas import real_yield
-from microsim.vocabulary import AGES, GROUPS, SEXES
+from microsim.vocabulary import AGES, GROUPS, SEXES, Floats
 
 
 def describe(inputs: Inputs) -> list[tuple[str, str]]:
@@ -17,20 +22,16 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
     start, rules, careers = scenario.start, scenario.scheme, scenario.careers
     va, vs = rules.purchase_value.at(start), rules.service_value.at(start)
     call_rate = rules.call_rate.at(start)
-    tranches = [
-        f"{tranche.rate:.2%} from {tranche.lower:g} "
-        + ("up" if math.isinf(tranche.upper) else f"to {tranche.upper:g}")
-        for tranche in rules.tranches.at(start)
-    ]
     lines = [
         ("Name", scenario.name),
         ("Years", f"{scenario.horizon[0]} to {scenario.horizon[-1]}"),
         ("Draws", f"seed {scenario.seed}, scale {scenario.scale:g}"),
         *_opening(inputs),
-        ("Entry", f"mean age {careers.entry_age.at(start) @ AGES:.1f}"),
-        ("Liquidation", f"mean age {careers.liquidation_age.at(start) @ AGES:.1f}"),
+        *_each("Entry", careers.entry_age.at(start), _mean_age),
+        *_each("Liquidation", careers.liquidation_age.at(start), _mean_age),
         *_mortality(inputs),
-        ("Tranches", f"{', '.join(tranches)}, in ceilings of €{rules.ceiling.at(start):,.0f}"),
+        ("Ceiling", f"€{rules.ceiling.at(start):,.0f}"),
+        *_each("Tranches", rules.tranches.at(start), _tranches),
         ("Point", f"VA €{va:g}, VS €{vs:g}, call rate {call_rate:.1%}"),
         ("Real yield", f"{real_yield(vs, va, call_rate):.2%}"),
         ("Reserves", euros(rules.reserves)),
@@ -43,11 +44,37 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
     return [*lines, ("Changes", "; ".join(changes))] if changes else lines
 
 
+def _each(label: str, varying: Varying[Any], show: Callable[[Any], str]) -> list[tuple[str, str]]:
+    """A line for each branch of a value."""
+    if varying.by is None:
+        return [] if varying.only is None else [(label, show(varying.only))]
+    return [
+        line
+        for name, branch in varying.branches.items()
+        for line in _each(
+            f"{label}, {f'from {name}' if varying.by == BORN else name}", branch, show
+        )
+    ]
+
+
+def _mean_age(law: Floats) -> str:
+    return f"mean age {law @ AGES:.1f}"
+
+
+def _tranches(tranches: tuple[Tranche, ...]) -> str:
+    return ", ".join(
+        f"{tranche.rate:.2%} from {tranche.lower:g} "
+        + ("up" if math.isinf(tranche.upper) else f"to {tranche.upper:g}")
+        for tranche in tranches
+    )
+
+
 def _opening(inputs: Inputs) -> list[tuple[str, str]]:
     if inputs.members is None:
         rows = [
-            (status, group.count, group.age @ AGES, group.age @ group.points)
+            (status, group.count, (shares * AGES).sum(), (shares * points).sum())
             for status, group in inputs.assumptions.population.groups.items()
+            for shares, points in [pyramid_of(inputs.assumptions, group)]
         ]
     else:
         weight = pl.col("weight")

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize, root
 from scipy.special import logsumexp, softmax
 
 from microsim.scenario.numbers import BadValueError, entry, number, share, table, whole
+from microsim.scenario.shares import adding_up, by_count
 from microsim.vocabulary import AGES, MAX_AGE, Floats
 
 _age = number(0, MAX_AGE)
@@ -20,17 +20,14 @@ def age_law(raw: object) -> Floats:
     """Shares by age, from an age, a table of shares, or `{ mean, sd, min, max }`."""
     if not isinstance(raw, Mapping):
         return _around(_age(raw))
-    if all(key.isalpha() for key in raw):
+    if raw and all(key.isalpha() for key in raw):
         law = table(raw, ("mean", "sd", "min", "max"))
         low, high = (int(entry(law, key, _whole_age)) for key in ("min", "max"))
         return _maximum_entropy(entry(law, "mean", _age), entry(law, "sd", number()), low, high)
-    given = _by_age(raw, share)
-    total = sum(given.values())
-    if abs(total - 1) > 0.005:  # Published shares are rounded.
-        raise BadValueError(f"has shares that add up to {total:.6g}. They must add up to 1.")
+    given = adding_up(by_count(raw, share, "age", 0, MAX_AGE))
     shares = np.zeros(len(AGES))
     shares[list(given)] = list(given.values())
-    return shares / total
+    return shares
 
 
 def cumulated(shares: Floats) -> Floats:
@@ -44,19 +41,8 @@ def profile(raw: object, parse: Callable[[object], float]) -> Floats:
     """A number, or a table by age: linear between its ages and flat beyond."""
     if not isinstance(raw, Mapping):
         return np.full(len(AGES), parse(raw))
-    given = _by_age(raw, parse)
+    given = by_count(raw, parse, "age", 0, MAX_AGE)
     return np.interp(AGES, list(given), list(given.values()))
-
-
-def _by_age(raw: Mapping[str, Any], parse: Callable[[object], float]) -> dict[int, float]:
-    if not raw:
-        raise BadValueError("is an empty table. Give a value for at least one age.")
-    for key, value in raw.items():
-        if key not in map(str, AGES.tolist()):
-            raise BadValueError(f"has the key {key}. Write whole ages, from 0 to {MAX_AGE}.")
-        if isinstance(value, Mapping):  # TOML reads `62.5 = x` as `62 = { 5 = x }`.
-            raise BadValueError(f"has a table at age {key}. Give each whole age one number.")
-    return {age: entry(raw, str(age), parse) for age in sorted(map(int, raw))}
 
 
 def _around(age: float) -> Floats:

@@ -27,6 +27,10 @@ class Dated(Generic[T]):
         """The value in force in a year. The first one stands in for the years before it."""
         return self.values[max(bisect_right(self.years, year) - 1, 0)]
 
+    def since(self, year: int) -> int:
+        """The date of the value in force in a year."""
+        return self.years[max(bisect_right(self.years, year) - 1, 0)]
+
     def fact(self, year: int, start: int) -> T | None:
         """The value given for this very year, if any. One with no date is given for `start`."""
         given = year in self.years or (year == start and self.years == (ALWAYS,))

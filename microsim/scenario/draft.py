@@ -16,6 +16,7 @@ from microsim.scenario.keys import Section, section_of, traits_of
 from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.timeline import Given, Timeline, from_start, in_force, lay_over
+from microsim.scenario.varying import BORN
 from microsim.vocabulary import GROUPS
 
 Key: TypeAlias = tuple[str, ...]
@@ -170,8 +171,8 @@ def _nested(path: Key, raw: object) -> Any:
     return {path[0]: _nested(path[1:], raw)} if path else raw
 
 
-def _patched(value: Any, path: Key, raw: object) -> Any:
-    if not path or is_year(path[0]):
+def _patched(value: Any, path: Key, raw: object, name: str = "") -> Any:
+    if not path or (is_year(path[0]) and name != BORN):
         return _nested(path, raw)
     if isinstance(value, list):
         if path[0] not in map(str, range(len(value))):
@@ -182,7 +183,7 @@ def _patched(value: Any, path: Key, raw: object) -> Any:
         ]
     if not isinstance(value, Mapping):
         raise BadValueError(f"is {shown(value)}, which has no part {path[0]}. Set the whole of it.")
-    return {**value, path[0]: _patched(value.get(path[0], {}), path[1:], raw)}
+    return {**value, path[0]: _patched(value.get(path[0], {}), path[1:], raw, path[0])}
 
 
 def _with_paths(raw: object, key: Key, folder: Path) -> object:

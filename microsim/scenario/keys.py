@@ -1,13 +1,15 @@
 """How the schema declares a section and a key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 from pydantic.fields import FieldInfo
 
 from microsim.scenario.dated import parse_dated
+from microsim.scenario.varying import parse_varying
 
 
 class Section(BaseModel):
@@ -24,6 +26,7 @@ class Traits:
     """What the merging of files needs to know of a key."""
 
     dated: bool = False
+    by: Sequence[str] = ()
     is_path: Callable[[str], bool] | None = None
 
 
@@ -33,17 +36,20 @@ def key(
     default: object = ...,
     *,
     dated: bool = False,
+    by: Sequence[str] = (),
     is_path: Callable[[str], bool] | None = None,
 ) -> Any:
     """A key of a section. Its default is written as it would be in a file."""
 
+    parse_each = partial(parse_varying, parse=parse, ways=by) if by else parse
+
     def validate(raw: object) -> object:
         if raw is None and default is None:
             return None
-        return parse_dated(raw, parse) if dated else parse(raw)
+        return parse_dated(raw, parse_each) if dated else parse_each(raw)
 
     field: Any = Field(default, description=description)
-    field.metadata += [PlainValidator(validate), Traits(dated, is_path)]
+    field.metadata += [PlainValidator(validate), Traits(dated, by, is_path)]
     return field
 
 

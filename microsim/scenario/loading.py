@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from microsim.errors import InputError
 from microsim.scenario import files
+from microsim.scenario.consistency import faults_of
 from microsim.scenario.dated import ALWAYS
 from microsim.scenario.draft import Draft, Key, field_at
 from microsim.scenario.keys import section_of
@@ -120,6 +121,9 @@ def _check(draft: Draft, source: str) -> Scenario:
                 f"has no value before {first}, and the projection begins in {needed}. "
                 f"Add a value for {assumptions.start}.",
             )
+    dates = {year for timeline in draft.timelines.values() for year in timeline}
+    for fault in faults_of(assumptions, dates):
+        raise scenario.fault(*fault)
     return scenario
 
 

@@ -8,9 +8,11 @@ import json
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from microsim.errors import suggest
+
+T = TypeVar("T")
 
 
 class BadValueError(ValueError):
@@ -122,6 +124,11 @@ def one_of(*names: str) -> Callable[[object], str]:
         return str(raw)
 
     return parse
+
+
+def or_none(parse: Callable[[Any], T]) -> Callable[[object], T | None]:
+    """A parser that also takes "none", for a rule that does not apply."""
+    return lambda raw: None if raw == "none" else parse(raw)
 
 
 def table(

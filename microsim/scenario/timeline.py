@@ -7,7 +7,9 @@ dates to the top: it holds the whole value, free of dates, for each year in whic
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from microsim.scenario.dated import ALWAYS, is_dated
+from microsim.scenario.dated import ALWAYS, is_dated, is_year
+from microsim.scenario.varying import BORN, CATEGORY
+from microsim.vocabulary import SEXES
 
 
 class Given(NamedTuple):
@@ -57,10 +59,13 @@ def from_start(timeline: Timeline, start: int) -> Timeline:
     return dated
 
 
-def _dates_in(raw: object) -> set[int]:
-    dates = set(map(int, raw)) if is_dated(raw) else set()
-    parts = raw.values() if isinstance(raw, Mapping) else raw if isinstance(raw, list) else ()
-    return dates.union(*map(_dates_in, parts))
+def _dates_in(raw: object, name: str = "") -> set[int]:
+    if isinstance(raw, list):
+        return set().union(*map(_dates_in, raw))
+    if not isinstance(raw, Mapping):
+        return set()
+    dates = set(map(int, raw)) if name != BORN and is_dated(raw) else set()
+    return dates.union(*(_dates_in(part, key) for key, part in raw.items()))
 
 
 def _stands_alone(raw: object, year: int) -> bool:
@@ -71,8 +76,8 @@ def _stands_alone(raw: object, year: int) -> bool:
     return True
 
 
-def _at(raw: object, year: int, inherited: Any) -> Any:
-    if is_dated(raw):
+def _at(raw: object, year: int, inherited: Any, name: str = "") -> Any:
+    if name != BORN and is_dated(raw):  # The years under `born` are generations, not dates.
         dates = [date for date in raw if int(date) <= year]
         if dates:
             return _at(raw[max(dates, key=int)], year, inherited)
@@ -80,11 +85,20 @@ def _at(raw: object, year: int, inherited: Any) -> Any:
             raise _NoValueYetError
         return inherited
     if isinstance(raw, Mapping):
-        parts = inherited if isinstance(inherited, Mapping) else {}
-        return {name: _at(part, year, parts.get(name)) for name, part in raw.items()}
+        return {key: _at(part, year, _part(inherited, key, name), key) for key, part in raw.items()}
     if isinstance(raw, list):
         return [_at(item, year, _counterpart(item, inherited)) for item in raw]
     return raw
+
+
+def _part(inherited: Any, key: str, name: str) -> Any:
+    """What a part of a table inherits: the same part, or a value that was for everybody."""
+    parts = inherited if isinstance(inherited, Mapping) else {}
+    if key in parts:
+        return parts[key]
+    is_branch = key in (*SEXES, CATEGORY, BORN) or name in (CATEGORY, BORN)
+    was_split = any(part in (*SEXES, CATEGORY, BORN) or is_year(part) for part in parts)
+    return inherited if is_branch and not was_split else None
 
 
 def _counterpart(item: object, inherited: object) -> object:

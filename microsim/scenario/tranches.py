@@ -1,6 +1,7 @@
 """The slices of a salary on which contributions are due."""
 
 import math
+from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -15,30 +16,42 @@ class Tranche(NamedTuple):
     lower: float
     upper: float
     rate: float
+    points: float | None = None  # What the whole tranche gives, under the top-contribution rule.
+    above: float = 0.0  # It is due only on salaries above this many ceilings.
 
 
 def tranches(raw: object) -> tuple[Tranche, ...]:
-    """A list of tranches that do not overlap."""
-    if not isinstance(raw, list) or not raw:
-        what = "empty" if raw == [] else shown(raw)
-        raise BadValueError(f"is {what}. Write a list: [{{ from = 0, to = 1, rate = 0.06 }}].")
-    parsed = []
-    for position, item in enumerate(raw):
-        with inside(f"[{position}]"):
-            parsed.append(_tranche(item))
-    for below, above in combinations(sorted(parsed), 2):
+    """A list of tranches that buy points. They must not overlap."""
+    if raw == []:
+        raise BadValueError("is empty. Write a list: [{ from = 0, to = 1, rate = 0.06 }].")
+    parsed = tuple(_each(raw, "points"))
+    for below, above in combinations(sorted(parsed, key=lambda tranche: tranche.lower), 2):
         if above.lower < below.upper:
             raise BadValueError(
                 f"overlap: one runs from {below.lower:g} to {below.upper:g} ceilings and another "
                 f"starts at {above.lower:g}. Start each tranche where the one below it ends."
             )
-    return tuple(parsed)
+    return parsed
 
 
-def _tranche(raw: object) -> Tranche:
-    given = table(raw, required=("from", "rate"), optional=("to",))
-    lower = entry(given, "from", _bound)
-    upper = entry(given, "to", _bound) if "to" in given else math.inf
-    if upper <= lower:
-        raise BadValueError(f"runs from {lower:g} to {upper:g}. `to` must be above `from`.")
-    return Tranche(lower, upper, entry(given, "rate", share))
+def extra_tranches(raw: object) -> tuple[Tranche, ...]:
+    """A list of tranches that buy nothing. They add up where they overlap."""
+    return tuple(_each(raw, "above"))
+
+
+def _each(raw: object, option: str) -> Iterator[Tranche]:
+    if not isinstance(raw, list):
+        raise BadValueError(
+            f"is {shown(raw)}. Write a list: [{{ from = 0, to = 1, rate = 0.06 }}]."
+        )
+    for position, item in enumerate(raw):
+        with inside(f"[{position}]"):
+            given = table(item, required=("from", "rate"), optional=("to", option))
+            lower = entry(given, "from", _bound)
+            upper = entry(given, "to", _bound) if "to" in given else math.inf
+            if upper <= lower:
+                raise BadValueError(f"runs from {lower:g} to {upper:g}. `to` must be above `from`.")
+            points = entry(given, "points", number()) if "points" in given else None
+            above = entry(given, "above", _bound) if "above" in given else 0.0
+            tranche = Tranche(lower, upper, entry(given, "rate", share), points, above)
+        yield tranche

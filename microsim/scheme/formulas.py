@@ -21,3 +21,18 @@ def closing_reserves(opening: Amount, reserve_return: Amount, result: Amount) ->
 def real_yield(service_value: Amount, purchase_value: Amount, call_rate: Amount) -> Amount:
     """Yearly pension bought by one euro paid in (rendement réel): VS / (VA × call rate)."""
     return service_value / (purchase_value * call_rate)
+
+
+def overall_result(technical: Amount, costs: Amount, transfers: Amount) -> Amount:
+    """The wider balance (solde élargi), which is what goes into the reserves."""
+    return technical - costs + transfers
+
+
+def paid_service_value(last: float, latest: float, month: int) -> float:
+    """What a point pays over a year in which VS changes on the first of a month."""
+    return latest if month == 1 else ((month - 1) * last + (13 - month) * latest) / 12
+
+
+def benefits_for(points: Amount, paid_value: Amount, levy: Amount) -> Amount:
+    """What is paid for some points served, net of the levy."""
+    return points * paid_value * (1 - levy)

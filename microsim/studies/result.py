@@ -8,6 +8,7 @@ from typing import Self
 import polars as pl
 
 from microsim.affiliates.journal import Journal
+from microsim.analysis.cells import cells_of_lines
 from microsim.analysis.findings import Findings, findings_of, missed_targets
 from microsim.analysis.indicators import yearly_table
 from microsim.errors import InputError
@@ -48,7 +49,8 @@ class Result:
             raise InputError("The model has no result yet. Call step() or run_model() first.")
         books = pl.DataFrame(journal.books, infer_schema_length=None)
         people = partial(_lives, journal) if journal.keeps_lives else None
-        result = cls(model._inputs, yearly_table(journal.cells().lazy(), books), people)
+        cells = cells_of_lines(journal.cells, model.start + 1, model._assumptions.categories)
+        result = cls(model._inputs, yearly_table(cells, books), people)
         if model.running and people:  # Later steps would change the lives.
             result.people = people()
         return result

@@ -34,23 +34,23 @@ class Workload:
         start, salary = scenario.start, scenario.careers.salary
         self.scale, self.rng = scale, np.random.default_rng(scenario.seed)
         self.death = inputs.life_tables.at(start)[0].in_year(start)
-        self.entry = scenario.careers.entry_age.at(start)
-        law = scenario.careers.liquidation_age.at(start)
+        self.entry = scenario.careers.entry_age.at(start).only
+        law = scenario.careers.liquidation_age.at(start).only
         remaining = law[::-1].cumsum()[::-1]
         self.liquidation = np.divide(law, remaining, out=np.ones(len(law)), where=remaining > 0)
-        self.sd, self.rho = salary.dispersion.at(start), salary.persistence.at(start)
+        self.sd, self.rho = salary.dispersion.at(start).only, salary.persistence.at(start).only
         self.shock = self.sd * math.sqrt(1 - self.rho**2)
-        mean = salary.level.at(start) * salary.by_age.at(start)
+        mean = salary.level.at(start).only * salary.by_age.at(start).only
         self.median = mean * math.exp(-(self.sd**2) / 2)
-        ((_, top, self.rate, *_),) = scenario.scheme.tranches.at(start)
+        ((_, top, self.rate, *_),) = scenario.scheme.tranches.at(start).only
         self.cap = top * scenario.scheme.ceiling.at(start)
         self.va = scenario.scheme.purchase_value.at(start)
         self.vs = scenario.scheme.service_value.at(start)
 
     def opening(self, group):
         """The ages and the points of an opening group."""
-        ages = self.rng.choice(AGES, round(group.count * self.scale), p=group.age)
-        return ages, group.points[ages]
+        ages = self.rng.choice(AGES, round(group.count * self.scale), p=group.age.only)
+        return ages, group.points.only[ages]
 
     def wage_indices(self):
         """Everything follows wages, so the baselines count in euros of the start."""

@@ -16,7 +16,8 @@ death_year points first_pension contributions_pv benefits_pv"""
 def test_run_prints_the_findings_and_writes_a_new_folder(cli):
     status, output, _ = cli("run", "reference")
     assert status == 0
-    for finding in ("first deficit comes in 2018", "run out in 2049", "8.00%", "3.95%"):
+    deficit = microsim.run("reference").findings.first_deficit
+    for finding in (f"first deficit comes in {deficit}", "run out in 2049", "8.00%", "3.95%"):
         assert finding in output
     (folder,) = Path("results").iterdir()
     assert str(folder / "report.html") in output
@@ -35,7 +36,7 @@ def test_the_options_reach_the_run(cli):
     same = microsim.run(
         "reference", seed=4, scale=0.01, overrides={"years": 6, "scheme.call_rate": 1.25}
     )
-    assert pl.read_csv("o/years.csv").equals(same.years)
+    assert pl.read_csv("o/years.csv", schema=same.years.schema).equals(same.years)
     assert set(pl.read_parquet("o/panel.parquet")["year"]) == {2010, 2013}
     assert not Path("o/people.parquet").exists()
 

@@ -23,7 +23,9 @@ def _no_charts(request, monkeypatch):
 def test_a_folder_holds_the_tables_and_their_hashes():
     result = microsim.run(small(), out="a/b")
     assert files_in(Path("a")) == [f"b/{name}" for name in RESULT]
-    assert_frame_equal(pl.read_csv("a/b/years.csv"), result.years, check_exact=True)
+    assert_frame_equal(
+        pl.read_csv("a/b/years.csv", schema=result.years.schema), result.years, check_exact=True
+    )
     manifest = json.loads(Path("a/b/manifest.json").read_text())
     assert (manifest["format"], manifest["version"]) == (1, microsim.__version__)
     for name in RESULT[1:]:

@@ -7,6 +7,7 @@ import tomli_w
 
 from microsim.scenario.loading import load
 from microsim.scenario.overrides import parse_setting
+from microsim.scenario.tranches import Tranche
 from microsim.vocabulary import AGES
 from tests.support import small
 
@@ -18,7 +19,7 @@ def reform(text, **base):
 
 
 def over(dated, *years):
-    return [dated.at(year) for year in years]
+    return [getattr(dated.at(year), "only", dated.at(year)) for year in years]
 
 
 def test_sections_merge_and_the_name_is_the_childs_own():
@@ -33,9 +34,9 @@ def test_laws_profiles_and_tranches_are_replaced_whole():
         "careers.liquidation_age = { 64 = 1.0 }\nscheme.tranches = [{ from = 0, rate = 0.1 }]\n"
         "population.contributors.points = { 30 = 7 }"
     )
-    assert scenario.careers.liquidation_age.at(2001) @ AGES == 64
-    assert scenario.scheme.tranches.at(2001) == ((0, float("inf"), 0.1),)
-    assert set(scenario.population.contributors.points) == {7}
+    assert scenario.careers.liquidation_age.at(2001).only @ AGES == 64
+    assert scenario.scheme.tranches.at(2001).only == (Tranche(0, float("inf"), 0.1),)
+    assert set(scenario.population.contributors.points.only) == {7}
 
 
 def test_a_dated_value_keeps_the_parents_before_its_first_date_and_drops_it_after():
@@ -94,8 +95,8 @@ def test_an_override_can_reach_into_a_value():
     scenario = load(small(), changes).assumptions
     rates = [[t.rate for t in each] for each in over(scenario.scheme.tranches, 2004, 2005)]
     assert rates == [[0.06, 0.2], [0.08, 0.2]]
-    assert scenario.careers.entry_age.at(2001) @ AGES == pytest.approx(28)
-    assert scenario.population.contributors.points[[20, 40, 60]].tolist() == [0, 100, 4000]
+    assert scenario.careers.entry_age.at(2001).only @ AGES == pytest.approx(28)
+    assert scenario.population.contributors.points.only[[20, 40, 60]].tolist() == [0, 100, 4000]
 
 
 @pytest.mark.parametrize(

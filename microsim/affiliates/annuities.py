@@ -1,0 +1,50 @@
+"""What a point has paid between two years, in present value.
+
+A pension is a constant number of points, so its present value is that number times one of these.
+"""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from microsim.scheme.formulas import benefits_for
+from microsim.vocabulary import AGES
+
+
+class Annuities:
+    """The value of a point served, from the scheme's books so far."""
+
+    def __init__(self, books: list[dict[str, Any]]) -> None:
+        self._first, self._last = books[0]["year"], books[-1]["year"]
+        self._paid = pl.Series([year["paid_service_value"] for year in books])
+        yearly = [
+            benefits_for(1.0, year["paid_service_value"], year["levy_rate"])
+            / year["discount_index"]
+            for year in books
+        ]
+        # Each first year has its own running sum: a difference of two long sums would lose digits.
+        windows = np.lib.stride_tricks.sliding_window_view(
+            np.r_[yearly, np.zeros(len(AGES))], len(AGES)
+        )
+        sums = np.pad(windows.cumsum(axis=1), ((0, 0), (1, 0)))
+        self._width, self._sums = sums.shape[1], pl.Series(sums.ravel())
+
+    def paid_value(self, year: pl.Expr) -> pl.Expr:
+        """What a point paid in a year, before any levy."""
+        return pl.lit(self._paid).gather(year - self._first)
+
+    def value(self, since: pl.Expr, death: pl.Expr | None, end: pl.Expr | None = None) -> pl.Expr:
+        """A point served from one year up to the year before `end`, with half the year of death.
+
+        It is 0 where `since` is empty.
+        """
+        stop = pl.lit(self._last + 1) if end is None else pl.min_horizontal(end, self._last + 1)
+        if death is None:
+            return self._whole_years(since, stop)
+        before, after = (pl.min_horizontal(death + years, stop) for years in (0, 1))
+        return (self._whole_years(since, before) + self._whole_years(since, after)) / 2
+
+    def _whole_years(self, since: pl.Expr, stop: pl.Expr) -> pl.Expr:
+        index = (since - self._first) * self._width + (stop - since).clip(0, self._width - 1)
+        return pl.lit(self._sums).gather(index).fill_null(0.0)

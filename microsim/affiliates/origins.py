@@ -1,0 +1,56 @@
+"""Who newcomers are: their sex, category and age, and the laws of their lifetime traits."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from microsim.affiliates.draws import Keys, stream, uniforms
+from microsim.affiliates.laws import Laws
+from microsim.affiliates.newcomers import from_laws
+from microsim.affiliates.phases.arrivals import Origins
+from microsim.readers.inputs import Inputs
+from microsim.scenario.ages import cumulated
+from microsim.scenario.schema import Assumptions
+from microsim.vocabulary import SEXES, TWENTIETHS, Floats, Integers
+
+_WORKING_AGES = slice(25, 60)
+_LEAST_DISPERSION = 1e-3  # Where all earn the same, the normal draw alone ranks them.
+
+
+def draw_categories(scenario: Assumptions, shares: Floats, keys: Keys, sexes: Integers) -> Integers:
+    """A category for each person, by the shares of their sex."""
+    draws = uniforms(stream(scenario.seed, scenario.replication, "category"), keys)
+    return from_laws(np.array([cumulated(of_sex) for of_sex in shares.T]), sexes, draws)
+
+
+def origins_of(inputs: Inputs, date: int, year: int, shares: Floats, opening: Laws) -> Origins:
+    """The laws in force at `date` for the newcomers of `year`, who have these category shares."""
+    scenario, features = inputs.assumptions, inputs.features
+    children, first_job, twentieths = np.empty((0, 0, 0)), np.empty((0, 0)), np.empty((0, 0))
+    if features.children:
+        law = scenario.family.children.at(date)
+        children = law.spread(scenario.categories, year, lambda each: cumulated(each)[:, None])
+    if features.quarters:
+        ages = scenario.careers.first_job_age.at(date)
+        first_job = ages.spread(
+            scenario.categories, year, lambda law: 0 if law is None else cumulated(law)
+        )
+    if features.income_mortality:
+        twentieths = _twentieth_bounds(opening, shares)
+    return Origins(children, first_job, twentieths)
+
+
+def _twentieth_bounds(opening: Laws, shares: Floats) -> Floats:
+    """By kind, the normal draws at which a person passes into the next twentieth of their sex.
+
+    People are ranked across categories on the salary laws of `start`, which no reform changes.
+    """
+    laws = opening.cohorts[:, _WORKING_AGES]
+    centre = np.log(laws["median_salary"]).mean(axis=1).reshape(*shares.shape, 1)
+    spread = laws["last_dispersion"].mean(axis=1).clip(_LEAST_DISPERSION).reshape(*shares.shape, 1)
+    bounds = np.empty((*shares.shape, TWENTIETHS))
+    for sex in range(len(SEXES)):
+        grid = np.sort((centre[:, sex] + spread[:, sex] * np.linspace(-5, 5, 801)).ravel())
+        below = shares[:, sex] @ ndtr((grid - centre[:, sex]) / spread[:, sex])
+        logs = np.interp(np.arange(1, TWENTIETHS + 1) / TWENTIETHS, below, grid)
+        bounds[:, sex] = (logs - centre[:, sex]) / spread[:, sex]
+    return bounds.reshape(-1, TWENTIETHS)

@@ -1,0 +1,134 @@
+"""Who liquidates on 1 January, and what pension their points become."""
+
+from microsim.affiliates.compiling import compiled, compiled_sum
+from microsim.affiliates.draws import uniform
+from microsim.affiliates.elementary import f32
+from microsim.affiliates.laws import Law, Streams
+from microsim.affiliates.phases.arrivals import exact_age
+from microsim.affiliates.state import PAID_OFF, People
+from microsim.scheme import measures
+from microsim.scheme.terms import Rule, Terms
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, Floats
+
+
+@compiled
+def choose(people: People, law: Law, rule: Rule, streams: Streams, age: int) -> None:
+    """Mark those whose time has come: by the age law, at the legal age, or at the full rate."""
+    for i in range(len(people.key)):
+        has_reached = people.liquidation_quantile[i] <= law.liquidated_by
+        people.is_due[i] = has_reached & _waits(people.status[i])
+    if law.follows_age_law == 1:
+        return
+    for i in range(len(people.key)):
+        behaviour = uniform(streams.behaviour, people.key[i])
+        if behaviour < law.follows_age_law or not _waits(people.status[i]):
+            continue
+        their_age = exact_age(age, streams, people.key[i])
+        is_content = (
+            behaviour < law.follows_age_law + law.follows_legal_age
+            or len(people.quarters) == 0
+            or missing_quarters(people.quarters[i], their_age, rule) == 0
+        )
+        people.is_due[i] = their_age >= rule.legal_age and is_content
+
+
+@compiled
+def _waits(status: int) -> bool:
+    return (status == CONTRIBUTOR) | (status == DEFERRED)
+
+
+@compiled
+def missing_quarters(quarters: int, exact_age: float, rule: Rule) -> int:
+    """The quarters short of those required or, if fewer, of the age of the full rate."""
+    short_of_age = -int(-4 * (rule.full_rate_age - exact_age) // 1)
+    return max(min(int(rule.required_quarters) - int(quarters), short_of_age), 0)
+
+
+@compiled
+def coefficient(by_age: float, by_missing_quarters: Floats, missing: int) -> float:
+    """Of a cut by age and a cut by missing quarters, the milder applies.
+
+    Past the end of the table of quarters, that is the cut by age, or else the table's last.
+    """
+    last = len(by_missing_quarters) - 1
+    if last < 0:
+        return by_age
+    if by_age >= 1:
+        return float(by_age * by_missing_quarters[min(missing, last)])
+    return by_age if missing > last else float(max(by_age, by_missing_quarters[missing]))
+
+
+@compiled
+def adjust(
+    people: People,
+    first: Floats,
+    rule: Rule,
+    terms: Terms,
+    streams: Streams,
+    age: int,
+    year: int,
+    sums: Floats,
+) -> None:
+    """Fix for life each new pension's coefficient and bonus, or pay it off if it is small.
+
+    `first` gets each one's first yearly pension, in points.
+    """
+    for i in range(len(people.key)):
+        if not people.is_due[i]:
+            continue
+        missing = 0
+        if len(people.quarters):
+            missing = missing_quarters(
+                people.quarters[i], exact_age(age, streams, people.key[i]), rule
+            )
+        pension = people.points[i] * coefficient(
+            rule.coefficient, terms.by_missing_quarters, missing
+        )
+        children = people.children[i] if len(people.children) else 0
+        bonus = min(people.points[i] * terms.bonus_rates[children], terms.bonus_cap)
+        temporary = pension * (rule.temporary_coefficient - 1) if rule.temporary_years else 0.0
+        weight = people.weight[i]
+        sums[measures.POINTS_GRANTED] += weight * (pension + bonus - people.points[i])
+
+        people.pension_points[i], first[i] = pension, pension + bonus + temporary
+        if len(people.bonus_points):
+            people.bonus_points[i] = bonus
+        if len(people.temporary_points):
+            people.temporary_points[i] = temporary
+            people.temporary_end[i] = year + int(rule.temporary_years)
+
+        if pension + bonus <= terms.lump_sum_up_to:
+            people.lump_sum_points[i] = (pension + bonus) * rule.lump_sum_years
+            people.status[i], people.liquidation_year[i], people.is_due[i] = PAID_OFF, year, False
+            sums[measures.PAID_OFF] += weight
+            sums[measures.LUMP_SUM_POINTS] += weight * people.lump_sum_points[i]
+            sums[measures.POINTS_EXTINGUISHED] += weight * (pension + bonus)
+
+
+@compiled_sum
+def count_new_retirees(people: People, first: Floats, salary: Floats, sums: Floats) -> None:
+    """Add up those who are marked and, for those who come from work, their pension and salary."""
+    retirees = pensions = salaries = 0.0
+    for i in range(len(people.key)):
+        weight, pension, pay = people.weight[i], first[i], f32(salary[i])  # As it is stored.
+        from_work = (people.is_due[i] > 0) & (people.status[i] == CONTRIBUTOR) & (pay > 0)
+        retirees += weight if people.is_due[i] else 0.0
+        pensions += weight * pension if from_work else 0.0
+        salaries += weight * pay if from_work else 0.0
+    sums[measures.NEW_PENSIONERS] = retirees
+    sums[measures.REPLACING_POINTS] = pensions
+    sums[measures.LAST_SALARY] = salaries
+
+
+@compiled
+def retire(people: People, salary: Floats, year: int) -> None:
+    """Those who are marked become retirees."""
+    for i in range(len(people.key)):
+        last, pay = people.last_salary[i], salary[i]
+        from_work = (people.is_due[i] > 0) & (people.status[i] == CONTRIBUTOR)
+        people.last_salary[i] = pay if from_work else last
+    for i in range(len(people.key)):
+        is_due, status, since = people.is_due[i], people.status[i], people.liquidation_year[i]
+        people.status[i] = RETIREE if is_due else status
+        people.liquidation_year[i] = year if is_due else since
+        people.is_due[i] = False

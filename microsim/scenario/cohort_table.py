@@ -1,0 +1,69 @@
+"""A table of numbers for each kind of person and each age, which compiled code can read."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from microsim.scenario.dated import Dated
+from microsim.scenario.varying import Varying
+from microsim.vocabulary import AGES, SEXES
+
+T = TypeVar("T")
+
+
+@cache
+def _record_type(fields: type) -> np.dtype[Any]:
+    return np.dtype((np.record, [(name, np.float64) for name in fields.__annotations__]))
+
+
+def as_records(numbers: Any, fields: type) -> Any:
+    """An array whose last axis becomes the annotated attributes of a class."""
+    return numbers.view(_record_type(fields))[..., 0]
+
+
+def _as_is(value: Any) -> Any:
+    return value
+
+
+class CohortTable:
+    """Records by kind and age. A field is only worked out again when its key has changed."""
+
+    def __init__(self, fields: type, categories: Sequence[str]) -> None:
+        self._fields, self._categories = fields, categories
+        self._positions = {name: position for position, name in enumerate(fields.__annotations__)}
+        self._numbers = np.zeros((len(categories) * len(SEXES), len(AGES), len(self._positions)))
+        self._sources: dict[str, list[Any]] = {}
+        self._date = self._year = 0
+
+    def __setitem__(self, field: str, values: Any) -> None:
+        self._numbers[..., self._positions[field]] = values
+
+    def turn_to(self, date: int, year: int) -> None:
+        """From now on, take the values in force at `date`, with people's ages those of `year`."""
+        self._date, self._year = date, year
+
+    def has_changed(self, name: str, *keys: Dated[Any]) -> bool:
+        """Whether some keys give other values by age than when `name` was last asked about."""
+        values, last = [key.at(self._date) for key in keys], self._sources.get(name)
+        self._sources[name] = values
+        return last is None or any(
+            value is not before or getattr(value, "is_generational", False)
+            for value, before in zip(values, last, strict=True)
+        )
+
+    def spread(self, key: Dated[Varying[T]], by_age: Callable[[T], Any] = _as_is) -> Any:
+        """A key's values by kind and age."""
+        return key.at(self._date).spread(self._categories, self._year, by_age)
+
+    def follow(
+        self, field: str, key: Dated[Varying[T]], by_age: Callable[[T], Any] = _as_is
+    ) -> None:
+        """Give a field the values of a key."""
+        if self.has_changed(field, key):
+            self[field] = self.spread(key, by_age)
+
+    def copy(self) -> Any:
+        """The records as they stand."""
+        return as_records(self._numbers.copy(), self._fields)

@@ -1,0 +1,151 @@
+"""Checks across keys: rules that contradict each other, or need a key that is not given."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from microsim.errors import suggest
+from microsim.scenario.dated import Dated
+from microsim.scenario.draft import all_keys
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.varying import CATEGORY, Varying, values_in
+from microsim.vocabulary import GROUPS, SEXES
+
+
+class Fault(NamedTuple):
+    """A key, the rest of a sentence about it, and the year from which that is so."""
+
+    key: str
+    problem: str
+    year: int | None = None
+
+
+def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
+    """What is wrong with a scenario whose values change at these dates. Stop at the first."""
+    yield from _population(scenario)
+    yield from _categories(scenario)
+    for name in INDEXED_VALUES:
+        value: Dated[float] = getattr(scenario.scheme, name)
+        if not any(value.fact(scenario.start + n, scenario.start) for n in (0, 1)):
+            problem = f"has no value for {scenario.start}, the start, to grow from. Add one."
+            yield Fault(f"scheme.{name}", problem)
+    for year in sorted({scenario.start + 1} | {date for date in dates if date > scenario.start}):
+        yield from _missing_partners(scenario, year)
+        yield from _contradictions(scenario, year)
+
+
+def value_at(scenario: Assumptions, key: str) -> Any:
+    """The value of a dotted key, or None in a section that is not given."""
+    value: Any = scenario
+    for name in key.split("."):
+        value = getattr(value, name, None)
+    return value
+
+
+def _population(scenario: Assumptions) -> Iterator[Fault]:
+    population = scenario.population
+    if population.members is not None and population.groups:
+        group = GROUPS[min(population.groups)]
+        yield Fault("population.members", f"and population.{group} are both given. Keep one.")
+
+
+def _categories(scenario: Assumptions) -> Iterator[Fault]:
+    names = scenario.categories
+    if any(set(shares) != set(names) for shares in values_in(scenario.population.categories)):
+        yield Fault(
+            "population.categories",
+            "must name the same categories for each sex and at each date, the start included. "
+            "Give a share of 0 to one that has no entrants.",
+        )
+    for key in map(".".join, all_keys()):
+        value = value_at(scenario, key)
+        for varying in value.values if isinstance(value, Dated) else [value]:
+            for node in varying.nodes() if isinstance(varying, Varying) else ():
+                is_shares = key.endswith(".categories") and node.by is None
+                if is_shares or node.by == CATEGORY:
+                    yield from _names(
+                        key, node.only if is_shares else node.branches, names, is_shares
+                    )
+
+
+def _names(key: str, given: Any, names: tuple[str, ...], may_omit: bool) -> Iterator[Fault]:
+    for name in given:
+        if name not in names:
+            fix = "Declare it there." if names == ("all",) else suggest(name, names)
+            yield Fault(key, f'names "{name}", which is not in population.categories. {fix}')
+    for name in names:
+        if name not in given and not may_omit:
+            yield Fault(key, f'has no value for the category "{name}". Add one.')
+
+
+def _differs(neutral: float) -> Callable[[Any], bool]:
+    return lambda value: bool(np.any(value != neutral))
+
+
+def _is_given(value: Any) -> bool:
+    return value is not None
+
+
+def _follows(*behaviours: str) -> Callable[[Any], bool]:
+    return lambda shares: any(shares[behaviour] > 0 for behaviour in behaviours)
+
+
+# A key, when it is in use, and the key that it then needs.
+_PARTNERS = [
+    ("careers.liquidation", _follows("age_law"), "careers.liquidation_age"),
+    ("careers.liquidation", _follows("legal_age", "full_rate"), "scheme.legal_age"),
+    ("careers.liquidation", _follows("full_rate"), "scheme.required_quarters"),
+    ("careers.liquidation_shift", _differs(0), "careers.liquidation_age"),
+    ("scheme.coefficients.by_missing_quarters", _is_given, "scheme.required_quarters"),
+    ("scheme.coefficients.early", _differs(0), "scheme.coefficients.pivot_age"),
+    ("scheme.coefficients.late", _differs(0), "scheme.coefficients.pivot_age"),
+    ("scheme.lump_sum.up_to_points", _is_given, "scheme.lump_sum.years"),
+    ("scheme.points_rule", lambda rule: rule == "mean_salary", "scheme.mean_salary"),
+]
+
+
+def _by_person(scenario: Assumptions, year: int, *keys: str) -> Iterator[list[Any]]:
+    """The values that some keys have together in a year, for each sort of person."""
+    values = [value_at(scenario, key).at(year) for key in keys]
+    varying = [value for value in values if isinstance(value, Varying)]
+    nodes = [node for value in varying for node in value.nodes() if node.by == "born"]
+    for born in {0}.union(*(node.branches for node in nodes)):
+        for category in scenario.categories:
+            for sex in range(len(SEXES)):
+                yield [v.of(sex, category, born) if isinstance(v, Varying) else v for v in values]
+
+
+def _missing_partners(scenario: Assumptions, year: int) -> Iterator[Fault]:
+    when = "" if year == scenario.start + 1 else f" from {year}"
+    for key, is_used, needed in _PARTNERS:
+        if any(is_used(a) and b is None for a, b in _by_person(scenario, year, key, needed)):
+            yield Fault(needed, f"is missing, and {key} needs it{when}. Add it.", year)
+
+
+def _contradictions(scenario: Assumptions, year: int) -> Iterator[Fault]:
+    prefix = "scheme.coefficients"
+    pairs = _by_person(scenario, year, f"{prefix}.pivot_age", f"{prefix}.by_age")
+    if any(pivot is not None and _differs(1)(by_age) for pivot, by_age in pairs):
+        problem = f'and {prefix}.by_age both apply. Set one to "none", or the other to 1.'
+        yield Fault(f"{prefix}.pivot_age", problem, year)
+    pairs = _by_person(scenario, year, f"{prefix}.temporary", f"{prefix}.temporary_years")
+    if any(_differs(1)(coefficient) and not years.any() for coefficient, years in pairs):
+        yield Fault(f"{prefix}.temporary", f"lasts 0 years. Give {prefix}.temporary_years.", year)
+    pairs = _by_person(scenario, year, "scheme.legal_age", "scheme.full_rate_age")
+    if any(legal is not None and legal > full for legal, full in pairs):
+        yield Fault("scheme.legal_age", "is above scheme.full_rate_age. Raise that too.", year)
+
+    rule = scenario.scheme.points_rule.at(year)
+    for tranches in scenario.scheme.tranches.at(year).leaves():
+        if rule != "contributions" and (tranches[0].rate == 0 or tranches[0].points == 0):
+            yield Fault("scheme.tranches", f'must start with a rate above 0 under "{rule}".', year)
+        has_points = [each.points is not None and math.isfinite(each.upper) for each in tranches]
+        if rule == "top_contribution" and not all(has_points):
+            yield Fault("scheme.tranches", f'each need `to` and `points` under "{rule}".', year)
+        is_used = "top_contribution" in scenario.scheme.points_rule.values
+        if not is_used and any(each.points is not None for each in tranches):
+            problem = 'have `points`. Remove them, or set scheme.points_rule = "top_contribution".'
+            yield Fault("scheme.tranches", problem, year)

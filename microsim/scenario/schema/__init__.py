@@ -1,0 +1,63 @@
+"""Every key of a scenario file, with its type, its limits and its default."""
+
+from functools import cached_property
+
+from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR, Dated
+from microsim.scenario.indices import Index, index_on
+from microsim.scenario.keys import Section, key
+from microsim.scenario.numbers import growth_rate, positive, text, whole
+from microsim.scenario.schema.people import Careers, Family, Mortality, Population
+from microsim.scenario.schema.rules import Rules
+from microsim.scenario.varying import values_in
+
+MAX_YEARS = 500
+
+_index = index_on("prices", "wages")
+
+
+class Economy(Section):
+    """The world outside the scheme. Each key is a yearly rate."""
+
+    prices: Dated[float] = key(growth_rate, "Growth of prices.", dated=True)
+    wages: Dated[Index] = key(index_on("prices"), "Growth of wages, in current euros.", dated=True)
+    reserve_return: Dated[Index] = key(
+        _index, "Return on reserves, and interest on a debt.", dated=True
+    )
+    discount: Dated[Index] = key(_index, "Discount rate of present values.", "wages", dated=True)
+
+
+class Steering(Section):
+    """How each indexed value grows in a year for which `[scheme]` does not give it."""
+
+    ceiling: Dated[Index] = key(_index, "Index of the ceiling.", dated=True)
+    purchase_value: Dated[Index] = key(_index, "Index of VA.", dated=True)
+    service_value: Dated[Index] = key(_index, "Index of VS.", dated=True)
+
+
+class Assumptions(Section):
+    """A whole scenario."""
+
+    name: str = key(text, "Title of the results. By default, the file's name.", "scenario")
+    description: str | None = key(text, "One sentence on the scenario.", None)
+    start: int = key(whole(FIRST_YEAR, LAST_YEAR), "The year whose 31 December position is known.")
+    years: int = key(whole(1, MAX_YEARS), "Number of years projected.")
+    seed: int = key(whole(0, 10**18), "Seed of every draw.", 1)
+    replication: int = key(whole(0, 10**18), "Another set of draws for the same seed.", 0)
+    scale: float = key(positive, "Agents per real person.", 1.0)
+    economy: Economy
+    mortality: Mortality
+    population: Population = Population()
+    careers: Careers
+    family: Family = Family()
+    scheme: Rules
+    steering: Steering
+
+    @property
+    def horizon(self) -> range:
+        """The years projected."""
+        return range(self.start + 1, self.start + self.years + 1)
+
+    @cached_property
+    def categories(self) -> tuple[str, ...]:
+        """The names of the categories, in alphabetical order so that their draws are too."""
+        return tuple(sorted(next(values_in(self.population.categories))))

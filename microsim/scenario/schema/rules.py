@@ -1,0 +1,175 @@
+"""The keys of the scheme's rulebook."""
+
+from functools import partial
+
+import numpy as np
+
+from microsim.scenario.ages import profile
+from microsim.scenario.dated import Dated
+from microsim.scenario.keys import Section, key
+from microsim.scenario.numbers import finite, number, one_of, or_none, positive, rate, share, whole
+from microsim.scenario.schema.people import ByAge, Number, personal
+from microsim.scenario.shares import by_count
+from microsim.scenario.tranches import Tranche, extra_tranches, tranches
+from microsim.scenario.varying import CATEGORY, Varying
+from microsim.vocabulary import MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, Floats
+
+INDEXED_VALUES = ("ceiling", "purchase_value", "service_value")
+
+_age = number(0, MAX_AGE)
+_multiples_by_age = partial(profile, parse=rate(0, 5))
+
+
+def _by_missing_quarters(raw: object) -> Floats:
+    """A coefficient for each number of missing quarters, up to the last that is given."""
+    given = {0: 1.0} | by_count(raw, share, "number of quarters", 0, MAX_QUARTERS)
+    return np.interp(np.arange(max(given) + 1), list(given), list(given.values()))
+
+
+def _by_children(raw: object) -> Floats:
+    rates = np.zeros(MAX_CHILDREN + 1)
+    for count, bonus in by_count(raw, share, "number of children", 0, MAX_CHILDREN).items():
+        rates[count:] = bonus
+    return rates
+
+
+class FreePoints(Section):
+    """Points for years without pay, as a share of those that the lost salary would have bought."""
+
+    unemployment: Dated[float] = key(share, "Share granted for unemployment.", 0.0, dated=True)
+    sickness: Dated[float] = key(share, "Share granted for sickness.", 0.0, dated=True)
+    unemployment_funded: Dated[float] = key(
+        share, "Share of their price, VA × call rate, that a third party pays.", 0.0, dated=True
+    )
+    sickness_funded: Dated[float] = key(share, "The same for sickness.", 0.0, dated=True)
+
+
+class Coefficients(Section):
+    """What multiplies the points at liquidation."""
+
+    by_age: ByAge = personal(_multiples_by_age, "Coefficient, as a profile by age.", 1.0)
+    by_missing_quarters: Dated[Floats | None] = key(
+        or_none(_by_missing_quarters),
+        "Coefficient by number of quarters short. With one by age too, the higher applies.",
+        "none",
+        dated=True,
+    )
+    pivot_age: Dated[Varying[float | None]] = personal(
+        or_none(_age), "The age at which the coefficient is 1, in place of `by_age`.", "none"
+    )
+    early: Dated[float] = key(rate(0, 0.3), "Cut for each year before it.", 0.0, dated=True)
+    late: Dated[float] = key(rate(0, 0.3), "Rise for each year after it.", 0.0, dated=True)
+    temporary: ByAge = personal(
+        _multiples_by_age, "A further coefficient for the first years, by liquidation age.", 1.0
+    )
+    temporary_years: ByAge = personal(
+        partial(profile, parse=number(0, 50)), "The years that it lasts, by liquidation age.", 0
+    )
+
+
+class ChildBonus(Section):
+    """A rise in the pension, fixed at liquidation."""
+
+    rates: Dated[Floats] = key(
+        _by_children, "Bonus from each number of children on: `{ 3 = 0.1 }`.", {"0": 0}, dated=True
+    )
+    cap: Dated[float | None] = key(
+        or_none(number()), "Most that it adds a year, in euros that follow VS.", "none", dated=True
+    )
+
+
+class Survivors(Section):
+    """The pension of the spouse of an affiliate who has died."""
+
+    rate: Dated[float] = key(share, "Share of the affiliate's points.", 0.0, dated=True)
+    minimum_age: Dated[int] = key(whole(0, MAX_AGE), "Age from which it is paid.", 0, dated=True)
+
+
+class LumpSum(Section):
+    """Small pensions, paid once."""
+
+    up_to_points: Dated[float | None] = key(
+        or_none(number()), "A pension of this many points or fewer is paid off.", "none", dated=True
+    )
+    years: Dated[Varying[Floats | None]] = personal(
+        or_none(partial(profile, parse=number(0, 100))), "Years of pension paid, by age.", "none"
+    )
+
+
+class Costs(Section):
+    """What lies between the technical result and the overall result."""
+
+    management: Dated[float] = key(rate(0, 0.5), "As a share of contributions.", 0.0, dated=True)
+    social_action: Dated[float] = key(rate(0, 0.5), "As a share of contributions.", 0.0, dated=True)
+    fixed: Dated[float] = key(
+        number(), "Other management costs a year, in euros that follow prices.", 0.0, dated=True
+    )
+
+
+class Rules(Section):
+    """The scheme's rules, and its position at the start."""
+
+    kind: str = key(one_of("points"), "The kind of scheme.", "points")
+    ceiling: Dated[float] = key(positive, "The unit of tranche bounds, in euros.", dated=True)
+    purchase_value: Dated[float] = key(positive, "Price of a point (VA), in euros.", dated=True)
+    service_value: Dated[float] = key(
+        positive, "Yearly pension for a point (VS), in euros.", dated=True
+    )
+    reserves: float = key(finite, "Reserves on 31 December of `start`, in euros.", 0.0)
+    tranches: Dated[Varying[tuple[Tranche, ...]]] = key(
+        tranches, "Contribution rates: a list of `{ from, to, rate }`.", dated=True, by=[CATEGORY]
+    )
+    call_rate: Dated[float] = key(
+        rate(0.1, 5), "What is paid for each euro that buys points.", 1.0, dated=True
+    )
+    called_rate_decimals: Dated[int | None] = key(
+        or_none(whole(3, 12)), "Decimals to which rate × call rate is rounded.", "none", dated=True
+    )
+    extra_tranches: Dated[Varying[tuple[Tranche, ...]]] = key(
+        extra_tranches,
+        "Rates that buy nothing and are not called: `{ from, to, rate }`, and `above` for one "
+        "that is due only on salaries above that many ceilings.",
+        [],
+        dated=True,
+        by=[CATEGORY],
+    )
+    flat_contribution: Number = personal(
+        number(), "A yearly contribution that buys points, in euros that follow the ceiling.", 0.0
+    )
+    minimum_points: Number = personal(
+        number(), "Points that a full-time year must buy. Contributions are topped up.", 0.0
+    )
+    purchase_multiplier: ByAge = personal(
+        partial(profile, parse=rate(0.01, 10)), "Multiple of VA that is charged, by age.", 1.0
+    )
+    points_rule: Dated[str] = key(
+        one_of("contributions", "mean_salary", "top_contribution"),
+        'What gives points: "contributions" over VA; salary over "mean_salary"; or the share of '
+        'each tranche\'s "top_contribution", times its `points`.',
+        "contributions",
+        dated=True,
+    )
+    mean_salary: Dated[float | None] = key(
+        or_none(positive),
+        "The salary worth one point, in euros that follow wages.",
+        "none",
+        dated=True,
+    )
+    legal_age: Dated[Varying[float | None]] = personal(
+        or_none(_age), "The earliest age of those who go at the legal age or the full rate.", "none"
+    )
+    required_quarters: Dated[Varying[int | None]] = personal(
+        or_none(whole(0, MAX_QUARTERS)), "Quarters needed for the full rate.", "none"
+    )
+    full_rate_age: Number = personal(_age, "The age from which no quarter is missing.", 67)
+    service_month: Dated[int] = key(whole(1, 12), "The month in which VS changes.", 1, dated=True)
+    levy: Dated[float] = key(rate(0, 0.5), "Share of benefits that is withheld.", 0.0, dated=True)
+    transfers: Dated[float] = key(
+        finite, "Net transfers received a year, in euros that follow prices.", 0.0, dated=True
+    )
+    free_points: FreePoints = FreePoints()
+    coefficients: Coefficients = Coefficients()
+    child_bonus: ChildBonus = ChildBonus()
+    survivors: Survivors = Survivors()
+    lump_sum: LumpSum = LumpSum()
+    costs: Costs = Costs()

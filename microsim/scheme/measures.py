@@ -1,0 +1,55 @@
+"""What the affiliates report each year, summed by cell: by status, kind of person and age."""
+
+from itertools import count
+from typing import Final
+
+import numpy as np
+
+from microsim import vocabulary
+
+_next = count().__next__
+
+# People. Those counted on 1 January, and what befell them.
+HEADS: Final = _next()
+ENTRANTS: Final = _next()
+LEAVERS: Final = _next()
+RETURNS: Final = _next()
+NEW_PENSIONERS: Final = _next()
+PAID_OFF: Final = _next()
+DEATHS: Final = _next()
+INACTIVE: Final = _next()
+UNEMPLOYED: Final = _next()
+SICK: Final = _next()
+PART_TIME: Final = _next()
+# Euros.
+SALARY: Final = _next()
+CONTRIBUTIONS: Final = _next()  # The members' own.
+THIRD_PARTY_CONTRIBUTIONS: Final = _next()
+LAST_SALARY: Final = _next()  # Of those who liquidate straight from work.
+# Points.
+REPLACING_POINTS: Final = _next()  # The first pension of those same people.
+POINTS_BOUGHT: Final = _next()
+FREE_POINTS: Final = _next()
+POINTS_GRANTED: Final = _next()  # By coefficients, bonuses and new survivors' pensions.
+PENSION_POINTS: Final = _next()  # Served in the year, as are the next two.
+BONUS_POINTS: Final = _next()
+LUMP_SUM_POINTS: Final = _next()
+POINTS_EXTINGUISHED: Final = _next()
+POINTS_OUTSTANDING: Final = _next()
+
+MEASURES: Final = tuple(name.lower() for name in dict(globals()) if name.isupper())
+"""The names of the measures above, in their order."""
+
+LABELS: Final = ("status", "kind", "age")
+"""A line of cells has these, then the measures."""
+
+
+def totals_of(cells: vocabulary.Floats) -> dict[str, float]:
+    """Each measure over all the cells, and the head count of each status."""
+    totals = cells[:, len(LABELS) :].sum(axis=0)
+    heads = np.bincount(
+        cells[:, 0].astype(int), cells[:, len(LABELS) + HEADS], len(vocabulary.GROUPS)
+    )
+    return dict(
+        zip((*MEASURES, *vocabulary.GROUPS), [*totals.tolist(), *map(float, heads)], strict=True)
+    )

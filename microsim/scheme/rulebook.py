@@ -1,0 +1,152 @@
+"""From the scenario's rules and the year's values to the terms that affiliates apply."""
+
+import math
+from collections.abc import Callable
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from microsim.scenario.cohort_table import CohortTable, as_records
+from microsim.scenario.dated import Dated
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.tranches import Tranche
+from microsim.scheme.terms import Rule, Slice, Terms
+from microsim.vocabulary import AGES, SEXES
+
+Past: TypeAlias = Callable[[str, int], float]
+"""The level of a value or an index in a year up to this one. Before `start`, that of `start`."""
+
+_NO_TABLE = np.empty(0)
+
+
+class Values(NamedTuple):
+    """What the scheme has set for a year."""
+
+    year: int
+    ceiling: float
+    purchase_value: float
+    call_rate: float
+
+
+def revaluation(key: Dated[Any], follows: str, year: int, past: Past) -> float:
+    """How much an amount in euros has grown since its date."""
+    return past(follows, year) / past(follows, key.since(year))
+
+
+class Rulebook:
+    """The rules of a scenario, year by year."""
+
+    def __init__(self, scenario: Assumptions) -> None:
+        self._rules, self._categories = scenario.scheme, scenario.categories
+        self._table = CohortTable(Rule, scenario.categories)
+
+    def implied_purchase_value(self, year: int, ceiling: float, past: Past) -> float | None:
+        """Where points do not depend on VA, what a point of the first tranche costs."""
+        if self._rules.points_rule.at(year) == "contributions":
+            return None
+        first = self._rules.tranches.at(year).of(0, self._categories[0])[0]
+        return first.rate / self._points_per_euro_earned(first, year, ceiling, past)
+
+    def terms(self, values: Values, past: Past) -> Terms:
+        """The year's terms."""
+        rules, year, free = self._rules, values.year, self._rules.free_points
+        slices = self._slices(values, past)
+        by_quarters = rules.coefficients.by_missing_quarters.at(year)
+        cap, limit = rules.child_bonus.cap.at(year), rules.lump_sum.up_to_points.at(year)
+        self._table.turn_to(year, year)
+        self._update_acquiring(values, past)
+        self._update_serving(year)
+        return Terms(
+            rules=self._table.copy(),
+            slices=slices,
+            call_rate=values.call_rate,
+            has_extras=bool(slices["extra_called_rate"].any() or slices["extra_rate"].any()),
+            free_for_unemployment=free.unemployment.at(year),
+            free_for_sickness=free.sickness.at(year),
+            funded_for_unemployment=free.unemployment_funded.at(year),
+            funded_for_sickness=free.sickness_funded.at(year),
+            by_missing_quarters=_NO_TABLE if by_quarters is None else by_quarters,
+            bonus_rates=rules.child_bonus.rates.at(year),
+            bonus_cap=math.inf
+            if cap is None
+            else cap / past("service_value", rules.child_bonus.cap.since(year)),
+            lump_sum_up_to=-1.0 if limit is None else limit,
+            survivor_rate=rules.survivors.rate.at(year),
+            survivor_age=rules.survivors.minimum_age.at(year),
+        )
+
+    def _update_acquiring(self, values: Values, past: Past) -> None:
+        rules, table, year = self._rules, self._table, values.year
+        if table.has_changed("acquiring", rules.purchase_multiplier, rules.flat_contribution):
+            self._multiplier = table.spread(rules.purchase_multiplier)
+            self._flat = table.spread(rules.flat_contribution)
+        table["points_per_euro"] = 1 / (values.purchase_value * self._multiplier)
+        table["flat_contribution"] = self._flat * revaluation(
+            rules.flat_contribution, "ceiling", year, past
+        )
+        table.follow("minimum_points", rules.minimum_points)
+
+    def _update_serving(self, year: int) -> None:
+        rules, table, given = self._rules, self._table, self._rules.coefficients
+        table.follow("legal_age", rules.legal_age, _or(0))
+        table.follow("required_quarters", rules.required_quarters, _or(0))
+        table.follow("full_rate_age", rules.full_rate_age)
+        table.follow("temporary_coefficient", given.temporary)
+        table.follow("temporary_years", given.temporary_years, np.round)
+        table.follow("lump_sum_years", rules.lump_sum.years, _or(0))
+        if table.has_changed("coefficient", given.by_age, given.pivot_age, given.early, given.late):
+            late_by = table.spread(given.pivot_age, lambda age: 0 if age is None else AGES - age)
+            slope = np.where(late_by < 0, given.early.at(year), given.late.at(year))
+            around_pivot = np.maximum(1 + slope * late_by, 0)
+            table["coefficient"] = table.spread(given.by_age) * around_pivot
+
+    def _slices(self, values: Values, past: Past) -> Any:
+        rules, year = self._rules, values.year
+        by_category = [
+            [self._buying(each, values, past) for each in rules.tranches.at(year).of(0, name)]
+            + [_extra(each, values.ceiling) for each in rules.extra_tranches.at(year).of(0, name)]
+            for name in self._categories
+        ]
+        slices = np.zeros((len(by_category), max(map(len, by_category)), len(by_category[0][0])))
+        for category, rows in enumerate(by_category):
+            slices[category, : len(rows)] = rows
+        return as_records(slices.repeat(len(SEXES), axis=0), Slice)
+
+    def _buying(self, tranche: Tranche, values: Values, past: Past) -> tuple[float, ...]:
+        """The fields of the `Slice` of a tranche that gives points."""
+        year, ceiling = values.year, values.ceiling
+        buying = tranche.rate
+        if self._rules.points_rule.at(year) != "contributions":
+            points = self._points_per_euro_earned(tranche, year, ceiling, past)
+            buying = points * values.purchase_value
+        called = tranche.rate
+        if (decimals := self._rules.called_rate_decimals.at(year)) is not None:
+            called = _rounded(tranche.rate * values.call_rate, decimals) / values.call_rate
+        return tranche.lower * ceiling, tranche.upper * ceiling, buying, called - buying, 0, 0
+
+    def _points_per_euro_earned(
+        self, tranche: Tranche, year: int, ceiling: float, past: Past
+    ) -> float:
+        """Germany: salary / mean salary. CNAVPL: the tranche's points × the share of it earned."""
+        if self._rules.points_rule.at(year) == "top_contribution":
+            return (tranche.points or 0) / ((tranche.upper - tranche.lower) * ceiling)
+        key = self._rules.mean_salary
+        return 1 / ((key.at(year) or math.nan) * revaluation(key, "wage_index", year, past))
+
+
+def _extra(tranche: Tranche, ceiling: float) -> tuple[float, ...]:
+    """The fields of the `Slice` of a tranche that buys nothing."""
+    lower, upper, above = (
+        bound * ceiling for bound in (tranche.lower, tranche.upper, tranche.above)
+    )
+    return lower, upper, 0, 0, tranche.rate, above
+
+
+def _rounded(rate: float, decimals: int) -> float:
+    """Rounded as a rulebook does: a half goes up, whatever its binary form."""
+    return float(Decimal(f"{rate:.14f}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP))
+
+
+def _or(otherwise: float) -> Callable[[Any], Any]:
+    return lambda value: otherwise if value is None else value
