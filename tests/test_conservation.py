@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
@@ -10,6 +11,7 @@ import microsim
 from microsim.analysis.cells import cells_of_panel
 from microsim.analysis.indicators import yearly_table
 from microsim.vocabulary import GROUPS
+from tests.rulebooks import random_rulebook
 from tests.support import assert_close, small
 
 _GROUP = st.fixed_dictionaries(
@@ -74,3 +76,36 @@ def test_the_same_expressions_give_the_same_table_from_the_panel(scenario):
 def test_a_panel_of_every_fifth_year_is_those_rows_of_the_full_one():
     full, some = (microsim.run(small(), panel=every).panel.collect() for every in (True, 5))
     assert_frame_equal(some, full.filter(pl.col("year").is_in([2005, 2010])), check_exact=True)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_everything_is_conserved_with_every_feature_on(seed):
+    scenario = random_rulebook(seed, chance=1)
+    scenario["mortality"]["by_income"] = {"1": 20, "20": 27}
+    scenario["population"]["retirees"]["points"] = 3000
+    scenario["population"]["contributors"]["points"] = 700
+    result = microsim.run(scenario, panel=True)
+    years, people = result.years, result.people
+
+    heads = years.select(pl.sum_horizontal(GROUPS)).to_series().to_numpy()
+    arrivals = years["entrants"] + years["new_survivors"] - years["paid_off"]
+    assert_close(heads, np.r_[900, heads - years["deaths"]][:-1] + arrivals, atol=1e-7)
+
+    gained = years["points_bought"] + years["free_points"] + years["points_granted"]
+    closing = 600 * 700 + 300 * 3000 + (gained - years["points_extinguished"]).cum_sum()
+    assert_close(years["points_outstanding"], closing)
+
+    kinds = ("own_right_benefits", "survivor_benefits", "bonus_benefits", "lump_sums")
+    assert all(years[kind].sum() > 0 for kind in kinds)
+    assert_close(years.select(pl.sum_horizontal(kinds)).to_series(), years["benefits"])
+    for flow, theirs in (
+        ("contributions", people["contributions_pv"] + people["third_party_pv"]),
+        ("third_party_contributions", people["third_party_pv"]),
+        ("benefits", people["benefits_pv"]),
+        ("survivor_benefits", people["survivor_benefits_pv"]),
+    ):
+        expected = (years[flow] / years["discount_index"]).sum()
+        assert_close((people["weight"] * theirs).sum(), expected)
+
+    from_panel = yearly_table(cells_of_panel(result.panel), years)
+    assert_frame_equal(from_panel, years, rel_tol=1e-9, abs_tol=1e-6)

@@ -6,11 +6,13 @@ import weakref
 from pathlib import Path
 
 import polars as pl
+import pytest
 import tomli_w
 from polars.testing import assert_frame_equal
 
 import microsim
 from microsim.affiliates import population, store
+from tests.rulebooks import random_rulebook
 from tests.support import python, small
 
 
@@ -39,8 +41,9 @@ def test_another_seed_gives_other_lives():
     assert not first["death_year"].equals(second["death_year"])
 
 
-def test_the_engine_runs_uncompiled():
-    Path("s.toml").write_text(tomli_w.dumps(small(years=4, scale=0.2)))
+@pytest.mark.parametrize("scenario", [small(), random_rulebook(1, chance=1)])
+def test_the_engine_runs_uncompiled(scenario):
+    Path("s.toml").write_text(tomli_w.dumps(scenario | {"years": 4, "scale": 0.2}))
     code = "import microsim; microsim.run('s.toml').people.write_parquet('people.parquet')"
     done = python("-W", "error", "-c", code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     assert done.returncode == 0, done.stderr

@@ -144,7 +144,8 @@ def _contradictions(scenario: Assumptions, year: int) -> Iterator[Fault]:
             yield Fault("scheme.tranches", f'must start with a rate above 0 under "{rule}".', year)
         has_points = [each.points is not None and math.isfinite(each.upper) for each in tranches]
         if rule == "top_contribution" and not all(has_points):
-            yield Fault("scheme.tranches", f'each need `to` and `points` under "{rule}".', year)
+            problem = f'is "{rule}", so each of scheme.tranches needs `to` and `points`.'
+            yield Fault("scheme.points_rule", problem, year)
         is_used = "top_contribution" in scenario.scheme.points_rule.values
         if not is_used and any(each.points is not None for each in tranches):
             problem = 'have `points`. Remove them, or set scheme.points_rule = "top_contribution".'

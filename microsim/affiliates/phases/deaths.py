@@ -26,15 +26,13 @@ def face_death(people: People, hazard: float, by_income: Floats, year: int) -> N
 def face_spouse_death(people: People, hazard: float, year: int) -> None:
     """A spouse dies by the table of their own sex and age, whatever becomes of the affiliate."""
     for i in range(len(people.spouse_hazard_left)):
-        status, before, died = (
-            people.status[i],
-            people.spouse_hazard_left[i],
-            people.spouse_death_year[i],
-        )
+        status, died = people.status[i], people.spouse_death_year[i]
+        before = people.spouse_hazard_left[i]
         people.spouse_hazard_left[i] = left = before - f32(hazard)
         dies = (left < 0) & (before >= 0) & (status != DEAD) & (status != PAID_OFF)
         people.spouse_death_year[i] = year if dies else died
-        people.status[i] = status + DYING * (dies & (status >= WIDOWED))
+        is_alone = (status == WIDOWED) | (status == WAITING)
+        people.status[i] = status + DYING * (dies & is_alone)
 
 
 @compiled
