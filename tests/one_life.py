@@ -64,8 +64,8 @@ class Life:
         self.first_pension = self.lump_sum = self.last_salary = None
         self.pension, self.temporary, self.temporary_end = self.points, 0.0, 0
         self.draw_traits()
-        for self.year in range(self.start + 1, self.start + scenario["years"] + 1):
-            self.age = self.year - 1 - self.born
+        for year in range(self.start + 1, self.start + scenario["years"] + 1):
+            self.year, self.age = year, year - 1 - self.born
             self.live_a_year()
         self.benefits_pv = self.own_pv + self.survivor_benefits_pv
 
