@@ -14,13 +14,24 @@ if TYPE_CHECKING:
     from microsim.api import run
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
+    from microsim.scheme.history import History
     from microsim.studies.result import Result
 
-__all__ = ["Affiliate", "InputError", "PensionModel", "Result", "Scheme", "__version__", "run"]
+__all__ = [
+    "Affiliate",
+    "History",
+    "InputError",
+    "PensionModel",
+    "Result",
+    "Scheme",
+    "__version__",
+    "run",
+]
 
 # These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
+    "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
     "Result": "microsim.studies.result",
     "Scheme": "microsim.scheme.agent",

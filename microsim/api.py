@@ -8,6 +8,7 @@ import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.readers.inputs import Frame, prepare
+from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
@@ -23,6 +24,8 @@ def run(
     overrides: Mapping[str, Any] | None = None,
     members: "Frame | None" = None,
     affiliate: type[Affiliate] = Affiliate,
+    steering: FunctionsLike | None = None,
+    expected: bool = False,
     people: bool = True,
     panel: bool | int = False,
     out: str | Path | None = None,
@@ -40,6 +43,9 @@ def run(
         members: A polars or pandas frame laid out like a member file, in place of the
             scenario's opening population.
         affiliate: A subclass of `Affiliate` whose decisions replace the scenario's.
+        steering: Rules in Python, such as `{"service_value": function}`. A function takes a
+            `History` and returns the year's growth. `{2030: function}` dates it.
+        expected: Project the expectation of each cohort, with no draws and no individuals.
         people: False keeps totals only, in memory that does not grow with the years.
         panel: True keeps a row for each affiliate and year; a number N, for every Nth year.
         out: A folder to write the result to. By default nothing is written.
@@ -49,8 +55,8 @@ def run(
         InputError: With the file, the key and the fix, if an input cannot be used.
     """
     given = {"seed": seed, "replication": replication, "scale": scale}
-    inputs = prepare(scenario, overrides, given, members)
-    options = Options(threads, affiliate, people, panel)
+    inputs = prepare(scenario, overrides, given, members, steering)
+    options = Options(threads, expected, affiliate, people, panel)
     if out is not None:
         # The chart libraries are slow to load, and only a folder needs them.
         from microsim.report.folder import ResultFolder

@@ -7,19 +7,22 @@ from typing import Any
 import mesa
 from mesa.agent import AgentSet
 
+from microsim.actuary.actuary import Actuary
+from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
-from microsim.affiliates.journal import Journal
+from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.opening import opening_contributors
-from microsim.affiliates.population import Population
-from microsim.affiliates.roster import Roster
 from microsim.affiliates.threads import Threads
+from microsim.cohorts.population import Cohorts
 from microsim.errors import InputError
 from microsim.readers.inputs import Frame, Inputs, prepare
+from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike
 from microsim.scheme.agent import Scheme
+from microsim.scheme.books import Row
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.recruitment import Recruitment
-from microsim.vocabulary import CONTRIBUTOR, GROUPS
+from microsim.vocabulary import GROUPS, Floats
 
 _REPORTED = (
     "year",
@@ -51,21 +54,30 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         overrides: Mapping[str, Any] | None = None,
         members: "Frame | None" = None,
         affiliate: type[Affiliate] = Affiliate,
+        steering: FunctionsLike | None = None,
         people: bool = True,
+        expected: bool = False,
     ) -> None:
         options = {"seed": seed, "replication": replication, "scale": scale}
-        self._inputs = prepare(scenario, overrides, options, members)
-        self._assumptions = assumptions = self._inputs.assumptions
+        self._inputs = inputs = prepare(scenario, overrides, options, members, steering)
+        self._assumptions = assumptions = inputs.assumptions
         super().__init__(rng=assumptions.seed + (assumptions.replication << 64))
+        if expected and affiliate is not Affiliate:
+            raise InputError("The expected projection has no agents to ask. Leave out affiliate.")
 
         self._economy = EconomicYear(assumptions.start)
-        self.scheme = Scheme(self, assumptions)
+        self.scheme = Scheme(self, inputs)
+        self._actuary = Actuary(inputs, _central_years)
         self._threads = Threads(threads)
-        self._population = Population(self._inputs, self._threads)
-        self._roster = Roster(self, self._population, affiliate)
-        self._recruitment = Recruitment(assumptions, opening_contributors(self._inputs))
+        self._people = (
+            Cohorts(inputs)
+            if expected
+            else Individuals(self, inputs, self._threads, affiliate, people)
+        )
+        self._recruitment = Recruitment(assumptions, opening_contributors(inputs))
 
-        self._journal = Journal(self._population, keeps_lives=people)
+        self._cells: list[Floats] = []
+        self._books: list[Row] = []
         self.datacollector = mesa.DataCollector(
             {name: partial(_latest, name) for name in _REPORTED}
         )
@@ -74,25 +86,23 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         """Project one year."""
         if self.year == self._assumptions.horizon[-1]:
             raise InputError(f"The projection ends in {self.year}. Raise `years` to go further.")
-        population = self._population
+        people, actuary = self._people, self._actuary
         self._economy = economy = self._economy.following(self._assumptions.economy)
-        population.new_year(economy)
-        self._journal.open_year(self.year)
+        people.new_year(economy)
 
-        # 1. The scheme sets the year's terms.
-        terms = self.scheme._set_terms(economy)
+        # 1. The scheme sets the year's terms. It may have its actuary look ahead.
+        terms = self.scheme._set_terms(economy, actuary.look_ahead)
         # 2. On 1 January, those whose time has come liquidate. Others leave work or come back.
-        marked = population.mark_who_liquidates(terms)
-        population.liquidate(self._roster.ask_who_liquidates(marked), terms)
-        population.change_statuses(terms)
+        people.liquidate(terms)
+        people.change_statuses(terms)
         # 3. Entrants bring the contributors up to the target.
-        population.recruit(self._recruitment.entrants(self.year, population.heads(CONTRIBUTOR)))
+        people.recruit(self._recruitment.entrants(self.year, people.contributors()))
         # 4. Contributors earn and buy points, pensions are served, and some people die.
-        cells = self._journal.live(terms)
+        cells = people.live(terms)
         # 5. The year's result goes into the reserves.
-        books = self.scheme._close_books(cells)
+        books = self.scheme._close_books(actuary.count(cells, people.laws, terms))
 
-        self._end_year(books | {"target_contributors": self._recruitment.target})
+        self._end_year(cells, books | {"target_contributors": self._recruitment.target})
 
     @property
     def start(self) -> int:
@@ -107,18 +117,18 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
     @property
     def affiliates(self) -> AgentSet:
         """An agent for each person who is alive now."""
-        return AgentSet(self._roster.living(), random=self.random)
+        return AgentSet(self._living(), random=self.random)
 
     @property
     def agents(self) -> Any:
         """The scheme and the living affiliates."""
-        self._roster.living()
+        self._living()
         return super().agents
 
     @property
     def agents_by_type(self) -> Any:
         """The scheme and the living affiliates, by class."""
-        self._roster.living()
+        self._living()
         return super().agents_by_type
 
     @property
@@ -126,9 +136,13 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         """The classes of the agents."""
         return list(self.agents_by_type)
 
-    def _end_year(self, books: dict[str, Any]) -> None:
-        self._roster.remove_the_gone()
-        self._journal.close_year(books)
+    def _living(self) -> list[Affiliate]:
+        return self._people.roster.living() if isinstance(self._people, Individuals) else []
+
+    def _end_year(self, cells: Floats, books: Row) -> None:
+        self._cells.append(cells)
+        self._books.append(books)
+        self._people.close_year(books)
         self.datacollector.collect(self)
         if self.year == self._assumptions.horizon[-1]:
             self.running = False
@@ -139,8 +153,21 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         otherwise wait for the garbage collector, which does not know how large it is."""
         self._threads.close()
         self.remove_all_agents()
-        del self._population, self._roster, self._journal
+        del self._people, self._actuary
 
 
 def _latest(name: str, model: PensionModel) -> Any:
-    return model._journal.books[-1][name] if model._journal.books else None
+    return model._books[-1][name] if model._books else None
+
+
+def _central_years(inputs: Inputs) -> list[CentralYear]:
+    """The expected projection, year by year, as the actuary needs it."""
+    model, years = PensionModel(inputs, expected=True), []
+    cohorts = model._people
+    assert isinstance(cohorts, Cohorts)
+    while model.running:
+        before = cohorts.rights.copy()
+        model.step()
+        counts, price = model._books[-1]["counts"], model.scheme.purchase_value
+        years.append(CentralYear(before, cohorts.moves, counts, price, model._actuary.values))
+    return years

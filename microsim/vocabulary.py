@@ -11,6 +11,8 @@ Integers: TypeAlias = NDArray[np.int64]
 
 MAX_AGE: Final = 124
 AGES: Final = np.arange(MAX_AGE + 1)
+AGES_AHEAD: Final = np.minimum(AGES[:, None] + 1 + AGES, MAX_AGE)
+"""For each age, the age in each of the years that follow."""
 
 MAX_CHILDREN: Final = 20
 MAX_QUARTERS: Final = 400

@@ -71,7 +71,7 @@ def test_totals_only_use_no_more_blocks_as_the_years_go_by():
     used = []
     while model.running:
         model.step()
-        used.append(model._population.store.blocks.size.nonzero()[0].max())
+        used.append(model._people.population.store.blocks.size.nonzero()[0].max())
     assert max(used[200:]) <= 1.05 * max(used[:200])
 
 

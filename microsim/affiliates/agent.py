@@ -31,7 +31,7 @@ class Affiliate(Agent):
 
     def __init__(self, model: Any, place: tuple[int, int], id: str) -> None:
         super().__init__(model)
-        self._population: Population = model._population
+        self._population: Population = model._people.population
         self._place = place
         self._last_state: dict[str, Any] | None = None
         blocks = self._population.store.blocks

@@ -22,6 +22,7 @@ def _cache_folder() -> str:
     """
     sources = [
         *_PACKAGE.glob("affiliates/**/*.py"),
+        _PACKAGE / "cohorts/kernels.py",
         _PACKAGE / "scheme/terms.py",
         _PACKAGE / "scheme/measures.py",
     ]

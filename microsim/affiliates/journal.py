@@ -1,4 +1,4 @@
-"""What a run keeps as it goes: its cells, its books, people's lives and, on request, a panel."""
+"""What a run keeps as it goes: its books, people's lives and, on request, a panel."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -29,7 +29,6 @@ class Journal:
     write_panel: Writer | None = None
     panel_years: range = range(0)
     books: list[dict[str, Any]] = field(default_factory=list)
-    cells: list[Floats] = field(default_factory=list)
     _last_statuses: Bytes | None = None
     _panel_rows: list[pl.DataFrame] = field(default_factory=list)
 
@@ -38,9 +37,9 @@ class Journal:
         is_in_panel = year in self.panel_years
         self._last_statuses = self.population.store.people.status.copy() if is_in_panel else None
 
-    def live(self, terms: Terms) -> Floats:
-        """Have the population live through the year, and return its totals by cell."""
-        population, blocks = self.population, self.population.store.in_use()
+    def live(self, blocks: Integers, terms: Terms) -> Floats:
+        """Have some blocks live through the year, and return their totals by cell."""
+        population = self.population
         if self._last_statuses is None:
             population.live(blocks, terms)
         else:
@@ -48,8 +47,7 @@ class Journal:
                 panel.live_on_record(population, some, terms, self._last_statuses)
                 for some in _batches(blocks)
             ]
-        self.cells.append(population.close_year(blocks))
-        return self.cells[-1]
+        return population.close_year(blocks)
 
     def close_year(self, books: dict[str, Any]) -> None:
         """Keep a year's books, write its panel, and free the blocks that are no longer needed."""

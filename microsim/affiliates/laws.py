@@ -29,7 +29,8 @@ class Law:
     deferred_quarters: float
     median_salary: float
     tail: float  # Salary = median × exp(z + tail × max(z, 0)²).
-    last_median_salary: float  # The same two in the year before, and z's standard deviation.
+    dispersion: float  # The standard deviation of z.
+    last_median_salary: float  # The same three in the year before.
     last_tail: float
     last_dispersion: float
     gap_kept: float  # z = gap_kept × last year's z + gap_shock × a normal draw.
@@ -124,7 +125,7 @@ class Lawgiver:
         self, year: int, wage_index: float, discount_index: float, hazards: tuple[Floats, Floats]
     ) -> Laws:
         table = self._table
-        table["median_salary"], table["tail"], _ = self._salary_law(wage_index)
+        table["median_salary"], table["tail"], table["dispersion"] = self._salary_law(wage_index)
         table["last_median_salary"], table["last_tail"], last = self._last_year
         table["last_dispersion"] = last
         table["gap_kept"], table["gap_shock"] = salary_law.step(

@@ -86,7 +86,7 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
     }
     salary, ranks, ends = (
         members["salary"].to_numpy(),
-        _income_ranks(inputs, members),
+        income_ranks(inputs, members),
         copies.cumsum(),
     )
 
@@ -117,7 +117,7 @@ def _salary_columns(salary: Floats, laws: Any) -> dict[str, Any]:
     return {"salary_gap": gap, "salary_trim": relative / computed - 1}
 
 
-def _income_ranks(inputs: Inputs, members: pl.DataFrame) -> Floats | None:
+def income_ranks(inputs: Inputs, members: pl.DataFrame) -> Floats | None:
     """The range of ranks of each member, NaN where nothing tells their income.
 
     Unless the file gives a rank, they are ranked among those of the same sex, status and five

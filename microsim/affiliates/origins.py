@@ -35,11 +35,11 @@ def origins_of(inputs: Inputs, date: int, year: int, shares: Floats, opening: La
             scenario.categories, year, lambda law: 0 if law is None else cumulated(law)
         )
     if features.income_mortality:
-        twentieths = _twentieth_bounds(opening, shares)
+        twentieths = twentieth_bounds(opening, shares)
     return Origins(children, first_job, twentieths)
 
 
-def _twentieth_bounds(opening: Laws, shares: Floats) -> Floats:
+def twentieth_bounds(opening: Laws, shares: Floats) -> Floats:
     """By kind, the normal draws at which a person passes into the next twentieth of their sex.
 
     People are ranked across categories on the salary laws of `start`, which no reform changes.

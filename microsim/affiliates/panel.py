@@ -9,7 +9,7 @@ from microsim.affiliates import year as steps
 from microsim.affiliates.population import Population
 from microsim.affiliates.records import kinds_named, named, state_frame
 from microsim.affiliates.state import BLOCK, DEAD, DYING, PAID_OFF, WAITING, WIDOWED, Bytes
-from microsim.scheme.formulas import benefits_for
+from microsim.scheme.formulas import benefits_for, contributions_for
 from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, MAX_AGE, SEXES, STATUSES, Integers
@@ -17,7 +17,8 @@ from microsim.vocabulary import CONTRIBUTOR, DEFERRED, MAX_AGE, SEXES, STATUSES,
 col = pl.col
 
 _SPELLS = ("inactive", "unemployed", "sick", "part_time")
-_FLOWS = ("salary", "contributions", "third_party_contributions", "points_bought", "free_points")
+_DUES = ("called_dues", "uncalled_dues", "third_party_dues")
+_FLOWS = ("salary", "contribution_base", *_DUES, "points_bought", "free_points")
 _NOTED = (*_SPELLS, *_FLOWS, "pension_points", "bonus_points")
 
 
@@ -83,7 +84,12 @@ def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
 
 
 def priced(rows: pl.DataFrame, books: dict[str, Any]) -> pl.DataFrame:
-    """The rows with their benefits, once the year's books are closed."""
+    """The rows with their contributions and benefits, once the year's books are closed."""
     points = col("points_served") + col("lump_sum_points")
     paid_value, levy = pl.lit(books["paid_service_value"]), pl.lit(books["levy_rate"])
-    return rows.with_columns(benefits=benefits_for(points, paid_value, levy))
+    call_rate = pl.lit(books["call_rate"])
+    return rows.with_columns(
+        contributions=contributions_for(col("called_dues"), col("uncalled_dues"), call_rate),
+        third_party_contributions=col("third_party_dues") * call_rate,
+        benefits=benefits_for(points, paid_value, levy),
+    )

@@ -16,7 +16,7 @@ col = pl.col
 STATUS_NAMES = (*STATUSES, "dead", "dead", "dead", "paid_off", "dead")
 """What the affiliate of a row is, by its status. Any code beyond is that of the last."""
 
-_DRAWS = (
+_WORKINGS = (
     "key",
     "salary_gap",
     "salary_trim",
@@ -24,9 +24,11 @@ _DRAWS = (
     "is_due",
     "hazard_left",
     "spouse_hazard_left",
+    "dues_waiting",
+    "third_party_waiting",
     *SPELLS,
 )
-_REPORTED = [name for name in People._fields if name not in _DRAWS]
+_REPORTED = [name for name in People._fields if name not in _WORKINGS]
 
 
 def named(codes: pl.Expr, names: Sequence[str]) -> pl.Expr:

@@ -1,9 +1,14 @@
 """The law of salaries: median × exp(z + tail × max(z, 0)²), with z normal."""
 
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtr
 
 from microsim.vocabulary import Floats
+
+LEAST_SPREAD = 1e-9
+"""Stands in for a standard deviation of 0 where one is divided by."""
 
 
 def median_and_tail(mean: Floats, dispersion: Floats, weight: Floats) -> tuple[Floats, Floats]:
@@ -12,11 +17,23 @@ def median_and_tail(mean: Floats, dispersion: Floats, weight: Floats) -> tuple[F
     The scenario gives the tail as a `weight` on (z / dispersion)². With none, the median is
     mean × exp(−dispersion² / 2).
     """
-    weight = np.where(dispersion > 0, weight, 0)
-    widening = 1 / np.sqrt(1 - 2 * weight)
-    below = np.exp(dispersion**2 / 2) * ndtr(-dispersion)
-    above = widening * np.exp((dispersion * widening) ** 2 / 2) * ndtr(dispersion * widening)
-    return mean / (below + above), weight / np.where(dispersion > 1e-6, dispersion, np.inf) ** 2
+    tail = weight / np.where(dispersion > 1e-6, dispersion, np.inf) ** 2
+    return mean / relative_mean(0.0, dispersion, tail), tail
+
+
+def relative_mean(centre: Floats | float, spread: Floats, tail: Floats) -> Floats:
+    """The mean salary over the median, for a z of this mean and standard deviation."""
+    zero = -centre / np.maximum(spread, LEAST_SPREAD)
+    below = part_of_mean(-np.inf, zero, centre, spread, 0.0)
+    return below + part_of_mean(zero, np.inf, centre, spread, tail)
+
+
+def part_of_mean(low: Any, high: Any, centre: Any, spread: Floats, tail: Any) -> Floats:
+    """E[exp(z + tail × z²)] over the z from `low` to `high` standard deviations from the centre."""
+    widening = 1 / np.sqrt(np.maximum(1 - 2 * tail * spread**2, 0.1))
+    whole = widening * np.exp(widening**2 * (centre + spread**2 / 2 + tail * centre**2))
+    shift = widening * spread * (1 + 2 * tail * centre)
+    return np.asarray(whole * (ndtr(high / widening - shift) - ndtr(low / widening - shift)))
 
 
 def gap_of(relative: Floats, tail: Floats) -> Floats:

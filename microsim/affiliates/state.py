@@ -54,7 +54,9 @@ class People(NamedTuple):
     quarters: Shorts
     children: Bytes
     third_party_pv: Floats
-    pension_points: Floats  # Points × coefficient.
+    dues_waiting: Floats  # The year's dues, until a call rate that balances it is known.
+    third_party_waiting: Floats
+    pension_points: Floats  # Points × coefficient × conversion.
     lump_sum_points: Floats  # The pension × the years of it that were paid at once.
     bonus_points: Floats
     temporary_points: Floats  # What the temporary coefficient adds, until `temporary_end`.
@@ -63,7 +65,7 @@ class People(NamedTuple):
     spouse_hazard_left: Singles  # Below zero if they have no living spouse.
     spouse_death_year: Shorts
     survivor_year: Shorts
-    survivor_points: Floats
+    survivor_points: Floats  # Until `survivor_year`, the points of which the spouse gets a share.
 
 
 class Blocks(NamedTuple):
@@ -119,6 +121,8 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         quarters=people.quarters[at],
         children=people.children[at],
         third_party_pv=people.third_party_pv[at],
+        dues_waiting=people.dues_waiting[at],
+        third_party_waiting=people.third_party_waiting[at],
         pension_points=people.pension_points[at],
         lump_sum_points=people.lump_sum_points[at],
         bonus_points=people.bonus_points[at],

@@ -43,6 +43,8 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
         "quarters": features.quarters,
         "children": features.children,
         "third_party_pv": features.third_party,
+        "dues_waiting": features.call_rate_waits,
+        "third_party_waiting": features.call_rate_waits and features.third_party,
         "pension_points": features.adjusts_pensions,
         "lump_sum_points": features.lump_sums,
         "bonus_points": features.child_bonus,
@@ -57,9 +59,9 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
     return [name for name, is_needed in needs.items() if not is_needed]
 
 
-def new_scratch() -> Scratch:
+def new_scratch(size: int = BLOCK) -> Scratch:
     """Scratch space for one thread."""
-    return Scratch(*(_aligned((1, BLOCK), kind)[0] for kind in _SCRATCH.values()))
+    return Scratch(*(_aligned((1, size), kind)[0] for kind in _SCRATCH.values()))
 
 
 class Store:

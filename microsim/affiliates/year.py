@@ -97,7 +97,7 @@ def liquidate(work: Work, terms: Terms) -> None:
             liquidation.adjust(rows, first, rule, terms, laws.streams, age, laws.year, sums)
         working.full_salaries(rows, scratch, law.last_median_salary, law.last_tail)
         liquidation.count_new_retirees(rows, first, scratch.salary, sums)
-        liquidation.retire(rows, scratch.salary, laws.year)
+        liquidation.retire(rows, scratch.salary, terms.conversion, laws.year)
         recount(rows, work.blocks.heads[block], (CONTRIBUTOR, DEFERRED, RETIREE))
 
 
@@ -159,6 +159,13 @@ def live(work: Work, terms: Terms, panel: Panel) -> None:
         blocks.is_active[block] = False
         for count in heads:
             blocks.is_active[block] |= count > 0
+
+
+@kernel
+def collect(work: Work, call_rate: float) -> None:
+    """Once the books are closed, charge the dues that were waiting for the call rate."""
+    for block in work.share:
+        buying.collect(rows_of(work.people, work.blocks, block, 0), call_rate * work.laws.discount)
 
 
 @compiled

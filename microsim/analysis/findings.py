@@ -7,6 +7,7 @@ import polars as pl
 col = pl.col
 
 _LONG_RUN_YEARS = 40
+_SETTLED = 0.05  # How near its long-run mean the equilibrium yield of a mature scheme stays.
 # A sum that is zero but for rounding is not a deficit.
 _ROUNDING = 1e-9 * (col("contributions") + col("benefits"))
 
@@ -23,18 +24,28 @@ class Findings:
     """The yields are means from this year on: the last 40 years, or the last half of the run."""
     real_yield: float
     equilibrium_yield: float | None
+    maturity: int | None
+    """The year from which the equilibrium yield stays within 5% of that mean."""
 
 
 def findings_of(years: pl.DataFrame) -> Findings:
     """The findings of a yearly table."""
     long_run = min(_LONG_RUN_YEARS, (years.height + 1) // 2)
+    equilibrium = col("equilibrium_yield")
+    is_settled = (
+        (equilibrium / equilibrium.tail(long_run).mean() - 1).abs() <= _SETTLED
+    ).fill_null(False)
+    stays = is_settled.cast(pl.Int8).cum_min(reverse=True) == 1
     return Findings(
         **years.select(
             first_deficit=col("year").filter(col("technical_result") < -_ROUNDING).min(),
             reserves_exhausted=col("year").filter(col("reserves") < -_ROUNDING.cum_sum()).min(),
             long_run_from=col("year").tail(long_run).min(),
             real_yield=col("real_yield").tail(long_run).mean(),
-            equilibrium_yield=col("equilibrium_yield").tail(long_run).mean(),
+            equilibrium_yield=equilibrium.tail(long_run).mean(),
+            maturity=pl.when(is_settled.tail(long_run).all() & (long_run >= 10)).then(
+                col("year").filter(stays).min()
+            ),
         ).row(0, named=True)
     )
 
@@ -53,3 +64,28 @@ def missed_targets(years: pl.DataFrame) -> list[str]:
         f"{missed['year'][0]}: it falls faster than they leave, even with no entrants. "
         f"The shortfall is largest in {year}, with {most:,.6g} contributors too many."
     ]
+
+
+def missed_balances(years: pl.DataFrame) -> list[str]:
+    """Notes on the years in which no allowed correction reached a steering rule's target."""
+    notes = []
+    reviews = years.filter(col("horizon_shortfall") > 0)
+    if not reviews.is_empty():
+        year, most = reviews.sort("horizon_shortfall").select("year", "horizon_shortfall").row(-1)
+        notes.append(
+            f"At {reviews.height} of its reviews, from {reviews['year'][0]}, the horizon rule "
+            "cannot keep reserves above their floor, even with its largest correction. The "
+            f"shortfall is largest at the review of {year}: €{most:,.0f}."
+        )
+    is_stopped = pl.any_horizontal(
+        (col(f"{name}_rule") == "balance") & col(f"{name}_bound").is_not_null()
+        for name in ("service_value", "call_rate")
+    )
+    deficits = years.filter(is_stopped & (col("technical_result") < -_ROUNDING))
+    if not deficits.is_empty():
+        year, result = deficits.sort("technical_result").select("year", "technical_result").row(0)
+        notes.append(
+            f"In {deficits.height} of the years, from {deficits['year'][0]}, no allowed value "
+            f"balances the year. The shortfall is largest in {year}: €{-result:,.0f}."
+        )
+    return notes

@@ -1,13 +1,27 @@
 """The yearly indicators. One set of expressions serves the sums by cell and the panel alike."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
+from microsim.scheme import formulas
+from microsim.scheme.books import Books
 from microsim.scheme.formulas import benefits_for, overall_result, real_yield, technical_result
 from microsim.scheme.measures import MEASURES
 from microsim.vocabulary import GROUPS, STATUSES
 
 col = pl.col
 
+STEERED = {
+    "purchase_value": "purchase_value",
+    "service_value": "service_value",
+    "call_rate": "call_rate",
+    "pensions": "pension_value",
+}
+"""The column of each value whose steering is reported."""
+
+_VALUATION = ("liabilities", "coverage", "turnover_duration", "balance_ratio", "life_expectancy")
+_HORIZON = ("horizon_correction", "horizon_shortfall")
 COLUMNS = (
     "year",
     *GROUPS,
@@ -21,6 +35,7 @@ COLUMNS = (
         "reserve_return",
         "ceiling",
         "call_rate",
+        "pension_value",
         "paid_service_value",
         "levy_rate",
     ),
@@ -31,16 +46,46 @@ COLUMNS = (
     # Points.
     *("free_points", "points_granted", "points_extinguished", "points_outstanding"),
     # Euros.
-    *("wage_bill", "third_party_contributions"),
+    *("wage_bill", "contribution_base", "third_party_contributions"),
     *("own_right_benefits", "survivor_benefits", "bonus_benefits", "lump_sums", "levy"),
     *("management_costs", "social_action_costs", "transfers", "overall_result"),
     *("replacement_rate", "charge_ratio"),
+    # The position.
+    *_VALUATION,
+    *("equilibrium_yield_with_reserves", "required_return"),
+    # Steering.
+    *(
+        f"{name}_{what}"
+        for name in STEERED.values()
+        for what in ("rule", "growth", "correction", "bound")
+    ),
+    *_HORIZON,
 )
 _FROM_THE_BOOKS = (
     *("purchase_value", "service_value", "paid_service_value", "levy_rate", "ceiling", "call_rate"),
     *("wage_index", "price_index", "discount_index", "reserve_return", "target_contributors"),
     *("management_costs", "social_action_costs", "transfers", "reserves"),
+    *(*_VALUATION, *_HORIZON, "pension_value", "held_reserve_years"),
+    *(f"{name}_{what}" for name in STEERED.values() for what in ("growth", "correction")),
 )
+_WORDS = [f"{name}_{what}" for name in STEERED.values() for what in ("rule", "bound")]
+
+
+def books_frame(books: Books, targets: Sequence[float | None]) -> pl.DataFrame:
+    """What the yearly table takes from the scheme's books, with the target count of each year."""
+    rows, held = books.rows[1:], books.scenario.valuation.reserve_years
+    columns = {
+        name: [row.get(name) for row in rows] for name in ("year", *_FROM_THE_BOOKS, *_WORDS)
+    }
+    columns["target_contributors"] = list(targets)
+    columns["held_reserve_years"] = [held.at(row["year"]) for row in rows]
+    columns["pension_value"] = [row["pensions"] for row in rows]
+    for value, name in STEERED.items():
+        columns[f"{name}_growth"] = [books.growth(value, row["year"]) for row in rows]
+        for what in ("rule", "correction", "bound"):
+            columns[f"{name}_{what}"] = [row[f"{value}_{what}"] for row in rows]
+    types = dict.fromkeys(_FROM_THE_BOOKS, pl.Float64()) | dict.fromkeys(_WORDS, pl.String())
+    return pl.DataFrame(columns, pl.Schema({"year": pl.Int64()} | types))
 
 
 def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
@@ -48,7 +93,7 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
     totals = _totals()
     table = (
         books.lazy()
-        .select("year", col(_FROM_THE_BOOKS).cast(pl.Float64))
+        .select("year", *_FROM_THE_BOOKS, *_WORDS)
         .join(
             cells.with_columns(**totals).group_by("year").agg(col(*totals).sum()),
             on="year",
@@ -57,8 +102,9 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
         .with_columns(col(*totals).fill_null(0.0))  # A year with nobody has no cell.
         .with_columns(**_flows())
         .with_columns(**_indicators())
-        .select(COLUMNS)
         .sort("year")
+        .with_columns(**_with_reserves())
+        .select(COLUMNS)
     )
     # The streaming engine adds in an order that varies from run to run.
     return table.collect(engine="in-memory")
@@ -84,9 +130,11 @@ def _flows() -> dict[str, pl.Expr]:
         return benefits_for(points, col("paid_service_value"), col("levy_rate"))
 
     served = col("pension_points") + col("bonus_points")
+    called = col("called_dues") + col("third_party_dues")
     return {
         "wage_bill": col("salary"),
-        "contributions": col("contributions") + col("third_party_contributions"),
+        "contributions": formulas.contributions_for(called, col("uncalled_dues"), col("call_rate")),
+        "third_party_contributions": col("third_party_dues") * col("call_rate"),
         "points_served": served,
         "benefits": paid_for(served + col("lump_sum_points")),
         "own_right_benefits": paid_for(col("pension_points") - col("survivor_points")),
@@ -97,7 +145,7 @@ def _flows() -> dict[str, pl.Expr]:
 
 
 def _indicators() -> dict[str, pl.Expr]:
-    pensioners = col("retirees") + 0.5 * col("survivors")
+    pensioners = formulas.pensioners(col("retirees"), col("survivors"))
     real = real_yield(col("service_value"), col("purchase_value"), col("call_rate"))
     technical = technical_result(col("contributions"), col("benefits"))
     costs = col("management_costs") + col("social_action_costs")
@@ -119,6 +167,20 @@ def _indicators() -> dict[str, pl.Expr]:
     } | {
         f"{group}_mean_age": ratio(col(f"{group}_years"), col(group))
         for group in ("contributors", "retirees", "survivors", "new_retirees")
+    }
+
+
+def _with_reserves() -> dict[str, pl.Expr]:
+    """What the reserves' income changes. The first year has no growth of benefits to go by."""
+    benefits, opening = col("benefits"), col("reserves").shift()
+    net_return = 1 + col("reserve_return") - ratio(benefits, benefits.shift())
+    held = col("held_reserve_years").fill_null(col("reserve_years").first()) * benefits
+    return {
+        "equilibrium_yield_with_reserves": col("real_yield")
+        * ratio(col("contributions") + net_return * opening, benefits),
+        "required_return": pl.when((held.shift() > 0) & (held > 0)).then(
+            formulas.required_return(held.shift(), held, col("overall_result"))
+        ),
     }
 
 

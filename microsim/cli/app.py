@@ -35,6 +35,9 @@ Out = Annotated[
     typer.Option(metavar="DIR", help="The result folder. By default, a new one under results/."),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace the result that is in --out.")]
+Expected = Annotated[
+    bool, typer.Option("--expected", help="Project each cohort's expectation, with no draws.")
+]
 
 
 def _show_version(is_asked: bool) -> None:
@@ -61,6 +64,7 @@ def run(
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
+    expected: Expected = False,
     threads: Annotated[int | None, typer.Option(help="By default, one for each core.")] = None,
     people: Annotated[bool, typer.Option(help="Write people.parquet, or totals only.")] = True,
     panel: Annotated[
@@ -77,7 +81,9 @@ def run(
     from microsim.report.folder import ResultFolder
     from microsim.studies.projection import Options
 
-    options = Options(threads=threads, people=people, panel_every=panel_every or panel)
+    options = Options(
+        threads=threads, expected=expected, people=people, panel_every=panel_every or panel
+    )
     run_with_progress(ResultFolder(out, inputs.assumptions.name, force), inputs, options)
 
 

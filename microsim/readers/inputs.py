@@ -1,7 +1,8 @@
 """A scenario together with everything that it names, read and checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,6 +18,7 @@ from microsim.readers.table import Table, from_csv, from_frame
 from microsim.scenario.dated import Dated
 from microsim.scenario.features import Features, features_of
 from microsim.scenario.files import is_file, read_bytes
+from microsim.scenario.functions import Functions, FunctionsLike, names_of, read_functions
 from microsim.scenario.loading import Scenario, ScenarioLike, load
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.table_names import SOA_IDS, is_published
@@ -38,6 +40,7 @@ class Inputs:
     members: pl.DataFrame | None = field(default=None, repr=False)
     members_frame: pl.DataFrame | None = field(default=None, repr=False)
     files: dict[str, bytes] = field(default_factory=dict, repr=False)
+    functions: Functions = field(default_factory=dict, repr=False)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -45,12 +48,18 @@ class Inputs:
         """The scenario's values."""
         return self.scenario.assumptions
 
+    def with_values(self, **values: Any) -> "Inputs":
+        """The same inputs with some top-level values replaced. They are not checked again."""
+        changed, assumptions = copy(self), self.assumptions.model_copy(update=values)
+        changed.scenario = replace(self.scenario, assumptions=assumptions)
+        return changed
+
     @cached_property
     def features(self) -> Features:
         """The optional features that the run uses."""
         columns = [] if self.members is None else self.members.get_columns()
         given = [column.name for column in columns if column.null_count() < len(column)]
-        return features_of(self.assumptions, given)
+        return features_of(self.assumptions, given, self.functions)
 
 
 def prepare(
@@ -58,20 +67,31 @@ def prepare(
     overrides: Mapping[str, Any] | None,
     options: Mapping[str, Any],
     members: "Frame | None",
+    steering: FunctionsLike | None = None,
 ) -> Inputs:
     """The inputs of a call from Python. An option that is None leaves the scenario's value."""
     given = [("arguments", key, value) for key, value in options.items() if value is not None]
     if isinstance(scenario, Inputs):
-        if not (overrides or given) and members is None:
+        if not (overrides or given) and members is None and steering is None:
             return scenario
+        steering = steering or {
+            name: dict(zip(dated.years[1:], dated.values[1:], strict=True))
+            for name, dated in scenario.functions.items()
+        }
         members = scenario.members_frame if members is None else members
         scenario = scenario.scenario
-    return read_inputs(load(scenario, overrides, given), members)
+    return read_inputs(load(scenario, overrides, given), members, steering)
 
 
-def read_inputs(scenario: Scenario, members: "Frame | None" = None) -> Inputs:
+def read_inputs(
+    scenario: Scenario, members: "Frame | None" = None, steering: FunctionsLike | None = None
+) -> Inputs:
     """Read what a scenario names. A frame of `members` replaces its opening population."""
-    inputs = Inputs(scenario)
+    inputs = Inputs(scenario, functions=read_functions(steering or {}, scenario.assumptions))
+    inputs.notes += [
+        f"steering.{name} is set in Python, by {', '.join(names)}. No scenario file holds that."
+        for name, names in names_of(inputs.functions).items()
+    ]
     _read_members(inputs, members)
     names = scenario.assumptions.mortality.table
     inputs.life_tables = Dated(

@@ -7,7 +7,7 @@ import numpy as np
 
 from microsim.errors import InputError
 from microsim.readers.table import Table
-from microsim.vocabulary import AGES, MAX_AGE, SEXES, Floats, Integers
+from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, SEXES, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,11 @@ class LifeTable:
     def in_year(self, year: int) -> Floats:
         """Death rates at each age in one calendar year."""
         return self._at(year - 1 - AGES)
+
+    def ahead_of(self, year: int) -> Floats:
+        """For those of each age in a year, the death rate in each of the years that follow."""
+        rows = (year - 1 - AGES - self.first_generation).clip(0, len(self.rates) - 1)
+        return np.asarray(self.rates[rows[:, None], AGES_AHEAD])
 
     def _at(self, birth_years: Integers) -> Floats:
         rows = (birth_years - self.first_generation).clip(0, len(self.rates) - 1)

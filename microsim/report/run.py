@@ -12,6 +12,7 @@ from microsim.report.folder import MANIFEST, ResultFolder
 from microsim.report.page import report_page
 from microsim.report.parquet import parquet_writer
 from microsim.report.provenance import write_manifest, write_scenario
+from microsim.scenario.functions import names_of
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
 
@@ -19,17 +20,20 @@ from microsim.studies.result import Result
 def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Result:
     """Run a projection. Lives and the panel go to the disk as they come."""
     kind = None if options.affiliate is Affiliate else options.affiliate
+    has_people = options.people and not options.expected
     with folder.staging() as staging:
         with (
             parquet_writer(staging / "people.parquet") as write_lives,
             parquet_writer(staging / "panel.parquet") as write_panel,
         ):
-            result = project(inputs, options, write_lives if options.people else None, write_panel)
+            result = project(inputs, options, write_lives if has_people else None, write_panel)
         result.years.write_csv(staging / "years.csv")
         page = report_page(result, write_scenario(staging, inputs))
         (staging / "report.html").write_text(page, "utf-8")
         recorded = {
-            "people": options.people,
+            "expected": options.expected,
+            "people": has_people,
+            "steering": names_of(inputs.functions),
             "panel_every": int(options.panel_every),
             "affiliate": kind and f"{kind.__module__}.{kind.__qualname__}",
         }
@@ -37,7 +41,7 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
         manifest = (staging / MANIFEST).read_bytes()
 
     result.folder = path = folder.path.resolve()
-    if options.people:
+    if has_people:
         result._read_people = partial(_read, path / "people.parquet", manifest)
     if options.panel_every:
         result._read_panel = partial(_scan, path / "panel.parquet", manifest)

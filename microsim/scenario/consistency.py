@@ -11,6 +11,7 @@ from microsim.scenario.dated import Dated
 from microsim.scenario.draft import all_keys
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.steering_faults import steering_faults
 from microsim.scenario.varying import CATEGORY, Varying, values_in
 from microsim.vocabulary import GROUPS, SEXES
 
@@ -35,6 +36,14 @@ def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
     for year in sorted({scenario.start + 1} | {date for date in dates if date > scenario.start}):
         yield from _missing_partners(scenario, year)
         yield from _contradictions(scenario, year)
+        yield from (Fault(*fault, year) for fault in steering_faults(scenario, year))
+    horizon = scenario.steering.horizon
+    if (
+        horizon.model_fields_set
+        and not any(horizon.years.values)
+        and "years" not in horizon.model_fields_set
+    ):
+        yield Fault("steering.horizon.years", "is missing, so the rule would never act. Add it.")
 
 
 def value_at(scenario: Assumptions, key: str) -> Any:

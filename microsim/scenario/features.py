@@ -1,9 +1,11 @@
 """Which optional features a scenario uses at any date. The others cost nothing."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.people import SPELLS
+from microsim.scenario.steering_rule import VALUES, following
 from microsim.scenario.varying import is_ever_used, values_in
 
 
@@ -23,16 +25,23 @@ class Features:
     temporary: bool
     child_bonus: bool
     lump_sums: bool
+    pensions_apart: bool
+    call_rate_waits: bool
+    median_wage: bool
 
     @property
     def adjusts_pensions(self) -> bool:
         """Whether a pension can be anything but the points on the account."""
-        return self.coefficients or self.temporary or self.child_bonus or self.lump_sums
+        adjustments = (self.coefficients, self.temporary, self.child_bonus, self.lump_sums)
+        return any(adjustments) or self.pensions_apart
 
 
-def features_of(scenario: Assumptions, member_columns: list[str]) -> Features:
-    """The features that a scenario, or its member file, turns on."""
-    careers, rules = scenario.careers, scenario.scheme
+def features_of(
+    scenario: Assumptions, member_columns: list[str], steered_in_python: Collection[str]
+) -> Features:
+    """The features that a scenario, its member file or a rule in Python turns on."""
+    careers, rules, steering = scenario.careers, scenario.scheme, scenario.steering
+    all_rules = [rule for name in VALUES for rule in getattr(steering, name).values]
     coefficients, free = rules.coefficients, rules.free_points
     behaviours = list(values_in(careers.liquidation))
     by_quarters = any(table is not None for table in coefficients.by_missing_quarters.values)
@@ -54,4 +63,8 @@ def features_of(scenario: Assumptions, member_columns: list[str]) -> Features:
         temporary=is_ever_used(coefficients.temporary, 1),
         child_bonus=any(rates.any() for rates in rules.child_bonus.rates.values),
         lump_sums=any(limit is not None for limit in rules.lump_sum.up_to_points.values),
+        pensions_apart="pensions" in steered_in_python
+        or set(steering.pensions.values) != {following("service_value")},
+        call_rate_waits=any(rule.rule == "balance" for rule in steering.call_rate.values),
+        median_wage=any("median_wage" in rule.series for rule in all_rules),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -9,13 +10,14 @@ from pydantic import ValidationError
 
 from microsim.errors import InputError
 from microsim.scenario import files
-from microsim.scenario.consistency import faults_of
-from microsim.scenario.dated import ALWAYS
+from microsim.scenario.consistency import faults_of, value_at
+from microsim.scenario.dated import ALWAYS, Dated
 from microsim.scenario.draft import Draft, Key, field_at
 from microsim.scenario.keys import section_of
 from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.overrides import as_toml, split_key
 from microsim.scenario.schema import Assumptions
+from microsim.scenario.varying import Varying
 
 _MAX_ANCESTORS = 50
 
@@ -36,6 +38,21 @@ class Scenario:
         fixed = ("name", "start", "years", "seed", "replication", "scale")
         head = {name: getattr(self.assumptions, name) for name in fixed}
         return head | self.draft.document(self.assumptions.start)
+
+    @cached_property
+    def dates(self) -> set[int]:
+        """The years in which some key takes a new value."""
+        return {year for timeline in self.draft.timelines.values() for year in timeline}
+
+    def changes_in(self, year: int) -> bool:
+        """Whether some key may give someone of a given age another value than the year before."""
+        return year in self.dates or self._is_generational
+
+    @cached_property
+    def _is_generational(self) -> bool:
+        keys = (value_at(self.assumptions, ".".join(key)) for key in self.draft.timelines)
+        values = (value for key in keys if isinstance(key, Dated) for value in key.values)
+        return any(isinstance(value, Varying) and value.is_generational for value in values)
 
     def fault(self, key: str, problem: str, year: int | None = None) -> InputError:
         """The error for a key whose value turns out to be unusable."""
@@ -121,8 +138,7 @@ def _check(draft: Draft, source: str) -> Scenario:
                 f"has no value before {first}, and the projection begins in {needed}. "
                 f"Add a value for {assumptions.start}.",
             )
-    dates = {year for timeline in draft.timelines.values() for year in timeline}
-    for fault in faults_of(assumptions, dates):
+    for fault in faults_of(assumptions, scenario.dates):
         raise scenario.fault(*fault)
     return scenario
 

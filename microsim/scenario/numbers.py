@@ -148,7 +148,7 @@ def table(
     return raw
 
 
-def entry(raw: Mapping[str, Any], key: str, parse: Callable[[object], float]) -> float:
-    """One number of a table."""
+def entry(raw: Mapping[str, Any], key: str, parse: Callable[[object], T]) -> T:
+    """One value of a table."""
     with inside(f".{key}"):
         return parse(raw[key])

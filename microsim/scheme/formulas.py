@@ -18,6 +18,12 @@ def closing_reserves(opening: Amount, reserve_return: Amount, result: Amount) ->
     return opening * (1 + reserve_return) + result * half_year
 
 
+def required_return(opening: Amount, closing: Amount, result: Amount) -> Amount:
+    """The return that takes reserves from one amount to another: `closing_reserves`, inverted."""
+    half_year: Amount = ((result**2 + 4 * opening * closing) ** 0.5 - result) / (2 * opening)
+    return half_year**2 - 1
+
+
 def real_yield(service_value: Amount, purchase_value: Amount, call_rate: Amount) -> Amount:
     """Yearly pension bought by one euro paid in (rendement réel): VS / (VA × call rate)."""
     return service_value / (purchase_value * call_rate)
@@ -36,3 +42,20 @@ def paid_service_value(last: float, latest: float, month: int) -> float:
 def benefits_for(points: Amount, paid_value: Amount, levy: Amount) -> Amount:
     """What is paid for some points served, net of the levy."""
     return points * paid_value * (1 - levy)
+
+
+def contributions_for(called: Amount, uncalled: Amount, call_rate: Amount) -> Amount:
+    """What is paid for some dues."""
+    return called * call_rate + uncalled
+
+
+def pensioners(retirees: Amount, survivors: Amount) -> Amount:
+    """The demographic ratio's denominator. A survivor counts as half a retiree."""
+    return retirees + 0.5 * survivors
+
+
+def balance_ratio(
+    contributions: Amount, turnover_duration: Amount, reserves: Amount, liabilities: Amount
+) -> Amount:
+    """Sweden's assets over liabilities. The flow of contributions counts as an asset."""
+    return (contributions * turnover_duration + reserves) / liabilities

@@ -23,8 +23,10 @@ SICK: Final = _next()
 PART_TIME: Final = _next()
 # Euros.
 SALARY: Final = _next()
-CONTRIBUTIONS: Final = _next()  # The members' own.
-THIRD_PARTY_CONTRIBUTIONS: Final = _next()
+CONTRIBUTION_BASE: Final = _next()
+CALLED_DUES: Final = _next()  # The members' own contributions, before the call rate.
+UNCALLED_DUES: Final = _next()  # Those to which it does not apply.
+THIRD_PARTY_DUES: Final = _next()  # Before the call rate too.
 LAST_SALARY: Final = _next()  # Of those who liquidate straight from work.
 # Points.
 REPLACING_POINTS: Final = _next()  # The first pension of those same people.
@@ -44,12 +46,32 @@ LABELS: Final = ("status", "kind", "age")
 """A line of cells has these, then the measures."""
 
 
+_DATED = (
+    CALLED_DUES,
+    UNCALLED_DUES,
+    THIRD_PARTY_DUES,
+    PENSION_POINTS,
+    BONUS_POINTS,
+    LUMP_SUM_POINTS,
+)
+_TOTALS = (*MEASURES, *(f"{MEASURES[each]}_years" for each in _DATED), *vocabulary.GROUPS)
+
+
+def column(cells: vocabulary.Floats, measure: int) -> vocabulary.Floats:
+    """One measure of each cell."""
+    return cells[:, len(LABELS) + measure]
+
+
+def labels_of(cells: vocabulary.Floats) -> tuple[vocabulary.Integers, ...]:
+    """The status, the kind and the age of each cell."""
+    return tuple(cells[:, : len(LABELS)].T.astype(np.int64))
+
+
 def totals_of(cells: vocabulary.Floats) -> dict[str, float]:
-    """Each measure over all the cells, and the head count of each status."""
-    totals = cells[:, len(LABELS) :].sum(axis=0)
-    heads = np.bincount(
-        cells[:, 0].astype(int), cells[:, len(LABELS) + HEADS], len(vocabulary.GROUPS)
-    )
-    return dict(
-        zip((*MEASURES, *vocabulary.GROUPS), [*totals.tolist(), *map(float, heads)], strict=True)
-    )
+    """Each measure over all the cells, each flow × its age, and the head count of each status."""
+    status, _, age = labels_of(cells)
+    amounts = cells[:, len(LABELS) :]
+    heads = np.bincount(status, amounts[:, HEADS], len(vocabulary.GROUPS))
+    by_age = (amounts[:, _DATED] * age[:, None]).sum(axis=0)
+    totals = np.concatenate([amounts.sum(axis=0), by_age, heads])
+    return dict(zip(_TOTALS, totals.tolist(), strict=True))

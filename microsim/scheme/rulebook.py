@@ -21,12 +21,13 @@ _NO_TABLE = np.empty(0)
 
 
 class Values(NamedTuple):
-    """What the scheme has set for a year."""
+    """What the scheme has set for a year. A call rate that waits is 0."""
 
     year: int
     ceiling: float
     purchase_value: float
     call_rate: float
+    conversion: float
 
 
 def revaluation(key: Dated[Any], follows: str, year: int, past: Past) -> float:
@@ -61,6 +62,7 @@ class Rulebook:
             rules=self._table.copy(),
             slices=slices,
             call_rate=values.call_rate,
+            conversion=values.conversion,
             has_extras=bool(slices["extra_called_rate"].any() or slices["extra_rate"].any()),
             free_for_unemployment=free.unemployment.at(year),
             free_for_sickness=free.sickness.at(year),
@@ -86,6 +88,9 @@ class Rulebook:
             rules.flat_contribution, "ceiling", year, past
         )
         table.follow("minimum_points", rules.minimum_points)
+        if table.has_changed("base", rules.tranches):
+            self._base = [table.spread(rules.tranches, bound) for bound in (_lowest, _highest)]
+        table["base_from"], table["base_to"] = (bound * values.ceiling for bound in self._base)
 
     def _update_serving(self, year: int) -> None:
         rules, table, given = self._rules, self._table, self._rules.coefficients
@@ -121,7 +126,8 @@ class Rulebook:
             points = self._points_per_euro_earned(tranche, year, ceiling, past)
             buying = points * values.purchase_value
         called = tranche.rate
-        if (decimals := self._rules.called_rate_decimals.at(year)) is not None:
+        decimals = self._rules.called_rate_decimals.at(year)
+        if decimals is not None and values.call_rate > 0:
             called = _rounded(tranche.rate * values.call_rate, decimals) / values.call_rate
         return tranche.lower * ceiling, tranche.upper * ceiling, buying, called - buying, 0, 0
 
@@ -141,6 +147,14 @@ def _extra(tranche: Tranche, ceiling: float) -> tuple[float, ...]:
         bound * ceiling for bound in (tranche.lower, tranche.upper, tranche.above)
     )
     return lower, upper, 0, 0, tranche.rate, above
+
+
+def _lowest(tranches: tuple[Tranche, ...]) -> float:
+    return min(tranche.lower for tranche in tranches)
+
+
+def _highest(tranches: tuple[Tranche, ...]) -> float:
+    return max(tranche.upper for tranche in tranches)
 
 
 def _rounded(rate: float, decimals: int) -> float:

@@ -11,6 +11,8 @@ class Rule:
     points_per_euro: float
     flat_contribution: float
     minimum_points: float
+    base_from: float  # The contribution base is the part of a salary between these two.
+    base_to: float
     legal_age: float
     required_quarters: float
     full_rate_age: float
@@ -36,7 +38,8 @@ class Terms(NamedTuple):
 
     rules: Any  # A `Rule` for each kind and age.
     slices: Any  # Some `Slice`s for each kind.
-    call_rate: float
+    call_rate: float  # 0 in a year in which it waits for the dues to be counted.
+    conversion: float  # Points in payment for each point liquidated: VS / the pension value.
     has_extras: bool  # Something is paid besides what buys points.
     free_for_unemployment: float
     free_for_sickness: float

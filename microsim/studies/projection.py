@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Writer
 from microsim.errors import InputError
 from microsim.model import PensionModel
@@ -16,6 +17,7 @@ class Options:
     """How to run, as opposed to what: none of these is part of the scenario."""
 
     threads: int | None = None
+    expected: bool = False
     affiliate: type[Affiliate] = Affiliate
     people: bool = True
     panel_every: int = 0
@@ -32,22 +34,28 @@ def project(
             f"The panel is asked for every {every} years. "
             f"Write a whole number from 1 to {len(horizon)}, the length of the run."
         )
+    if options.expected and every:
+        raise InputError(
+            "The expected projection has no individuals, so no panel. Drop one of the two."
+        )
     model = PensionModel(
         inputs,
+        expected=options.expected,
         threads=options.threads,
         affiliate=options.affiliate,
         people=options.people and write_lives is None,
     )
-    journal = model._journal
-    journal.write_lives = write_lives
-    if every:
+    journal = model._people.journal if isinstance(model._people, Individuals) else None
+    if journal:
+        journal.write_lives = write_lives
+    if journal and every:
         journal.write_panel, journal.panel_years = write_panel, horizon[every - 1 :: every]
     try:
         while model.running:
             model.step()
             if options.on_year:
                 options.on_year()
-        if write_lives:
+        if journal and write_lives:
             for frame in journal.lives():
                 write_lives(frame)
         return Result.from_model(model)

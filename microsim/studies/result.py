@@ -7,10 +7,12 @@ from typing import Self
 
 import polars as pl
 
+from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Journal
 from microsim.analysis.cells import cells_of_lines
-from microsim.analysis.findings import Findings, findings_of, missed_targets
-from microsim.analysis.indicators import yearly_table
+from microsim.analysis.findings import Findings, findings_of, missed_balances, missed_targets
+from microsim.analysis.indicators import books_frame, yearly_table
+from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
@@ -27,13 +29,16 @@ class Result:
     folder: Path | None
     """Where the result was written, if it was."""
 
-    def __init__(
-        self, inputs: Inputs, years: pl.DataFrame, people: Callable[[], pl.DataFrame] | None
-    ) -> None:
-        self._inputs, self._read_people = inputs, people
+    def __init__(self, inputs: Inputs, years: pl.DataFrame, expected: bool) -> None:
+        self._inputs, self._is_expected = inputs, expected
+        self._read_people: Callable[[], pl.DataFrame] | None = None
         self.years = years
         self.findings = findings_of(years)
-        self.notes = [*inputs.notes, *missed_targets(years)]
+        self.notes = [*inputs.notes, *missed_targets(years), *missed_balances(years)]
+        if expected:
+            self.notes += notes_on(inputs, "the expected projection")
+        elif any(inputs.assumptions.steering.horizon.years.values):
+            self.notes += notes_on(inputs, "the horizon rule's look ahead")
         self._read_panel: Callable[[], pl.LazyFrame] | None = None
         self.folder = None
 
@@ -44,20 +49,25 @@ class Result:
     @classmethod
     def from_model(cls, model: PensionModel) -> Self:
         """The result of the years that a model has stepped through."""
-        journal = model._journal
-        if not journal.books:
+        if not model._books:
             raise InputError("The model has no result yet. Call step() or run_model() first.")
-        books = pl.DataFrame(journal.books, infer_schema_length=None)
-        people = partial(_lives, journal) if journal.keeps_lives else None
-        cells = cells_of_lines(journal.cells, model.start + 1, model._assumptions.categories)
-        result = cls(model._inputs, yearly_table(cells, books), people)
-        if model.running and people:  # Later steps would change the lives.
-            result.people = people()
+        books = books_frame(
+            model.scheme._books, [row["target_contributors"] for row in model._books]
+        )
+        cells = cells_of_lines(model._cells, model.start + 1, model._assumptions.categories)
+        people = model._people
+        result = cls(model._inputs, yearly_table(cells, books), not isinstance(people, Individuals))
+        if isinstance(people, Individuals) and people.journal.keeps_lives:
+            result._read_people = partial(_lives, people.journal)
+            if model.running:  # Later steps would change the lives.
+                result.people = result._read_people()
         return result
 
     @cached_property
     def people(self) -> pl.DataFrame:
         """A row for everyone who lived in the run."""
+        if self._is_expected:
+            raise InputError("The expected projection has no individuals. Run it without expected.")
         if self._read_people is None:
             raise InputError("This run kept totals only. Run it again without people=False.")
         people, self._read_people = self._read_people(), None

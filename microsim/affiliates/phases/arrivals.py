@@ -38,6 +38,8 @@ def begin_lives(people: People, scratch: Scratch, law: Law, streams: Streams) ->
         fill(amounts, 0)
     for points in (people.bonus_points, people.temporary_points, people.survivor_points):
         fill(points, 0)
+    for dues in (people.dues_waiting, people.third_party_waiting):
+        fill(dues, 0)
     for years in (people.liquidation_year, people.death_year, people.temporary_end):
         fill(years, 0)
     for years in (people.spouse_death_year, people.survivor_year):
@@ -65,7 +67,7 @@ def draw_traits(
         people.children[i] = _outcome(origins.children[kind, :, age], draw)
     for i in range(len(people.quarters)):
         first_job = _outcome(origins.first_job[kind], uniform(streams.first_job, keys[i]))
-        people.quarters[i] = max(int(4 * (exact_age(age, streams, keys[i]) - first_job)), 0)
+        people.quarters[i] = quarters_since(first_job, exact_age(age, streams, keys[i]))
     if len(people.spouse_hazard_left):
         fill_exponentials(people.spouse_hazard_left, streams.spouse_death, keys)
     for i in range(len(people.has_spouse)):
@@ -92,6 +94,7 @@ def settle(people: People, law: Law, streams: Streams, are_entrants: bool) -> No
     for i in range(len(people.pension_points)):
         people.pension_points[i] = people.points[i]
     for i in range(len(people.spouse_hazard_left)):
+        people.survivor_points[i] = people.points[i]
         if people.has_spouse[i] == 0 or people.status[i] == SURVIVOR:
             people.spouse_hazard_left[i] = -1
 
@@ -100,6 +103,12 @@ def settle(people: People, law: Law, streams: Streams, are_entrants: bool) -> No
 def exact_age(age: int, streams: Streams, key: np.uint64) -> float:
     """The age on 1 January with its fraction. So a share f of people reach a + f a year later."""
     return age + uniform(streams.birthday, key)
+
+
+@compiled
+def quarters_since(first_job: float, exact_age: float) -> int:
+    """The quarters of an unbroken career."""
+    return max(int(4 * (exact_age - first_job)), 0)
 
 
 @compiled

@@ -44,6 +44,8 @@ def leave_survivors(people: People, terms: Terms) -> None:
         has_rights = (people.points[i] > 0) & (terms.survivor_rate > 0)
         has_spouse = people.spouse_hazard_left[i] >= 0
         people.status[i] = WAITING if has_died & has_rights & has_spouse else status
+        converted, rights = people.points[i] * terms.conversion, people.survivor_points[i]
+        people.survivor_points[i] = converted if has_died & (status < RETIREE + DYING) else rights
 
 
 @compiled
@@ -52,6 +54,6 @@ def start_survivors_pensions(people: People, terms: Terms, year: int, sums: Floa
     for i in range(len(people.survivor_points)):
         if people.status[i] == WAITING:
             people.status[i], people.survivor_year[i] = WIDOWED, year
-            people.survivor_points[i] = terms.survivor_rate * people.points[i]
+            people.survivor_points[i] *= terms.survivor_rate
             sums[measures.NEW_PENSIONERS] += people.weight[i]
             sums[measures.POINTS_GRANTED] += people.weight[i] * people.survivor_points[i]

@@ -24,12 +24,16 @@ def choose(people: People, law: Law, rule: Rule, streams: Streams, age: int) -> 
         if behaviour < law.follows_age_law or not _waits(people.status[i]):
             continue
         their_age = exact_age(age, streams, people.key[i])
-        is_content = (
-            behaviour < law.follows_age_law + law.follows_legal_age
-            or len(people.quarters) == 0
-            or missing_quarters(people.quarters[i], their_age, rule) == 0
-        )
-        people.is_due[i] = their_age >= rule.legal_age and is_content
+        missing = 0
+        if len(people.quarters) and behaviour >= law.follows_age_law + law.follows_legal_age:
+            missing = missing_quarters(people.quarters[i], their_age, rule)
+        people.is_due[i] = is_ready(their_age, missing, rule)
+
+
+@compiled
+def is_ready(exact_age: float, quarters_awaited: int, rule: Rule) -> bool:
+    """Whether someone who goes as soon as they can does so now."""
+    return exact_age >= rule.legal_age and quarters_awaited == 0
 
 
 @compiled
@@ -59,6 +63,18 @@ def coefficient(by_age: float, by_missing_quarters: Floats, missing: int) -> flo
 
 
 @compiled
+def child_bonus(points: float, children: int, terms: Terms) -> float:
+    """The points that children add to a pension."""
+    return float(min(points * terms.bonus_rates[children], terms.bonus_cap))
+
+
+@compiled
+def temporary_share(rule: Rule) -> float:
+    """What the temporary coefficient adds to a pension while it lasts, as a share of it."""
+    return rule.temporary_coefficient - 1 if rule.temporary_years else 0.0
+
+
+@compiled
 def adjust(
     people: People,
     first: Floats,
@@ -85,8 +101,10 @@ def adjust(
             rule.coefficient, terms.by_missing_quarters, missing
         )
         children = people.children[i] if len(people.children) else 0
-        bonus = min(people.points[i] * terms.bonus_rates[children], terms.bonus_cap)
-        temporary = pension * (rule.temporary_coefficient - 1) if rule.temporary_years else 0.0
+        bonus = child_bonus(people.points[i], children, terms)
+        is_small = pension + bonus <= terms.lump_sum_up_to
+        pension, bonus = pension * terms.conversion, bonus * terms.conversion
+        temporary = pension * temporary_share(rule)
         weight = people.weight[i]
         sums[measures.POINTS_GRANTED] += weight * (pension + bonus - people.points[i])
 
@@ -97,7 +115,7 @@ def adjust(
             people.temporary_points[i] = temporary
             people.temporary_end[i] = year + int(rule.temporary_years)
 
-        if pension + bonus <= terms.lump_sum_up_to:
+        if is_small:
             people.lump_sum_points[i] = (pension + bonus) * rule.lump_sum_years
             people.status[i], people.liquidation_year[i], people.is_due[i] = PAID_OFF, year, False
             sums[measures.PAID_OFF] += weight
@@ -121,8 +139,11 @@ def count_new_retirees(people: People, first: Floats, salary: Floats, sums: Floa
 
 
 @compiled
-def retire(people: People, salary: Floats, year: int) -> None:
+def retire(people: People, salary: Floats, conversion: float, year: int) -> None:
     """Those who are marked become retirees."""
+    for i in range(len(people.survivor_points)):
+        converted, rights = people.points[i] * conversion, people.survivor_points[i]
+        people.survivor_points[i] = converted if people.is_due[i] else rights
     for i in range(len(people.key)):
         last, pay = people.last_salary[i], salary[i]
         from_work = (people.is_due[i] > 0) & (people.status[i] == CONTRIBUTOR)

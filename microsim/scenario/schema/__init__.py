@@ -8,11 +8,13 @@ from microsim.scenario.keys import Section, key
 from microsim.scenario.numbers import growth_rate, positive, text, whole
 from microsim.scenario.schema.people import Careers, Family, Mortality, Population
 from microsim.scenario.schema.rules import Rules
+from microsim.scenario.schema.steering import Steering, Valuation
+from microsim.scenario.steering_rule import ECONOMIC_SERIES, own_series
 from microsim.scenario.varying import values_in
 
 MAX_YEARS = 500
 
-_index = index_on("prices", "wages")
+_index = index_on(*ECONOMIC_SERIES)
 
 
 class Economy(Section):
@@ -24,14 +26,9 @@ class Economy(Section):
         _index, "Return on reserves, and interest on a debt.", dated=True
     )
     discount: Dated[Index] = key(_index, "Discount rate of present values.", "wages", dated=True)
-
-
-class Steering(Section):
-    """How each indexed value grows in a year for which `[scheme]` does not give it."""
-
-    ceiling: Dated[Index] = key(_index, "Index of the ceiling.", dated=True)
-    purchase_value: Dated[Index] = key(_index, "Index of VA.", dated=True)
-    service_value: Dated[Index] = key(_index, "Index of VS.", dated=True)
+    series: Dated[dict[str, float]] = key(
+        own_series, "Growth of series of your own, by name, for steering rules.", {}, dated=True
+    )
 
 
 class Assumptions(Section):
@@ -51,6 +48,7 @@ class Assumptions(Section):
     family: Family = Family()
     scheme: Rules
     steering: Steering
+    valuation: Valuation = Valuation()
 
     @property
     def horizon(self) -> range:

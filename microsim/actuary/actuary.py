@@ -1,0 +1,58 @@
+"""The scheme's actuary, who sees each year's cells and nothing of the people behind them."""
+
+from collections.abc import Callable
+
+from microsim.actuary.outlook import CentralYear, Outlook
+from microsim.actuary.valuation import Valuation
+from microsim.actuary.wages import median_wage
+from microsim.affiliates.laws import Laws
+from microsim.readers.inputs import Inputs
+from microsim.scenario.schema.steering import Horizon
+from microsim.scheme import measures
+from microsim.scheme.accounts import Counts
+from microsim.scheme.terms import Terms
+from microsim.vocabulary import RETIREE, Floats
+
+
+class Actuary:
+    """`project` gives the years of an expected projection. `values` are the latest of a point."""
+
+    values: Floats
+
+    def __init__(self, inputs: Inputs, project: Callable[[Inputs], list[CentralYear]]) -> None:
+        self._inputs, self._project = inputs, project
+        self._valuation = Valuation(inputs)
+        self._central: list[CentralYear] = []
+        self._years_seen = 0
+        self._cells: Floats | None = None
+        self._counts: Counts = {}
+
+    def count(self, cells: Floats, laws: Laws, terms: Terms) -> Counts:
+        """A year's totals, with its liabilities in points × years of pension."""
+        self.values = self._valuation.of_year(laws, terms)
+        status, kind, age = measures.labels_of(cells)
+        owed = measures.column(cells, measures.POINTS_OUTSTANDING) * self.values[status, kind, age]
+        counts = measures.totals_of(cells) | {
+            "acquired_liability": float(owed[status < RETIREE].sum()),
+            "served_liability": float(owed[status >= RETIREE].sum()),
+            "life_expectancy": self._valuation.life_expectancy,
+        }
+        if self._inputs.features.median_wage:
+            counts["median_wage"] = median_wage(cells, laws)
+        self._years_seen, self._cells, self._counts = self._years_seen + 1, cells, counts
+        return counts
+
+    def look_ahead(self) -> Outlook:
+        """The years to come, from the last that was counted."""
+        self._central = self._central or self._project(_central_inputs(self._inputs))
+        return Outlook(self._central, self._years_seen, self._cells, self._counts)
+
+
+def _central_inputs(inputs: Inputs) -> Inputs:
+    """The scenario with no horizon rule, for as long as that rule can look."""
+    scenario = inputs.assumptions
+    furthest = max(years or 0 for years in scenario.steering.horizon.years.values)
+    steering = scenario.steering.model_copy(update={"horizon": Horizon()})
+    central = inputs.with_values(years=scenario.years + furthest - 1, steering=steering)
+    central.functions = {name: each for name, each in inputs.functions.items() if name == "ceiling"}
+    return central

@@ -1,0 +1,117 @@
+"""The years ahead, as the horizon rule sees them.
+
+The scenario's central assumptions are projected once, by cohort. A look ahead starts from the
+points that are really held, and takes them through the central moves. Dues and head counts grow
+from their latest real level as the central ones do. No draw of the run's future is made or read.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from microsim.cohorts.rights import Rights
+from microsim.cohorts.stocks import (
+    ALL,
+    IN_STATUS,
+    PLACES,
+    RETIRED,
+    UNLIQUIDATED,
+    WAITING,
+    Moves,
+    by_status,
+    older,
+    share_of,
+)
+from microsim.scheme import measures
+from microsim.scheme.accounts import Counts
+from microsim.scheme.books import Books
+from microsim.vocabulary import AGES, DEFERRED, RETIREE, Floats
+
+
+class CentralYear(NamedTuple):
+    """One year of the central projection."""
+
+    before: Rights  # On the last 31 December.
+    moves: Moves
+    counts: Counts
+    purchase_value: float
+    values: Floats  # Of a point on 31 December, by status.
+
+
+class Outlook:
+    """The central years from one on, seen from the cells and counts of the year before."""
+
+    def __init__(
+        self, years: Sequence[CentralYear], position: int, cells: Floats | None, counts: Counts
+    ) -> None:
+        self._rights = years[position].before
+        self._years, self._level = years[position:], 1.0
+        self._ratios: dict[str, float] = {}
+        if cells is not None:
+            self._rights = _as_observed(self._rights, cells)
+            central = years[position - 1].counts
+            self._ratios = {name: counts[name] / central[name] for name in central if central[name]}
+            self._level = self._ratios.get("called_dues", 1.0)
+        self._prepared: list[tuple[dict[str, float], Floats]] = []
+
+    def future(self) -> Callable[[Books], Counts]:
+        """A function that gives the counts of each year in turn, at the values in the books."""
+        rights, ahead = self._rights.copy(), iter(range(len(self._years)))
+
+        def counts_of(books: Books) -> Counts:
+            position = next(ahead)
+            year, (counts, values) = self._years[position], self._prepare(position)
+            cheaper = year.purchase_value / books.now["purchase_value"]
+            rights.open_year(year.moves, books.conversion)
+            rights.earn(year.moves.earned * (self._level * cheaper))
+            served = np.add.reduce(rights.served(year.moves), axis=(0, 1))
+            rights.close_year(year.moves, books.conversion)
+            acquired, in_payment = (values @ rights.stock[ALL].ravel()).tolist()
+            return counts | {
+                "points_bought": year.counts["points_bought"] * self._level * cheaper,
+                "pension_points": float(served.sum()),
+                "pension_points_years": float(served @ AGES),
+                "acquired_liability": acquired,
+                "served_liability": in_payment
+                + float(np.vdot(rights.bonus, older(year.values[RETIREE]))),
+            }
+
+        return counts_of
+
+    def _prepare(self, position: int) -> tuple[dict[str, float], Floats]:
+        """What a year has whatever the correction: its dues and heads, and the value of a point."""
+        if position == len(self._prepared):
+            year = self._years[position]
+            counts = {
+                name: amount * self._ratios.get(name, 1.0) for name, amount in year.counts.items()
+            }
+            counts |= {
+                "bonus_points": 0.0,
+                "bonus_points_years": 0.0,
+            }  # They are with the pensions.
+            values = np.zeros((2, *self._rights.stock.shape[1:]))
+            by_place = older(np.tensordot(IN_STATUS.T, year.values, 1))[:, None]
+            values[0, UNLIQUIDATED], values[1, RETIRED:] = (
+                by_place[UNLIQUIDATED],
+                by_place[RETIRED:],
+            )
+            self._prepared.append((counts, values.reshape(2, -1)))
+        return self._prepared[position]
+
+
+def _as_observed(central: Rights, cells: Floats) -> Rights:
+    """Rights with the points of these cells. What cells do not tell is as it was expected."""
+    expected = by_status(central.stock[ALL])
+    expected[RETIREE] += central.bonus
+    observed = np.zeros_like(expected)
+    observed[measures.labels_of(cells)] = measures.column(cells, measures.POINTS_OUTSTANDING)
+    observed = older(observed)
+    ratios = share_of(observed, expected)
+    by_place = np.tensordot(IN_STATUS.T, ratios, 1)
+    by_place[WAITING] = share_of(
+        observed[: DEFERRED + 1].sum(), expected[: DEFERRED + 1].sum(), 1.0
+    )
+    stock = central.stock * by_place[:, None]
+    stock[ALL, PLACES, 0] += observed * (expected <= 0)
+    return Rights(stock, central.bonus * ratios[RETIREE], central.temporary * ratios[RETIREE])

@@ -1,0 +1,66 @@
+"""The affiliates as the model steps them: their columns, their agents and their record."""
+
+from typing import Any
+
+from microsim.affiliates import year as steps
+from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.journal import Journal
+from microsim.affiliates.laws import Laws
+from microsim.affiliates.population import Population
+from microsim.affiliates.roster import Roster
+from microsim.affiliates.threads import Threads
+from microsim.readers.inputs import Inputs
+from microsim.scheme.economy import EconomicYear
+from microsim.scheme.terms import Terms
+from microsim.vocabulary import CONTRIBUTOR, Floats
+
+
+class Individuals:
+    """Each person has their own draws. `Cohorts` takes the same steps on their expectation."""
+
+    def __init__(
+        self, model: Any, inputs: Inputs, threads: Threads, kind: type[Affiliate], keeps_lives: bool
+    ) -> None:
+        self.population = Population(inputs, threads)
+        self.roster = Roster(model, self.population, kind)
+        self.journal = Journal(self.population, keeps_lives)
+
+    @property
+    def laws(self) -> Laws:
+        """The latest year's."""
+        return self.population.laws
+
+    def contributors(self) -> float:
+        """The number of contributors now."""
+        return self.population.heads(CONTRIBUTOR)
+
+    def new_year(self, economy: EconomicYear) -> None:
+        """Take up a year's laws."""
+        self.population.new_year(economy)
+        self.journal.open_year(economy.year)
+
+    def liquidate(self, terms: Terms) -> None:
+        """Those whose time has come liquidate, unless a decision in Python says otherwise."""
+        marked = self.population.mark_who_liquidates(terms)
+        self.population.liquidate(self.roster.ask_who_liquidates(marked), terms)
+
+    def change_statuses(self, terms: Terms) -> None:
+        """Some leave work, some come back, and survivors' pensions start."""
+        self.population.change_statuses(terms)
+
+    def recruit(self, people: float) -> None:
+        """Take in this many entrants."""
+        self.population.recruit(people)
+
+    def live(self, terms: Terms) -> Floats:
+        """Live through the year, and return its totals, with a line for each cell."""
+        self._lived = self.population.store.in_use()
+        return self.journal.live(self._lived, terms)
+
+    def close_year(self, books: dict[str, Any]) -> None:
+        """Charge what waited for the call rate, and put the year on record."""
+        if self.population.inputs.features.call_rate_waits:
+            waited = books["call_rate"] if books["call_rate_rule"] == "balance" else 0.0
+            self.population.step(steps.collect, self._lived, waited)
+        self.roster.remove_the_gone()
+        self.journal.close_year(books)

@@ -1,0 +1,221 @@
+"""The expected population: it takes the same steps as the agents, and emits the same cells."""
+
+from typing import Any
+
+import numpy as np
+
+from microsim.affiliates.laws import Lawgiver
+from microsim.affiliates.origins import twentieth_bounds
+from microsim.cohorts import stocks
+from microsim.cohorts.backgrounds import Backgrounds
+from microsim.cohorts.departures import Departures
+from microsim.cohorts.incomes import Incomes
+from microsim.cohorts.opening import Lines, opening_lines
+from microsim.cohorts.pay import Pay, ages_of, has_known_pay
+from microsim.cohorts.rights import Rights
+from microsim.cohorts.spouses import spouse_cells, spouse_death_rates
+from microsim.cohorts.stocks import (
+    ALL,
+    AWAY,
+    KNOWN_PAY,
+    MARRIED,
+    MEMBERS,
+    PLACES,
+    RETIRED,
+    STOPPED,
+    SURVIVING,
+    UNLIQUIDATED,
+    WORKING,
+    Moves,
+    by_status,
+    share_of,
+)
+from microsim.readers.inputs import Inputs
+from microsim.scenario.pyramids import category_shares
+from microsim.scenario.varying import is_ever_used
+from microsim.scheme import measures
+from microsim.scheme.economy import EconomicYear
+from microsim.scheme.terms import Terms
+from microsim.vocabulary import (
+    AGES,
+    CONTRIBUTOR,
+    DEFERRED,
+    RETIREE,
+    SEXES,
+    STATUSES,
+    SURVIVOR,
+    Floats,
+)
+
+_SPELLS = [measures.INACTIVE, measures.UNEMPLOYED, measures.SICK, measures.PART_TIME]
+
+
+class Cohorts:
+    """The expected people and points of each cohort. `laws` and `moves` are the latest year's."""
+
+    moves: Moves
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._scenario, self._features = scenario, features = inputs.assumptions, inputs.features
+        self._lawgiver = Lawgiver(inputs)
+        self.laws = laws = self._lawgiver.opening
+        self._shape, opening = laws.cohorts.shape, opening_lines(inputs, laws)
+        self._sexes = np.arange(self._shape[0]) % len(SEXES)
+        self._departures = Departures(scenario, laws)
+        self._backgrounds = Backgrounds(inputs, opening, self._shape)
+        self._incomes = Incomes(opening, self._shape) if features.income_mortality else None
+        is_fine = features.income_mortality or is_ever_used(scenario.scheme.minimum_points)
+        self._pay = Pay(opening, laws, is_fine)
+        self._heads, points = self._opening_stocks(opening)
+        self.rights = Rights.opening(points[: 1 + features.spouses])
+
+    def contributors(self) -> float:
+        """The number of contributors now."""
+        return float(self._heads[ALL, WORKING].sum())
+
+    def new_year(self, economy: EconomicYear) -> None:
+        """Take up a year's laws."""
+        self.laws = self._lawgiver.laws_of(economy)
+        self._sums = np.zeros((len(measures.MEASURES), len(STATUSES), *self._shape))
+
+    def liquidate(self, terms: Terms) -> None:
+        """The share whose time has come liquidates. Their points make all of 1 January's moves."""
+        self.moves = moves = self._moves_of_1_january(terms)
+        known = self._known_share()
+        leaving = stocks.take_liquidators(self._heads, moves)
+        self._heads[:, RETIRED] += leaving.sum(axis=1)
+        new, sums = self.rights.open_year(moves, terms.conversion), self._sums
+        sums[measures.NEW_PENSIONERS, RETIREE] = leaving[ALL].sum(axis=(0, 1))
+        granted = new.liquidated * (new.pension + new.bonus - 1)
+        sums[measures.POINTS_GRANTED, RETIREE] = granted.sum(axis=(0, 1))
+        sums[measures.POINTS_GRANTED, SURVIVOR] = new.survivors
+
+        from_work = leaving[ALL, WORKING].sum(axis=0)
+        ages = ages_of(from_work)
+        salary, is_paid = self._pay.last_salaries(self.laws, known, ages)
+        temporary = 0 if moves.temporary is None else moves.temporary[0]
+        first = new.liquidated[WORKING] * (new.pension * (1 + temporary) + new.bonus)
+        sums[measures.LAST_SALARY, RETIREE, :, ages] = from_work[:, ages] * salary
+        sums[measures.REPLACING_POINTS, RETIREE, :, ages] = first.sum(axis=0)[:, ages] * is_paid
+
+    def change_statuses(self, terms: Terms) -> None:
+        """Some leave work, some come back, and survivors' pensions start."""
+        sums = self._sums
+        leavers, returners = stocks.turn_over(self._heads, self.moves)
+        sums[measures.LEAVERS, DEFERRED], sums[measures.RETURNS, CONTRIBUTOR] = leavers, returners
+        sums[measures.NEW_PENSIONERS, SURVIVOR] = stocks.start_survivors(
+            self._heads, self.moves, 1.0
+        )
+
+    def recruit(self, people: float) -> None:
+        """Take in this many entrants."""
+        scenario, year = self._scenario, self.laws.year
+        women = scenario.population.women.at(year)
+        kinds = (self._entrant_categories() * [women, 1 - women]).reshape(-1, 1)
+        ages = scenario.careers.entry_age.at(year).spread(
+            scenario.categories, year, lambda law: law
+        )
+        self._sums[measures.ENTRANTS, CONTRIBUTOR] = entrants = people * kinds * ages
+        entrants = entrants * self._departures.shares
+        self._heads[ALL, WORKING] += entrants
+        self._heads[MARRIED, WORKING] += entrants * self.laws.cohorts["spouse"]
+
+    def live(self, terms: Terms) -> Floats:
+        """Live through the year, and return its totals, with a line for each cell."""
+        moves, sums, rights, laws = self.moves, self._sums, self.rights, self.laws
+        sums[measures.HEADS] = heads = by_status(self._heads[ALL])
+        contributors, entrants = heads[CONTRIBUTOR], sums[measures.ENTRANTS, CONTRIBUTOR]
+        means, tilt = self._pay.earn(laws, terms, self._known_share(), ages_of(contributors))
+        earned = means[measures.POINTS_BOUGHT] + means[measures.FREE_POINTS]
+        moves.earned = self._heads[: len(rights.stock), WORKING] * earned
+        rights.earn(moves.earned)
+        self._set_death_rates(entrants, contributors * earned, tilt)
+
+        dying, points_dying = moves.dying[PLACES, 0], moves.points_dying[PLACES, 0]
+        half_year = contributors * dying[CONTRIBUTOR] / 2
+        sums[:, CONTRIBUTOR] += means * (contributors - half_year)
+        sums[_SPELLS, CONTRIBUTOR] = means[_SPELLS] * contributors
+        sums[measures.DEATHS] = heads * dying
+        own, sums[measures.BONUS_POINTS, RETIREE], survivors = rights.served(moves)
+        sums[measures.PENSION_POINTS, RETIREE:] = own, survivors
+        points = by_status(rights.stock[ALL])
+        points[RETIREE] += rights.bonus
+        sums[measures.POINTS_OUTSTANDING] = points * (1 - points_dying)
+        sums[measures.POINTS_EXTINGUISHED] = points * points_dying
+        # Those who die bought half a year's points, not the whole year's that they were credited.
+        sums[measures.POINTS_EXTINGUISHED, CONTRIBUTOR] -= half_year * earned
+
+        self._backgrounds.pass_year(laws, entrants, contributors, heads[DEFERRED])
+        self._heads = stocks.die_and_age(self._heads, moves, moves.dying, 1.0)
+        rights.close_year(moves, terms.conversion)
+        status, kind, age = np.nonzero(heads)
+        return np.concatenate([[status, kind, age], sums[:, status, kind, age]]).T
+
+    def close_year(self, books: dict[str, Any]) -> None:
+        """Cohorts keep no record of their own."""
+
+    def _known_share(self) -> Floats:
+        working = self._heads[:, WORKING].sum(axis=1)
+        return share_of(working[KNOWN_PAY], working[ALL])
+
+    def _entrant_categories(self) -> Floats:
+        scenario = self._scenario
+        return category_shares(
+            scenario.population.categories.at(self.laws.year), scenario.categories
+        )
+
+    def _moves_of_1_january(self, terms: Terms) -> Moves:
+        features, law = self._features, self.laws.cohorts
+        ready, coefficients = self._backgrounds.readiness(self.laws, terms)
+        liquidating, coefficient, stopping = self._departures.of_year(
+            self.laws, ready, coefficients
+        )
+        moves = Moves(liquidating, coefficient)
+        if features.child_bonus or features.temporary:
+            points, heads = (
+                each[ALL, UNLIQUIDATED].sum(axis=(0, 1))
+                for each in (self.rights.stock, self._heads)
+            )
+            moves.bonus, temporary = self._backgrounds.supplements(share_of(points, heads), terms)
+            years = terms.rules["temporary_years"]
+            moves.temporary = temporary * (np.arange(max(years.max(), 1))[:, None, None] < years)
+        if features.turnover:
+            moves.stopping, moves.leaving, moves.returning = (
+                stopping,
+                law["leaving"],
+                law["returning"],
+            )
+        if features.spouses:
+            moves.survivor_rate = terms.survivor_rate
+            moves.starting = np.where(
+                terms.survivor_age <= AGES, float(terms.survivor_rate > 0), 0.0
+            )
+            moves.spouse_dying = spouse_death_rates(self.laws)
+            moves.spouse_cell = spouse_cells(self.laws)
+        return moves
+
+    def _set_death_rates(self, entrants: Floats, earned: Floats, tilt: Floats) -> None:
+        by_table = -np.expm1(-self.laws.hazard[self._sexes])
+        rates = np.full((2, SURVIVING + 1, 1, *self._shape), by_table)
+        if self._incomes:
+            bounds = twentieth_bounds(self._lawgiver.opening, self._entrant_categories())
+            of_members = self._incomes.pass_year(self.laws, bounds, entrants, earned, tilt)
+            rates[:, MEMBERS] = of_members[:, None, None]
+        self.moves.dying, self.moves.points_dying = rates
+
+    def _opening_stocks(self, opening: list[Lines]) -> Floats:
+        """The stocks of people and of points."""
+        totals = np.zeros((2, KNOWN_PAY + 1, SURVIVING + 1, 1, *self._shape))
+        for lines in opening:
+            shares: list[Any] = [1.0, lines.married(self.laws), has_known_pay(lines)]
+            for layer, share in enumerate(shares):
+                for stock, each in zip(totals, (1.0, lines.points), strict=True):
+                    stock[layer, :, 0] += lines.total(
+                        share * each, PLACES[lines.status], shape=(SURVIVING + 1,)
+                    )
+        totals[:, :, STOPPED] = totals[:, :, AWAY] * self._departures.already_stopped
+        totals[:, :, AWAY] -= totals[:, :, STOPPED]
+        by_behaviour: Floats = totals * self._departures.shares
+        by_behaviour[:, :, SURVIVING] = 0  # Survivors have no behaviour: the first holds them all.
+        by_behaviour[:, :, SURVIVING, :1] = totals[:, :, SURVIVING]
+        return by_behaviour

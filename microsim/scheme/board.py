@@ -1,0 +1,130 @@
+"""Setting a year's values, each by its rule, and writing down what acted."""
+
+from typing import NamedTuple
+
+from microsim.scenario.functions import Function, Functions
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.steering import LEVERS, order_of
+from microsim.scenario.steering_rule import VALUES, SteeringRule, following
+from microsim.scheme import accounts, steering
+from microsim.scheme.books import Books
+from microsim.scheme.history import growth_from
+from microsim.scheme.rulebook import Rulebook
+
+_ON_SERVICE_VALUE = following("service_value")
+
+
+class Item(NamedTuple):
+    """One value on a year's agenda."""
+
+    name: str
+    rule: SteeringRule
+    fact: float | None
+    function: Function | None
+
+
+class Board:
+    """The scenario's rules. It remembers nothing: all that it knows is in the books."""
+
+    def __init__(self, scenario: Assumptions, functions: Functions, rulebook: Rulebook) -> None:
+        self._scenario, self._functions, self._rulebook = scenario, functions, rulebook
+        self._agendas: dict[int, list[Item]] = {}
+        self._orders: dict[tuple[int, ...], list[str]] = {}
+
+    def set_values(self, books: Books, correction: float = 0.0) -> None:
+        """Set each value, with its share of the horizon rule's correction."""
+        shares = self._scenario.steering.horizon.levers.at(books.year) if correction else {}
+        for item in self._agenda(books.year):
+            self._set(item, books, correction * shares.get(item.name, 0.0))
+
+    def close(self, books: Books, counts: accounts.Counts) -> None:
+        """Set any value that was waiting for the year's points and dues, and close the year."""
+        for name, rule, _, _ in self._agenda(books.year):
+            if books.now[f"{name}_rule"] == "balance":
+                factor = steering.to_balance(name, books, counts)
+                _write(books, name, "balance", factor or 1.0, factor or 1.0, rule)
+                if factor is None:
+                    books.now[f"{name}_bound"] = "no_solution"
+                if name == "service_value":
+                    _follow_service_value(books)
+        accounts.close(books, counts)
+        accounts.measure(books, counts)
+
+    def _set(self, item: Item, books: Books, correction: float) -> None:
+        name, rule, fact, function = item
+        implied = None
+        if name == "purchase_value":
+            implied = self._rulebook.implied_purchase_value(
+                books.year, books.now["ceiling"], books.level
+            )
+        if level := implied or fact:
+            _impose(books, name, "implied" if implied else "given", level)
+        elif rule.rule == "balance" and not function:
+            books.now[f"{name}_rule"] = "balance"
+        elif name == "pensions" and not function and rule == _ON_SERVICE_VALUE:
+            _follow_service_value(books)
+        else:
+            if function:
+                rule, factor = SteeringRule("python"), 1 + growth_from(function, name, books)
+            else:
+                factor = steering.RULES[rule.rule](name, rule, books)
+            _correct(books, name, rule, factor, correction)
+
+    def _agenda(self, year: int) -> list[Item]:
+        if year not in self._agendas:
+            scenario, rules = self._scenario, self._scenario.steering.rules_in(year)
+            which = tuple(map(id, rules.values()))
+            if which not in self._orders:
+                self._orders[which] = order_of(rules)
+            facts = {
+                name: getattr(scenario.scheme, name).fact(year, scenario.start)
+                for name in VALUES
+                if name != "pensions"
+            }
+            functions = {name: dated.at(year) for name, dated in self._functions.items()}
+            self._agendas[year] = [
+                Item(name, rules[name], facts.get(name), functions.get(name))
+                for name in self._orders[which]
+            ]
+        return self._agendas[year]
+
+
+def _correct(books: Books, name: str, rule: SteeringRule, plain: float, correction: float) -> None:
+    """Apply the rule's correctors and the horizon's correction to its plain factor."""
+    factor, acted = plain, rule.rule
+    for corrector in steering.CORRECTORS:
+        if getattr(rule, corrector.__name__):
+            factor, before = corrector(factor, name, rule, books), factor
+            acted += f"+{corrector.__name__}" if abs(factor - before) > 1e-14 else ""
+    if correction:
+        factor *= 1 + LEVERS[name] * correction
+        acted += "+horizon"
+    _write(books, name, acted, plain, factor, rule)
+
+
+def _write(
+    books: Books, name: str, acted: str, plain: float, wanted: float, rule: SteeringRule
+) -> None:
+    arrears = books.last.get(f"{name}_arrears", 1.0)
+    factor, bound = steering.bounded(wanted, arrears, rule)
+    now = books.now
+    now[name] = books.last[name] * factor
+    now[f"{name}_rule"], now[f"{name}_bound"] = acted, bound
+    now[f"{name}_correction"] = factor - plain
+    if rule.catch_up:
+        now[f"{name}_arrears"] = arrears * factor / wanted
+
+
+def _impose(books: Books, name: str, acted: str, level: float) -> None:
+    """Write a value that no rule chose. What a rule has yet to catch up is carried over."""
+    now = books.now
+    now[name], now[f"{name}_rule"] = level, acted
+    now[f"{name}_bound"], now[f"{name}_correction"] = None, 0.0
+    for memory in (f"{name}_arrears", f"{name}_brake"):
+        now[memory] = books.last.get(memory, 1.0)
+
+
+def _follow_service_value(books: Books) -> None:
+    """Pensions keep their ratio to VS, to the last bit."""
+    ratio = books.last["pensions"] / books.last["service_value"]
+    _impose(books, "pensions", "index", books.now["service_value"] * ratio)

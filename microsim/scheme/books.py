@@ -1,0 +1,87 @@
+"""The scheme's books: a row for each year, which is all that its rules know."""
+
+from typing import Any, Self, TypeAlias
+
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.steering_rule import OBSERVED_SERIES, VALUES
+from microsim.scheme.economy import EconomicYear, growth_in
+
+Row: TypeAlias = dict[str, Any]
+
+_FROM_THE_ECONOMY = ("year", "reserve_return", "wage_index", "price_index", "discount_index")
+
+
+class Books:
+    """The rows from `start` on. The last is the year in hand: its values start as last year's.
+
+    `pensions` is what a point in payment pays, which is VS unless it has a rule of its own.
+    """
+
+    def __init__(self, scenario: Assumptions, rows: list[Row] | None = None) -> None:
+        self.scenario, self.start = scenario, scenario.start
+        if rows is None:
+            rules = scenario.scheme
+            opening = {
+                name: getattr(rules, name).at(self.start) for name in (*INDEXED_VALUES, "call_rate")
+            }
+            opening |= {"pensions": opening["service_value"], "reserves": rules.reserves}
+            rows = [opening | _of_economy(EconomicYear(self.start))]
+        self.rows = rows
+        self.now = rows[-1]
+        self.last = rows[max(len(rows) - 2, 0)]
+        self.year: int = self.now["year"]
+
+    def open(self, economy: EconomicYear) -> None:
+        """Start a year's row."""
+        self.last, self.year = self.now, economy.year
+        self.now = {name: self.last[name] for name in VALUES} | _of_economy(economy)
+        self.rows.append(self.now)
+
+    @property
+    def conversion(self) -> float:
+        """The points in payment that a point becomes if it is liquidated this year."""
+        return float(self.now["service_value"] / self.now["pensions"])
+
+    def closed_years(self) -> Self:
+        """A copy without the year in hand, in which other years can be imagined."""
+        return type(self)(self.scenario, self.rows[:-1])
+
+    def level(self, name: str, year: int) -> float:
+        """The level of a value or an index in a year. Before `start`, that of `start`."""
+        return float(self.rows[max(year - self.start, 0)][name])
+
+    def change(self, name: str, year: int) -> float | None:
+        """A figure of a year over that of the year before, if both are known and above zero."""
+        if year <= self.start:
+            return None
+        before, after = (self.rows[year - self.start - back].get(name) for back in (1, 0))
+        return after / before if before and after else None
+
+    def growth(self, series: str, year: int) -> float:
+        """The growth of a series that an index can name."""
+        change = self.change(series, year)
+        if change is not None:
+            return change - 1
+        if series in VALUES:
+            return self._given_growth(series, year)
+        economy = self.scenario.economy
+        growth = self.rows[year - self.start]["economy"].growth if year > self.start else None
+        growth = growth or growth_in(economy, year)
+        if series not in OBSERVED_SERIES:
+            # A series of the user's that starts later takes its first value, as dated values do.
+            named = next(each for each in (growth, *economy.series.values) if series in each)
+            return float(named[series])
+        # Until the scheme has measured two years, the scenario's assumptions stand in.
+        heads = self.scenario.population.growth.at(year) if series == "total_base" else 0.0
+        return float((1 + growth["wages"]) * (1 + heads) - 1)
+
+    def _given_growth(self, name: str, year: int) -> float:
+        """A value's growth up to `start`, where the scenario gives both years. Otherwise 0."""
+        given = getattr(self.scenario.scheme, "service_value" if name == "pensions" else name)
+        before, after = (given.fact(each, self.start) for each in (year - 1, year))
+        return after / before - 1 if before and after else 0.0
+
+
+def _of_economy(economy: EconomicYear) -> Row:
+    return {name: getattr(economy, name) for name in _FROM_THE_ECONOMY} | {"economy": economy}
