@@ -36,10 +36,15 @@ SCENARIOS = st.builds(
 )
 
 
-@settings(max_examples=40)
-@given(SCENARIOS)
-def test_people_and_points_are_conserved(scenario):
-    result = microsim.run(scenario)
+def table_from_panel(result):
+    books = result.years.with_columns(held_reserve_years=pl.lit(None, pl.Float64))
+    return yearly_table(cells_of_panel(result.panel), books)
+
+
+@settings(max_examples=60)
+@given(SCENARIOS, st.booleans())
+def test_people_and_points_are_conserved(scenario, expected):
+    result = microsim.run(scenario, expected=expected)
     years, groups = result.years, [scenario["population"][name] for name in GROUPS]
     heads = years.select(pl.sum_horizontal(GROUPS)).to_series().to_numpy()
     remaining = np.r_[sum(group["count"] for group in groups), heads - years["deaths"]]
@@ -49,6 +54,8 @@ def test_people_and_points_are_conserved(scenario):
     closing = opening + (years["points_bought"] - years["points_extinguished"]).cum_sum()
     assert_close(years["points_outstanding"], closing, atol=1e-5)
 
+    if expected:
+        return
     alive = result.people.filter(pl.col("death_year").is_null())
     assert_close(alive["weight"].sum(), remaining[-1], atol=1e-7)
     assert_close((alive["weight"] * alive["points"]).sum(), closing[-1], atol=1e-5)
@@ -69,7 +76,7 @@ def test_peoples_present_values_add_up_to_the_yearly_flows(scenario):
 @given(SCENARIOS)
 def test_the_same_expressions_give_the_same_table_from_the_panel(scenario):
     result = microsim.run(scenario, panel=True)
-    from_panel = yearly_table(cells_of_panel(result.panel), result.years)
+    from_panel = table_from_panel(result)
     assert_frame_equal(from_panel, result.years, rel_tol=1e-9, abs_tol=1e-6)
 
 
@@ -107,5 +114,5 @@ def test_everything_is_conserved_with_every_feature_on(seed):
         expected = (years[flow] / years["discount_index"]).sum()
         assert_close((people["weight"] * theirs).sum(), expected)
 
-    from_panel = yearly_table(cells_of_panel(result.panel), years)
+    from_panel = table_from_panel(result)
     assert_frame_equal(from_panel, years, rel_tol=1e-9, abs_tol=1e-6)

@@ -34,9 +34,7 @@ def test_the_benchmark_file_at_scale_10_is_within_0_3_percent_of_its_exact_expec
 
 
 def test_the_reference_scenario_gives_the_findings_of_the_cohort_method():
-    findings = microsim.run("reference").findings
-    # The exact result of 2017 is 0.08% of benefits, so one draw can fall on either side of zero.
-    assert findings.first_deficit in (2017, 2018)
-    assert findings.reserves_exhausted == 2049
+    findings = microsim.run("reference", expected=True).findings
+    assert (findings.first_deficit, findings.reserves_exhausted) == (2018, 2049)
     assert findings.real_yield == pytest.approx(7.95 / 99.34)
-    assert findings.equilibrium_yield == pytest.approx(0.0395, abs=0.0001)
+    assert findings.equilibrium_yield == pytest.approx(0.0395, abs=0.00005)

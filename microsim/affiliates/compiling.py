@@ -22,7 +22,7 @@ def _cache_folder() -> str:
     """
     sources = [
         *_PACKAGE.glob("affiliates/**/*.py"),
-        _PACKAGE / "cohorts/kernels.py",
+        *_PACKAGE.glob("cohorts/compiled/*.py"),
         _PACKAGE / "scheme/terms.py",
         _PACKAGE / "scheme/measures.py",
     ]

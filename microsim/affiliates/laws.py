@@ -14,6 +14,8 @@ from microsim.scenario.schema.people import SPELLS
 from microsim.scheme.economy import EconomicYear
 from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
 
+_A_YEAR_YOUNGER = np.maximum(AGES - 1, 0)
+
 
 class Law:
     """The laws for one kind of person at one age."""
@@ -96,7 +98,7 @@ class Lawgiver:
     def __init__(self, inputs: Inputs) -> None:
         self._scenario = scenario = inputs.assumptions
         self._table = CohortTable(Law, scenario.categories)
-        self._mortality = Mortality(inputs)
+        self._mortality, self._changes_in = Mortality(inputs), inputs.scenario.changes_in
         self._seed = (scenario.seed, scenario.replication)
         self._streams = Streams(*(stream(*self._seed, name) for name in Streams._fields))
         self._spouse_gaps = np.array([1, -1]) * scenario.family.husband_older_by
@@ -110,16 +112,16 @@ class Lawgiver:
     def laws_of(self, economy: EconomicYear) -> Laws:
         """The laws of the next year."""
         year = economy.year
-        self._update(year, year)
+        if self._changes_in(year):
+            self._update(year, year)
         laws = self._laws(
             year, economy.wage_index, economy.discount_index, self._mortality.of(year)
         )
-        a_year_older = np.maximum(AGES - 1, 0)
-        self._last_year = [each[:, a_year_older] for each in self._salary_law(economy.wage_index)]
+        self._last_year = self._salary_law(economy.wage_index).take(_A_YEAR_YOUNGER, axis=-1)
         return laws
 
-    def _salary_law(self, wage_index: float) -> list[Floats]:
-        return [self._median * wage_index, self._tail, self._dispersion]
+    def _salary_law(self, wage_index: float) -> Floats:
+        return np.array([self._median * wage_index, self._tail, self._dispersion])
 
     def _laws(
         self, year: int, wage_index: float, discount_index: float, hazards: tuple[Floats, Floats]
@@ -128,9 +130,9 @@ class Lawgiver:
         table["median_salary"], table["tail"], table["dispersion"] = self._salary_law(wage_index)
         table["last_median_salary"], table["last_tail"], last = self._last_year
         table["last_dispersion"] = last
-        table["gap_kept"], table["gap_shock"] = salary_law.step(
-            self._persistence, last, self._dispersion
-        )
+        if self._changes_in(year) or self._changes_in(year - 1):
+            steps = salary_law.step(self._persistence, last, self._dispersion)
+            table["gap_kept"], table["gap_shock"] = steps
         yearly = YearlyStreams(*(stream(*self._seed, name, year) for name in YearlyStreams._fields))
         return Laws(
             year,

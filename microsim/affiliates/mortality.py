@@ -28,8 +28,11 @@ class Mortality:
 
     def of(self, year: int) -> tuple[Floats, Floats]:
         """The hazards by sex and age, and by twentieth too. Call it for each year in turn."""
-        q = np.array([table.in_year(year) for table in self._inputs.life_tables.at(year)])
-        hazard = _hazard(q)
+        tables = self._inputs.life_tables.at(year)
+        if self._inputs.scenario.changes_in(year) or any(len(each.rates) > 1 for each in tables):
+            self._q = np.array([table.in_year(year) for table in tables])
+            self._hazard = _hazard(self._q)
+        q, hazard = self._q, self._hazard
         if not self._inputs.features.income_mortality:
             return hazard, np.empty((*hazard.shape, 0))
         risks = np.array([self._risks(sex, year) for sex in range(len(SEXES))])

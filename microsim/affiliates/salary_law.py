@@ -1,10 +1,11 @@
 """The law of salaries: median × exp(z + tail × max(z, 0)²), with z normal."""
 
+import math
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
+from microsim.affiliates.compiling import compiled, kernel
 from microsim.vocabulary import Floats
 
 LEAST_SPREAD = 1e-9
@@ -23,23 +24,45 @@ def median_and_tail(mean: Floats, dispersion: Floats, weight: Floats) -> tuple[F
 
 def relative_mean(centre: Floats | float, spread: Floats, tail: Floats) -> Floats:
     """The mean salary over the median, for a z of this mean and standard deviation."""
-    zero = -centre / np.maximum(spread, LEAST_SPREAD)
-    below = part_of_mean(-np.inf, zero, centre, spread, 0.0)
-    return below + part_of_mean(zero, np.inf, centre, spread, tail)
+    laws = np.array(np.broadcast_arrays(centre, spread, tail))
+    means = np.empty(laws.shape[1:])
+    _fill_relative_means(means.reshape(-1), laws.reshape(len(laws), -1))
+    return means
 
 
-def part_of_mean(low: Any, high: Any, centre: Any, spread: Floats, tail: Any) -> Floats:
+@kernel
+def _fill_relative_means(means: Floats, laws: Floats) -> None:
+    for i in range(len(means)):
+        means[i] = mean_over_median(laws[0, i], laws[1, i], laws[2, i])
+
+
+@compiled
+def mean_over_median(centre: float, spread: float, tail: float) -> float:
+    """`relative_mean` of one law."""
+    zero = -centre / max(spread, LEAST_SPREAD) if tail > 0 else math.inf
+    below = part_of_mean(-math.inf, zero, centre, spread, 0.0)
+    return below + part_of_mean(zero, math.inf, centre, spread, tail)
+
+
+@compiled
+def part_of_mean(low: float, high: float, centre: float, spread: float, tail: float) -> float:
     """E[exp(z + tail × z²)] over the z from `low` to `high` standard deviations from the centre."""
-    widening = 1 / np.sqrt(np.maximum(1 - 2 * tail * spread**2, 0.1))
-    whole = widening * np.exp(widening**2 * (centre + spread**2 / 2 + tail * centre**2))
+    widening = 1 / math.sqrt(max(1 - 2 * tail * spread**2, 0.1))
+    whole = widening * math.exp(widening**2 * (centre + spread**2 / 2 + tail * centre**2))
     shift = widening * spread * (1 + 2 * tail * centre)
-    return np.asarray(whole * (ndtr(high / widening - shift) - ndtr(low / widening - shift)))
+    return whole * (normal_below(high / widening - shift) - normal_below(low / widening - shift))
 
 
-def gap_of(relative: Floats, tail: Floats) -> Floats:
-    """The z of a salary, given over the median."""
+@compiled
+def normal_below(draw: float) -> float:
+    """The standard normal law's share below a draw."""
+    return math.erfc(-draw / math.sqrt(2)) / 2
+
+
+def gap_of(relative: Any, tail: Any) -> Any:
+    """The z of a salary, given over the median. It takes numbers or arrays."""
     log = np.log(relative)
-    return np.asarray(2 * log / (1 + np.sqrt(1 + 4 * tail * np.maximum(log, 0))))
+    return 2 * log / (1 + np.sqrt(1 + 4 * tail * np.maximum(log, 0)))
 
 
 def step(persistence: Floats, last: Floats, dispersion: Floats) -> tuple[Floats, Floats]:

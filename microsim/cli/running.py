@@ -10,7 +10,7 @@ from microsim.cli import terminal
 from microsim.readers.inputs import Inputs
 from microsim.report.folder import ResultFolder
 from microsim.report.run import project_into
-from microsim.report.words import sentences, short_table
+from microsim.report.words import sentences, short_table, steering_sentences
 from microsim.studies.projection import Options
 
 _FIRST_RUN = (
@@ -31,7 +31,7 @@ def run_with_progress(folder: ResultFolder, inputs: Inputs, options: Options) ->
 
     terminal.say(f"{inputs.assumptions.name}, {horizon[0]}-{horizon[-1]}", "bold")
     terminal.table(*short_table(result.years))
-    for sentence in sentences(result.findings, result.years):
+    for sentence in sentences(result.findings, result.years) + steering_sentences(result.years):
         terminal.say(sentence)
     terminal.notes(result.notes)
     terminal.say(f"\nReport: {folder.path / 'report.html'}")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from microsim.affiliates.laws import Laws
-from microsim.cohorts import kernels
+from microsim.cohorts.compiled import pensions
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
@@ -42,14 +42,14 @@ class Backgrounds:
     def readiness(self, laws: Laws, terms: Terms) -> tuple[Floats, Floats]:
         """By behaviour, the share of each cohort whose time has come, and their coefficient."""
         ready, coefficients = np.empty((2, 3, *self._shape))
-        records = kernels.Records(self._first_jobs, self._shares[0], self._lost)
-        kernels.fill_readiness(ready, coefficients, records, laws.cohorts, terms)
+        records = pensions.Records(self._first_jobs, self._shares[0], self._lost)
+        pensions.fill_readiness(ready, coefficients, records, laws.cohorts, terms)
         return ready, coefficients
 
     def supplements(self, mean_points: Floats, terms: Terms) -> tuple[Floats, Floats]:
         """The child bonus as a share of the points, and the temporary coefficient's share."""
         bonus, temporary = np.zeros((2, *self._shape))
-        kernels.fill_supplements(bonus, temporary, mean_points, self._shares[1], terms)
+        pensions.fill_supplements(bonus, temporary, mean_points, self._shares[1], terms)
         return bonus, temporary
 
     def pass_year(

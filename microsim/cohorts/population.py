@@ -11,7 +11,7 @@ from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.departures import Departures
 from microsim.cohorts.incomes import Incomes
 from microsim.cohorts.opening import Lines, opening_lines
-from microsim.cohorts.pay import Pay, ages_of, has_known_pay
+from microsim.cohorts.pay import Pay, has_known_pay
 from microsim.cohorts.rights import Rights
 from microsim.cohorts.spouses import spouse_cells, spouse_death_rates
 from microsim.cohorts.stocks import (
@@ -57,7 +57,7 @@ class Cohorts:
 
     def __init__(self, inputs: Inputs) -> None:
         self._scenario, self._features = scenario, features = inputs.assumptions, inputs.features
-        self._lawgiver = Lawgiver(inputs)
+        self._inputs, self._lawgiver = inputs, Lawgiver(inputs)
         self.laws = laws = self._lawgiver.opening
         self._shape, opening = laws.cohorts.shape, opening_lines(inputs, laws)
         self._sexes = np.arange(self._shape[0]) % len(SEXES)
@@ -76,6 +76,7 @@ class Cohorts:
     def new_year(self, economy: EconomicYear) -> None:
         """Take up a year's laws."""
         self.laws = self._lawgiver.laws_of(economy)
+        self._has_new_laws = self._inputs.scenario.changes_in(economy.year)
         self._sums = np.zeros((len(measures.MEASURES), len(STATUSES), *self._shape))
 
     def liquidate(self, terms: Terms) -> None:
@@ -91,12 +92,11 @@ class Cohorts:
         sums[measures.POINTS_GRANTED, SURVIVOR] = new.survivors
 
         from_work = leaving[ALL, WORKING].sum(axis=0)
-        ages = ages_of(from_work)
-        salary, is_paid = self._pay.last_salaries(self.laws, known, ages)
+        salary, is_paid = self._pay.last_salaries(self.laws, from_work, known)
         temporary = 0 if moves.temporary is None else moves.temporary[0]
         first = new.liquidated[WORKING] * (new.pension * (1 + temporary) + new.bonus)
-        sums[measures.LAST_SALARY, RETIREE, :, ages] = from_work[:, ages] * salary
-        sums[measures.REPLACING_POINTS, RETIREE, :, ages] = first.sum(axis=0)[:, ages] * is_paid
+        sums[measures.LAST_SALARY, RETIREE] = from_work * salary
+        sums[measures.REPLACING_POINTS, RETIREE] = first.sum(axis=0) * is_paid
 
     def change_statuses(self, terms: Terms) -> None:
         """Some leave work, some come back, and survivors' pensions start."""
@@ -109,13 +109,15 @@ class Cohorts:
 
     def recruit(self, people: float) -> None:
         """Take in this many entrants."""
-        scenario, year = self._scenario, self.laws.year
-        women = scenario.population.women.at(year)
-        kinds = (self._entrant_categories() * [women, 1 - women]).reshape(-1, 1)
-        ages = scenario.careers.entry_age.at(year).spread(
-            scenario.categories, year, lambda law: law
-        )
-        self._sums[measures.ENTRANTS, CONTRIBUTOR] = entrants = people * kinds * ages
+        if self._has_new_laws:
+            scenario, year = self._scenario, self.laws.year
+            women, categories = scenario.population.women.at(year), scenario.categories
+            shares = category_shares(scenario.population.categories.at(year), categories)
+            ages = scenario.careers.entry_age.at(year).spread(categories, year, lambda law: law)
+            self._entry = (shares * [women, 1 - women]).reshape(-1, 1) * ages
+            if self._incomes:
+                self._entrants_bounds = twentieth_bounds(self._lawgiver.opening, shares)
+        self._sums[measures.ENTRANTS, CONTRIBUTOR] = entrants = people * self._entry
         entrants = entrants * self._departures.shares
         self._heads[ALL, WORKING] += entrants
         self._heads[MARRIED, WORKING] += entrants * self.laws.cohorts["spouse"]
@@ -125,7 +127,7 @@ class Cohorts:
         moves, sums, rights, laws = self.moves, self._sums, self.rights, self.laws
         sums[measures.HEADS] = heads = by_status(self._heads[ALL])
         contributors, entrants = heads[CONTRIBUTOR], sums[measures.ENTRANTS, CONTRIBUTOR]
-        means, tilt = self._pay.earn(laws, terms, self._known_share(), ages_of(contributors))
+        means, tilt = self._pay.earn(laws, terms, contributors, self._known_share())
         earned = means[measures.POINTS_BOUGHT] + means[measures.FREE_POINTS]
         moves.earned = self._heads[: len(rights.stock), WORKING] * earned
         rights.earn(moves.earned)
@@ -155,21 +157,16 @@ class Cohorts:
         """Cohorts keep no record of their own."""
 
     def _known_share(self) -> Floats:
+        if self._inputs.members is None:
+            return np.zeros(self._shape)
         working = self._heads[:, WORKING].sum(axis=1)
         return share_of(working[KNOWN_PAY], working[ALL])
 
-    def _entrant_categories(self) -> Floats:
-        scenario = self._scenario
-        return category_shares(
-            scenario.population.categories.at(self.laws.year), scenario.categories
-        )
-
     def _moves_of_1_january(self, terms: Terms) -> Moves:
         features, law = self._features, self.laws.cohorts
-        ready, coefficients = self._backgrounds.readiness(self.laws, terms)
-        liquidating, coefficient, stopping = self._departures.of_year(
-            self.laws, ready, coefficients
-        )
+        if self._has_new_laws or features.quarters:
+            self._readiness = self._backgrounds.readiness(self.laws, terms)
+        liquidating, coefficient, stopping = self._departures.of_year(self.laws, *self._readiness)
         moves = Moves(liquidating, coefficient)
         if features.child_bonus or features.temporary:
             points, heads = (
@@ -198,7 +195,7 @@ class Cohorts:
         by_table = -np.expm1(-self.laws.hazard[self._sexes])
         rates = np.full((2, SURVIVING + 1, 1, *self._shape), by_table)
         if self._incomes:
-            bounds = twentieth_bounds(self._lawgiver.opening, self._entrant_categories())
+            bounds = self._entrants_bounds
             of_members = self._incomes.pass_year(self.laws, bounds, entrants, earned, tilt)
             rates[:, MEMBERS] = of_members[:, None, None]
         self.moves.dying, self.moves.points_dying = rates

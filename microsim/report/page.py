@@ -8,7 +8,7 @@ import vl_convert
 from markupsafe import Markup
 
 from microsim.report.charts import Figure, figures
-from microsim.report.words import sentences, short_table
+from microsim.report.words import sentences, short_table, steering_sentences
 from microsim.studies.result import Result
 from microsim.version import __version__
 
@@ -20,8 +20,9 @@ def report_page(result: Result, scenario_text: str) -> str:
     headers, rows = short_table(result.years)
     return environment.from_string(template).render(
         scenario=result._inputs.assumptions,
-        findings=sentences(result.findings, result.years),
+        findings=sentences(result.findings, result.years) + steering_sentences(result.years),
         notes=result.notes,
+        is_expected=result._is_expected,
         figures=[(figure, _svg(figure, n)) for n, figure in enumerate(figures(result.years))],
         headers=headers,
         rows=rows,

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from microsim.analysis.findings import Findings
+from microsim.analysis.indicators import STEERED
 
 _UNITS = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
 
@@ -43,7 +44,25 @@ def sentences(findings: Findings, years: pl.DataFrame) -> list[str]:
         yields += f", against an equilibrium yield of {findings.equilibrium_yield:.2%}."
     if f"{first['real_yield']:.2%}" != f"{findings.real_yield:.2%}":
         yields += f" The real yield starts at {first['real_yield']:.2%} in {first['year']}."
+    if findings.maturity is not None and findings.maturity > first["year"]:
+        yields += f" The scheme is mature from {findings.maturity}."
     return [deficit, reserves, yields]
+
+
+def steering_sentences(years: pl.DataFrame) -> list[str]:
+    """For each value that a corrector or a bound moved: how often, and by how much in all."""
+    labels = ("VA", "VS", "the call rate", "pensions in payment")
+    said = []
+    for name, label in zip(STEERED.values(), labels, strict=True):
+        growth, correction = pl.col(f"{name}_growth"), pl.col(f"{name}_correction")
+        moved = years.filter(correction.abs() > 1e-12)
+        if not moved.is_empty():
+            total = moved.select(((1 + growth) / (1 + growth - correction)).product() - 1).item()
+            said.append(
+                f"Steering moves {label} off the plain rule in {moved.height} of the years, "
+                f"from {moved['year'][0]}, and by {total:+z.1%} in all."
+            )
+    return said
 
 
 def short_table(years: pl.DataFrame) -> tuple[list[str], list[list[str]]]:

@@ -25,11 +25,11 @@ class Dated(Generic[T]):
 
     def at(self, year: int) -> T:
         """The value in force in a year. The first one stands in for the years before it."""
-        return self.values[max(bisect_right(self.years, year) - 1, 0)]
+        return self.values[bisect_right(self.years, year, 1) - 1]
 
     def since(self, year: int) -> int:
         """The date of the value in force in a year."""
-        return self.years[max(bisect_right(self.years, year) - 1, 0)]
+        return self.years[bisect_right(self.years, year, 1) - 1]
 
     def fact(self, year: int, start: int) -> T | None:
         """The value given for this very year, if any. One with no date is given for `start`."""

@@ -46,7 +46,7 @@ class Scenario:
 
     def changes_in(self, year: int) -> bool:
         """Whether some key may give someone of a given age another value than the year before."""
-        return year in self.dates or self._is_generational
+        return year in self.dates or year == self.assumptions.start + 1 or self._is_generational
 
     @cached_property
     def _is_generational(self) -> bool:

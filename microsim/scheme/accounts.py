@@ -15,20 +15,17 @@ Counts: TypeAlias = Mapping[str, float]
 _COPIED = (*GROUPS, "points_bought", "life_expectancy", "median_wage")
 
 
-def points_paid(counts: Counts, suffix: str = "") -> float:
-    """All the points on which something is paid in the year."""
-    return sum(counts[f"{kind}_points{suffix}"] for kind in ("pension", "bonus", "lump_sum"))
+def points_paid(counts: Counts, by: str = "") -> float:
+    """All the points on which something is paid in the year. `by="_years"` weights them by age."""
+    return (
+        counts["pension_points" + by] + counts["bonus_points" + by] + counts["lump_sum_points" + by]
+    )
 
 
-def called_dues(counts: Counts, suffix: str = "") -> float:
-    """All that the call rate multiplies."""
-    return counts[f"called_dues{suffix}"] + counts[f"third_party_dues{suffix}"]
-
-
-def contributions_in(books: Books, counts: Counts, suffix: str = "") -> float:
+def contributions_in(books: Books, counts: Counts, by: str = "") -> float:
     """The year's contributions, at the call rate as it stands."""
-    uncalled = counts[f"uncalled_dues{suffix}"]
-    return formulas.contributions_for(called_dues(counts, suffix), uncalled, books.now["call_rate"])
+    called = counts["called_dues" + by] + counts["third_party_dues" + by]
+    return formulas.contributions_for(called, counts["uncalled_dues" + by], books.now["call_rate"])
 
 
 def paid_value(books: Books) -> float:

@@ -20,7 +20,7 @@ class Scheme(Agent):
     def __init__(self, model: Any, inputs: Inputs) -> None:
         super().__init__(model)
         self._books = Books(inputs.assumptions)
-        self._rulebook = Rulebook(inputs.assumptions)
+        self._rulebook = Rulebook(inputs.scenario)
         self._board = Board(inputs.assumptions, inputs.functions, self._rulebook)
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 
 from microsim.scenario.cohort_table import CohortTable, as_records
 from microsim.scenario.dated import Dated
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.loading import Scenario
 from microsim.scenario.tranches import Tranche
 from microsim.scheme.terms import Rule, Slice, Terms
 from microsim.vocabulary import AGES, SEXES
@@ -38,9 +38,9 @@ def revaluation(key: Dated[Any], follows: str, year: int, past: Past) -> float:
 class Rulebook:
     """The rules of a scenario, year by year."""
 
-    def __init__(self, scenario: Assumptions) -> None:
-        self._rules, self._categories = scenario.scheme, scenario.categories
-        self._table = CohortTable(Rule, scenario.categories)
+    def __init__(self, scenario: Scenario) -> None:
+        self._rules, self._categories = scenario.assumptions.scheme, scenario.assumptions.categories
+        self._table, self._changes_in = CohortTable(Rule, self._categories), scenario.changes_in
 
     def implied_purchase_value(self, year: int, ceiling: float, past: Past) -> float | None:
         """Where points do not depend on VA, what a point of the first tranche costs."""
@@ -55,9 +55,11 @@ class Rulebook:
         slices = self._slices(values, past)
         by_quarters = rules.coefficients.by_missing_quarters.at(year)
         cap, limit = rules.child_bonus.cap.at(year), rules.lump_sum.up_to_points.at(year)
-        self._table.turn_to(year, year)
-        self._update_acquiring(values, past)
-        self._update_serving(year)
+        if self._changes_in(year):
+            self._table.turn_to(year, year)
+            self._update_acquiring()
+            self._update_serving(year)
+        self._update_amounts(values, past)
         return Terms(
             rules=self._table.copy(),
             slices=slices,
@@ -78,18 +80,19 @@ class Rulebook:
             survivor_age=rules.survivors.minimum_age.at(year),
         )
 
-    def _update_acquiring(self, values: Values, past: Past) -> None:
-        rules, table, year = self._rules, self._table, values.year
+    def _update_acquiring(self) -> None:
+        rules, table = self._rules, self._table
         if table.has_changed("acquiring", rules.purchase_multiplier, rules.flat_contribution):
             self._multiplier = table.spread(rules.purchase_multiplier)
             self._flat = table.spread(rules.flat_contribution)
-        table["points_per_euro"] = 1 / (values.purchase_value * self._multiplier)
-        table["flat_contribution"] = self._flat * revaluation(
-            rules.flat_contribution, "ceiling", year, past
-        )
-        table.follow("minimum_points", rules.minimum_points)
         if table.has_changed("base", rules.tranches):
             self._base = [table.spread(rules.tranches, bound) for bound in (_lowest, _highest)]
+        table.follow("minimum_points", rules.minimum_points)
+
+    def _update_amounts(self, values: Values, past: Past) -> None:
+        table, flat = self._table, self._rules.flat_contribution
+        table["points_per_euro"] = 1 / (values.purchase_value * self._multiplier)
+        table["flat_contribution"] = self._flat * revaluation(flat, "ceiling", values.year, past)
         table["base_from"], table["base_to"] = (bound * values.ceiling for bound in self._base)
 
     def _update_serving(self, year: int) -> None:

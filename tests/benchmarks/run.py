@@ -13,6 +13,7 @@ from microsim.vocabulary import GROUPS
 from tests.benchmarks.baselines import mesa_baseline, numpy_baseline
 
 WORKLOAD = Path(__file__).with_name("workload.toml")
+HORIZON = {"steering.horizon": {"years": 15, "reserve_years": 0.5, "review_every": 4}}
 
 
 def product(path, scale, **options):
@@ -56,6 +57,8 @@ def main():
     small = {
         "NumPy": lambda: numpy_baseline(path, 1).affiliate_years,
         "microsim, one thread": lambda: product(path, 1, threads=1),
+        "microsim, expected": lambda: product(path, 1, expected=True),
+        "microsim, horizon rule": lambda: product(path, 1, threads=1, overrides=HORIZON),
     }
     report("Scale 1", costs(small, options.rounds))
 

@@ -12,6 +12,41 @@ from microsim.scenario.draft import all_keys
 from tests.support import small
 
 BROKEN = [
+    ('steering.service_value = "price"', 'steering.service_value follows "price"', '"prices"'),
+    ('steering.service_value = "balance"', 'is "balance", which is a rule', '{ rule = "balance" }'),
+    ('steering.purchase_value = { rule = "balance" }', 'purchase_value.rule is "balance"', "yield"),
+    ('steering.service_value = { rule = "yield" }', "service_value.target is missing", "needs"),
+    ('steering.service_value = { rule = "yield", target = 7.75 }', "target is 7.75", "0.0775"),
+    ('steering.service_value = { index = "wages", flor = 0 }', "flor is not a known", '"floor"'),
+    ("steering.service_value = { floor = 0 }", "must have one, and only one", "index"),
+    ('steering.service_value = { lower_of = ["wages"] }', "lower_of must list two", "prices"),
+    ('steering.service_value = { index = "mean_base", lag = 0 }', "lag is 0", "Write 1"),
+    ("steering.service_value = { index = 0, floor = 0.1, cap = 0 }", "above its cap", "Swap"),
+    ("steering.service_value = { index = 0, catch_up = 0.5 }", "nothing to catch up", "floor"),
+    ('steering.service_value = { rule = "os.system" }', 'rule is "os.system"', "Choose from"),
+    (
+        '[steering]\npurchase_value = "service_value"\nservice_value = { 2030 = "purchase_value" }',
+        "is in a circle of rules",
+        "lag = 1",
+    ),
+    ('steering.service_value = "pensions"', "service_value is in a circle", "pensions"),
+    (
+        '[steering]\ncall_rate = { rule = "balance" }\nservice_value = { rule = "balance" }',
+        "both balance the year",
+        "Keep one",
+    ),
+    (
+        '[steering]\npensions = "prices"\nservice_value = { rule = "balance" }',
+        "steering.pensions sets pensions apart",
+        "call rate",
+    ),
+    (
+        '[steering]\nhorizon.years = 15\nservice_value = { rule = "balance" }',
+        "steering.horizon.years looks ahead",
+        "Keep one",
+    ),
+    ("steering.horizon.reserve_years = 0.5", "steering.horizon.years is missing", "Add"),
+    ("economy.series.prices = 0.01", "economy.series.prices is a name that is taken", "another"),
     ("scheme.call_rate = 125", "scheme.call_rate is 125, which would mean 12,500%", "write 1.25"),
     ("scheme.call_rate = { 2010 = 125 }", "scheme.call_rate (2010) is 125", "write 1.25"),
     ("economy.wages = 1.5", "economy.wages is 1.5", "write 0.015"),
@@ -165,4 +200,4 @@ def test_any_value_gives_finite_results_or_a_clear_error(key, value):
         value = -value  # A valid population of billions would only make the test slow.
     with contextlib.suppress(microsim.InputError):
         years = microsim.run(small(years=3), overrides={key: value}).years
-        assert all(column.is_finite().all() for column in years)
+        assert all(column.is_finite().all() for column in years if column.dtype.is_numeric())

@@ -53,4 +53,4 @@ def test_no_retirees_yet_and_nobody_left_give_empty_ratios():
     ):
         assert first[name] is last[name] is None
     assert (retired["demographic_ratio"], retired["average_points_bought"]) == (0, None)
-    assert years.select(pl.all_horizontal(pl.all().is_finite().all())).item()
+    assert years.select(pl.all_horizontal(pl.col(pl.Float64).is_finite().all())).item()

@@ -1,68 +1,14 @@
-"""The agents' own compiled rules, averaged over a few typical people of each cohort."""
+"""Who is ready to liquidate in each cohort, and what their points become."""
 
 from typing import Any, NamedTuple
 
 from microsim.affiliates.compiling import compiled, kernel
-from microsim.affiliates.laws import Law
-from microsim.affiliates.phases import buying, liquidation
+from microsim.affiliates.phases import liquidation
 from microsim.affiliates.phases.arrivals import quarters_since
-from microsim.affiliates.state import Scratch
-from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import Floats
 
 _BIRTHDAYS = 12
-
-
-class Earners(NamedTuple):
-    """Some earners of each kind and age from `first_age` on."""
-
-    first_age: int
-    weight: Floats
-    salary: Floats
-    worked: Floats  # The share of a full-time year.
-    due: Floats  # Filled in with what buys points.
-
-
-@kernel
-def fill_earnings(
-    means: Floats, earners: Earners, laws: Any, terms: Terms, scratch: Scratch
-) -> None:
-    """Each measure of a full year's work, for the average contributor of each cohort."""
-    kinds, ages, size = earners.weight.shape
-    for kind in range(kinds):
-        for row in range(ages):
-            age, weight = earners.first_age + row, earners.weight[kind, row]
-            rule = terms.rules[kind, age]
-            for i in range(size):
-                scratch.salary[i] = earners.salary[kind, row, i]
-                scratch.worked[i] = earners.worked[kind, row, i]
-            buying.assess(size, scratch, terms.slices[kind], rule, True)
-            buying.assess_extras(size, scratch, terms.slices[kind])
-            for i in range(size):
-                earners.due[kind, row, i] = scratch.due[i]
-            _average(means[:, kind, age], weight, scratch, laws[kind, age], rule, terms)
-
-
-@compiled
-def _average(
-    means: Floats, weight: Floats, scratch: Scratch, law: Law, rule: Rule, terms: Terms
-) -> None:
-    unemployed = (1 - law.inactivity) * law.unemployment
-    sick = (1 - law.inactivity - unemployed) * law.sickness
-    works = 1 - law.inactivity - unemployed - sick
-    means[measures.INACTIVE], means[measures.UNEMPLOYED] = law.inactivity, unemployed
-    means[measures.SICK], means[measures.PART_TIME] = sick, works * law.part_time
-    granted, funded = buying.free_shares(unemployed, sick, terms)
-    for i in range(len(weight)):
-        at_work, due = weight[i] * works, scratch.due[i]
-        means[measures.SALARY] += at_work * scratch.salary[i]
-        means[measures.CONTRIBUTION_BASE] += at_work * buying.base_of(scratch.salary[i], rule)
-        means[measures.CALLED_DUES] += at_work * (due + scratch.amounts[i])
-        means[measures.UNCALLED_DUES] += at_work * scratch.more[i]
-        means[measures.POINTS_BOUGHT] += at_work * due * rule.points_per_euro
-        means[measures.FREE_POINTS] += weight[i] * granted * due * rule.points_per_euro
-        means[measures.THIRD_PARTY_DUES] += weight[i] * funded * due
 
 
 class Records(NamedTuple):
