@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from microsim.affiliates.compiling import compiled
+from microsim.affiliates.machine import multiply_add
 
 f32 = np.float32
 
@@ -27,7 +28,7 @@ _SIN = tuple(f32((-1) ** (n // 2) / math.factorial(n)) for n in range(11, 0, -2)
 def _polynomial(coefficients: tuple[Any, ...], x: Any) -> Any:
     value = coefficients[0]
     for power in range(1, len(coefficients)):
-        value = value * x + coefficients[power]
+        value = multiply_add(value, x, coefficients[power])
     return value
 
 
@@ -35,9 +36,9 @@ def _polynomial(coefficients: tuple[Any, ...], x: Any) -> Any:
 def exp(x: np.float32) -> np.float32:
     """exp(x) = 2^k × exp(x − k ln 2), to a relative 1e-6 for x from −10 to 10."""
     bounded = min(max(x, f32(-87)), f32(87))
-    rounded = bounded * f32(1 / _LN2) + _ROUNDER
+    rounded = multiply_add(bounded, f32(1 / _LN2), _ROUNDER)
     two_to_k = np.int32((f32(rounded).view(np.int32) + 127) << 23).view(f32)
-    return f32(two_to_k * _polynomial(_EXP, bounded - (rounded - _ROUNDER) * f32(_LN2)))
+    return f32(two_to_k * _polynomial(_EXP, multiply_add(rounded - _ROUNDER, f32(-_LN2), bounded)))
 
 
 @compiled

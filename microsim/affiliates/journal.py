@@ -16,7 +16,7 @@ from microsim.vocabulary import Floats, Integers
 Writer: TypeAlias = Callable[[pl.DataFrame], None]
 
 # People become a frame this many blocks at a time, which bounds the memory that it takes.
-_BLOCKS_AT_A_TIME = 64
+_BLOCKS_AT_A_TIME = 32
 
 
 @dataclass

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim.affiliates.compiling import compiled
+from microsim.affiliates.machine import prefetch
 from microsim.vocabulary import Floats, Integers, Singles
 
 Bytes: TypeAlias = NDArray[np.uint8]
 Shorts: TypeAlias = NDArray[np.int16]
 
-BLOCK: Final = 1024
+BLOCK: Final = 2048
 """Rows in a block: few enough to stay in the processor's cache through a year's phases."""
 
 # A row can have these statuses besides the four of the vocabulary. A spouse stays on the row of
@@ -134,6 +135,16 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         survivor_year=people.survivor_year[at],
         survivor_points=people.survivor_points[at],
     )
+
+
+@compiled
+def fetch_accounts(people: People) -> None:
+    """Ask for the contributors' columns side by side, which is faster than each when needed."""
+    for row in range(0, len(people.key), 8):
+        prefetch(people.key, row)
+        prefetch(people.salary_gap, row)
+        prefetch(people.points, row)
+        prefetch(people.contributions_pv, row)
 
 
 @compiled

@@ -15,7 +15,8 @@ from microsim.vocabulary import Floats, Integers
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-_FEWEST_BLOCKS = 2048
+_FEWEST_BLOCKS = 1024
+_CACHE_LINE, _PAGE = 64, 4096
 
 
 def _item_types(arrays: type) -> dict[str, np.dtype[Any]]:
@@ -61,7 +62,9 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
 
 def new_scratch(size: int = BLOCK) -> Scratch:
     """Scratch space for one thread."""
-    return Scratch(*(_aligned((1, size), kind)[0] for kind in _SCRATCH.values()))
+    return Scratch(
+        *(_aligned((1, size), kind, -1 - n)[0] for n, kind in enumerate(_SCRATCH.values()))
+    )
 
 
 class Store:
@@ -147,8 +150,8 @@ class Store:
 
     def _allocate(self, capacity: int) -> None:
         columns: Columns = {
-            name: _aligned((capacity + 1, 0 if name in self._unused else BLOCK), kind)
-            for name, kind in _PEOPLE.items()
+            name: _aligned((capacity + 1, 0 if name in self._unused else BLOCK), kind, n)
+            for n, (name, kind) in enumerate(_PEOPLE.items())
         }
         self.people = People(**columns)
         by_block: Columns = {name: np.zeros(capacity, np.int64) for name in Blocks._fields}
@@ -172,10 +175,11 @@ def _memory() -> int:
         return 1 << 36
 
 
-def _aligned(shape: tuple[int, int], kind: np.dtype[Any]) -> NDArray[Any]:
-    """An empty array that starts on a cache line, as vectors like it."""
+def _aligned(shape: tuple[int, int], kind: np.dtype[Any], line: int) -> NDArray[Any]:
+    """An empty array that starts on a cache line of its own, so that columns which are read
+    side by side do not compete for the same places in the cache."""
     size = shape[0] * shape[1] * kind.itemsize
-    memory = np.empty(size + 64, np.uint8)
-    first = -memory.ctypes.data % 64
+    memory = np.empty(size + _PAGE, np.uint8)
+    first = (line * 5 * _CACHE_LINE - memory.ctypes.data) % _PAGE
     aligned: NDArray[Any] = memory[first : first + size].view(kind).reshape(shape)
     return aligned

@@ -10,7 +10,7 @@ from microsim.errors import InputError
 from microsim.vocabulary import Integers
 
 # With fewer blocks than this, a thread costs more to wake than it saves.
-_FEWEST_BLOCKS = 48
+_FEWEST_BLOCKS = 32
 
 
 class Threads:
@@ -40,7 +40,7 @@ class Threads:
             return
         self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "microsim")
         # Runs of neighbouring blocks are dealt in turn, so each thread has both young and old.
-        thread = np.arange(len(blocks)) // 16 % shares
+        thread = np.arange(len(blocks)) // 8 % shares
         others = [self._pool.submit(_run, work, blocks[thread == k], k) for k in range(1, shares)]
         try:
             _run(work, blocks[thread == 0], 0)

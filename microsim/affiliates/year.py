@@ -14,7 +14,16 @@ from microsim.affiliates.phases import (
     working,
 )
 from microsim.affiliates.phases.arrivals import Origins
-from microsim.affiliates.state import WAITING, WIDOWED, Blocks, Bytes, People, Scratch, rows_of
+from microsim.affiliates.state import (
+    WAITING,
+    WIDOWED,
+    Blocks,
+    Bytes,
+    People,
+    Scratch,
+    fetch_accounts,
+    rows_of,
+)
 from microsim.affiliates.tally import Ledger, close, count_heads, recount, spouse_age, take_stock
 from microsim.scheme import measures
 from microsim.scheme.terms import Terms
@@ -137,6 +146,8 @@ def live(work: Work, terms: Terms, panel: Panel) -> None:
         rows, heads = rows_of(work.people, blocks, block, 0), blocks.heads[block]
         ledger = Ledger(heads, blocks.sums[block], panel.amounts[line])
 
+        if heads[CONTRIBUTOR] > 0:
+            fetch_accounts(rows)
         _face_death(rows, laws, kind, laws.year - 1 - blocks.birth_year[block])
         if heads[CONTRIBUTOR] + heads[DEFERRED] > 0:
             working.move_paths(rows, scratch, law, laws.yearly)
