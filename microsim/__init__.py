@@ -11,30 +11,35 @@ from microsim.version import __version__
 
 if TYPE_CHECKING:
     from microsim.affiliates.agent import Affiliate
-    from microsim.api import run
+    from microsim.api import calibrate, run
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
+    from microsim.studies.calibration.fit import Calibration
     from microsim.studies.result import Result
 
 __all__ = [
     "Affiliate",
+    "Calibration",
     "History",
     "InputError",
     "PensionModel",
     "Result",
     "Scheme",
     "__version__",
+    "calibrate",
     "run",
 ]
 
 # These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
+    "Calibration": "microsim.studies.calibration.fit",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
     "Result": "microsim.studies.result",
     "Scheme": "microsim.scheme.agent",
+    "calibrate": "microsim.api",
     "run": "microsim.api",
 }
 

@@ -8,8 +8,11 @@ import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.readers.inputs import Frame, prepare
+from microsim.report.folder import ResultFolder
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike
+from microsim.studies.calibration.fit import Calibration, fit
+from microsim.studies.calibration.targets import read_problem
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
 
@@ -57,14 +60,39 @@ def run(
     given = {"seed": seed, "replication": replication, "scale": scale}
     inputs = prepare(scenario, overrides, given, members, steering)
     options = Options(threads, expected, affiliate, people, panel)
-    if out is not None:
+    if folder := _folder(out, inputs.assumptions.name, force):
         # The chart libraries are slow to load, and only a folder needs them.
-        from microsim.report.folder import ResultFolder
         from microsim.report.run import project_into
 
-        folder = ResultFolder(Path(out).expanduser(), inputs.assumptions.name, force)
         return project_into(folder, inputs, options)
     frames: list[pl.DataFrame] = []
     result = project(inputs, options, None, frames.append)
     result._read_panel = pl.concat(frames).lazy if frames else None
     return result
+
+
+def calibrate(
+    targets: str | Path, *, out: str | Path | None = None, force: bool = False
+) -> Calibration:
+    """Fit a scenario to published figures.
+
+    Args:
+        targets: A file of targets, or the name of a bundled one.
+        out: A folder to write the fitted scenario to. By default nothing is written.
+        force: Replace the result that is already in `out`.
+
+    Raises:
+        InputError: If the file cannot be used, or if its targets cannot all be met.
+    """
+    problem = read_problem(targets)
+    folder = _folder(out, problem.path.stem, force)
+    calibration = fit(problem)
+    if folder:
+        from microsim.report.calibration import write_calibration
+
+        write_calibration(folder, calibration)
+    return calibration
+
+
+def _folder(out: str | Path | None, name: str, force: bool) -> ResultFolder | None:
+    return None if out is None else ResultFolder(Path(out).expanduser(), name, force)

@@ -33,8 +33,8 @@ def test_the_benchmark_file_at_scale_10_is_within_0_3_percent_of_its_exact_expec
         assert_close(years[name], exact[name], 0.003)
 
 
-def test_the_reference_scenario_gives_the_findings_of_the_cohort_method():
-    findings = microsim.run("reference", expected=True).findings
+def test_the_benchmark_file_gives_the_findings_of_the_cohort_method():
+    findings = microsim.run(outside("scenarios/benchmark.toml"), expected=True).findings
     assert (findings.first_deficit, findings.reserves_exhausted) == (2018, 2049)
     assert findings.real_yield == pytest.approx(7.95 / 99.34)
     assert findings.equilibrium_yield == pytest.approx(0.0395, abs=0.00005)

@@ -41,8 +41,11 @@ class Valuation:
 
     def _set_basis(self, laws: Laws, terms: Terms) -> None:
         scenario, year = self._scenario, laws.year
-        self.life_expectancy = float(np.exp(-laws.hazard[:, 60:].cumsum(1)).sum(1).mean()) + 0.5
-        q = np.array([table.ahead_of(year) for table in self._inputs.life_tables.at(year)])
+        tables = self._inputs.life_tables.at(year)
+        self.life_expectancy = sum(table.life_expectancy(year, 60) for table in tables) / len(
+            tables
+        )
+        q = np.array([table.ahead_of(year) for table in tables])
         alive = np.ones_like(q)  # By sex, age, and year ahead.
         np.cumprod(1 - q[..., :-1], axis=-1, out=alive[..., 1:])
         discount = (1 + scenario.valuation.technical_rate.at(year)) ** -(1.0 + AGES)

@@ -1,5 +1,7 @@
 """The median wage of the contributors who are at work."""
 
+from typing import Any
+
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
@@ -22,12 +24,18 @@ def median_wage(cells: Floats, laws: Laws) -> float:
         column(cells, each) for each in (measures.INACTIVE, measures.UNEMPLOYED, measures.SICK)
     )
     at_work = (heads - idle) * (1 - column(cells, measures.DEATHS) / heads / 2)
-    spread = np.maximum(law["dispersion"], salary_law.LEAST_SPREAD)
     means = column(cells, measures.SALARY) / at_work
-    medians = means / salary_law.relative_mean(0.0, spread, law["tail"])
+    medians = means / salary_law.relative_mean(0.0, law["dispersion"], law["tail"])
 
-    def excess(salary: float) -> float:
-        below = ndtr(salary_law.gap_of(salary / medians, law["tail"]) / spread)
-        return float(at_work @ (below - 0.5))
+    return wage_quantile(0.5, at_work, medians, law)
 
-    return float(brentq(excess, medians.min() / 2, medians.max() * 2))
+
+def wage_quantile(share: float, heads: Floats, medians: Floats, law: Any) -> float:
+    """The salary below which a share of some cohorts' people lie."""
+    spread = np.maximum(law["dispersion"], salary_law.LEAST_SPREAD)
+
+    def excess(log_salary: float) -> float:
+        below = ndtr(salary_law.gap_of(np.exp(log_salary) / medians, law["tail"]) / spread)
+        return float(heads @ (below - share))
+
+    return float(np.exp(brentq(excess, np.log(medians.min()) - 20, np.log(medians.max()) + 20)))

@@ -90,6 +90,11 @@ def fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
 
 
 @kernel
+def _fill_normals(draws: Singles, angles: Singles, stream: np.uint64, keys: Keys) -> None:
+    fill_normals(draws, angles, stream, keys)
+
+
+@kernel
 def fill_text_words(words: Keys, utf8: NDArray[np.uint8], lengths: Integers) -> None:
     """A word for each of some texts, whose bytes lie end to end."""
     end = 0
@@ -115,3 +120,11 @@ def uniforms(stream: np.uint64, keys: Keys) -> Floats:
     with np.errstate(over="ignore"):
         fill_uniforms(draws, stream, keys)
     return draws
+
+
+def normals(stream: np.uint64, keys: Keys) -> Floats:
+    """One normal draw for each key."""
+    draws, angles = np.empty((2, len(keys)), f32)
+    with np.errstate(over="ignore"):
+        _fill_normals(draws, angles, stream, keys)
+    return np.asarray(draws, np.float64)

@@ -9,7 +9,6 @@ from functools import lru_cache
 import numpy as np
 
 from microsim.readers.inputs import Inputs
-from microsim.readers.life_table import LifeTable
 from microsim.vocabulary import AGES, SEXES, TWENTIETHS, Floats
 
 _FADE = np.interp(AGES, [60, 105], [1, 0])[:, None]  # Differences narrow in old age.
@@ -47,7 +46,7 @@ class Mortality:
         if expectancies is None:
             return np.zeros(TWENTIETHS)
         table = inputs.life_tables.at(scenario.start)[sex]
-        risks = _fit_risks(table, scenario.start - 60, expectancies)
+        risks = _fit_risks(tuple(table.in_year(scenario.start)[60:].tolist()), expectancies)
         if risks is None:
             problem = f"has gaps that {table.name} leaves no room for at 60. Narrow them."
             raise inputs.scenario.fault("mortality.by_income", problem, year)
@@ -77,9 +76,9 @@ def _survivors(mix: Floats, hazards: Floats) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _fit_risks(table: LifeTable, born: int, expectancies: tuple[float, ...]) -> Floats | None:
-    """The b_r that give these gaps to a generation that is even at 60, or None if none do."""
-    q = table.of_generation(born)[60:]
+def _fit_risks(rates: tuple[float, ...], expectancies: tuple[float, ...]) -> Floats | None:
+    """The b_r that give these gaps under these death rates from 60, or None if none do."""
+    q = np.array(rates)
     gaps = np.array(expectancies) - np.mean(expectancies)
     risks, mixes = np.zeros(TWENTIETHS), np.tile(_EVEN, (len(q), 1))
     for _ in range(300):

@@ -7,7 +7,15 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates import salary_law
-from microsim.affiliates.draws import Keys, fill_text_words, keys_in, stream, uniforms, word
+from microsim.affiliates.draws import (
+    Keys,
+    fill_text_words,
+    keys_in,
+    normals,
+    stream,
+    uniforms,
+    word,
+)
 from microsim.affiliates.laws import Laws
 from microsim.affiliates.newcomers import BATCH, Newcomers
 from microsim.affiliates.origins import draw_categories
@@ -42,7 +50,8 @@ def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, 
     """A group's number of agents, and the agents.
 
     Ages and kinds are spread evenly over the ranks, not drawn. Weights and points are scaled so
-    that the group's count and its mean points are met exactly.
+    that the group's count and its mean points are met exactly. Any spread in points comes from
+    the draw that also gives the salary and the income rank.
     """
     if group.count == 0:
         return 0, iter(())
@@ -58,20 +67,21 @@ def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, 
         else group.count / count
     )
 
-    def batches() -> Batches:
+    def batches(times: float) -> Batches:
         for first in range(0, count, BATCH):
             ranks = np.arange(first, min(first + BATCH, count))
             cell = np.searchsorted(ends, ranks, side="right")
             kind, age = np.divmod(cell, len(AGES))
             keys = keys_in(word("opening", STATUSES[status]), ranks)
-            known = {
-                "status": status,
-                "weight": np.full(len(ranks), weight),
-                "points": points[cell],
-            }
+            theirs = points[cell]
+            if group.points_spread:
+                draws = normals(stream(scenario.seed, scenario.replication, "first_salary"), keys)
+                theirs *= times * np.exp(group.points_spread * draws)
+            known = {"status": status, "weight": np.full(len(ranks), weight), "points": theirs}
             yield Newcomers(keys, age, kind), known
 
-    return count, batches()
+    drawn = sum(known["points"].sum() for _, known in batches(1)) if group.points_spread else 0
+    return count, batches(wanted * count / drawn if drawn else 1)
 
 
 def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Integers, Batches]:

@@ -12,6 +12,7 @@ from microsim.scenario.ages import cumulated
 from microsim.scenario.schema import Assumptions
 from microsim.vocabulary import SEXES, TWENTIETHS, Floats, Integers
 
+_OLDEST = 71  # A first job that comes later comes at 70.
 _WORKING_AGES = slice(25, 60)
 _LEAST_DISPERSION = 1e-3  # Where all earn the same, the normal draw alone ranks them.
 
@@ -25,14 +26,16 @@ def draw_categories(scenario: Assumptions, shares: Floats, keys: Keys, sexes: In
 def origins_of(inputs: Inputs, date: int, year: int, shares: Floats, opening: Laws) -> Origins:
     """The laws in force at `date` for the newcomers of `year`, who have these category shares."""
     scenario, features = inputs.assumptions, inputs.features
-    children, first_job, twentieths = np.empty((0, 0, 0)), np.empty((0, 0)), np.empty((0, 0))
+    children, first_job, twentieths = np.empty((0, 0, 0)), np.empty((0, 0, 0)), np.empty((0, 0))
     if features.children:
         law = scenario.family.children.at(date)
         children = law.spread(scenario.categories, year, lambda each: cumulated(each)[:, None])
     if features.quarters:
         ages = scenario.careers.first_job_age.at(date)
         first_job = ages.spread(
-            scenario.categories, year, lambda law: 0 if law is None else cumulated(law)
+            scenario.categories,
+            year,
+            lambda law: (np.zeros(_OLDEST) if law is None else cumulated(law)[:_OLDEST])[:, None],
         )
     if features.income_mortality:
         twentieths = twentieth_bounds(opening, shares)

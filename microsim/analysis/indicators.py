@@ -68,15 +68,13 @@ _FROM_THE_BOOKS = (
     *(*_VALUATION, *_HORIZON, "pension_value", "held_reserve_years"),
     *(f"{name}_{what}" for name in STEERED.values() for what in ("growth", "correction")),
 )
-_WORDS = [f"{name}_{what}" for name in STEERED.values() for what in ("rule", "bound")]
+WORDS = [f"{name}_{what}" for name in STEERED.values() for what in ("rule", "bound")]
 
 
 def books_frame(books: Books, targets: Sequence[float | None]) -> pl.DataFrame:
     """What the yearly table takes from the scheme's books, with the target count of each year."""
     rows, held = books.rows[1:], books.scenario.valuation.reserve_years
-    columns = {
-        name: [row.get(name) for row in rows] for name in ("year", *_FROM_THE_BOOKS, *_WORDS)
-    }
+    columns = {name: [row.get(name) for row in rows] for name in ("year", *_FROM_THE_BOOKS, *WORDS)}
     columns["target_contributors"] = list(targets)
     columns["held_reserve_years"] = [held.at(row["year"]) for row in rows]
     columns["pension_value"] = [row["pensions"] for row in rows]
@@ -84,7 +82,7 @@ def books_frame(books: Books, targets: Sequence[float | None]) -> pl.DataFrame:
         columns[f"{name}_growth"] = [books.growth(value, row["year"]) for row in rows]
         for what in ("rule", "correction", "bound"):
             columns[f"{name}_{what}"] = [row[f"{value}_{what}"] for row in rows]
-    types = dict.fromkeys(_FROM_THE_BOOKS, pl.Float64()) | dict.fromkeys(_WORDS, pl.String())
+    types = dict.fromkeys(_FROM_THE_BOOKS, pl.Float64()) | dict.fromkeys(WORDS, pl.String())
     return pl.DataFrame(columns, pl.Schema({"year": pl.Int64()} | types))
 
 
@@ -93,7 +91,7 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
     totals = _totals()
     table = (
         books.lazy()
-        .select("year", *_FROM_THE_BOOKS, *_WORDS)
+        .select("year", *_FROM_THE_BOOKS, *WORDS)
         .join(
             cells.with_columns(**totals).group_by("year").agg(col(*totals).sum()),
             on="year",

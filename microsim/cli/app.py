@@ -88,6 +88,18 @@ def run(
 
 
 @app.command()
+def calibrate(
+    targets: Annotated[str, typer.Argument(help="A file of targets, or a bundled name.")],
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Fit a scenario to published figures, and write it with its gaps."""
+    from microsim.cli.calibrating import calibrate_with_progress
+
+    calibrate_with_progress(targets, out, force)
+
+
+@app.command()
 def check(
     scenario: ScenarioName, seed: Seed = None, scale: Scale = None, settings: Settings = None
 ) -> None:
@@ -105,7 +117,7 @@ def list_scenarios() -> None:
     """List the bundled scenarios."""
     from microsim.scenario.files import bundled, read_toml
 
-    rows = [[name, read_toml(path)["description"]] for name, path in bundled().items()]
+    rows = [[name, read_toml(path)["description"]] for name, path in sorted(bundled().items())]
     terminal.table(None, rows)
 
 

@@ -36,8 +36,9 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
         grid.add_column(overflow="fold")
     else:
         grid = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
-        for header in headers:
-            grid.add_column(header.replace(" ", "\n"), justify="right", overflow="fold")
+        for position, header in enumerate(headers):
+            title = _plain(header.replace(" ", "\n"))
+            grid.add_column(title, justify="right" if position else "left", overflow="fold")
     for row in rows:
         grid.add_row(*map(_plain, row))
     Console().print(grid)

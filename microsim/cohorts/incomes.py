@@ -41,7 +41,9 @@ class Incomes:
                 self._amounts[0, twentieth] += ranked.total(high - low)
                 self._amounts[1, twentieth] += ranked.total((high - low) * ranked.points)
             self._amounts[0] += others.total() * _twentieths(lines.bounds, 0.0)
-            self._amounts[1] += others.total(others.points) * _twentieths(lines.bounds, 0.0)
+            self._amounts[1] += others.total(others.points) * _twentieths(
+                lines.bounds, lines.points_spread
+            )
 
     def pass_year(
         self, laws: Laws, bounds: Floats, entrants: Floats, earned: Floats, tilt: Floats

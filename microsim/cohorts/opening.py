@@ -13,6 +13,7 @@ from microsim.scenario.pyramids import pyramid_of, shares_in
 from microsim.vocabulary import AGES, SURVIVOR, Floats, Integers, kind_of
 
 _KNOWN = ("points", "salary", "quarters", "children", "has_spouse")
+_COMMON = ("bounds", "points_spread")
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,11 @@ class Lines:
     has_spouse: Floats
     lowest_rank: Floats  # The range of their income rank.
     highest_rank: Floats
+    points_spread: float = 0.0
 
     def where(self, kept: Any) -> Self:
         """Some of the lines."""
-        columns = (field.name for field in fields(self) if field.name != "bounds")
+        columns = (field.name for field in fields(self) if field.name not in _COMMON)
         return replace(self, **{name: getattr(self, name)[kept] for name in columns})
 
     def total(self, amounts: Any = 1.0, *axes: Any, shape: tuple[int, ...] = ()) -> Floats:
@@ -66,10 +68,11 @@ def _of_groups(inputs: Inputs, laws: Laws) -> list[Lines]:
     for status, group in inputs.assumptions.population.groups.items():
         shares, points = pyramid_of(inputs.assumptions, group)
         cells = kind, age = np.nonzero(shares)
-        unknown = [np.full(len(age), np.nan)] * 6
+        unknown: list[Any] = [np.full(len(age), np.nan)] * 6
         bounds = _bounds(inputs, laws, shares_in(inputs.assumptions, group))
         statuses, weights = np.full(len(age), status), group.count * shares[cells]
-        lines.append(Lines(bounds, statuses, kind, age, weights, points[cells], *unknown))
+        even = Lines(bounds, statuses, kind, age, weights, points[cells], *unknown)
+        lines.append(replace(even, points_spread=group.points_spread))
     return lines
 
 
@@ -78,7 +81,7 @@ def _of_members(inputs: Inputs, laws: Laws) -> list[Lines]:
     members, shares = inputs.members, shares_in(inputs.assumptions, None)
     assert members is not None
     status, sex, age, given = (members[c].to_numpy() for c in ("status", "sex", "age", "category"))
-    known = [members[name].cast(float).to_numpy() for name in _KNOWN]
+    known: list[Any] = [members[name].cast(float).to_numpy() for name in _KNOWN]
     ranks = income_ranks(inputs, members)
     known += list(np.full((2, len(age)), np.nan) if ranks is None else ranks)
     lines, bounds = [], _bounds(inputs, laws, shares)

@@ -51,17 +51,24 @@ class Pay:
         return figures
 
     def earn(self, laws: Laws, terms: Terms, heads: Floats, known: Floats) -> tuple[Floats, Floats]:
-        """Move z on by a year. Return each measure for a contributor who lives through it, and
-        the mean of their standardised z when weighted by the points that they buy."""
-        law, has_classes = laws.cohorts, len(self._shares) > 0
-        if has_classes:
-            self._centres = law["gap_kept"] * self._centres
-            self._spreads = np.hypot(law["gap_kept"] * self._spreads, law["gap_shock"])
+        """Move z on by a year, and return that year's `means`."""
+        if len(self._shares) == 0:
+            return self.means(laws, terms, heads, known)
+        law = laws.cohorts
+        self._centres = law["gap_kept"] * self._centres
+        self._spreads = np.hypot(law["gap_kept"] * self._spreads, law["gap_shock"])
+        means = self.means(laws, terms, heads, known)
+        self._shares, self._centres, self._spreads = map(older, self._mixture(known)[1:])
+        return means
+
+    def means(
+        self, laws: Laws, terms: Terms, heads: Floats, known: Floats
+    ) -> tuple[Floats, Floats]:
+        """Each measure of a full year's work, and the mean standardised z when weighted by dues."""
+        law = laws.cohorts
         means, tilts = np.zeros((len(MEASURES), *law.shape)), np.zeros(law.shape)
         mixture, ranges = self._mixture(known), self._ranges(terms)
         earnings.fill_earnings(means, tilts, heads, mixture, ranges, law, terms, self._scratch)
-        if has_classes:
-            self._shares, self._centres, self._spreads = map(older, mixture[1:])
         return means, tilts
 
     def _mixture(self, known: Floats) -> earnings.Mixture:

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError, suggest
+from microsim.readers.improvement import adjusted
 from microsim.readers.life_table import LifeTable, read_life_table
 from microsim.readers.members import read_members
 from microsim.readers.soa import published_table
@@ -102,6 +103,7 @@ def read_inputs(
         ),
     )
     _check_ages_are_covered(inputs)
+    inputs.life_tables = adjusted(inputs.life_tables, scenario.assumptions)
     _check_population(inputs)
     _check_features(inputs)
     inputs.notes = list(dict.fromkeys(inputs.notes))
@@ -117,9 +119,7 @@ def _read_members(inputs: Inputs, frame: "Frame | None") -> None:
         table = _read_file(inputs, path, "population.members")
     else:
         return
-    inputs.members, notes = read_members(
-        table, inputs.assumptions.start, inputs.assumptions.categories
-    )
+    inputs.members, notes = read_members(table, inputs.assumptions)
     inputs.notes += notes
 
 

@@ -56,6 +56,10 @@ class LifeTable:
         """Death rates at each age in one calendar year."""
         return self._at(year - 1 - AGES)
 
+    def life_expectancy(self, year: int, age: int) -> float:
+        """At an age, on a year's death rates, with half a year for that of death."""
+        return float(np.cumprod(1 - self.in_year(year)[age:]).sum()) + 0.5
+
     def ahead_of(self, year: int) -> Floats:
         """For those of each age in a year, the death rate in each of the years that follow."""
         rows = (year - 1 - AGES - self.first_generation).clip(0, len(self.rates) - 1)

@@ -4,18 +4,28 @@ import polars as pl
 
 from microsim.errors import InputError
 from microsim.readers.table import Table
+from microsim.scenario.schema import Assumptions
 from microsim.vocabulary import CONTRIBUTOR, MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, SEXES, STATUSES
 
 _AGE_COLUMNS = ("age", "birth_year", "birth_date")
 _TRAITS = ("category", "quarters", "children", "has_spouse", "income_rank")
-_COLUMNS = ("id", "sex", *_AGE_COLUMNS, "status", "salary", "points", "weight", *_TRAITS)
+_COLUMNS = (
+    "id",
+    "sex",
+    *_AGE_COLUMNS,
+    "status",
+    "salary",
+    "points",
+    "merged_points",
+    "weight",
+    *_TRAITS,
+)
 _LARGEST = 1e12
 
 
-def read_members(
-    table: Table, start: int, categories: tuple[str, ...]
-) -> tuple[pl.DataFrame, list[str]]:
+def read_members(table: Table, scenario: Assumptions) -> tuple[pl.DataFrame, list[str]]:
     """The members, sorted by id so that the file's order plays no part, and notes for the user."""
+    start, categories = scenario.start, scenario.categories
     table.require("id", "sex", "status", "points")
     if table.cells.is_empty():
         raise InputError(f"{table.source}: there is no member under the header.")
@@ -27,12 +37,21 @@ def read_members(
             "age": _ages(table, start),
             "status": status,
             "salary": table.numbers("salary", 0, _LARGEST, optional=True),
-            "points": table.numbers("points", 0, _LARGEST),
+            "points": table.numbers("points", 0, _LARGEST) + _merged_points(table, scenario),
             "weight": table.numbers("weight", 1e-9, _LARGEST) if "weight" in table else 1.0,
         }
         | _traits(table, categories)
     )
     return members.sort("id"), table.unused(_COLUMNS) + _salary_notes(members, table.source)
+
+
+def _merged_points(table: Table, scenario: Assumptions) -> pl.Series:
+    """Their points of a merged scheme, converted. An empty cell is none."""
+    points = table.numbers("merged_points", 0, _LARGEST, optional=True).fill_null(0.0)
+    if not scenario.merger_ratio:
+        problem = "cannot be converted. Give the scenario scheme.merged_service_value."
+        table.refuse(points > 0, "merged_points", problem)
+    return points * scenario.merger_ratio
 
 
 def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series]:

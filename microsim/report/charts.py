@@ -1,23 +1,14 @@
 """The charts of a projection, as Altair objects."""
 
-from typing import NamedTuple
-
 import altair as alt
 import polars as pl
 
+from microsim.report.page import Figure
 from microsim.report.words import money_unit
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7"]
 _DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3]]
-
-
-class Figure(NamedTuple):
-    """A chart, with the words that go above it."""
-
-    title: str
-    caption: str
-    chart: alt.Chart
 
 
 def figures(years: pl.DataFrame) -> list[Figure]:

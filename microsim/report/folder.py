@@ -27,30 +27,37 @@ class ResultFolder:
         self._is_new, self._force = out is None, force
         stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
         self.path = Path("results", f"{_slug(name)}-{stamp}") if out is None else out
+        with self._explained():  # Before any work is done.
+            self._refuse_if_taken()
 
     @contextmanager
     def staging(self) -> Iterator[Path]:
         """A hidden folder to write in. Its files become the result if the block ends well."""
         made: list[Path] = []
         try:
-            self._refuse_if_taken()
-            home = self.path if self.path.is_dir() and not self._is_new else self.path.parent
-            staging = home / f"{_UNFINISHED}{uuid.uuid4().hex[:12]}"
-            made = [staging, *(folder for folder in staging.parents if not folder.exists())]
-            staging.mkdir(parents=True)
-            yield staging
-            self._publish(staging)
-        except OSError as error:
-            raise InputError(
-                f"{self.path}: the result cannot be written ({error.strerror or error}). "
-                "Free some space, or choose another folder with --out."
-            ) from error
+            with self._explained():
+                home = self.path if self.path.is_dir() and not self._is_new else self.path.parent
+                staging = home / f"{_UNFINISHED}{uuid.uuid4().hex[:12]}"
+                made = [staging, *(folder for folder in staging.parents if not folder.exists())]
+                staging.mkdir(parents=True)
+                yield staging
+                self._publish(staging)
         finally:
             if made:
                 shutil.rmtree(made[0], ignore_errors=True)
             for parent in made[1:]:
                 with suppress(OSError):  # It is not empty if the result has gone into it.
                     parent.rmdir()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"{self.path}: the result cannot be written ({error.strerror or error}). "
+                "Free some space, or choose another folder with --out."
+            ) from error
 
     def _refuse_if_taken(self) -> None:
         if self._is_new or not self.path.exists():
@@ -79,7 +86,7 @@ class ResultFolder:
         """The files that this product may have left in the folder."""
         try:
             listed = [*json.loads((self.path / MANIFEST).read_bytes())["files"], MANIFEST]
-            is_ours = re.compile(r"scenario\.toml|manifest\.json|inputs/[^/\\]+").fullmatch
+            is_ours = re.compile(r"[a-z-]+\.(toml|json|csv|parquet)|inputs/[^/\\]+").fullmatch
             return {*_TABLES_AND_PAGE, *filter(is_ours, listed)}
         except (OSError, ValueError, KeyError, TypeError):
             return set(_TABLES_AND_PAGE)

@@ -8,10 +8,12 @@ import polars as pl
 from microsim.affiliates.agent import Affiliate
 from microsim.errors import InputError
 from microsim.readers.inputs import Inputs
+from microsim.report.charts import figures
 from microsim.report.folder import MANIFEST, ResultFolder
-from microsim.report.page import report_page
+from microsim.report.page import Page, Table
 from microsim.report.parquet import parquet_writer
 from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.words import method, sentences, short_table, steering_sentences
 from microsim.scenario.functions import names_of
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
@@ -28,8 +30,7 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
         ):
             result = project(inputs, options, write_lives if has_people else None, write_panel)
         result.years.write_csv(staging / "years.csv")
-        page = report_page(result, write_scenario(staging, inputs))
-        (staging / "report.html").write_text(page, "utf-8")
+        _page(result, write_scenario(staging, inputs)).write(staging)
         recorded = {
             "expected": options.expected,
             "people": has_people,
@@ -46,6 +47,25 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
     if options.panel_every:
         result._read_panel = partial(_scan, path / "panel.parquet", manifest)
     return result
+
+
+def _page(result: Result, scenario_text: str) -> Page:
+    scenario, years = result._inputs.assumptions, result.years
+    lives = "the expected course" if result._is_expected else "one draw"
+    footnote = "Amounts are in current euros. Every year is in years.csv."
+    return Page(
+        title=scenario.name,
+        subtitles=[*filter(None, [scenario.description]), method(scenario, result._is_expected)],
+        findings=sentences(result.findings, years) + steering_sentences(years),
+        caveat="The real yield is the yearly pension that one euro of contributions buys. The "
+        "equilibrium yield is the one at which the year's contributions would just pay its "
+        f"benefits. These figures come from {lives} of people's lives, under the assumptions "
+        "below: they are not a forecast.",
+        notes=result.notes,
+        figures=figures(years),
+        tables=[Table("Selected years", *short_table(years), footnote)],
+        assumptions={"The scenario": scenario_text},
+    )
 
 
 def _scan(path: Path, manifest: bytes) -> pl.LazyFrame:

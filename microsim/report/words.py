@@ -7,6 +7,7 @@ import polars as pl
 
 from microsim.analysis.findings import Findings
 from microsim.analysis.indicators import STEERED
+from microsim.scenario.schema import Assumptions
 
 _UNITS = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
 
@@ -20,6 +21,13 @@ def euros(amount: float) -> str:
     """An amount in a sentence."""
     size, unit = money_unit(abs(amount) * 10)
     return f"{'-' if amount < 0 else ''}€{abs(amount) / size:,.{1 if size > 1 else 0}f}{unit[1:]}"
+
+
+def method(scenario: Assumptions, is_expected: bool) -> str:
+    """The years of a projection, and how it was made."""
+    drawn = f"with seed {scenario.seed}, at scale {scenario.scale:g} (agents per real person)"
+    how = "by the expectation of each cohort" if is_expected else drawn
+    return f"Projection of {scenario.horizon[0]} to {scenario.horizon[-1]}, {how}."
 
 
 def sentences(findings: Findings, years: pl.DataFrame) -> list[str]:

@@ -12,7 +12,7 @@ from microsim.scenario.draft import all_keys
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
 from microsim.scenario.steering_faults import steering_faults
-from microsim.scenario.varying import CATEGORY, Varying, values_in
+from microsim.scenario.varying import CATEGORY, SEX, Varying, values_in
 from microsim.vocabulary import GROUPS, SEXES
 
 
@@ -59,6 +59,10 @@ def _population(scenario: Assumptions) -> Iterator[Fault]:
     if population.members is not None and population.groups:
         group = GROUPS[min(population.groups)]
         yield Fault("population.members", f"and population.{group} are both given. Keep one.")
+    for status, held in population.groups.items():
+        if not scenario.merger_ratio and any(each.any() for each in held.merged_points.leaves()):
+            problem = f"is missing, and population.{GROUPS[status]}.merged_points needs it. Add it."
+            yield Fault("scheme.merged_service_value", problem)
 
 
 def _categories(scenario: Assumptions) -> Iterator[Fault]:
@@ -121,9 +125,10 @@ def _by_person(scenario: Assumptions, year: int, *keys: str) -> Iterator[list[An
     values = [value_at(scenario, key).at(year) for key in keys]
     varying = [value for value in values if isinstance(value, Varying)]
     nodes = [node for value in varying for node in value.nodes() if node.by == "born"]
+    by_kind = any(node.by in (SEX, CATEGORY) for value in varying for node in value.nodes())
     for born in {0}.union(*(node.branches for node in nodes)):
-        for category in scenario.categories:
-            for sex in range(len(SEXES)):
+        for category in scenario.categories if by_kind else scenario.categories[:1]:
+            for sex in range(len(SEXES) if by_kind else 1):
                 yield [v.of(sex, category, born) if isinstance(v, Varying) else v for v in values]
 
 

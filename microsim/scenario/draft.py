@@ -30,6 +30,8 @@ class Draft:
     """The timeline of each key that has been given."""
 
     timelines: dict[Key, Timeline] = field(default_factory=dict)
+    files: set[Path] = field(default_factory=set)
+    """Those that have been merged."""
 
     def merge(self, document: Mapping[str, Any], source: str, folder: Path) -> None:
         """Lay a file over the draft. Its paths are relative to `folder`."""

@@ -9,16 +9,16 @@ from microsim.errors import InputError, suggest
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
-def bundled() -> dict[str, Path]:
-    """The bundled scenarios by name."""
-    in_wheel, in_checkout = _PACKAGE / "bundled" / "scenarios", _PACKAGE.parent / "scenarios"
+def bundled(shelf: str = "scenarios") -> dict[str, Path]:
+    """The bundled scenarios by name or, from the shelf "calibration", the bundled targets."""
+    in_wheel, in_checkout = _PACKAGE / "bundled" / shelf, _PACKAGE.parent / shelf
     folder = in_wheel if in_wheel.is_dir() else in_checkout
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
-def find(name: str | Path, folder: Path) -> Path:
+def find(name: str | Path, folder: Path, shelf: str = "scenarios") -> Path:
     """The file of a bundled name, or of a path from `folder`."""
-    known = bundled()
+    known, kind = bundled(shelf), "scenario" if shelf == "scenarios" else "targets"
     if isinstance(name, str) and name in known:
         return known[name]
     path = folder / name
@@ -32,9 +32,9 @@ def find(name: str | Path, folder: Path) -> Path:
         fix = "Check the path."
     else:
         raise InputError(
-            f'"{name}" is neither a file nor a bundled scenario. {suggest(str(name), known)}'
+            f'"{name}" is neither a file nor a bundled {kind} name. {suggest(str(name), known)}'
         )
-    raise InputError(f"{path}: no such scenario file. {fix}")
+    raise InputError(f"{path}: no such {kind} file. {fix}")
 
 
 def is_file(path: Path) -> bool:

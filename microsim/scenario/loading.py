@@ -17,6 +17,7 @@ from microsim.scenario.keys import section_of
 from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.overrides import as_toml, split_key
 from microsim.scenario.schema import Assumptions
+from microsim.scenario.timeline import in_force
 from microsim.scenario.varying import Varying
 
 _MAX_ANCESTORS = 50
@@ -53,6 +54,27 @@ class Scenario:
         keys = (value_at(self.assumptions, ".".join(key)) for key in self.draft.timelines)
         values = (value for key in keys if isinstance(key, Dated) for value in key.values)
         return any(isinstance(value, Varying) and value.is_generational for value in values)
+
+    def with_file(self, path: Path) -> "Scenario":
+        """With a reform's own keys laid over it, whatever that reform extends."""
+        draft, document = Draft(dict(self.draft.timelines)), files.read_toml(path)
+        document.pop("extends", None)
+        draft.merge(document, path.name, path.parent)
+        return _check(draft, self.source)
+
+    def frozen(self) -> "Scenario":
+        """With each key's value of `start` for all time."""
+        start, timelines = self.assumptions.start, self.draft.timelines
+        held = {key: in_force(line, start) or line[min(line)] for key, line in timelines.items()}
+        draft = Draft({key: {ALWAYS: given} for key, given in held.items()})
+        draft.drop(("steering", "horizon"), ("population", "target"))
+        return _check(draft, self.source)
+
+    def without(self, *keys: str) -> "Scenario":
+        """With some keys or sections back at their defaults."""
+        draft = Draft(dict(self.draft.timelines))
+        draft.drop(*map(split_key, keys))
+        return _check(draft, self.source)
 
     def fault(self, key: str, problem: str, year: int | None = None) -> InputError:
         """The error for a key whose value turns out to be unusable."""
@@ -93,15 +115,19 @@ def _merge_file(draft: Draft, path: Path, children: list[Path]) -> str:
     source = path.name if path in files.bundled().values() else str(path)
     document = {"name": path.stem} | files.read_toml(path)
     _merge_family(draft, document, source, path.parent, [*children, path])
+    draft.files.add(path.resolve())
     return source
 
 
 def _merge_family(
     draft: Draft, document: dict[str, Any], source: str, folder: Path, children: list[Path]
 ) -> None:
-    """Merge the files that a document extends, the oldest first, and then the document."""
-    if "extends" in document:
-        _merge_file(draft, _parent(document.pop("extends"), source, folder, children), children)
+    """Merge the files that a document extends, each once and the oldest first, then itself."""
+    names = document.pop("extends", [])
+    for name in names if isinstance(names, list) else [names]:
+        parent = _parent(name, source, folder, children)
+        if parent.resolve() not in draft.files:
+            _merge_file(draft, parent, children)
         draft.drop(("name",), ("description",))
     draft.merge(document, source, folder)
 

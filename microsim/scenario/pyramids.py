@@ -26,8 +26,8 @@ def pyramid_of(scenario: Assumptions, group: Group) -> tuple[Floats, Floats]:
     """A group's shares, and the points that each of them holds, by kind and age."""
     women = scenario.population.women.at(scenario.start) if group.women is None else group.women
     kinds = (shares_in(scenario, group) * [women, 1 - women]).reshape(-1, 1)
-    ages, points = (
+    ages, points, merged = (
         key.spread(scenario.categories, scenario.start + 1, lambda by_age: by_age)
-        for key in (group.age, group.points)
+        for key in (group.age, group.points, group.merged_points)
     )
-    return kinds * ages, points
+    return kinds * ages, points + merged * scenario.merger_ratio

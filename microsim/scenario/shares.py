@@ -42,8 +42,9 @@ def by_count(
     if not isinstance(raw, Mapping) or not raw:
         found = "an empty table" if raw == {} else shown(raw)
         raise BadValueError(f"is {found}. Write a table by {what}, such as {{ {low + 1} = ... }}.")
+    allowed = set(map(str, range(low, high + 1)))
     for key, value in raw.items():
-        if key not in map(str, range(low, high + 1)):
+        if key not in allowed:
             raise BadValueError(f"has the key {key}. Write a whole {what}, from {low} to {high}.")
         if isinstance(value, Mapping):  # TOML reads `62.5 = x` as `62 = { 5 = x }`.
             raise BadValueError(f"has a table at {what} {key}. Give each whole {what} one number.")

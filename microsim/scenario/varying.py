@@ -7,7 +7,7 @@ They are written `{ F = ..., M = ... }`, `{ category = { cadre = ... } }` and
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
@@ -32,13 +32,17 @@ class Varying(Generic[T]):
     @property
     def only(self) -> T:
         """The value, which must be the same for everybody."""
-        (value,) = self.leaves()
-        return value
+        (value,) = self.leaves() if self.by else [self.value]
+        return cast(T, value)
 
     @cached_property
     def is_generational(self) -> bool:
         """Whether some value depends on the birth year."""
         return any(node.by == BORN for node in self.nodes())
+
+    @cached_property
+    def _is_the_same_for_all_kinds(self) -> bool:
+        return all(node.by in (None, BORN) for node in self.nodes())
 
     def nodes(self) -> Iterator["Varying[T]"]:
         """This value and all its branches."""
@@ -68,6 +72,9 @@ class Varying(Generic[T]):
 
         `by_age` turns a value into a number, or into an array whose last axis is the age.
         """
+        if self._is_the_same_for_all_kinds:
+            row = self._along_ages(0, categories[0], year, by_age)
+            return np.repeat(np.asarray(row, float)[None], len(categories) * len(SEXES), axis=0)
         rows = [
             self._along_ages(sex, category, year, by_age)
             for category in categories

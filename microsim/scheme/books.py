@@ -1,7 +1,9 @@
 """The scheme's books: a row for each year, which is all that its rules know."""
 
+import math
 from typing import Any, Self, TypeAlias
 
+from microsim.scenario.dated import ALWAYS
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
 from microsim.scenario.steering_rule import OBSERVED_SERIES, VALUES
@@ -48,8 +50,15 @@ class Books:
         return type(self)(self.scenario, self.rows[:-1])
 
     def level(self, name: str, year: int) -> float:
-        """The level of a value or an index in a year. Before `start`, that of `start`."""
-        return float(self.rows[max(year - self.start, 0)][name])
+        """The level of a value or an index in a year. A value with no date is that of `start`."""
+        if year >= self.start or year == ALWAYS:
+            return float(self.rows[max(year - self.start, 0)][name])
+        series = {"price_index": "prices", "wage_index": "wages"}.get(name, name)
+        since = (1 + self.growth(series, each) for each in range(year + 1, self.start + 1))
+        given = (
+            getattr(self.scenario.scheme, name).fact(year, self.start) if name in VALUES else None
+        )
+        return float(given or self.rows[0][name] / math.prod(since))
 
     def change(self, name: str, year: int) -> float | None:
         """A figure of a year over that of the year before, if both are known and above zero."""

@@ -10,12 +10,13 @@ import numpy as np
 from microsim.scenario.cohort_table import CohortTable, as_records
 from microsim.scenario.dated import Dated
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.rules import INDEXED_VALUES
 from microsim.scenario.tranches import Tranche
 from microsim.scheme.terms import Rule, Slice, Terms
 from microsim.vocabulary import AGES, SEXES
 
 Past: TypeAlias = Callable[[str, int], float]
-"""The level of a value or an index in a year up to this one. Before `start`, that of `start`."""
+"""The level of a value or an index in a year up to this one."""
 
 _NO_TABLE = np.empty(0)
 
@@ -79,6 +80,17 @@ class Rulebook:
             survivor_rate=rules.survivors.rate.at(year),
             survivor_age=rules.survivors.minimum_age.at(year),
         )
+
+    def frozen_terms(self, year: int) -> Terms:
+        """A year's terms in a scenario that has no dates, if no value or index ever grew."""
+        rules = self._rules
+
+        def level(name: str, _: int) -> float:
+            return float(getattr(rules, name).at(year)) if name in INDEXED_VALUES else 1.0
+
+        ceiling = level("ceiling", year)
+        price = self.implied_purchase_value(year, ceiling, level) or level("purchase_value", year)
+        return self.terms(Values(year, ceiling, price, rules.call_rate.at(year), 1.0), level)
 
     def _update_acquiring(self) -> None:
         rules, table = self._rules, self._table

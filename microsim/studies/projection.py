@@ -25,7 +25,7 @@ class Options:
 
 
 def project(
-    inputs: Inputs, options: Options, write_lives: Writer | None, write_panel: Writer
+    inputs: Inputs, options: Options, write_lives: Writer | None, write_panel: Writer | None
 ) -> Result:
     """Step a model to its end. With `write_lives`, lives leave memory as they finish."""
     horizon, every = inputs.assumptions.horizon, options.panel_every
@@ -61,3 +61,8 @@ def project(
         return Result.from_model(model)
     finally:
         model._dismantle()
+
+
+def expectation(inputs: Inputs) -> Result:
+    """The expected projection."""
+    return project(inputs, Options(expected=True), None, None)

@@ -11,8 +11,8 @@ from tests.support import ROOT
 PAGE = ROOT / "docs" / "keys.md"
 _HEAD = """# Every key of a scenario
 
-[The scenario file](scenarios.md) explains the forms that a value can take. "Varies by" lists the ways
-in which a key may differ. This page is written from the schema by `python -m tests.docs.keys`.
+[The scenario file](scenarios.md) explains the forms that a value can take. "Varies by" lists the
+ways in which a key may differ. This page is written from the schema by `python -m tests.docs.keys`.
 """
 
 
@@ -47,7 +47,7 @@ def page():
     ):
         text += f"\n## `[{'.'.join(section)}]`\n\n" if section else "\n## Top of the file\n\n"
         if section == ("population", GROUPS[0]):
-            text += "The same keys serve `deferred`, `retirees` and `survivors`. Each group is optional.\n\n"
+            text += "The same keys serve `deferred`, `retirees` and `survivors`.\n\n"
         text += "| Key | Meaning | Default | Varies by |\n|---|---|---|---|\n" + "".join(
             map(_row, own)
         )

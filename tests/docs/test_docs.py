@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import microsim
-from tests.docs import keys
+from tests.docs import keys, published
 from tests.support import ROOT, small
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("calibration/*.md")]
@@ -19,8 +19,9 @@ def blocks(language):
         yield from (pytest.param(text, id=f"{page.stem}-{n}") for n, text in enumerate(found))
 
 
-def test_the_page_of_keys_is_up_to_date():
-    assert keys.PAGE.read_text("utf-8") == keys.page(), "run python -m tests.docs.keys"
+@pytest.mark.parametrize("writer", [keys, published], ids=["keys", "published"])
+def test_a_page_that_a_command_writes_is_up_to_date(writer):
+    assert writer.PAGE.read_text("utf-8") == writer.page(), f"run python -m {writer.__name__}"
 
 
 def test_every_column_is_explained():

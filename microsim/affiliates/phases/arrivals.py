@@ -16,7 +16,7 @@ class Origins(NamedTuple):
     """Laws that only newcomers need, cumulated."""
 
     children: Floats  # By kind, number and age.
-    first_job: Floats  # By kind and age at the first job.
+    first_job: Floats  # By kind, age at the first job, and age.
     twentieths: Floats  # By kind: the normal draws that part the twentieths of income.
 
 
@@ -66,7 +66,7 @@ def draw_traits(
         draw = uniform(streams.children, keys[i])
         people.children[i] = _outcome(origins.children[kind, :, age], draw)
     for i in range(len(people.quarters)):
-        first_job = _outcome(origins.first_job[kind], uniform(streams.first_job, keys[i]))
+        first_job = _outcome(origins.first_job[kind, :, age], uniform(streams.first_job, keys[i]))
         people.quarters[i] = quarters_since(first_job, exact_age(age, streams, keys[i]))
     if len(people.spouse_hazard_left):
         fill_exponentials(people.spouse_hazard_left, streams.spouse_death, keys)

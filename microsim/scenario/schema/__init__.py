@@ -55,6 +55,11 @@ class Assumptions(Section):
         """The years projected."""
         return range(self.start + 1, self.start + self.years + 1)
 
+    @property
+    def merger_ratio(self) -> float:
+        """The points that one of a merged scheme becomes, so that it pays the same pension."""
+        return (self.scheme.merged_service_value or 0.0) / self.scheme.service_value.at(self.start)
+
     @cached_property
     def categories(self) -> tuple[str, ...]:
         """The names of the categories, in alphabetical order so that their draws are too."""

@@ -54,6 +54,20 @@ class Mortality(Section):
         dated=True,
         is_path=lambda name: not is_published(name),
     )
+    multiplier: ByAge = key(
+        partial(profile, parse=rate(0.05, 10)),
+        "Multiple of the table's hazards, as a profile by age.",
+        1.0,
+        dated=True,
+        by=[SEX],
+    )
+    improvement: ByAge = key(
+        partial(profile, parse=rate(-0.1, 0.1)),
+        "Yearly fall in hazards after `start`, as a profile by age.",
+        0.0,
+        dated=True,
+        by=[SEX],
+    )
     by_income: Dated[Varying[tuple[float, ...] | None]] = key(
         or_none(_expectancies),
         "Life expectancy at 60 by twentieth of income, 1 to 20. Only the gaps between them count.",
@@ -70,6 +84,15 @@ class Group(Section):
     age: Varying[Floats] = key(age_law, "Age law.", by=[SEX, CATEGORY])
     points: Varying[Floats] = key(
         partial(profile, parse=number()), "Points held, as a profile by age.", by=[SEX, CATEGORY]
+    )
+    points_spread: float = key(
+        rate(0, 3), "Standard deviation of log points at an age. They rise with the salary.", 0.0
+    )
+    merged_points: Varying[Floats] = key(
+        partial(profile, parse=number()),
+        "Points held in a scheme that is merged in, as a profile by age.",
+        0,
+        by=[SEX, CATEGORY],
     )
     women: float | None = key(share, "Share of women, if not `population.women`.", None)
     categories: Varying[dict[str, float]] | None = key(
@@ -171,12 +194,8 @@ class Careers(Section):
     returning: ByAge = personal(
         _shares_by_age, "Yearly chance that a deferred member comes back, by age.", 0.0
     )
-    first_job_age: Dated[Varying[Floats | None]] = key(
-        or_none(age_law),
-        "Age law from which quarters have been validated, in any scheme.",
-        "none",
-        dated=True,
-        by=[SEX, CATEGORY],
+    first_job_age: Dated[Varying[Floats | None]] = personal(
+        or_none(age_law), "Age law from which quarters have been validated, in any scheme.", "none"
     )
     deferred_quarters: Number = personal(
         whole(0, 4), "Quarters that a deferred member validates in a year.", 4

@@ -116,6 +116,9 @@ class Rules(Section):
         positive, "Yearly pension for a point (VS), in euros.", dated=True
     )
     reserves: float = key(finite, "Reserves on 31 December of `start`, in euros.", 0.0)
+    merged_service_value: float | None = key(
+        positive, "VS at `start` of a scheme that is merged in. It converts `merged_points`.", None
+    )
     tranches: Dated[Varying[tuple[Tranche, ...]]] = key(
         tranches, "Contribution rates: a list of `{ from, to, rate }`.", dated=True, by=[CATEGORY]
     )

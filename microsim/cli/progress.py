@@ -1,0 +1,26 @@
+"""The progress bar."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from microsim.affiliates.compiling import on_first_compilation
+
+_FIRST_RUN = (
+    "Compiling the engine for this machine, so this first run is slower. Later runs reuse it."
+)
+
+
+@contextmanager
+def progress(doing: str, total: int | None, unit: str) -> Iterator[Callable[[], None]]:
+    """A function that moves a bar on by one. The bar goes when the work is done."""
+    console = Console(stderr=True)
+    columns = (doing, BarColumn(), MofNCompleteColumn(), unit, TimeElapsedColumn())
+    with (
+        Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
+        on_first_compilation(lambda: console.print(_FIRST_RUN, soft_wrap=True)),
+    ):
+        task = bar.add_task("", total=total)
+        yield lambda: bar.advance(task)

@@ -1,0 +1,116 @@
+"""What a scenario says of `start` itself: its stocks, and the flows of that year."""
+
+from typing import Any
+
+import numpy as np
+
+from microsim.actuary.wages import wage_quantile
+from microsim.affiliates import salary_law
+from microsim.affiliates.laws import Lawgiver
+from microsim.cohorts.opening import opening_lines
+from microsim.cohorts.pay import Pay, has_known_pay
+from microsim.cohorts.stocks import share_of
+from microsim.readers.inputs import Inputs
+from microsim.scheme import formulas, measures
+from microsim.scheme.books import Books
+from microsim.scheme.rulebook import Rulebook
+from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, GROUPS, RETIREE, SEXES, Floats
+
+OPENING_MEASURES = (
+    *GROUPS,
+    *(f"{group}_mean_age" for group in GROUPS),
+    *("demographic_ratio", "average_points_bought", "average_points_served", "mean_salary"),
+    *("contributions", "benefits", "survivor_benefits", "technical_result"),
+    *("real_yield", "reserve_years", "deferred_share_of_points"),
+)
+
+
+class Opening:
+    """The position of a scenario whose values are frozen at `start`.
+
+    Its year's flows are counted as those of a projected year would be: a full year for those who
+    are there on 31 December, and half a year for those who died beside them.
+    """
+
+    def __init__(self, frozen: Inputs, books: Books) -> None:
+        self._inputs, self._books = frozen, books
+        self._laws = laws = Lawgiver(frozen).opening
+        self._lines = opening_lines(frozen, laws)
+        self._heads, self._points = (
+            self._total(lambda _: 1.0),
+            self._total(lambda lines: lines.points),
+        )
+
+    def figures(self) -> dict[str, float]:
+        """Each of `OPENING_MEASURES`. One that is not defined is NaN."""
+        heads, points, values = self._heads, self._points, self._books.now
+        scenario, counts = self._inputs.assumptions, heads.sum(axis=(1, 2))
+        tables = self._inputs.life_tables.at(scenario.start)
+        q = np.array([table.in_year(scenario.start) for table in tables] * len(scenario.categories))
+        year = share_of(1 - q / 2, 1 - q, 1.0)
+
+        dues = (self._earnings() * heads[CONTRIBUTOR] * year).sum(axis=(1, 2))
+        called = dues[measures.CALLED_DUES] + dues[measures.THIRD_PARTY_DUES]
+        contributions = formulas.contributions_for(
+            called, dues[measures.UNCALLED_DUES], values["call_rate"]
+        )
+        served: Any = (points * year)[RETIREE:].sum(axis=(1, 2))
+        paid: Any = formulas.benefits_for(
+            served, self._paid_value(), scenario.scheme.levy.at(scenario.start)
+        )
+        pensioners, benefits = formulas.pensioners(*counts[RETIREE:]), paid.sum()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            figures = [
+                *counts,
+                *heads.sum(axis=1) @ AGES / counts,
+                counts[CONTRIBUTOR] / pensioners,
+                dues[measures.POINTS_BOUGHT] / counts[CONTRIBUTOR],
+                points[RETIREE:].sum() / pensioners,
+                dues[measures.SALARY] / counts[CONTRIBUTOR],
+                *(contributions, benefits, paid[1]),
+                formulas.technical_result(contributions, benefits),
+                formulas.real_yield(
+                    values["service_value"], values["purchase_value"], values["call_rate"]
+                ),
+                values["reserves"] / benefits,
+                points[DEFERRED].sum() / points.sum(),
+            ]
+        return dict(zip(OPENING_MEASURES, map(float, figures), strict=True))
+
+    def wage_percentile(self, percentile: float, sex: str | None) -> float:
+        """A percentile of the law of full-time salaries, over the mean of both sexes."""
+        heads, law = self._heads[CONTRIBUTOR], self._laws.cohorts
+        is_theirs = np.array([sex in (None, each) for each in SEXES] * (len(law) // len(SEXES)))
+        cells = (heads > 0) & is_theirs[:, None]
+        if not cells.any():
+            return np.nan
+        means = law["median_salary"] * salary_law.relative_mean(0.0, law["dispersion"], law["tail"])
+        salary = wage_quantile(
+            percentile / 100, heads[cells], law["median_salary"][cells], law[cells]
+        )
+        return float(salary / np.average(means, weights=heads))
+
+    def _total(self, amount: Any) -> Floats:
+        empty = np.zeros((len(GROUPS), *self._laws.cohorts.shape))
+        totals = (
+            each.total(amount(each), each.status, shape=empty.shape[:1]) for each in self._lines
+        )
+        return sum(totals, empty)
+
+    def _earnings(self) -> Floats:
+        heads = self._heads[CONTRIBUTOR]
+        known = share_of(self._total(has_known_pay)[CONTRIBUTOR], heads)
+        pay, terms = (
+            Pay(self._lines, self._laws, is_fine=True),
+            Rulebook(self._inputs.scenario).frozen_terms(self._laws.year),
+        )
+        return pay.means(self._laws, terms, heads, known)[0]
+
+    def _paid_value(self) -> float:
+        books = self._books
+        latest, month = (
+            books.now["service_value"],
+            books.scenario.scheme.service_month.at(books.start),
+        )
+        last = latest / (1 + books.growth("service_value", books.start))
+        return formulas.paid_service_value(last, latest, month)

@@ -1,0 +1,226 @@
+"""Opening ages and point accounts, from the careers that the scenario's own laws would have given.
+
+The laws and rules of `start` are run, by cohort, through the decades before it. That gives each
+generation's statuses and points today. Generations are then sized on a population pyramid.
+"""
+
+import json
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from microsim.cohorts.pay import Pay
+from microsim.cohorts.population import Cohorts
+from microsim.cohorts.stocks import older, share_of
+from microsim.readers.inputs import Inputs, read_inputs
+from microsim.scenario.ages import profile
+from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.loading import Scenario, load
+from microsim.scenario.numbers import (
+    BadValueError,
+    entry,
+    inside,
+    number,
+    one_of,
+    positive,
+    rate,
+    table,
+    whole,
+)
+from microsim.scenario.varying import values_in
+from microsim.scheme import measures
+from microsim.scheme.economy import EconomicYear
+from microsim.scheme.rulebook import Rulebook
+from microsim.vocabulary import AGES, CONTRIBUTOR, GROUPS, SEXES, Floats
+
+IMPLIED = tuple(f"implied_{group}" for group in GROUPS[1:])
+"""The head counts that the past would have left beside today's contributors."""
+
+_YEARS = 85
+_OLDEST_COUNTED = 92  # Above this age a pyramid says too little of a generation's size.
+_DERIVABLE = ("count", "age", "points")
+
+
+@dataclass(frozen=True)
+class Derived:
+    """The keys of a group that the past gives, and the multiple of its points by sex."""
+
+    keys: tuple[str, ...]
+    level: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Past:
+    """The `[past]` table of a file of targets."""
+
+    groups: dict[int, Derived] = field(default_factory=dict)
+    growth: float = 0.0
+    drift: float = 0.0
+    pyramid: Floats | None = None
+    pyramid_year: int = 0
+
+
+def read_past(raw: Any) -> Past:
+    """Check that table."""
+    table(raw, (), (*GROUPS, "growth", "drift", "pyramid"))
+    given: dict[str, Any] = {
+        key: entry(raw, key, rate(-0.1, 0.1)) for key in ("growth", "drift") if key in raw
+    }
+    if "pyramid" in raw:
+        with inside(".pyramid"):
+            pyramid = table(raw["pyramid"], ("year", *SEXES))
+            people = partial(profile, parse=number(1))
+            given["pyramid"] = np.array([entry(pyramid, sex, people) for sex in SEXES])
+            given["pyramid_year"] = entry(pyramid, "year", whole(FIRST_YEAR, LAST_YEAR))
+    groups = {code: entry(raw, name, _derived) for code, name in enumerate(GROUPS) if name in raw}
+    if CONTRIBUTOR in groups and "count" in groups[CONTRIBUTOR].keys:
+        raise BadValueError(
+            "has count, on which the other groups are sized. Remove it.", ".contributors.derive"
+        )
+    return Past(groups, **given)
+
+
+def _derived(raw: Any) -> Derived:
+    keys = table(raw, ["derive"], ("level", "women_level"))["derive"]
+    with inside(".derive"):
+        if not isinstance(keys, list):
+            raise BadValueError('must be a list: ["age", "points"].')
+        keys = tuple(map(one_of(*_DERIVABLE), keys))
+    level, women = (entry({key: 1} | raw, key, positive) for key in ("level", "women_level"))
+    return Derived(keys, (level * women, level))
+
+
+@dataclass(frozen=True)
+class _Generations:
+    """What the past leaves at each age today, by status, kind and age, for one entrant a year."""
+
+    heads: Floats
+    points: Floats
+    tilt: float  # How far a year's points rise with the salary draw, as a standard deviation.
+
+
+def derive(past: Past, scenario: Scenario) -> tuple[dict[str, Any], dict[str, float]]:
+    """The keys of the opening groups, and the `IMPLIED` counts."""
+    assumptions, frozen = scenario.assumptions, scenario.frozen()
+    contributors = assumptions.population.contributors
+    if contributors is None:
+        raise scenario.fault("population.contributors", "is missing, and the past is sized on it.")
+    history = _history(frozen)
+    today = _generations(json.dumps(history.document()), past.drift)
+    heads = today.heads * np.tile(
+        _sizes(past, read_inputs(history), assumptions.start), (len(assumptions.categories), 1)
+    )
+    counts = heads.sum(axis=(1, 2)) * contributors.count / heads[CONTRIBUTOR].sum()
+    keys: dict[str, Any] = {}
+    for status, group in past.groups.items():
+        prefix = f"population.{GROUPS[status]}"
+        if not counts[status] > 0:
+            raise scenario.fault(
+                prefix, "cannot be derived: the scenario's careers lead nobody there."
+            )
+        if "count" in group.keys:
+            keys[f"{prefix}.count"] = float(counts[status])
+        if "age" in group.keys:
+            by_sex = heads[status].reshape(-1, len(SEXES), len(AGES)).sum(axis=0)
+            keys[f"{prefix}.age"] = _by_sex(
+                [_age_law(each if each.any() else by_sex.sum(0)) for each in by_sex]
+            )
+        if "points" in group.keys:
+            keys[f"{prefix}.points"] = _points(today, status, group, assumptions.categories)
+            keys[f"{prefix}.points_spread"] = today.tilt * _likeness(frozen, heads, status)
+    return keys, dict(zip(IMPLIED, counts[1:].tolist(), strict=True))
+
+
+def _history(frozen: Scenario) -> Scenario:
+    """The same laws and rules, for the years up to `start`, with nobody there at first."""
+    bare = load(frozen, {"population.entrants": 1}).without(
+        *(f"population.{group}" for group in GROUPS), "mortality.improvement", "mortality.by_income"
+    )
+    return load(bare, {"start": frozen.assumptions.start - _YEARS, "years": _YEARS})
+
+
+@lru_cache(maxsize=32)
+def _generations(document: str, drift: float) -> _Generations:
+    """`drift` is the yearly growth, up to `start`, of the points that a year's work gave."""
+    inputs = read_inputs(load(json.loads(document)))
+    cohorts, horizon = Cohorts(inputs), inputs.assumptions.horizon
+    rulebook = Rulebook(inputs.scenario)
+    for year in horizon:
+        terms = rulebook.frozen_terms(year)
+        for field_name in ("points_per_euro", "minimum_points"):
+            terms.rules[field_name] *= (1 + drift) ** (year - horizon[-1])
+        cohorts.new_year(EconomicYear(year))
+        cohorts.liquidate(terms)
+        cohorts.change_statuses(terms)
+        cohorts.recruit(1.0)
+        cells = cohorts.live(terms)
+    heads, points = np.zeros((2, len(GROUPS), *cohorts.laws.cohorts.shape))
+    at = measures.labels_of(cells)
+    heads[at] = measures.column(cells, measures.HEADS) - measures.column(cells, measures.DEATHS)
+    points[at] = measures.column(cells, measures.POINTS_OUTSTANDING)
+    means, tilts = Pay([], cohorts.laws, is_fine=True).means(
+        cohorts.laws, terms, heads[CONTRIBUTOR], 0 * heads[CONTRIBUTOR]
+    )
+    bought = heads[CONTRIBUTOR] * means[measures.POINTS_BOUGHT]
+    return _Generations(
+        older(heads), older(points), float(share_of((bought * tilts).sum(), bought.sum()))
+    )
+
+
+def _sizes(past: Past, history: Inputs, start: int) -> Floats:
+    """The size at birth of the generation of each sex and age, up to a constant."""
+    sizes = np.tile((1 + past.growth) ** -AGES.astype(float), (len(SEXES), 1))
+    if past.pyramid is None:
+        return sizes
+    q = np.array([table.in_year(start) for table in history.life_tables.at(start)])
+    alive: Any = np.cumprod(1 - older(q), axis=1)
+    then = (AGES + past.pyramid_year - start).clip(0, _OLDEST_COUNTED)
+    return np.asarray(sizes * share_of(past.pyramid[:, then], alive[:, then]))
+
+
+def _by_sex(values: list[Any]) -> Any:
+    """One value if they are the same for both sexes."""
+    women, men = values
+    is_same = women.keys() == men.keys() and all(
+        isinstance(women[key], float) and np.isclose(women[key], men[key]) for key in women
+    )
+    return women if is_same else dict(zip(SEXES, values, strict=True))
+
+
+def _age_law(heads: Floats) -> dict[str, float]:
+    shares = heads / heads.sum()
+    return {str(age): float(shares[age]) for age in AGES[shares > 1e-5]}
+
+
+def _points(today: _Generations, status: int, group: Derived, categories: tuple[str, ...]) -> Any:
+    """Mean points at every third age, for each sex and category."""
+    heads, points = today.heads[status], today.points[status]
+    profiles = []
+    for kind in range(len(heads)):
+        own = (heads[kind], points[kind]) if heads[kind].any() else (heads.sum(0), points.sum(0))
+        ages = AGES[own[0] > 1e-3 * own[0].max()]
+        level = group.level[kind % len(SEXES)]
+        profiles.append(
+            {str(age): float(level * own[1][age] / own[0][age]) for age in [*ages[:-1:3], ages[-1]]}
+        )
+    by_category = [
+        _by_sex(profiles[first:][: len(SEXES)]) for first in range(0, len(heads), len(SEXES))
+    ]
+    return (
+        by_category[0]
+        if len(categories) == 1
+        else {"category": dict(zip(categories, by_category, strict=True))}
+    )
+
+
+def _likeness(frozen: Scenario, heads: Floats, status: int) -> float:
+    """The mean correlation of the latest salary draw with those of the career behind it."""
+    careers = frozen.assumptions.careers
+    entry_age = np.mean([law @ AGES for law in values_in(careers.entry_age)])
+    at_work = heads[status].sum(axis=0) @ AGES / heads[status].sum()
+    last = AGES[heads[CONTRIBUTOR].sum(axis=0).cumsum() > 0.95 * heads[CONTRIBUTOR].sum()][0]
+    years = max(min(at_work, last) - entry_age, 1)
+    persistence = np.mean(list(values_in(careers.salary.persistence)))
+    return float(np.mean(persistence ** np.linspace(0, years, 20)))

@@ -1,0 +1,170 @@
+"""The bundled scenarios are what their targets give, and meet figures they were not fitted to."""
+
+import re
+
+import numpy as np
+import polars as pl
+import pytest
+
+import microsim
+from microsim.scenario.files import bundled
+from microsim.scenario.loading import load
+from microsim.studies.calibration.targets import read_problem
+from microsim.studies.calibration.trial import figures_of
+from tests.support import ROOT, assert_close
+
+THESIS = {
+    "rate-doubled": (0.0397, 2026, 2074),
+    "call-rate": (0.0397, 2022, 2090),
+    "later-liquidation": (0.0486, 2022, 2097),
+    "later-career": (0.0483, 2021, 2068),
+    "idle-years": (0.0510, 2025, 2107),
+    "dearer-points": (0.0397, 2017, 2058),
+    "slower-pensions": (0.0397, 2022, 2107),
+}
+
+
+def numbers(document, prefix=""):
+    if isinstance(document, dict | list):
+        for name, part in document.items() if isinstance(document, dict) else enumerate(document):
+            yield from numbers(part, f"{prefix}.{name}")
+    else:
+        yield prefix, document
+
+
+@pytest.mark.parametrize("name", list(bundled("calibration")))
+def test_refitting_gives_the_bundled_scenario(name):
+    refitted = dict(numbers(microsim.calibrate(name).scenario.document()))
+    shipped = dict(numbers(load(name).document()))
+    for key in {*refitted, *shipped}:  # An age whose share is all but 0 may be left out of either.
+        assert refitted.get(key, 0) == pytest.approx(shipped.get(key, 0), rel=0.005, abs=2e-5), key
+
+
+@pytest.mark.parametrize("expected", [True, False])
+def test_the_reference_case(expected):
+    findings = microsim.run("reference", expected=expected, people=False).findings
+    assert findings.equilibrium_yield == pytest.approx(0.0397, abs=0.0005)
+    assert findings.first_deficit == pytest.approx(2017, abs=1)
+    assert findings.reserves_exhausted == pytest.approx(2048, abs=1)
+
+
+@pytest.mark.parametrize("name", THESIS)
+def test_a_reform_of_the_thesis(name):
+    findings, (equilibrium, deficit, gone) = (
+        microsim.run(name, expected=True).findings,
+        THESIS[name],
+    )
+    assert findings.equilibrium_yield == pytest.approx(
+        equilibrium, abs=0.0025 if name == "idle-years" else 0.0008
+    )
+    assert findings.first_deficit == pytest.approx(deficit, abs=4 if name == "later-career" else 3)
+    assert (findings.reserves_exhausted or 2107) == pytest.approx(gone, abs=(gone - 2007) / 4)
+
+
+def test_the_reforms_that_repeat_a_law_repeat_the_references():
+    reference = load("reference").assumptions.careers
+    entry, exit_age = (
+        getattr(load(name).assumptions.careers, key).at(2008).only
+        for name, key in (("later-career", "entry_age"), ("idle-years", "exit_age"))
+    )
+    assert_close(entry, np.roll(reference.entry_age.at(2008).only, 5), atol=1e-12)
+    assert_close(exit_age, reference.liquidation_age.at(2008).only)
+
+
+@pytest.mark.parametrize(
+    ("name", "contributors", "retirees", "contributions", "benefits"),
+    [
+        ("agirc-2006", 3.73e6, 1.697e6, 15_130e6, 15_840e6),
+        ("arrco-2006", 18.045e6, 9.52e6, 31_860e6, 29_950e6),
+        ("ircantec-2006", 2.41e6, 1.34e6, 1_970e6, 1_462e6),
+        ("nrco-2006", 762_648, 23_706, 800.9e6, 354.2e6),
+        ("rco-2006", 565_149, 471_860, 816.6e6, 710e6),
+    ],
+)
+def test_the_agents_of_2006_have_the_published_counts_and_flows(
+    name, contributors, retirees, contributions, benefits
+):
+    """A year in which nothing grows, and nobody liquidates or moves, repeats the flows of 2006."""
+    still = {
+        "years": 1,
+        "economy.wages": 0,
+        "careers.liquidation_age": 100,
+        "careers.leaving": 0,
+        "careers.returning": 0,
+        "population.entrants": 0,
+    }
+    first = microsim.run(name, overrides=still).years.row(0, named=True)
+    assert_close([first["contributors"], first["retirees"]], [contributors, retirees], 1e-9)
+    assert_close(first["contributions"], contributions, 0.02)
+    # Those who died in 2006 had half a year's pension too: as many again as those who die now.
+    died = first["deaths"] / (first["retirees"] + first["survivors"])
+    assert benefits * (1 - min(died, 0.05) - 0.02) < first["benefits"] < benefits
+
+
+def test_the_backtest_gives_the_retirees_and_benefits_of_2023_within_4_percent():
+    for expected in (True, False):
+        years = microsim.run("agirc-arrco-2018", expected=expected).years.filter(
+            pl.col("year") >= 2023
+        )
+        assert_close(years["retirees"], [12.62e6] * 2, 0.04)
+        assert_close(years["benefits"][0], 92.4e9, 0.04)
+
+
+def test_the_backtest_inherits_nothing_that_was_fitted_later():
+    backtest, later = read_problem("agirc-arrco-2018"), read_problem("agirc-arrco")
+    assert all(target.check or target.year <= 2019 for target in backtest.targets)
+    for parameter in later.parameters:
+        if not parameter.key.startswith("past."):
+            key = tuple(parameter.key.split("."))
+            sources = {backtest.scenario.draft.source(key[:n]) for n in (2, 3)} - {None}
+            assert sources == {"agirc-arrco-2018.toml"}
+    for key in backtest.scenario.draft.timelines:
+        assert not backtest.scenario.draft.source(key).endswith("openings/agirc-arrco.toml")
+
+
+def test_agirc_arrco_shows_the_baby_boom_and_its_agents_follow_the_expectation():
+    result, expected = (
+        microsim.run("agirc-arrco", scale=0.01),
+        microsim.run("agirc-arrco", expected=True),
+    )
+    born = dict(result.people.group_by("birth_year").agg(pl.col("weight").sum()).rows())
+    assert born[1950] > 1.5 * born[1942]
+    for name in ("retirees", "survivors", "contributions", "benefits"):
+        assert_close(result.years[name], expected.years[name], 0.03)
+    problem = read_problem("agirc-arrco")
+    (benefits,) = figures_of(
+        problem.scenario, [t for t in problem.targets if t.measure == "benefits"], {}, False
+    )
+    assert_close(benefits, 92.4e9, 0.005)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, path in bundled().items()
+        if 'extends = "agirc-arrco"' in path.read_text("utf-8")
+    ],
+)
+def test_a_reform_of_agirc_arrco_saves_money_from_2027_only(name):
+    base, reform = (
+        microsim.run(each, expected=True, overrides={"years": 12}).years
+        for each in ("agirc-arrco", name)
+    )
+    saved = (reform["technical_result"] - base["technical_result"]).to_numpy()
+    assert (saved[:3] == 0).all()
+    assert saved[-1] > 1e7
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted([*ROOT.glob("scenarios/*.toml"), *ROOT.glob("scenarios/parts/*.toml")]),
+    ids=lambda path: path.stem,
+)
+def test_each_section_of_a_bundled_scenario_says_where_its_numbers_come_from(path):
+    head, *sections = re.split(r"^(?=\[)", path.read_text("utf-8"), flags=re.MULTILINE)
+    mark = re.compile(
+        r"#.*(thesis|assumption|published|fitted|source|plays no part)", re.IGNORECASE
+    )
+    is_reform = re.match(r"# (Source|Assumption):", head)
+    assert is_reform or [text for text in sections if not mark.search(text)] == []
