@@ -11,36 +11,43 @@ from microsim.version import __version__
 
 if TYPE_CHECKING:
     from microsim.affiliates.agent import Affiliate
-    from microsim.api import calibrate, run
+    from microsim.api import calibrate, compare, run, solve
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
     from microsim.studies.calibration.fit import Calibration
+    from microsim.studies.comparison import Comparison
     from microsim.studies.result import Result
+    from microsim.studies.solving import Solution
 
 __all__ = [
     "Affiliate",
     "Calibration",
+    "Comparison",
     "History",
     "InputError",
     "PensionModel",
     "Result",
     "Scheme",
+    "Solution",
     "__version__",
     "calibrate",
+    "compare",
     "run",
+    "solve",
 ]
 
 # These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
     "Calibration": "microsim.studies.calibration.fit",
+    "Comparison": "microsim.studies.comparison",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
     "Result": "microsim.studies.result",
     "Scheme": "microsim.scheme.agent",
-    "calibrate": "microsim.api",
-    "run": "microsim.api",
+    "Solution": "microsim.studies.solving",
+    **dict.fromkeys(("calibrate", "compare", "run", "solve"), "microsim.api"),
 }
 
 

@@ -1,6 +1,6 @@
 """Each command as a function."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,16 @@ from microsim.affiliates.agent import Affiliate
 from microsim.readers.inputs import Frame, prepare
 from microsim.report.folder import ResultFolder
 from microsim.scenario.functions import FunctionsLike
+from microsim.scenario.levers import read_lever
 from microsim.scenario.loading import ScenarioLike
+from microsim.studies import solving
 from microsim.studies.calibration.fit import Calibration, fit
 from microsim.studies.calibration.targets import read_problem
+from microsim.studies.comparison import Comparison
+from microsim.studies.goals import goal_of
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
+from microsim.studies.solving import Solution
 
 
 def run(
@@ -69,6 +74,91 @@ def run(
     result = project(inputs, options, None, frames.append)
     result._read_panel = pl.concat(frames).lazy if frames else None
     return result
+
+
+def compare(
+    base: ScenarioLike,
+    *reforms: ScenarioLike,
+    by: str | Sequence[str] = (),
+    seed: int | None = None,
+    replication: int | None = None,
+    scale: float | None = None,
+    threads: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    members: "Frame | None" = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Comparison:
+    """Find what each reform costs each person. Arguments shared with `run` apply to every scenario.
+
+    Args:
+        by: More groupings for the tables, each some dimensions to cross: `["sex,decile"]`.
+
+    Raises:
+        InputError: If an input cannot be used, or if the scenarios cannot be paired.
+    """
+    given = {"seed": seed, "replication": replication, "scale": scale}
+    scenarios = [prepare(each, overrides, given, members) for each in (base, *reforms)]
+    comparison = Comparison(scenarios, [by] if isinstance(by, str) else by)
+    if folder := _folder(out, "compare", force):
+        from microsim.report.comparison import compare_into
+
+        compare_into(folder, comparison, threads)
+    else:
+        comparison._run(threads)
+    return comparison
+
+
+def solve(
+    scenario: ScenarioLike,
+    vary: str | Sequence[str],
+    *,
+    no_deficit_until: int | None = None,
+    reserve_years: float | None = None,
+    at: int | None = None,
+    same_saving_as: ScenarioLike | None = None,
+    from_year: int | None = None,
+    until_year: int | None = None,
+    expected: bool = False,
+    seed: int | None = None,
+    scale: float | None = None,
+    threads: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    members: "Frame | None" = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Solution:
+    """Find the value of each lever, on its own, that just meets one goal.
+
+    Args:
+        vary: `"KEY=LOW:HIGH"` sets a key. `"KEY+=LOW:HIGH"` adds to it, or to a rule's margin.
+        no_deficit_until: The goal is no negative technical result up to this year.
+        reserve_years: The goal is these reserves in the year `at`, by default the last.
+        same_saving_as: The goal is this reform's saving.
+        from_year: The reform's first year. By default, the first that is projected.
+        until_year: Its last year. By default, it has none.
+
+    Raises:
+        InputError: If an input cannot be used, or if the goal is out of reach within the bounds.
+    """
+    given = {"seed": seed, "scale": scale}
+    base = prepare(scenario, overrides, given, members)
+    rival = None if same_saving_as is None else prepare(same_saving_as, overrides, given, members)
+    levers = [
+        read_lever(each, from_year, until_year)
+        for each in ([vary] if isinstance(vary, str) else vary)
+    ]
+    folder, years_of = (
+        _folder(out, "solve", force),
+        solving.projector(expected, threads, lambda: None),
+    )
+    goal = goal_of(base, years_of, no_deficit_until, reserve_years, at, rival)
+    solution = solving.solve(base, levers, goal, years_of, expected)
+    if folder:
+        from microsim.report.solution import write_solution
+
+        write_solution(folder, solution, None, expected)
+    return solution
 
 
 def calibrate(

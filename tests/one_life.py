@@ -68,6 +68,7 @@ class Life:
             self.year, self.age = year, year - 1 - self.born
             self.live_a_year()
         self.benefits_pv = self.own_pv + self.survivor_benefits_pv
+        self.quarters = max(self.quarters, 0)
 
     def get(self, key, default=None, category=None):
         """The value of a dotted key for this person, this year."""
@@ -127,8 +128,7 @@ class Life:
         self.quantile = past + self.draw("liquidation") * (1 - past)
         self.hazard_left = -math.log(self.draw("death"))
         self.children = _outcome(self.get("family.children"), self.draw("children"))
-        first_job = _outcome(self.get("careers.first_job_age"), self.draw("first_job"))
-        self.quarters = max(int(4 * (self.exact_age() - first_job)), 0)
+        self.draw_plans()
         self.spouse_lives = self.status != "survivor" and self.draw("spouse") < self.by_age(
             "family.spouse"
         )
@@ -139,6 +139,21 @@ class Life:
         for _ in range(60):
             self.z = (low + high) / 2
             low, high = (self.z, high) if self.full_salary() < self.salary else (low, self.z)
+
+    def draw_plans(self):
+        """They draw again while their draws say that they would have gone a year ago."""
+        own, birthday = self.key, self.draw("birthday")
+        for attempt in range(50):
+            self.key = _mix((own + attempt * 0x9E3779B97F4A7C15) % 2**64) if attempt else own
+            self.behaviour, still_there = self.draw("behaviour"), self.draw("still_there")
+            first_job = _outcome(self.get("careers.first_job_age"), self.draw("first_job"))
+            quarters = math.floor(4 * (self.age + birthday - first_job))
+            self.key, self.age, self.quarters = own, self.age - 1, quarters - 4
+            by_law = self.behaviour < self.get("careers.liquidation")["age_law"]
+            has_gone = still_there <= self.liquidated_by(self.age) if by_law else self.is_due()
+            self.age, self.quarters = self.age + 1, quarters
+            if not has_gone:
+                return
 
     def exact_age(self):
         return self.age + self.draw("birthday")
@@ -194,7 +209,7 @@ class Life:
         return max(min(self.get("scheme.required_quarters") - self.quarters, by_age), 0)
 
     def is_due(self):
-        shares, draw = self.get("careers.liquidation"), self.draw("behaviour")
+        shares, draw = self.get("careers.liquidation"), self.behaviour
         if draw < shares["age_law"]:
             return self.quantile <= self.liquidated_by(self.age)
         waits = draw >= shares["age_law"] + shares["legal_age"] and self.missing_quarters() > 0

@@ -86,7 +86,8 @@ class Affiliate(Agent):
     @property
     def quarters(self) -> int | None:
         """The quarters that they have validated, in a scenario that counts them."""
-        return self._state("quarters") if self._population.inputs.features.quarters else None
+        is_counted = self._population.inputs.features.quarters
+        return max(self._state("quarters"), 0) if is_counted else None
 
     @property
     def children(self) -> int:

@@ -13,15 +13,15 @@ from microsim.vocabulary import AGES
 
 
 class Annuities:
-    """The value of a point served, from the scheme's books so far."""
+    """The value of a point served, from the books so far. A `rate` replaces their discount."""
 
-    def __init__(self, books: list[dict[str, Any]]) -> None:
+    def __init__(self, books: list[dict[str, Any]], rate: float | None = None) -> None:
         self._first, self._last = books[0]["year"], books[-1]["year"]
         self._paid = pl.Series([year["paid_service_value"] for year in books])
         yearly = [
             benefits_for(1.0, year["paid_service_value"], year["levy_rate"])
-            / year["discount_index"]
-            for year in books
+            / (year["discount_index"] if rate is None else (1 + rate) ** count)
+            for count, year in enumerate(books, start=1)
         ]
         # Each first year has its own running sum: a difference of two long sums would lose digits.
         windows = np.lib.stride_tricks.sliding_window_view(

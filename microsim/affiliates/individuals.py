@@ -54,13 +54,20 @@ class Individuals:
 
     def live(self, terms: Terms) -> Floats:
         """Live through the year, and return its totals, with a line for each cell."""
-        self._lived = self.population.store.in_use()
-        return self.journal.live(self._lived, terms)
+        store, features = self.population.store, self.population.inputs.features
+        if features.call_rate_waits or features.trial_rates:
+            self._paying = store.holding(CONTRIBUTOR)
+        return self.journal.live(store.in_use(), terms)
 
     def close_year(self, books: dict[str, Any]) -> None:
         """Charge what waited for the call rate, and put the year on record."""
-        if self.population.inputs.features.call_rate_waits:
+        inputs = self.population.inputs
+        if inputs.features.call_rate_waits:
             waited = books["call_rate"] if books["call_rate_rule"] == "balance" else 0.0
-            self.population.step(steps.collect, self._lived, waited)
+            self.population.step(steps.collect, self._paying, waited)
+        if rates := inputs.features.trial_rates:
+            years = books["year"] - inputs.assumptions.start
+            factors = tuple(books["discount_index"] / (1 + rate) ** years for rate in rates)
+            self.population.step(steps.note_payments, self._paying, factors)
         self.roster.remove_the_gone()
         self.journal.close_year(books)

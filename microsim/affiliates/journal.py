@@ -9,7 +9,7 @@ import polars as pl
 
 from microsim.affiliates import panel, records
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import Bytes
+from microsim.affiliates.state import BLOCK, Bytes
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import Floats, Integers
 
@@ -69,7 +69,8 @@ class Journal:
         return self._lives_in(np.flatnonzero(self.population.store.blocks.size))
 
     def _lives_in(self, blocks: Integers) -> Iterator[pl.DataFrame]:
-        for some in _batches(blocks):
+        rows = self.population.store.blocks.size[blocks].cumsum() // (_BLOCKS_AT_A_TIME * BLOCK)
+        for some in np.split(blocks, np.flatnonzero(np.diff(rows)) + 1):
             yield records.lives_frame(self.population, some, self.books)
 
 

@@ -56,6 +56,7 @@ class Streams(NamedTuple):
     liquidation: np.uint64
     first_salary: np.uint64
     behaviour: np.uint64
+    still_there: np.uint64
     birthday: np.uint64
     first_job: np.uint64
     children: np.uint64
@@ -83,6 +84,7 @@ class Laws(NamedTuple):
     """One year's laws."""
 
     year: int
+    wage_index: float
     discount: float  # Present value of one euro of this year.
     cohorts: Any  # A `Law` for each kind and age.
     hazard: Floats  # −log(1 − q), by sex and age.
@@ -136,6 +138,7 @@ class Lawgiver:
         yearly = YearlyStreams(*(stream(*self._seed, name, year) for name in YearlyStreams._fields))
         return Laws(
             year,
+            wage_index,
             1 / discount_index,
             table.copy(),
             *hazards,

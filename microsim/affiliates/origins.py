@@ -9,9 +9,13 @@ from microsim.affiliates.newcomers import from_laws
 from microsim.affiliates.phases.arrivals import Origins
 from microsim.readers.inputs import Inputs
 from microsim.scenario.ages import cumulated
+from microsim.scenario.cohort_table import CohortTable
 from microsim.scenario.schema import Assumptions
+from microsim.scheme.rulebook import Rulebook
+from microsim.scheme.terms import Rule
 from microsim.vocabulary import SEXES, TWENTIETHS, Floats, Integers
 
+_NO_RULES = CohortTable(Rule, ()).copy()
 _OLDEST = 71  # A first job that comes later comes at 70.
 _WORKING_AGES = slice(25, 60)
 _LEAST_DISPERSION = 1e-3  # Where all earn the same, the normal draw alone ranks them.
@@ -39,7 +43,9 @@ def origins_of(inputs: Inputs, date: int, year: int, shares: Floats, opening: La
         )
     if features.income_mortality:
         twentieths = twentieth_bounds(opening, shares)
-    return Origins(children, first_job, twentieths)
+    is_opening = date == scenario.start and features.behaviours
+    rules = Rulebook(inputs.scenario).opening_rules(date) if is_opening else _NO_RULES
+    return Origins(children, first_job, twentieths, rules)
 
 
 def twentieth_bounds(opening: Laws, shares: Floats) -> Floats:

@@ -7,7 +7,15 @@ import polars as pl
 
 from microsim.affiliates.annuities import Annuities
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import DYING, PAID_OFF, People
+from microsim.affiliates.state import (
+    DYING,
+    LIFETIME_COLUMNS,
+    PAID_OFF,
+    TRIAL_COLUMNS,
+    WAITING,
+    WIDOWED,
+    People,
+)
 from microsim.scenario.schema.people import SPELLS
 from microsim.vocabulary import SEXES, STATUSES, Integers
 
@@ -22,11 +30,13 @@ _WORKINGS = (
     "salary_trim",
     "liquidation_quantile",
     "is_due",
+    "behaviour",
     "hazard_left",
     "spouse_hazard_left",
     "dues_waiting",
     "third_party_waiting",
     *SPELLS,
+    *LIFETIME_COLUMNS,
 )
 _REPORTED = [name for name in People._fields if name not in _WORKINGS]
 
@@ -73,23 +83,58 @@ _IS_PAID_OFF = col("status") == PAID_OFF
 _FIRST_POINTS = col("pension_points") + col("bonus_points") + col("temporary_points")
 
 
-def lives_frame(
-    population: Population, blocks: Integers, books: list[dict[str, Any]]
-) -> pl.DataFrame:
-    """A row for each person of some blocks: the layout of `people.parquet`."""
-    annuities, people = Annuities(books), state_frame(population, blocks)
-    liquidated, death = _if_set("liquidation_year"), _if_set("death_year")
-    was_in_payment = col("status_at_start").is_in(["retiree", "survivor"])
-    since = pl.when(was_in_payment).then(books[0]["year"]).otherwise(liquidated)
+_WAS_IN_PAYMENT = col("status_at_start").is_in(["retiree", "survivor"])
+
+
+def _paid_since(first_year: int) -> pl.Expr:
+    return pl.when(_WAS_IN_PAYMENT).then(first_year).otherwise(_if_set("liquidation_year"))
+
+
+def _benefits(annuities: Annuities, first_year: int) -> tuple[pl.Expr, pl.Expr]:
+    """The present value of what they were paid, and of what their spouse was."""
+    since, death = _paid_since(first_year), _if_set("death_year")
     pension = (col("pension_points") + col("bonus_points")) * annuities.value(since, death)
     temporary = col("temporary_points") * annuities.value(since, death, col("temporary_end"))
     lump_sum = col("lump_sum_points") * annuities.value(since, None, since + 1)
     survivor = col("survivor_points") * annuities.value(
         _if_set("survivor_year"), _if_set("spouse_death_year")
     )
+    return pl.when(_IS_PAID_OFF).then(lump_sum).otherwise(pension + temporary), survivor
+
+
+def _lifetimes(books: list[dict[str, Any]], rates: tuple[float, ...]) -> dict[str, pl.Expr]:
+    """The further columns of a comparison."""
+    first, since = books[0]["year"], _paid_since(books[0]["year"])
+    wages = pl.lit(pl.Series([year["wage_index"] for year in books])).gather(since - first)
+    has_spouse_left = col("status").is_in([WIDOWED, WAITING])
+    own = pl.coalesce(_if_set("death_year") + 0.5, books[-1]["year"] + 1) - since
+    columns = {name: col(name) for name in ("key", "opening_points", "earnings_pv", *TRIAL_COLUMNS)}
+    for name, rate in zip(TRIAL_COLUMNS, rates, strict=True):
+        theirs, spouses = _benefits(Annuities(books, rate), first)
+        columns[name.replace("paid", "received")] = theirs + spouses
+    return columns | {
+        "mean_pay": pl.when(col("years_worked") > 0).then(col("indexed_pay") / col("years_worked")),
+        "indexed_pension": pl.when(~_IS_PAID_OFF, col("status_at_start") != "survivor").then(
+            _FIRST_POINTS * Annuities(books).paid_value(since) / wages
+        ),
+        "years_retired": pl.when(~_IS_PAID_OFF).then(own).fill_null(0.0),
+        "finished": ((col("death_year") > 0) | _IS_PAID_OFF) & ~has_spouse_left,
+    }
+
+
+def lives_frame(
+    population: Population, blocks: Integers, books: list[dict[str, Any]]
+) -> pl.DataFrame:
+    """A row for each person of some blocks: the layout of `people.parquet`."""
+    annuities, people = Annuities(books), state_frame(population, blocks)
+    liquidated, death = _if_set("liquidation_year"), _if_set("death_year")
+    own, survivor = _benefits(annuities, books[0]["year"])
+    if rates := population.inputs.features.trial_rates:
+        more = population.store.copy_rows(blocks, ("key", *LIFETIME_COLUMNS))
+        people = people.with_columns(**more)
     kinds = kinds_named(col("kind"), population.inputs.assumptions.categories)
     paid_value = annuities.paid_value(liquidated)
-    return people.select(
+    lives = people.lazy().select(
         "id",
         "weight",
         sex=kinds["sex"],
@@ -101,7 +146,7 @@ def lives_frame(
         points="points",
         first_pension=pl.when(~_IS_PAID_OFF).then(_FIRST_POINTS * paid_value),
         contributions_pv="contributions_pv",
-        benefits_pv=pl.when(_IS_PAID_OFF).then(lump_sum).otherwise(pension + temporary) + survivor,
+        benefits_pv=own + survivor,
         status_at_end=named(col("status").clip(upper_bound=DYING), STATUS_NAMES),
         category=kinds["category"],
         last_salary=_if_set("last_salary"),
@@ -112,6 +157,8 @@ def lives_frame(
         spouse_death_year=_if_set("spouse_death_year"),
         has_spouse=col("has_spouse") > 0,
         children="children",
-        quarters="quarters",
+        quarters=col("quarters").clip(lower_bound=0),
         income_twentieth=col("twentieth") + 1,
+        **_lifetimes(books, rates) if rates else {},
     )
+    return lives.collect(engine="in-memory")

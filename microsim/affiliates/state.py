@@ -28,6 +28,12 @@ DEAD: Final = 6
 PAID_OFF: Final = 7  # They left with a lump sum.
 DYING: Final = 8  # Added to the status of whoever dies in the year, until the next 1 January.
 
+TRIAL_COLUMNS: Final = ("paid_low", "paid_middle", "paid_high")
+LIFETIME_COLUMNS: Final = (
+    *("opening_points", "earnings_pv", "indexed_pay", "years_worked", "noted_pv"),
+    *TRIAL_COLUMNS,
+)
+
 
 class People(NamedTuple):
     """Each column has a line of `BLOCK` rows for each block. Year 0 means "not in this run"."""
@@ -52,6 +58,7 @@ class People(NamedTuple):
     unemployment: Singles
     sickness: Singles
     part_time: Singles
+    behaviour: Singles  # A uniform number, which decides when they liquidate.
     quarters: Shorts
     children: Bytes
     third_party_pv: Floats
@@ -67,6 +74,15 @@ class People(NamedTuple):
     spouse_death_year: Shorts
     survivor_year: Shorts
     survivor_points: Floats  # Until `survivor_year`, the points of which the spouse gets a share.
+    # These are for comparisons.
+    opening_points: Singles
+    earnings_pv: Floats
+    indexed_pay: Singles  # All their pay, in wages of `start`.
+    years_worked: Singles
+    noted_pv: Floats  # `contributions_pv` as it stood a year ago.
+    paid_low: Floats  # Their contributions, discounted at each trial rate.
+    paid_middle: Floats
+    paid_high: Floats
 
 
 class Blocks(NamedTuple):
@@ -119,6 +135,7 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         unemployment=people.unemployment[at],
         sickness=people.sickness[at],
         part_time=people.part_time[at],
+        behaviour=people.behaviour[at],
         quarters=people.quarters[at],
         children=people.children[at],
         third_party_pv=people.third_party_pv[at],
@@ -134,6 +151,14 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         spouse_death_year=people.spouse_death_year[at],
         survivor_year=people.survivor_year[at],
         survivor_points=people.survivor_points[at],
+        opening_points=people.opening_points[at],
+        earnings_pv=people.earnings_pv[at],
+        indexed_pay=people.indexed_pay[at],
+        years_worked=people.years_worked[at],
+        noted_pv=people.noted_pv[at],
+        paid_low=people.paid_low[at],
+        paid_middle=people.paid_middle[at],
+        paid_high=people.paid_high[at],
     )
 
 

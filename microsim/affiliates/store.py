@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.state import BLOCK, DEAD, Blocks, People, Scratch
+from microsim.affiliates.state import BLOCK, DEAD, LIFETIME_COLUMNS, Blocks, People, Scratch
 from microsim.errors import InputError
 from microsim.scenario.features import Features
 from microsim.scheme.measures import MEASURES
@@ -41,6 +41,7 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
         "unemployment": "unemployment" in features.spells,
         "sickness": "sickness" in features.spells,
         "part_time": "part_time" in features.spells,
+        "behaviour": features.behaviours,
         "quarters": features.quarters,
         "children": features.children,
         "third_party_pv": features.third_party,
@@ -56,7 +57,7 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
         "spouse_death_year": features.spouses,
         "survivor_year": features.spouses,
         "survivor_points": features.spouses,
-    }
+    } | dict.fromkeys(LIFETIME_COLUMNS, bool(features.trial_rates))
     return [name for name, is_needed in needs.items() if not is_needed]
 
 

@@ -8,6 +8,7 @@ from microsim.affiliates.phases import (
     arrivals,
     buying,
     deaths,
+    lifetimes,
     liquidation,
     serving,
     turnover,
@@ -75,6 +76,7 @@ def settle(work: Work, are_entrants: bool) -> None:
         arrivals.settle(
             rows, work.laws.cohorts[_cohort(work, block)], work.laws.streams, are_entrants
         )
+        lifetimes.open_records(rows)
         for status in range(1 if are_entrants else SURVIVOR + 1):
             heads = count_heads(rows.status, rows.weight, status)
             blocks.heads[block, status] += heads
@@ -179,6 +181,13 @@ def collect(work: Work, call_rate: float) -> None:
         buying.collect(rows_of(work.people, work.blocks, block, 0), call_rate * work.laws.discount)
 
 
+@kernel
+def note_payments(work: Work, factors: tuple[float, float, float]) -> None:
+    """Once all is charged, note the year's contributions for the internal rates of return."""
+    for block in work.share:
+        lifetimes.note_payments(rows_of(work.people, work.blocks, block, 0), factors)
+
+
 @compiled
 def _face_death(rows: People, laws: Laws, kind: int, age: int) -> None:
     sex, table_age = kind & 1, min(age, MAX_AGE)
@@ -208,3 +217,4 @@ def _work(
     if terms.has_extras:
         buying.charge_extras(rows, scratch, slices, terms, laws.discount, ledger)
     buying.contribute(rows, scratch, rule, terms, laws.discount, ledger)
+    lifetimes.note_earnings(rows, scratch, laws.discount, laws.wage_index)

@@ -89,3 +89,9 @@ def missed_balances(years: pl.DataFrame) -> list[str]:
             f"balances the year. The shortfall is largest in {year}: €{-result:,.0f}."
         )
     return notes
+
+
+def saving(base: pl.DataFrame, reform: pl.DataFrame) -> float:
+    """The present value of the change in technical results, at the base's discount."""
+    change = reform["technical_result"] - base["technical_result"]
+    return float((change / base["discount_index"]).sum())

@@ -2,17 +2,26 @@
 
 import signal
 import sys
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from microsim.cli import terminal
+from microsim.cli.options import (
+    Expected,
+    Force,
+    Out,
+    Scale,
+    ScenarioName,
+    Seed,
+    Settings,
+    Threads,
+    read,
+)
 from microsim.errors import InputError
 from microsim.version import __version__
-
-if TYPE_CHECKING:
-    from microsim.readers.inputs import Inputs
 
 app = typer.Typer(
     help="Project a pay-as-you-go pension scheme one affiliate at a time.",
@@ -20,24 +29,6 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-
-ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a name from `microsim list`.")
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable."),
-]
-Seed = Annotated[int | None, typer.Option(help="Seed of the draws, in place of the scenario's.")]
-Scale = Annotated[float | None, typer.Option(help="Agents per real person.")]
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The result folder. By default, a new one under results/."),
-]
-Force = Annotated[bool, typer.Option("--force", help="Replace the result that is in --out.")]
-Expected = Annotated[
-    bool, typer.Option("--expected", help="Project each cohort's expectation, with no draws.")
-]
 
 
 def _show_version(is_asked: bool) -> None:
@@ -65,7 +56,7 @@ def run(
     scale: Scale = None,
     settings: Settings = None,
     expected: Expected = False,
-    threads: Annotated[int | None, typer.Option(help="By default, one for each core.")] = None,
+    threads: Threads = None,
     people: Annotated[bool, typer.Option(help="Write people.parquet, or totals only.")] = True,
     panel: Annotated[
         bool, typer.Option("--panel", help="Write panel.parquet: a row per affiliate and year.")
@@ -75,7 +66,7 @@ def run(
     ] = None,
 ) -> None:
     """Project a scenario, and write its tables and its report."""
-    inputs = _read(scenario, settings, seed, scale)
+    inputs = read(scenario, settings, seed, scale)
 
     from microsim.cli.running import run_with_progress
     from microsim.report.folder import ResultFolder
@@ -85,6 +76,89 @@ def run(
         threads=threads, expected=expected, people=people, panel_every=panel_every or panel
     )
     run_with_progress(ResultFolder(out, inputs.assumptions.name, force), inputs, options)
+
+
+@app.command()
+def compare(
+    base: Annotated[str, typer.Argument(help="The scenario without the reforms.")],
+    reforms: Annotated[list[str], typer.Argument(help="Scenarios with the same opening people.")],
+    by: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Also cross these, as in sex,decile. Repeatable."),
+    ] = None,
+    out: Out = None,
+    force: Force = False,
+    seed: Seed = None,
+    scale: Scale = None,
+    settings: Settings = None,
+    threads: Threads = None,
+) -> None:
+    """Show who pays for each reform, person by person."""
+    scenarios = [read(each, settings, seed, scale) for each in (base, *reforms)]
+
+    from microsim.cli.comparing import compare_with_progress
+    from microsim.report.folder import ResultFolder
+    from microsim.studies.comparison import Comparison
+
+    folder = ResultFolder(out, f"compare-{scenarios[1].assumptions.name}", force)
+    compare_with_progress(folder, Comparison(scenarios, by or ()), threads)
+
+
+@app.command()
+def solve(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY=LOW:HIGH",
+            help="A lever and its bounds. KEY+= adds to the key. Repeatable.",
+        ),
+    ],
+    no_deficit_until: Annotated[int | None, typer.Option(metavar="YEAR", help="A goal.")] = None,
+    reserve_years: Annotated[
+        float | None, typer.Option(metavar="N", help="A goal: reserves of N years.")
+    ] = None,
+    at: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Their date. By default, the last.")
+    ] = None,
+    same_saving_as: Annotated[str | None, typer.Option(metavar="REFORM", help="A goal.")] = None,
+    from_year: Annotated[
+        int | None, typer.Option("--from", metavar="YEAR", help="The reform's first year.")
+    ] = None,
+    until_year: Annotated[
+        int | None, typer.Option("--until", metavar="YEAR", help="The reform's last year.")
+    ] = None,
+    compares: Annotated[
+        bool, typer.Option("--compare", help="Then show who pays for each.")
+    ] = False,
+    expected: Expected = False,
+    out: Out = None,
+    force: Force = False,
+    seed: Seed = None,
+    scale: Scale = None,
+    settings: Settings = None,
+    threads: Threads = None,
+) -> None:
+    """Find the value of each lever that meets a goal, and write it as a reform."""
+    from microsim.scenario.levers import read_lever
+
+    base = read(scenario, settings, seed, scale)
+    rival = None if same_saving_as is None else read(same_saving_as, settings, seed, scale)
+    levers = [read_lever(each, from_year, until_year) for each in vary]
+
+    from microsim.cli.comparing import solve_with_progress
+    from microsim.report.folder import ResultFolder
+    from microsim.studies.goals import goal_of
+
+    goal = partial(
+        goal_of,
+        no_deficit_until=no_deficit_until,
+        reserve_years=reserve_years,
+        at=at,
+        same_saving_as=rival,
+    )
+    folder = ResultFolder(out, f"solve-{base.assumptions.name}", force)
+    solve_with_progress(folder, base, levers, goal, expected, threads, compares)
 
 
 @app.command()
@@ -106,7 +180,7 @@ def check(
     """Read a scenario and its files, and say how they were understood."""
     from microsim.report.summary import describe
 
-    inputs = _read(scenario, settings, seed, scale)
+    inputs = read(scenario, settings, seed, scale)
     terminal.say(f"{inputs.scenario.source} is valid.\n")
     terminal.table(None, describe(inputs))
     terminal.notes(inputs.notes)
@@ -130,18 +204,6 @@ def init(
 
     write_starter(path)
     terminal.say(f"Wrote {path}. Edit it, then: microsim run {path}")
-
-
-def _read(
-    scenario: str, settings: list[str] | None, seed: int | None, scale: float | None
-) -> "Inputs":
-    from microsim.readers.inputs import read_inputs
-    from microsim.scenario.loading import load
-    from microsim.scenario.overrides import parse_setting
-
-    options = [("--set", *parse_setting(setting)) for setting in settings or []]
-    options += [(f"--{key}", key, value) for key, value in (("seed", seed), ("scale", scale))]
-    return read_inputs(load(scenario, options=[each for each in options if each[2] is not None]))
 
 
 def main() -> None:

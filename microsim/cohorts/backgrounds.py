@@ -8,6 +8,7 @@ from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
 from microsim.scenario.varying import values_in
+from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import AGES, DEFERRED, MAX_AGE, MAX_CHILDREN, Floats, Integers
 
@@ -16,7 +17,7 @@ class Backgrounds:
     """Shares by first job and by number of children, among those who have yet to liquidate."""
 
     def __init__(self, inputs: Inputs, opening: list[Lines], shape: tuple[int, int]) -> None:
-        self._scenario, self._features = inputs.assumptions, inputs.features
+        self._inputs, self._scenario, self._features = inputs, inputs.assumptions, inputs.features
         working = [lines.where(lines.status <= DEFERRED) for lines in opening]
         jobs = [np.floor(each.age + 1 - each.quarters / 4).clip(0, MAX_AGE) for each in working]
         self._first_jobs = self._possible_first_jobs(jobs)
@@ -45,6 +46,16 @@ class Backgrounds:
         records = pensions.Records(self._first_jobs, self._shares[0], self._lost)
         pensions.fill_readiness(ready, coefficients, records, laws.cohorts, terms)
         return ready, coefficients
+
+    def past_readiness(self, laws: Laws) -> Floats:
+        """By behaviour, the share of each opening cohort that would have gone a year ago."""
+        ready = np.zeros((3, *self._shape))
+        ready[0] = laws.cohorts["liquidated_before"]
+        if self._features.behaviours:
+            rules = Rulebook(self._inputs.scenario).opening_rules(self._scenario.start)
+            records = pensions.Records(self._first_jobs, self._shares[0], self._lost)
+            pensions.fill_past_readiness(ready, records, laws.cohorts, rules, np.empty(0))
+        return ready
 
     def supplements(self, mean_points: Floats, terms: Terms) -> tuple[Floats, Floats]:
         """The child bonus as a share of the points, and the temporary coefficient's share."""

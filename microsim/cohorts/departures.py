@@ -16,7 +16,7 @@ from microsim.vocabulary import Floats, Integers
 class Departures:
     """The places passed in each cohort, for each range of the draw that decides a behaviour."""
 
-    def __init__(self, scenario: Assumptions, laws: Laws) -> None:
+    def __init__(self, scenario: Assumptions, laws: Laws, past_readiness: Floats) -> None:
         cuts = {
             round(cut, 12)
             for shares in values_in(scenario.careers.liquidation)
@@ -29,7 +29,10 @@ class Departures:
         stopped = np.maximum(liquidated, law["stopped_before"])
         self.already_stopped = share_of(stopped - liquidated, 1 - liquidated)
         """The share of the opening deferred members who will not come back."""
-        self._liquidated = liquidated * (self._behaviours(laws) == 0)
+        self._liquidated = self._behaviours(laws).choose(past_readiness)
+        remaining = self.shares * (1 - self._liquidated)
+        self.opening_shares = share_of(remaining, remaining.sum(axis=0), self.shares)
+        """The share of each range among the opening members, who have not liquidated."""
         self._stopped = stopped + np.zeros_like(self._liquidated)
 
     def of_year(self, laws: Laws, ready: Floats, coefficients: Floats) -> tuple[Floats, ...]:

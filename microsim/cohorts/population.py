@@ -61,8 +61,8 @@ class Cohorts:
         self.laws = laws = self._lawgiver.opening
         self._shape, opening = laws.cohorts.shape, opening_lines(inputs, laws)
         self._sexes = np.arange(self._shape[0]) % len(SEXES)
-        self._departures = Departures(scenario, laws)
         self._backgrounds = Backgrounds(inputs, opening, self._shape)
+        self._departures = Departures(scenario, laws, self._backgrounds.past_readiness(laws))
         self._incomes = Incomes(opening, self._shape) if features.income_mortality else None
         is_fine = features.income_mortality or is_ever_used(scenario.scheme.minimum_points)
         self._pay = Pay(opening, laws, is_fine)
@@ -212,7 +212,7 @@ class Cohorts:
                     )
         totals[:, :, STOPPED] = totals[:, :, AWAY] * self._departures.already_stopped
         totals[:, :, AWAY] -= totals[:, :, STOPPED]
-        by_behaviour: Floats = totals * self._departures.shares
+        by_behaviour: Floats = totals * self._departures.opening_shares
         by_behaviour[:, :, SURVIVING] = 0  # Survivors have no behaviour: the first holds them all.
         by_behaviour[:, :, SURVIVING, :1] = totals[:, :, SURVIVING]
         return by_behaviour

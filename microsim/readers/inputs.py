@@ -49,6 +49,16 @@ class Inputs:
         """The scenario's values."""
         return self.scenario.assumptions
 
+    def read_again(self, scenario: Scenario) -> "Inputs":
+        """The inputs of another scenario, with the same frame of members and rules in Python."""
+        if scenario is self.scenario:
+            return self
+        steering = {
+            name: dict(zip(dated.years[1:], dated.values[1:], strict=True))
+            for name, dated in self.functions.items()
+        }
+        return read_inputs(scenario, self.members_frame, steering)
+
     def with_values(self, **values: Any) -> "Inputs":
         """The same inputs with some top-level values replaced. They are not checked again."""
         changed, assumptions = copy(self), self.assumptions.model_copy(update=values)
@@ -73,14 +83,7 @@ def prepare(
     """The inputs of a call from Python. An option that is None leaves the scenario's value."""
     given = [("arguments", key, value) for key, value in options.items() if value is not None]
     if isinstance(scenario, Inputs):
-        if not (overrides or given) and members is None and steering is None:
-            return scenario
-        steering = steering or {
-            name: dict(zip(dated.years[1:], dated.values[1:], strict=True))
-            for name, dated in scenario.functions.items()
-        }
-        members = scenario.members_frame if members is None else members
-        scenario = scenario.scenario
+        return scenario.read_again(load(scenario.scenario, overrides, given))
     return read_inputs(load(scenario, overrides, given), members, steering)
 
 

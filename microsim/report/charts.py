@@ -1,14 +1,12 @@
 """The charts of a projection, as Altair objects."""
 
-import altair as alt
+from typing import Any
+
 import polars as pl
 
+from microsim.report.drawing import lines
 from microsim.report.page import Figure
 from microsim.report.words import money_unit
-
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7"]
-_DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3]]
 
 
 def figures(years: pl.DataFrame) -> list[Figure]:
@@ -82,37 +80,8 @@ def _lines(
     unit: str,
     number_format: str = ",~r",
     limit: float | None = None,
-) -> alt.Chart:
-    names = list(series.values())
+) -> Any:
     data = (
         years.select("year", *series).rename(series).unpivot(index="year", variable_name="series")
     )
-    legend = alt.Legend(title=None, orient="top", symbolType="stroke") if len(names) > 1 else None
-    chart: alt.Chart = (
-        alt.Chart(data, width=420, height=240)
-        .mark_line(strokeWidth=2, point=years.height < 3, clip=limit is not None)
-        .encode(
-            x=alt.X(
-                "year:Q",
-                title=None,
-                axis=alt.Axis(format="d", tickCount=8, tickMinStep=1, grid=False),
-                scale=alt.Scale(zero=False, nice=False),
-            ),
-            y=alt.Y(
-                "value:Q",
-                title=unit,
-                axis=alt.Axis(format=number_format, tickCount=6),
-                scale=alt.Scale() if limit is None else alt.Scale(domain=[0, limit]),
-            ),
-            color=alt.Color(
-                "series:N", scale=alt.Scale(domain=names, range=_COLOURS), legend=legend
-            ),
-            strokeDash=alt.StrokeDash(
-                "series:N", scale=alt.Scale(domain=names, range=_DASHES), legend=legend
-            ),
-        )
-        .configure_view(stroke=None)
-        .configure_axis(labelFontSize=12, titleFontSize=12, titleFontWeight="normal")
-        .configure_legend(labelFontSize=12)
-    )
-    return chart
+    return lines(data, list(series.values()), unit, number_format, limit)

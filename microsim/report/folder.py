@@ -26,7 +26,7 @@ class ResultFolder:
     def __init__(self, out: Path | None, name: str, force: bool) -> None:
         self._is_new, self._force = out is None, force
         stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
-        self.path = Path("results", f"{_slug(name)}-{stamp}") if out is None else out
+        self.path = Path("results", f"{slug(name)}-{stamp}") if out is None else out
         with self._explained():  # Before any work is done.
             self._refuse_if_taken()
 
@@ -86,7 +86,7 @@ class ResultFolder:
         """The files that this product may have left in the folder."""
         try:
             listed = [*json.loads((self.path / MANIFEST).read_bytes())["files"], MANIFEST]
-            is_ours = re.compile(r"[a-z-]+\.(toml|json|csv|parquet)|inputs/[^/\\]+").fullmatch
+            is_ours = re.compile(r"[a-z0-9-]+\.(toml|json|csv|parquet)|inputs/[^/\\]+").fullmatch
             return {*_TABLES_AND_PAGE, *filter(is_ours, listed)}
         except (OSError, ValueError, KeyError, TypeError):
             return set(_TABLES_AND_PAGE)
@@ -130,6 +130,7 @@ def files_in(folder: Path) -> list[str]:
     )
 
 
-def _slug(name: str) -> str:
+def slug(name: str) -> str:
+    """A name that is safe for a file."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     return "-".join(re.findall(r"[a-z0-9]+", plain))[:60] or "scenario"

@@ -20,10 +20,10 @@ FORMAT = 1
 _LIBRARIES = ("mesa", "numba", "numpy", "polars", "pymort", "scipy")
 
 
-def write_scenario(folder: Path, inputs: Inputs) -> str:
-    """Write `scenario.toml` and the files that it names, and return its text."""
+def write_scenario(folder: Path, inputs: Inputs, file: str = "scenario.toml") -> str:
+    """Write a resolved scenario and the files that it names, and return its text."""
     document = inputs.scenario.document()
-    copies: dict[str, bytes] = {}
+    copies = {f"inputs/{path.name}": path.read_bytes() for path in folder.glob("inputs/*")}
     moved = {path: _add(copies, Path(path).name, content) for path, content in inputs.files.items()}
     if inputs.members_frame is not None:
         population = document.setdefault("population", {})
@@ -36,7 +36,7 @@ def write_scenario(folder: Path, inputs: Inputs) -> str:
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
     text = tomli_w.dumps(map_texts(document, lambda text: moved.get(text, text)))
-    (folder / "scenario.toml").write_text(text, "utf-8")
+    (folder / file).write_text(text, "utf-8")
     return text
 
 
@@ -54,7 +54,9 @@ def write_manifest(folder: Path, command: str, options: dict[str, Any]) -> None:
 
 
 def _add(copies: dict[str, bytes], name: str, content: bytes) -> str:
-    while f"inputs/{name}".casefold() in map(str.casefold, copies):
+    while copies.get(f"inputs/{name}") != content and f"inputs/{name}".casefold() in map(
+        str.casefold, copies
+    ):
         name = f"other-{name}"
     copies[f"inputs/{name}"] = content
     return f"inputs/{name}"

@@ -47,9 +47,9 @@ class Draft:
 
     def override(self, path: Key, raw: object, source: str, folder: Path) -> None:
         """Set one dotted key. It may reach into a value, as `scheme.tranches.0.rate` does."""
-        key, inner = _split(path)
+        key, inner = split_path(path)
         if not inner or is_year(inner[0]):
-            self.merge(_nested(path, raw), source, folder)
+            self.merge(nested(path, raw), source, folder)
             return
         with _blame(source, key):
             part = _with_paths(raw, key, folder)
@@ -161,7 +161,7 @@ def _fix(key: Key, section: type[Section]) -> str:
     return suggest(key[-1], [*section.model_fields, *(["extends"] if len(key) == 1 else [])])
 
 
-def _split(path: Key) -> tuple[Key, Key]:
+def split_path(path: Key) -> tuple[Key, Key]:
     """The schema's key that a dotted path starts with, and the rest of the path."""
     for key in all_keys():
         if path[: len(key)] == key:
@@ -169,13 +169,14 @@ def _split(path: Key) -> tuple[Key, Key]:
     return path, ()
 
 
-def _nested(path: Key, raw: object) -> Any:
-    return {path[0]: _nested(path[1:], raw)} if path else raw
+def nested(path: Key, raw: object) -> Any:
+    """A value inside the tables that a dotted path names."""
+    return {path[0]: nested(path[1:], raw)} if path else raw
 
 
 def _patched(value: Any, path: Key, raw: object, name: str = "") -> Any:
     if not path or (is_year(path[0]) and name != BORN):
-        return _nested(path, raw)
+        return nested(path, raw)
     if isinstance(value, list):
         if path[0] not in map(str, range(len(value))):
             raise BadValueError(f"has no item {path[0]}. Count from 0 to {len(value) - 1}.")

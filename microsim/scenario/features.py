@@ -28,6 +28,8 @@ class Features:
     pensions_apart: bool
     call_rate_waits: bool
     median_wage: bool
+    trial_rates: tuple[float, ...] = ()
+    """For a comparison, three discount rates at which each life's flows are also added up."""
 
     @property
     def adjusts_pensions(self) -> bool:

@@ -81,6 +81,12 @@ class Rulebook:
             survivor_age=rules.survivors.minimum_age.at(year),
         )
 
+    def opening_rules(self, start: int) -> Any:
+        """The rules on liquidation that are in force at `start`, for the opening ages."""
+        self._table.turn_to(start, start + 1)
+        self._update_serving(start)
+        return self._table.copy()
+
     def frozen_terms(self, year: int) -> Terms:
         """A year's terms in a scenario that has no dates, if no value or index ever grew."""
         rules = self._rules

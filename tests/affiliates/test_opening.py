@@ -65,3 +65,19 @@ def test_a_sample_of_members_keeps_each_head_count_and_is_unbiased(tmp_path):
     count, mean_points = totals(people, "contributor")
     assert_close([count, totals(people, "survivor")[0]], [50_000, 1])
     assert mean_points == pytest.approx(80, abs=2.5)
+
+
+@pytest.mark.parametrize("expected", [False, True])
+def test_opening_members_past_the_legal_age_are_those_who_wait_for_the_full_rate(expected):
+    """A first job at 20 or 24 gives the full rate at 62 or 66. Those left at 64 began at 24."""
+    scenario = small(
+        years=4,
+        mortality__multiplier=0.05,
+        population={"entrants": 0, "contributors": {"count": 1000, "age": 64, "points": 1}},
+        careers__liquidation={"legal_age": 0.5, "full_rate": 0.5},
+        careers__first_job_age={"20": 0.5, "24": 0.5},
+        scheme__legal_age=62,
+        scheme__required_quarters=168,
+    )
+    new = microsim.run(scenario, expected=expected).years["new_retirees"]
+    assert_close(new, [0, 0, 1000, 0], atol=3)

@@ -28,7 +28,7 @@ def numbers(document, prefix=""):
     if isinstance(document, dict | list):
         for name, part in document.items() if isinstance(document, dict) else enumerate(document):
             yield from numbers(part, f"{prefix}.{name}")
-    else:
+    elif not isinstance(document, str):
         yield prefix, document
 
 

@@ -16,8 +16,9 @@ death_year points first_pension contributions_pv benefits_pv"""
 def test_run_prints_the_findings_and_writes_a_new_folder(cli):
     status, output, _ = cli("run", "reference")
     assert status == 0
-    deficit = microsim.run("reference").findings.first_deficit
-    for finding in (f"first deficit comes in {deficit}", "run out in 2049", "8.00%", "3.95%"):
+    found = microsim.run("reference").findings
+    dates = (f"deficit comes in {found.first_deficit}", f"run out in {found.reserves_exhausted}")
+    for finding in (*dates, "8.00%", f"{found.equilibrium_yield:.2%}"):
         assert finding in output
     (folder,) = Path("results").iterdir()
     assert str(folder / "report.html") in output

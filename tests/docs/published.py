@@ -42,8 +42,9 @@ retirees on 31 December is set beside the next year's row, whose head counts are
     "agirc-arrco-2018": """### The backtest from 2018
 
 It is fitted on 2018, then given the real ceilings, point values, wages and contributors. It is not
-a blind test: the figures of 2023 were known, and the result depends on the dating above. With the
-opening retirees set to the published count instead, retirees at the end of 2023 are 7% too many.
+a blind test: the figures of 2023 were known when the model was built. The count of retirees is near
+the edge of its tolerance, and moves by several percent with how liquidations are dated and drawn.
+The run has none of the excess deaths of 2020-22.
 
 The surplus of 2023 is missed by far. The rise in rates of 2019 is not in the run, since its
 salaries are fitted to the contributions of 2018 at the later rates.

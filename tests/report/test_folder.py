@@ -17,7 +17,7 @@ RESULT = ["manifest.json", "people.parquet", "report.html", "scenario.toml", "ye
 @pytest.fixture(autouse=True)
 def _no_charts(request, monkeypatch):
     if "page" not in request.node.name:
-        monkeypatch.setattr("microsim.report.page.figures", lambda _: [])
+        monkeypatch.setattr("microsim.report.run.figures", lambda _: [])
 
 
 def test_a_folder_holds_the_tables_and_their_hashes():

@@ -1,15 +1,19 @@
 """The draws that last a lifetime, for people who have just been given a row."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from microsim.affiliates.compiling import compiled
-from microsim.affiliates.draws import fill_exponentials, fill_normals, uniform
+from microsim.affiliates.draws import fill_exponentials, fill_normals, key_in, uniform
 from microsim.affiliates.elementary import f32
 from microsim.affiliates.laws import Law, Streams
+from microsim.affiliates.phases.liquidation import exact_age, goes_by_behaviour, quarters_since
 from microsim.affiliates.state import People, Scratch, fill
 from microsim.vocabulary import CONTRIBUTOR, SURVIVOR, Floats, Singles
+
+_ATTEMPTS = 50
+_BELOW_1 = np.nextafter(f32(1), f32(0))
 
 
 class Origins(NamedTuple):
@@ -18,6 +22,7 @@ class Origins(NamedTuple):
     children: Floats  # By kind, number and age.
     first_job: Floats  # By kind, age at the first job, and age.
     twentieths: Floats  # By kind: the normal draws that part the twentieths of income.
+    rules: Any  # For opening members, the `Rule`s of `start`. For entrants, it has no rows.
 
 
 @compiled
@@ -65,9 +70,8 @@ def draw_traits(
     for i in range(len(people.children)):
         draw = uniform(streams.children, keys[i])
         people.children[i] = _outcome(origins.children[kind, :, age], draw)
-    for i in range(len(people.quarters)):
-        first_job = _outcome(origins.first_job[kind, :, age], uniform(streams.first_job, keys[i]))
-        people.quarters[i] = quarters_since(first_job, exact_age(age, streams, keys[i]))
+    for i in range(max(len(people.quarters), len(people.behaviour))):
+        _draw_plans(people, i, law, streams, origins, kind, age)
     if len(people.spouse_hazard_left):
         fill_exponentials(people.spouse_hazard_left, streams.spouse_death, keys)
     for i in range(len(people.has_spouse)):
@@ -76,6 +80,34 @@ def draw_traits(
     _fill_uniforms(people.unemployment, streams.first_unemployment, people)
     _fill_uniforms(people.sickness, streams.first_sickness, people)
     _fill_uniforms(people.part_time, streams.first_part_time, people)
+
+
+@compiled
+def _draw_plans(
+    people: People, i: int, law: Law, streams: Streams, origins: Origins, kind: int, age: int
+) -> None:
+    """Their behaviour and their quarters.
+
+    An opening member has not liquidated, so they draw again while their draws say that they would
+    have gone a year ago. Past the last age of every behaviour, they keep their last draws.
+    """
+    key, their_age = people.key[i], exact_age(age, streams, people.key[i])
+    is_conditioned = len(origins.rules) > 0 and law.follows_age_law < 1
+    for attempt in range(_ATTEMPTS if is_conditioned else 1):
+        own = key_in(key, attempt) if attempt else key
+        behaviour, quarters = min(f32(uniform(streams.behaviour, own)), _BELOW_1), 0
+        if len(people.behaviour):
+            people.behaviour[i] = behaviour
+        if len(people.quarters):
+            first_job = _outcome(origins.first_job[kind, :, age], uniform(streams.first_job, own))
+            people.quarters[i] = quarters = quarters_since(first_job, their_age)
+        if behaviour < law.follows_age_law:
+            if uniform(streams.still_there, own) > law.liquidated_before:
+                return
+        elif is_conditioned:
+            rule = origins.rules[kind, age]
+            if not goes_by_behaviour(float(behaviour), quarters - 4, their_age - 1, law, rule):
+                return
 
 
 @compiled
@@ -97,18 +129,6 @@ def settle(people: People, law: Law, streams: Streams, are_entrants: bool) -> No
         people.survivor_points[i] = people.points[i]
         if people.has_spouse[i] == 0 or people.status[i] == SURVIVOR:
             people.spouse_hazard_left[i] = -1
-
-
-@compiled
-def exact_age(age: int, streams: Streams, key: np.uint64) -> float:
-    """The age on 1 January with its fraction. So a share f of people reach a + f a year later."""
-    return age + uniform(streams.birthday, key)
-
-
-@compiled
-def quarters_since(first_job: float, exact_age: float) -> int:
-    """The quarters of an unbroken career."""
-    return max(int(4 * (exact_age - first_job)), 0)
 
 
 @compiled

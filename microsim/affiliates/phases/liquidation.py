@@ -1,10 +1,11 @@
 """Who liquidates on 1 January, and what pension their points become."""
 
+import numpy as np
+
 from microsim.affiliates.compiling import compiled, compiled_sum
 from microsim.affiliates.draws import uniform
 from microsim.affiliates.elementary import f32
 from microsim.affiliates.laws import Law, Streams
-from microsim.affiliates.phases.arrivals import exact_age
 from microsim.affiliates.state import PAID_OFF, People
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
@@ -20,20 +21,39 @@ def choose(people: People, law: Law, rule: Rule, streams: Streams, age: int) -> 
     if law.follows_age_law == 1:
         return
     for i in range(len(people.key)):
-        behaviour = uniform(streams.behaviour, people.key[i])
-        if behaviour < law.follows_age_law or not _waits(people.status[i]):
-            continue
-        their_age = exact_age(age, streams, people.key[i])
-        missing = 0
-        if len(people.quarters) and behaviour >= law.follows_age_law + law.follows_legal_age:
-            missing = missing_quarters(people.quarters[i], their_age, rule)
-        people.is_due[i] = is_ready(their_age, missing, rule)
+        if people.behaviour[i] >= law.follows_age_law and _waits(people.status[i]):
+            quarters = people.quarters[i] if len(people.quarters) else 0
+            their_age = exact_age(age, streams, people.key[i])
+            people.is_due[i] = goes_by_behaviour(
+                people.behaviour[i], quarters, their_age, law, rule
+            )
+
+
+@compiled
+def goes_by_behaviour(
+    behaviour: float, quarters: int, exact_age: float, law: Law, rule: Rule
+) -> bool:
+    """Whether someone who does not follow the age law has reached their time."""
+    wants_full_rate = behaviour >= law.follows_age_law + law.follows_legal_age
+    return is_ready(exact_age, missing_quarters(quarters, exact_age, rule) * wants_full_rate, rule)
 
 
 @compiled
 def is_ready(exact_age: float, quarters_awaited: int, rule: Rule) -> bool:
     """Whether someone who goes as soon as they can does so now."""
     return exact_age >= rule.legal_age and quarters_awaited == 0
+
+
+@compiled
+def exact_age(age: int, streams: Streams, key: np.uint64) -> float:
+    """The age on 1 January with its fraction. So a share f of people reach a + f a year later."""
+    return age + uniform(streams.birthday, key)
+
+
+@compiled
+def quarters_since(first_job: float, exact_age: float) -> int:
+    """The quarters of an unbroken career. They are below zero until it starts."""
+    return int(4 * (exact_age - first_job) // 1)
 
 
 @compiled

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 from microsim.affiliates.compiling import compiled, kernel
 from microsim.affiliates.phases import liquidation
-from microsim.affiliates.phases.arrivals import quarters_since
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import Floats
 
@@ -24,40 +23,53 @@ def fill_readiness(
     ready: Floats, coefficients: Floats, records: Records, laws: Any, terms: Terms
 ) -> None:
     """For each behaviour, the share of a cohort that has reached its time, and its coefficient."""
+    table = terms.by_missing_quarters
     for kind in range(laws.shape[0]):
         for age in range(laws.shape[1]):
             law, rule = laws[kind, age], terms.rules[kind, age]
-            ready[0, kind, age] = law.liquidated_by
-            in_full = liquidation.coefficient(rule.coefficient, terms.by_missing_quarters, 0)
+            in_full = liquidation.coefficient(rule.coefficient, table, 0)
             at_legal_age, at_full_rate, mean = 0.0, 0.0, in_full
             if law.liquidated_by > 0 or (law.follows_age_law < 1 and age + 1 > rule.legal_age):
-                at_legal_age, at_full_rate, mean = _readiness(records, kind, age, rule, terms)
-            ready[1, kind, age], ready[2, kind, age] = at_legal_age, at_full_rate
+                at_legal_age, at_full_rate, mean = _readiness(records, kind, age, age, rule, table)
+            ready[0, kind, age], ready[1, kind, age] = law.liquidated_by, at_legal_age
+            ready[2, kind, age] = at_full_rate
             coefficients[0, kind, age] = coefficients[1, kind, age] = mean
             coefficients[2, kind, age] = in_full
 
 
+@kernel
+def fill_past_readiness(
+    ready: Floats, records: Records, laws: Any, rules: Any, none: Floats
+) -> None:
+    """The same shares a year before the opening position."""
+    for kind in range(laws.shape[0]):
+        for age in range(laws.shape[1]):
+            shares = _readiness(records, kind, age, age - 1, rules[kind, age], none)
+            ready[0, kind, age] = laws[kind, age].liquidated_before
+            ready[1, kind, age], ready[2, kind, age] = shares[0], shares[1]
+
+
 @compiled
 def _readiness(
-    records: Records, kind: int, age: int, rule: Rule, terms: Terms
+    records: Records, kind: int, age: int, then: int, rule: Rule, by_missing_quarters: Floats
 ) -> tuple[float, float, float]:
-    counts_quarters = len(records.first_jobs) > 0 and age < rule.full_rate_age
+    """At the age `then`: the shares past the legal age and the full rate, and the coefficient."""
+    counts_quarters = len(records.first_jobs) > 0 and then < rule.full_rate_age
     total = at_full_rate = coefficient = 0.0
     for job in range(len(records.first_jobs) if counts_quarters else 1):
         share = records.shares[job, kind, age] if counts_quarters else 1.0
         for month in range(_BIRTHDAYS if share > 0 else 0):
-            exact_age, missing = age + (month + 0.5) / _BIRTHDAYS, 0
+            exact_age, missing = then + (month + 0.5) / _BIRTHDAYS, 0
             if counts_quarters:
                 since = records.first_jobs[job] + records.lost[kind, age] / 4
-                missing = liquidation.missing_quarters(
-                    quarters_since(since, exact_age), exact_age, rule
-                )
+                quarters = liquidation.quarters_since(since, exact_age)
+                missing = liquidation.missing_quarters(quarters, exact_age, rule)
             total += share
             at_full_rate += share * liquidation.is_ready(exact_age, missing, rule)
             coefficient += share * liquidation.coefficient(
-                rule.coefficient, terms.by_missing_quarters, missing
+                rule.coefficient, by_missing_quarters, missing
             )
-    at_legal_age = min(max(age + 1 - rule.legal_age, 0.0), 1.0)  # Birthdays are spread evenly.
+    at_legal_age = min(max(then + 1 - rule.legal_age, 0.0), 1.0)  # Birthdays are spread evenly.
     total = max(total, 1e-300)
     return at_legal_age, at_full_rate / total, coefficient / total
 

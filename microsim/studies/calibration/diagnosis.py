@@ -14,7 +14,7 @@ _UNDETERMINED = 0.7  # The share of the prior's standard deviation that the targ
 _FAR = 3
 
 
-class Solution(NamedTuple):
+class Optimum(NamedTuple):
     """Everything is in standard deviations: of the priors, and of the fitted targets."""
 
     steps: Floats
@@ -29,7 +29,7 @@ def gap_of(target: Target, figure: float | None) -> float | None:
     return min(figure - target.value, 0.0) if target.at_least else figure - target.value
 
 
-def parameter_table(problem: Problem, values: list[float], solution: Solution) -> pl.DataFrame:
+def parameter_table(problem: Problem, values: list[float], solution: Optimum) -> pl.DataFrame:
     """Each parameter, with its standard deviation once the targets are known."""
     precision = solution.slopes.T @ solution.slopes + np.eye(len(values))
     left = np.sqrt(np.linalg.inv(precision).diagonal())
@@ -63,7 +63,7 @@ def notes_on(parameters: pl.DataFrame, targets: pl.DataFrame) -> list[str]:
     return [f"{text}: {'; '.join(names)}." for text, names in warnings.items() if len(names)]
 
 
-def contradiction(problem: Problem, fitted: pl.DataFrame, solution: Solution) -> str:
+def contradiction(problem: Problem, fitted: pl.DataFrame, solution: Optimum) -> str:
     """The targets that are missed, each with the targets and the bounds that hold it back."""
     lines = [f"{problem.path}: these targets cannot all be met, so no scenario is written."]
     values = [

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 from microsim.errors import InputError
 from microsim.scenario.loading import Scenario
 from microsim.studies.calibration import diagnosis
-from microsim.studies.calibration.diagnosis import Solution, gap_of
+from microsim.studies.calibration.diagnosis import Optimum, gap_of
 from microsim.studies.calibration.targets import DATES, Problem, Target
 from microsim.studies.calibration.trial import Trial, rounded
 from microsim.vocabulary import Floats
@@ -91,7 +91,7 @@ def _solve(
     weight: float,
     start: Floats,
     on_trial: Callable[[], None],
-) -> Solution:
+) -> Optimum:
     def gaps(steps: Floats) -> Floats:
         return gaps_at(*_values(problem, steps))
 
@@ -121,9 +121,9 @@ def _solve(
 
     first = gaps(start)  # A fault at the priors is the user's to hear of.
     if len(start) == 0:
-        return Solution(start, first, np.empty((len(targets), 0)))
+        return Optimum(start, first, np.empty((len(targets), 0)))
     bounds = np.array([(np.array([p.min, p.max]) - p.prior) / p.sd for p in problem.parameters]).T
     found = least_squares(
         residuals, start, slopes, tuple(bounds), ftol=1e-4, xtol=1e-3, max_nfev=_MOST_STEPS
     )
-    return Solution(found.x, found.fun[: len(targets)], np.asarray(found.jac)[: len(targets)])
+    return Optimum(found.x, found.fun[: len(targets)], np.asarray(found.jac)[: len(targets)])

@@ -9,7 +9,7 @@ from microsim.affiliates import salary_law
 from microsim.affiliates.laws import Lawgiver
 from microsim.cohorts.opening import opening_lines
 from microsim.cohorts.pay import Pay, has_known_pay
-from microsim.cohorts.stocks import share_of
+from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
 from microsim.scheme import formulas, measures
 from microsim.scheme.books import Books
@@ -104,7 +104,10 @@ class Opening:
             Pay(self._lines, self._laws, is_fine=True),
             Rulebook(self._inputs.scenario).frozen_terms(self._laws.year),
         )
-        return pay.means(self._laws, terms, heads, known)[0]
+        if self._inputs.members is not None:
+            return pay.means(self._laws, terms, heads, known)[0]
+        # They were a year younger when they earned it.
+        return older(pay.means(self._laws, terms, np.ones_like(heads), known)[0])
 
     def _paid_value(self) -> float:
         books = self._books

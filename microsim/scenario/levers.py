@@ -1,0 +1,133 @@
+"""A lever: a key of a scenario that one number sets, or is added to, from a year on."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from microsim.errors import InputError
+from microsim.scenario.dated import ALWAYS
+from microsim.scenario.draft import Key, all_keys, field_at, nested, split_path
+from microsim.scenario.indices import any_index
+from microsim.scenario.keys import traits_of
+from microsim.scenario.loading import Scenario, load
+from microsim.scenario.overrides import split_key
+from microsim.scenario.steering_rule import VALUES
+from microsim.scenario.timeline import Given, in_force
+from microsim.scenario.varying import BORN, CATEGORY
+from microsim.vocabulary import SEXES
+
+_NUMBER = r"\s*([-+]?[0-9_]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*"
+_RANGE = re.compile(rf"\s*([^=+\s]+)\s*(\+?)={_NUMBER}:{_NUMBER}")
+
+
+@dataclass(frozen=True)
+class Lever:
+    """It acts from `first` to `last`: by default, from the first projected year for good."""
+
+    key: str
+    adds: bool
+    low: float
+    high: float
+    first: int | None = None
+    last: int | None = None
+
+    @property
+    def name(self) -> str:
+        """The key, with a + if the number is added."""
+        return self.key + "+" * self.adds
+
+    def applied(self, scenario: Scenario, value: float) -> Scenario:
+        """The scenario with the lever at a value."""
+        key, raw = self._change(scenario, value)
+        return load(scenario, options=[(f"{self.name}={value:g}", ".".join(key), raw)])
+
+    def document(self, scenario: Scenario, value: float) -> dict[str, Any]:
+        """The same, as the keys of a reform's file."""
+        change: dict[str, Any] = nested(*self._change(scenario, value))
+        return change
+
+    def _change(self, scenario: Scenario, value: float) -> tuple[Key, Any]:
+        key, inner = split_path(split_key(self.key))
+        if key not in all_keys():
+            load(scenario, options=[("vary", self.key, value)])  # This names the likely fix.
+            raise InputError(f"vary: {self.key} is not a key. Name one that holds a number.")
+        field = field_at(key)
+        timeline = scenario.draft.timelines.get(key) or {ALWAYS: Given(field.default, "")}
+
+        def before(year: int) -> Any:
+            return (in_force(timeline, year) or timeline[min(timeline)]).value
+
+        if not traits_of(field).dated:
+            if self.first or self.last:
+                raise InputError(
+                    f"vary: {self.key} cannot be dated. Give it no first or last year."
+                )
+            return key, self._changed(before(ALWAYS), key, inner, value)
+        first = self.first or scenario.assumptions.start + 1
+        end = [] if self.last is None else [self.last + 1]
+        # A plain value replaces all that comes later, up to its end. Any other change follows it.
+        later = [
+            year
+            for year in timeline
+            if year > first and (self.adds or inner or year >= min(end, default=year + 1))
+        ]
+        return key, {
+            str(year): before(year)
+            if end and year >= end[0]
+            else self._changed(before(year), key, inner, value)
+            for year in sorted({first, *later, *end})
+        }
+
+    def _changed(self, old: Any, key: Key, inner: Key, value: float) -> Any:
+        if inner:
+            part: Any = (
+                int(inner[0]) if isinstance(old, list) and inner[0].isdecimal() else inner[0]
+            )
+            parts = dict(enumerate(old)) if isinstance(old, list) else old
+            if not isinstance(parts, Mapping) or (
+                part not in parts and (self.adds or inner[1:] or isinstance(old, list))
+            ):
+                raise InputError(
+                    f"vary: {self.key} is not in the scenario, which has no part {part} there."
+                )
+            changed = {**parts, part: self._changed(parts.get(part), (), inner[1:], value)}
+            return list(changed.values()) if isinstance(old, list) else changed
+        if not self.adds:
+            return value
+        if len(key) == 2 and key[0] == "steering" and key[1] in VALUES:
+            rule = dict(old) if isinstance(old, Mapping) else {"index": old}
+            return rule | {"margin": rule.get("margin", 0) + value}
+        return self._added(old, value)
+
+    def _added(self, old: Any, value: float, is_branches: bool = False) -> Any:
+        if isinstance(old, int | float):
+            return old + value
+        if isinstance(old, str) and self.key.startswith("economy."):
+            index = any_index(old)
+            margin = index.margin + value
+            return f"{index.name} {'-' if margin < 0 else '+'} {abs(margin):.12g}"
+        if isinstance(old, Mapping) and (is_branches or set(old) <= {*SEXES, CATEGORY, BORN}):
+            return {
+                name: self._added(part, value, name in (CATEGORY, BORN))
+                for name, part in old.items()
+            }
+        raise InputError(
+            f"vary: nothing can be added to {self.key}, which is not a number in the scenario. "
+            "Set it with =, or name one part of it."
+        )
+
+
+def read_lever(text: str, first: int | None = None, last: int | None = None) -> Lever:
+    """`KEY=LOW:HIGH` sets a key, and `KEY+=LOW:HIGH` adds to it."""
+    match = _RANGE.fullmatch(text)
+    if match is None or not float(match[3]) < float(match[4]):
+        raise InputError(
+            f'vary: "{text}" is not KEY=LOW:HIGH, with LOW below HIGH. Write scheme.call_rate=1:2 '
+            "to set a key, or steering.service_value+=-0.02:0 to add to it."
+        )
+    if first and last and last < first:
+        raise InputError(
+            f"vary: the last year, {last}, comes before the first, {first}. Swap them."
+        )
+    return Lever(match[1], bool(match[2]), float(match[3]), float(match[4]), first, last)

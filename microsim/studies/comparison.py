@@ -1,0 +1,133 @@
+"""A base and its reforms, lived by the same people."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from microsim.analysis.costs import PAIRED, SAME_PERSON, UNPAIRED, costs_by, costs_of
+from microsim.analysis.findings import (
+    Findings,
+    findings_of,
+    missed_balances,
+    missed_targets,
+    saving,
+)
+from microsim.analysis.lives import DIMENSIONS, measures_by, with_groups
+from microsim.errors import InputError, suggest
+from microsim.readers.inputs import Inputs
+from microsim.studies.pairing import extended, labels_of, refuse_other_people
+from microsim.studies.projection import Options, project
+
+col = pl.col
+
+_GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
+
+
+class Comparison:
+    """What `microsim.compare` returns. Each table has a `scenario` column."""
+
+    years: pl.DataFrame
+    """Each scenario's years, the base first. `extension` marks those after the horizon."""
+    people: pl.DataFrame
+    """What each reform costs each person."""
+    groups: pl.DataFrame
+    """What each reform costs each group."""
+    measures: pl.DataFrame
+    """What each scenario gives each group."""
+    summary: pl.DataFrame
+    """Each scenario's findings and saving, and the share of people who are paired."""
+    notes: list[str]
+    folder: Path | None = None
+    """Where the result was written, if it was."""
+
+    def __init__(self, scenarios: Sequence[Inputs], by: Sequence[str] = ()) -> None:
+        if len(scenarios) < 2:
+            raise InputError("There is nothing to compare. Give a base and at least one reform.")
+        for reform in scenarios[1:]:
+            refuse_other_people(scenarios[0], reform)
+        self._inputs = dict(zip(labels_of(scenarios), scenarios, strict=True))
+        self._horizon = scenarios[0].assumptions.horizon[-1]
+        self._groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
+        self._runs, self._mean_rate = extended(scenarios)
+
+    def __repr__(self) -> str:
+        base, *reforms = self._inputs
+        return f"<Comparison of {', '.join(reforms)} with {base}>"
+
+    def _run(self, threads: int | None, on_year: Callable[[], None] | None = None) -> None:
+        years, people, groups, measures, summary = [], [], [], [], []
+        self.notes, base = [], None
+        for label, inputs in zip(self._inputs, self._runs, strict=True):
+            result = project(inputs, Options(threads=threads, on_year=on_year), None, None)
+            table = result.years.with_columns(extension=col("year") > self._horizon)
+            lives, within = self._lives(result.people, table), table.filter(~col("extension"))
+            missed = [*inputs.notes, *missed_targets(within), *missed_balances(within)]
+            self.notes += [f"{label}: {note}" for note in missed]
+            row = {"scenario": label, **_headline(findings_of(within), within)}
+            if base is None:
+                base, base_years = lives, within
+            else:
+                costs = costs_of(base, lives, self._horizon)
+                lives = _in_groups_of(base, lives)
+                people.append(_labelled(costs, label))
+                groups.append(_labelled(costs_by(costs, self._groupings), label))
+                row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
+            years.append(_labelled(table, label))
+            measures.append(_labelled(self._measures(lives), label))
+            summary.append(row)
+        self.years, self.people = pl.concat(years), pl.concat(people)
+        self.groups, self.measures = _stacked(groups, "line"), _stacked(measures)
+        self.summary = pl.DataFrame(summary, infer_schema_length=None)
+
+    def _lives(self, people: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
+        wages = pl.lit(years["wage_index"]).gather(col("liquidation_year") - years["year"][0])
+        return with_groups(people).with_columns(wage_at_liquidation=wages)
+
+    def _measures(self, lives: pl.DataFrame) -> pl.DataFrame:
+        in_time = lives.filter(col("entry_year").fill_null(0) <= self._horizon).drop("id")
+        ordered = in_time.sort("indexed_pension", maintain_order=True)
+        tables = [measures_by(ordered, by, self._mean_rate) for by in [(), *self._groupings]]
+        return pl.concat(tables, how="diagonal")
+
+
+def _grouping(text: str) -> tuple[str, ...]:
+    names = tuple(name.strip() for name in text.split(","))
+    for name in names:
+        if name not in DIMENSIONS:
+            raise InputError(
+                f'by: people cannot be grouped by "{name}". {suggest(name, DIMENSIONS)}'
+            )
+    return tuple(dict.fromkeys(names))
+
+
+def _in_groups_of(base: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
+    """Someone who is in the base keeps the decile that they have there."""
+    theirs = base.select(*SAME_PERSON, base_decile="decile")
+    joined = lives.join(theirs, on=SAME_PERSON, how="left", maintain_order="left")
+    return joined.with_columns(decile=pl.coalesce("base_decile", "decile"))
+
+
+def _headline(findings: Findings, years: pl.DataFrame) -> dict[str, float | None]:
+    return {
+        "first_deficit": findings.first_deficit,
+        "reserves_exhausted": findings.reserves_exhausted,
+        "final_reserves": years["reserves"][-1],
+        "final_reserve_years": years["reserve_years"][-1],
+    }
+
+
+def _share_paired(costs: pl.DataFrame) -> float | None:
+    """Of the base's people who are there by the horizon, the share that the reform has too."""
+    paired = costs.filter(col("line") == PAIRED)["weight"].sum()
+    lost = costs.filter(col("line") == UNPAIRED, col("only_in") == "base")["weight"].sum()
+    return float(paired) / (float(paired) + float(lost)) if paired or lost else None
+
+
+def _labelled(table: pl.DataFrame, label: str) -> pl.DataFrame:
+    return table.select(pl.lit(label).alias("scenario"), pl.all())
+
+
+def _stacked(tables: list[pl.DataFrame], *more: str) -> pl.DataFrame:
+    first = ["scenario", *more, "by", *DIMENSIONS]
+    return pl.concat(tables, how="diagonal").select(*first, pl.exclude(first))

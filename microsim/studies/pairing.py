@@ -1,0 +1,103 @@
+"""Making scenarios comparable: the same people, the same discount, and lives run to their end."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from microsim.analysis.lives import TRIAL_SPREADS
+from microsim.readers.inputs import Inputs
+from microsim.scenario.dated import Dated
+from microsim.scenario.draft import all_keys, field_at
+from microsim.scenario.indices import Index
+from microsim.scenario.timeline import in_force
+from microsim.scenario.varying import values_in
+from microsim.scheme.economy import growth_in
+from microsim.vocabulary import AGES, GROUPS, MAX_AGE
+
+_FRAME = ("start", "years", "seed", "replication", "scale")
+_OF_THE_OPENING = [
+    *(key for key in all_keys() if key[0] == "population" and key[1] in GROUPS),
+    *(("population", name) for name in ("women", "categories")),
+]
+
+
+def labels_of(scenarios: Sequence[Inputs]) -> list[str]:
+    """Their names, with a number after one that has come before."""
+    labels: list[str] = []
+    for inputs in scenarios:
+        label, count = inputs.assumptions.name, 1
+        while label in labels:
+            count += 1
+            label = f"{inputs.assumptions.name} ({count})"
+        labels.append(label)
+    return labels
+
+
+def refuse_another_frame(base: Inputs, other: Inputs, keys: Sequence[str] = _FRAME) -> None:
+    """Refuse a scenario whose years or draws are not those of the base."""
+    for key in keys:
+        ours, theirs = (getattr(each.assumptions, key) for each in (base, other))
+        if ours != theirs:
+            problem = f"is {theirs:g}, and {ours:g} in {base.scenario.source}"
+            raise other.scenario.fault(
+                key, f"{problem}, so they cannot be paired. Give them the same."
+            )
+
+
+def refuse_other_people(base: Inputs, other: Inputs) -> None:
+    """Refuse a scenario whose opening population is not that of the base."""
+    refuse_another_frame(base, other)
+    problem = f"gives other opening people than {base.scenario.source}, so they cannot be paired."
+    first, second = (
+        pl.DataFrame() if each.members is None else each.members for each in (base, other)
+    )
+    if not first.equals(second):
+        raise other.scenario.fault("population.members", f"{problem} Use the same members.")
+    start = base.assumptions.start
+    for key in _OF_THE_OPENING:
+        given = (
+            in_force(each.scenario.draft.timelines.get(key, {}), start) for each in (base, other)
+        )
+        ours, theirs = (each.value if each else field_at(key).default for each in given)
+        if ours != theirs:
+            fix = f"Date it after {start}." if len(key) == 2 else "Give them the same."
+            raise other.scenario.fault(".".join(key), f"{problem} {fix}", start)
+
+
+def extended(scenarios: Sequence[Inputs]) -> tuple[list[Inputs], float]:
+    """The scenarios run on to the same end, at the first one's discount, and that mean rate."""
+    horizon, start = scenarios[0].assumptions.horizon, scenarios[0].assumptions.start
+    held = [each.read_again(each.scenario.held_after(horizon[-1])) for each in scenarios]
+    years = tuple(range(horizon[0], horizon[-1] + max(map(_years_to_live, held)) + 1))
+    economy = held[0].assumptions.economy
+    rates = [economy.discount.at(year).growth(growth_in(economy, year)) for year in years]
+    discount = Dated(years, tuple(Index(None, rate) for rate in rates))
+    mean_rate = float(np.expm1(np.log1p(rates).mean()))
+    trial_rates = tuple(float((1 + mean_rate) * np.exp(spread) - 1) for spread in TRIAL_SPREADS)
+    longer = []
+    for each in held:
+        theirs = each.assumptions.economy.model_copy(update={"discount": discount})
+        longer.append(each.with_values(years=years[-1] - start, economy=theirs))
+        longer[-1].features = replace(each.features, trial_rates=trial_rates)
+    return longer, mean_rate
+
+
+def _years_to_live(inputs: Inputs) -> int:
+    """The years after the horizon by which all who are there then, and their spouses, are dead."""
+    scenario, population = inputs.assumptions, inputs.assumptions.population
+    laws = [] if set(population.entrants.values) == {0} else values_in(scenario.careers.entry_age)
+    ages = [int(AGES[law > 0][0]) for law in laws]
+    if inputs.members is None:
+        opening = [
+            AGES[law > 0][0] for group in population.groups.values() for law in group.age.leaves()
+        ]
+    else:
+        opening = [inputs.members["age"].to_numpy().min()]
+    youngest = min([*ages, *(int(age) + scenario.years - 1 for age in opening)], default=MAX_AGE)
+    tables = inputs.life_tables.at(scenario.horizon[-1])
+    oldest = max(int((table.rates >= 1).argmax(axis=1).max()) for table in tables)
+    return max(
+        oldest - youngest + abs(scenario.family.husband_older_by) * inputs.features.spouses, 0
+    )

@@ -1,0 +1,132 @@
+"""Finding the value of each lever that just meets a goal."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+from scipy.optimize import brentq
+
+from microsim.analysis.findings import saving
+from microsim.cohorts.limits import notes_on
+from microsim.errors import InputError
+from microsim.readers.inputs import Inputs
+from microsim.scenario.levers import Lever
+from microsim.scenario.loading import Scenario, load
+from microsim.studies.goals import Goal, Projector
+from microsim.studies.projection import Options, project
+
+_DIGITS = 6  # Of the range between the bounds.
+
+
+@dataclass(eq=False)
+class Solution:
+    """What `microsim.solve` returns."""
+
+    values: pl.DataFrame
+    """For each lever: its value, the goal's figure there, and its saving."""
+    reforms: list[Scenario]
+    """A scenario for each lever, which `microsim.run` and `microsim.compare` take."""
+    notes: list[str]
+    _base: Inputs
+    _levers: Sequence[Lever]
+    _goal: Goal
+    folder: Path | None = None
+    """Where the result was written, if it was."""
+
+
+def projector(expected: bool, threads: int | None, on_run: Callable[[], None]) -> Projector:
+    """A function that gives a scenario's yearly table."""
+
+    def years_of(inputs: Inputs) -> pl.DataFrame:
+        years = project(inputs, Options(threads, expected, people=False), None, None).years
+        on_run()
+        return years
+
+    return years_of
+
+
+def solve(
+    base: Inputs, levers: Sequence[Lever], goal: Goal, years_of: Projector, expected: bool
+) -> Solution:
+    """Solve for each lever on its own."""
+    if not levers or len({lever.key for lever in levers}) < len(levers):
+        raise InputError("Name each lever once, and at least one: --vary scheme.call_rate=1:2.")
+    for lever in levers:  # Faults come before any work.
+        _check(base, lever)
+    before, rows, reforms = years_of(base), [], []
+    for lever in levers:
+        value, reached = _search(base, lever, goal, years_of)
+        reforms.append(
+            load(lever.applied(base.scenario, value), {"name": lever.key}).without("description")
+        )
+        saved = saving(before, years_of(base.read_again(reforms[-1])))
+        rows.append((lever.key, lever.adds, float(value), goal.level, reached, saved))
+    values = pl.DataFrame(
+        rows, ["key", "added", "value", "goal", "reached", "saving"], orient="row"
+    )
+    notes = base.notes + (notes_on(base, "the expected projection") if expected else [])
+    return Solution(values, reforms, notes, base, levers, goal)
+
+
+def _check(base: Inputs, lever: Lever) -> None:
+    horizon = base.assumptions.horizon
+    if (lever.first or horizon[0]) not in horizon:
+        raise InputError(
+            f"The reform starts in {lever.first}. Choose from {horizon[0]} to {horizon[-1]}."
+        )
+    for bound in (lever.low, lever.high):
+        lever.applied(base.scenario, bound)
+
+
+def _search(base: Inputs, lever: Lever, goal: Goal, years_of: Projector) -> tuple[float, float]:
+    """The value nearest the limit at which the goal is met, and the goal's figure there."""
+
+    @cache
+    def excess(value: float) -> float:
+        inputs = base.read_again(lever.applied(base.scenario, value))
+        years = years_of(inputs.with_values(years=goal.last_year - base.assumptions.start))
+        return goal.measure(years) - goal.level
+
+    ends = sorted((lever.low, lever.high), key=excess)
+    if not excess(ends[0]) <= 0 <= excess(ends[1]):
+        raise InputError(
+            _out_of_reach(lever, goal, {end: goal.level + excess(end) for end in ends})
+        )
+    decimals = (
+        0
+        if _takes_whole_numbers(base, lever)
+        else _DIGITS - math.ceil(math.log10(lever.high - lever.low))
+    )
+    tried = {ends[1]}
+
+    def on_grid(value: float) -> float:
+        value = min(max(round(value, decimals), lever.low), lever.high)
+        tried.add(value)
+        return excess(value)
+
+    step = 10.0**-decimals
+    root = brentq(on_grid, lever.low, lever.high, xtol=step / 2)
+    on_grid(root + math.copysign(step / 2, ends[1] - ends[0]))
+    value = min((each for each in tried if excess(each) >= 0), key=lambda each: abs(each - root))
+    return value, goal.level + excess(value)
+
+
+def _takes_whole_numbers(base: Inputs, lever: Lever) -> bool:
+    with suppress(InputError):
+        lever.applied(base.scenario, lever.low + min(0.5, (lever.high - lever.low) / 2))
+        return False
+    return True
+
+
+def _out_of_reach(lever: Lever, goal: Goal, figures: dict[float, float]) -> str:
+    nearest = min(figures, key=lambda end: abs(figures[end] - goal.level))
+    verdict = "goes beyond" if figures[nearest] > goal.level else "falls short of"
+    return (
+        f"From {lever.low:g} to {lever.high:g}, {lever.name} always {verdict} {goal.words}. The "
+        f"nearest is {nearest:g}, where {goal.figure} is {figures[nearest]:,.6g}, against "
+        f"{goal.level:,.6g}. Widen the bounds, or change the goal."
+    )

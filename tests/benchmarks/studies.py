@@ -1,0 +1,56 @@
+"""What studies cost, in runs: `python -m tests.benchmarks.studies`. It takes about two minutes."""
+
+import time
+
+import microsim
+from tests.support import python
+
+_PEAK = """
+import resource, microsim
+microsim.compare("reference", "later-liquidation", scale={}, threads=1)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
+
+
+def best(*works, rounds=3):
+    """The best time of each, as they take turns."""
+    times = [[] for _ in works]
+    for _ in range(rounds):
+        for work, taken in zip(works, times, strict=True):
+            began = time.perf_counter()
+            work()
+            taken.append(time.perf_counter() - began)
+    return [min(taken) for taken in times]
+
+
+def comparing(pair):
+    years = microsim.compare(*pair, scale=0.0001).years.height // 2
+
+    def both():
+        return [microsim.run(name, overrides={"years": years}, threads=1).people for name in pair]
+
+    def totals():
+        return [microsim.run(name, overrides={"years": years}, threads=1).years for name in pair]
+
+    with_people, without, compared = best(both, totals, lambda: microsim.compare(*pair, threads=1))
+    print(
+        f"compare {' '.join(pair)}: {compared / with_people:.2f} times both runs over {years} years "
+        f"({compared / without:.2f} if their tables of people are not built)"
+    )
+
+
+def main():
+    comparing(("reference", "later-liquidation"))
+    comparing(("agirc-arrco", "agirc-arrco-freeze"))
+    peaks = {scale: float(python("-c", _PEAK.format(scale)).stdout) for scale in (0.001, 1, 4)}
+    growth = (peaks[4] - peaks[0.001]) / (peaks[1] - peaks[0.001])
+    print(
+        f"compare with 4 times the people: {growth:.2f} times the memory ({peaks[1]:.0f} MB at scale 1)"
+    )
+    (run,) = best(lambda: microsim.run("reference", threads=1), rounds=10)
+    (fit,) = best(lambda: microsim.calibrate("reference"), rounds=1)
+    print(f"calibrate reference: {fit / run:.0f} runs")
+
+
+if __name__ == "__main__":
+    main()

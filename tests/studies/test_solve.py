@@ -1,0 +1,164 @@
+from pathlib import Path
+
+import polars as pl
+import pytest
+import tomli_w
+
+import microsim
+from microsim.scenario.levers import read_lever
+from microsim.scenario.loading import load
+from tests.support import assert_close, small
+
+AILING = small(years=25, scheme__service_value=1.5)
+
+
+@pytest.mark.parametrize("expected", [False, True])
+def test_the_call_rate_that_avoids_a_deficit_is_the_worst_ratio_of_benefits_to_contributions(
+    expected,
+):
+    years = microsim.run(AILING, expected=expected).years[:10]
+    needed = (years["benefits"] / years["contributions"]).max()
+    solution = microsim.solve(
+        AILING, "scheme.call_rate=1:3", no_deficit_until=2010, expected=expected
+    )
+    assert needed <= solution.values["value"].item() < needed + 2e-5
+    assert (
+        microsim.run(solution.reforms[0], expected=expected).years["technical_result"][:10].min()
+        >= 0
+    )
+
+
+def test_a_margin_that_leaves_some_years_of_reserves():
+    solution = microsim.solve(
+        AILING,
+        "steering.service_value+=-0.1:0",
+        reserve_years=2,
+        at=2020,
+        from_year=2003,
+        until_year=2015,
+    )
+    years, margin = microsim.run(solution.reforms[0]).years, solution.values["value"].item()
+    assert_close(years["reserve_years"][19], 2, 1e-4)
+    assert_close(years["service_value_growth"], [0.01] * 2 + [0.01 + margin] * 13 + [0.01] * 10)
+
+
+def test_a_key_that_is_not_dated():
+    years = microsim.run(AILING).years
+    solution = microsim.solve(AILING, "scheme.reserves=0:1e8", reserve_years=0)
+    assert solution.values["value"].item() == pytest.approx(
+        1e6 - years["reserves"][-1] / 1.03**25, abs=200
+    )
+
+
+def test_a_key_of_whole_numbers():
+    scenario = AILING | {
+        "family": {"spouse": 0.8},
+        "scheme": AILING["scheme"] | {"survivors": {"rate": 0.6}},
+    }
+
+    def reserves(age):
+        return microsim.run(scenario, overrides={"scheme.survivors.minimum_age": age}).years[
+            "reserve_years"
+        ][-1]
+
+    goal = (reserves(79) + reserves(80)) / 2
+    assert (
+        microsim.solve(scenario, "scheme.survivors.minimum_age=50:100", reserve_years=goal)
+        .values["value"]
+        .item()
+        == 80
+    )
+
+
+@pytest.mark.parametrize(
+    ("lever", "key", "wanted"),
+    [
+        ("scheme.call_rate=0:9", "call_rate", {"2003": 0.5, "2009": 1.1, "2012": 1.2}),
+        (
+            "scheme.call_rate+=0:9",
+            "call_rate",
+            {"2003": 1.5, "2005": 1.6, "2009": 1.1, "2012": 1.2},
+        ),
+        (
+            "scheme.legal_age+=0:9",
+            "legal_age",
+            {
+                "2003": {"born": {"1950": 60.5, "1960": 62.5}},
+                "2009": {"born": {"1950": 60, "1960": 62}},
+            },
+        ),
+        (
+            "scheme.tranches.0.rate=0:9",
+            "tranches",
+            {"2003": [{"from": 0, "rate": 0.5}], "2009": [{"from": 0, "rate": 0.06}]},
+        ),
+    ],
+)
+def test_a_lever_keeps_the_scenarios_other_dates_and_parts(lever, key, wanted):
+    scenario = small(
+        scheme__call_rate={"2000": 1, "2005": 1.1, "2012": 1.2},
+        scheme__legal_age={"born": {"1950": 60, "1960": 62}},
+        scheme__tranches=[{"from": 0, "rate": 0.06}],
+    )
+    assert read_lever(lever, 2003, 2008).document(load(scenario), 0.5) == {"scheme": {key: wanted}}
+
+
+def test_one_command_compares_four_levers_at_equal_saving(cli):
+    Path("base.toml").write_text(tomli_w.dumps(AILING | {"years": 40, "scale": 5}))
+    Path("freeze.toml").write_text(
+        'extends = "base.toml"\nsteering.service_value = { 2003 = 0, 2005 = "prices" }'
+    )
+    levers = (
+        "steering.service_value+=-0.02:0",
+        "steering.purchase_value+=0:0.05",
+        "scheme.call_rate+=0:0.5",
+        "careers.liquidation_shift=0:4",
+    )
+    options = [word for lever in levers for word in ("--vary", lever)]
+    status, out, _ = cli(
+        "solve",
+        "base.toml",
+        "--same-saving-as",
+        "freeze.toml",
+        "--from",
+        2003,
+        *options,
+        "--compare",
+        "--out",
+        "out",
+    )
+    assert status == 0
+    base, freeze = (microsim.run(name).years for name in ("base.toml", "freeze.toml"))
+    saving = ((freeze["technical_result"] - base["technical_result"]) / base["wage_index"]).sum()
+    assert_close(pl.read_csv("out/summary.csv")["saving"][1:], [saving] * 4, 0.01)
+    file = "out/reform-scheme-call-rate.toml"
+    assert file in out
+    contributions = (base["contributions"] / base["wage_index"])[2:].sum()
+    assert_close(microsim.run(file).years["call_rate"][-1] - 1, saving / contributions, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("vary", "options", "message"),
+    [
+        (
+            "scheme.call_rate=1:1.01",
+            {"no_deficit_until": 2020},
+            "falls short of no deficit until 2020. The nearest is 1.01",
+        ),
+        ("scheme.call_rate=3:4", {"no_deficit_until": 2020}, "goes beyond .* The nearest is 3"),
+        ("scheme.call_rate", {"reserve_years": 1}, "is not KEY=LOW:HIGH"),
+        ("scheme.call_rate=2:1", {"reserve_years": 1}, "LOW below HIGH"),
+        ("scheme.cal_rate=1:2", {"reserve_years": 1}, '"call_rate"'),
+        ("scheme.call_rate=100:200", {"reserve_years": 1}, "Rates are fractions"),
+        ("careers.entry_age+=0:2", {"reserve_years": 1}, "nothing can be added"),
+        ("scheme.tranches.5.rate=0:1", {"reserve_years": 1}, "no part 5"),
+        ("scheme.reserves=0:1", {"reserve_years": 1, "from_year": 2005}, "cannot be dated"),
+        ("scheme.call_rate=1:2", {"reserve_years": 1, "from_year": 1990}, "starts in 1990"),
+        ("scheme.call_rate=1:2", {}, "Give one goal"),
+        ("scheme.call_rate=1:2", {"no_deficit_until": 2500}, "from 2001 to 2025"),
+    ],
+)
+def test_what_cannot_be_solved_says_why(vary, options, message):
+    with pytest.raises(microsim.InputError, match=message):
+        microsim.solve(AILING, vary, out="out", **options)
+    assert not Path("out").exists()
