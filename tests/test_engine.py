@@ -61,7 +61,7 @@ def test_lives_streamed_to_disk_are_those_kept_in_memory():
 
 def test_growing_the_store_changes_nothing(monkeypatch):
     roomy = microsim.run(small(years=60), scale=20)
-    monkeypatch.setattr(store, "_FEWEST_BLOCKS", 1)
+    monkeypatch.setattr(population, "Store", lambda _, *others: store.Store(1, *others))
     tight = microsim.run(small(years=60), scale=20)
     assert_frame_equal(tight.people, roomy.people, check_exact=True)
 

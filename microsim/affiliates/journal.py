@@ -69,7 +69,7 @@ class Journal:
         return self._lives_in(np.flatnonzero(self.population.store.blocks.size))
 
     def _lives_in(self, blocks: Integers) -> Iterator[pl.DataFrame]:
-        rows = self.population.store.blocks.size[blocks].cumsum() // (_BLOCKS_AT_A_TIME * BLOCK)
+        rows = self.population.store.blocks.size[blocks].cumsum() // (2 * _BLOCKS_AT_A_TIME * BLOCK)
         for some in np.split(blocks, np.flatnonzero(np.diff(rows)) + 1):
             yield records.lives_frame(self.population, some, self.books)
 

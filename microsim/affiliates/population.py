@@ -13,7 +13,7 @@ from microsim.affiliates.newcomers import Newcomers, place
 from microsim.affiliates.origins import origins_of
 from microsim.affiliates.phases.arrivals import Origins
 from microsim.affiliates.register import Register
-from microsim.affiliates.state import WAITING
+from microsim.affiliates.state import BLOCK, WAITING
 from microsim.affiliates.store import Store, new_scratch, unused_columns
 from microsim.affiliates.tally import gather_cells
 from microsim.affiliates.threads import Threads
@@ -22,7 +22,7 @@ from microsim.scenario.pyramids import category_shares, shares_in
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.measures import LABELS, MEASURES
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, STATUSES, Floats, Integers
+from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, SEXES, STATUSES, Floats, Integers
 
 
 class Population:
@@ -33,7 +33,9 @@ class Population:
         scenario = self._scenario
         agents = opening.opening_people(inputs) * scenario.scale
         unused = unused_columns(inputs.features, inputs.members is not None)
-        self.store = Store(agents * (3 + scenario.years / 40), 1 / scenario.scale, unused)
+        cohorts = len(scenario.categories) * len(SEXES) * (2 * len(AGES) + scenario.years)
+        rows = agents * (3 + scenario.years / 40) + cohorts * BLOCK
+        self.store = Store(rows, 1 / scenario.scale, unused)
         self.store.check_room(agents)
         self.register = Register()
         self._scratch = [new_scratch() for _ in range(threads.count)]

@@ -16,6 +16,7 @@ from microsim.affiliates.state import (
     WIDOWED,
     People,
 )
+from microsim.scenario.features import Features
 from microsim.scenario.schema.people import SPELLS
 from microsim.vocabulary import SEXES, STATUSES, Integers
 
@@ -90,27 +91,30 @@ def _paid_since(first_year: int) -> pl.Expr:
     return pl.when(_WAS_IN_PAYMENT).then(first_year).otherwise(_if_set("liquidation_year"))
 
 
-def _benefits(annuities: Annuities, first_year: int) -> tuple[pl.Expr, pl.Expr]:
+def _benefits(annuities: Annuities, first_year: int, features: Features) -> tuple[pl.Expr, pl.Expr]:
     """The present value of what they were paid, and of what their spouse was."""
-    since, death = _paid_since(first_year), _if_set("death_year")
-    pension = (col("pension_points") + col("bonus_points")) * annuities.value(since, death)
-    temporary = col("temporary_points") * annuities.value(since, death, col("temporary_end"))
-    lump_sum = col("lump_sum_points") * annuities.value(since, None, since + 1)
-    survivor = col("survivor_points") * annuities.value(
-        _if_set("survivor_year"), _if_set("spouse_death_year")
-    )
-    return pl.when(_IS_PAID_OFF).then(lump_sum).otherwise(pension + temporary), survivor
+    since, death, survivor = _paid_since(first_year), _if_set("death_year"), pl.lit(0.0)
+    own = (col("pension_points") + col("bonus_points")) * annuities.value(since, death)
+    if features.temporary:
+        own += col("temporary_points") * annuities.value(since, death, col("temporary_end"))
+    if features.lump_sums:
+        lump_sum = col("lump_sum_points") * annuities.value(since, None, since + 1)
+        own = pl.when(_IS_PAID_OFF).then(lump_sum).otherwise(own)
+    if features.spouses:
+        years = (_if_set("survivor_year"), _if_set("spouse_death_year"))
+        survivor = col("survivor_points") * annuities.value(*years)
+    return own, survivor
 
 
-def _lifetimes(books: list[dict[str, Any]], rates: tuple[float, ...]) -> dict[str, pl.Expr]:
+def _lifetimes(books: list[dict[str, Any]], features: Features) -> dict[str, pl.Expr]:
     """The further columns of a comparison."""
     first, since = books[0]["year"], _paid_since(books[0]["year"])
     wages = pl.lit(pl.Series([year["wage_index"] for year in books])).gather(since - first)
     has_spouse_left = col("status").is_in([WIDOWED, WAITING])
     own = pl.coalesce(_if_set("death_year") + 0.5, books[-1]["year"] + 1) - since
     columns = {name: col(name) for name in ("key", "opening_points", "earnings_pv", *TRIAL_COLUMNS)}
-    for name, rate in zip(TRIAL_COLUMNS, rates, strict=True):
-        theirs, spouses = _benefits(Annuities(books, rate), first)
+    for name, rate in zip(TRIAL_COLUMNS, features.trial_rates, strict=True):
+        theirs, spouses = _benefits(Annuities(books, rate), first, features)
         columns[name.replace("paid", "received")] = theirs + spouses
     return columns | {
         "mean_pay": pl.when(col("years_worked") > 0).then(col("indexed_pay") / col("years_worked")),
@@ -128,8 +132,9 @@ def lives_frame(
     """A row for each person of some blocks: the layout of `people.parquet`."""
     annuities, people = Annuities(books), state_frame(population, blocks)
     liquidated, death = _if_set("liquidation_year"), _if_set("death_year")
-    own, survivor = _benefits(annuities, books[0]["year"])
-    if rates := population.inputs.features.trial_rates:
+    features = population.inputs.features
+    own, survivor = _benefits(annuities, books[0]["year"], features)
+    if features.trial_rates:
         more = population.store.copy_rows(blocks, ("key", *LIFETIME_COLUMNS))
         people = people.with_columns(**more)
     kinds = kinds_named(col("kind"), population.inputs.assumptions.categories)
@@ -159,6 +164,6 @@ def lives_frame(
         children="children",
         quarters=col("quarters").clip(lower_bound=0),
         income_twentieth=col("twentieth") + 1,
-        **_lifetimes(books, rates) if rates else {},
+        **_lifetimes(books, features) if features.trial_rates else {},
     )
     return lives.collect(engine="in-memory")

@@ -15,7 +15,6 @@ from microsim.vocabulary import Floats, Integers
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-_FEWEST_BLOCKS = 1024
 _CACHE_LINE, _PAGE = 64, 4096
 
 
@@ -71,12 +70,12 @@ def new_scratch(size: int = BLOCK) -> Scratch:
 class Store:
     """The people's columns and their blocks. A row's number is its block × `BLOCK` + its place."""
 
-    def __init__(self, agents: float, usual_weight: float, unused: Collection[str]) -> None:
+    def __init__(self, rows: float, usual_weight: float, unused: Collection[str]) -> None:
         self._usual_weight, self._unused = usual_weight, unused
         row_bytes = sum(kind.itemsize for name, kind in _PEOPLE.items() if name not in unused)
         self._most_agents = _memory() // row_bytes
         # Memory that is never written costs nothing, so it is reserved generously.
-        self._allocate(max(_FEWEST_BLOCKS, int(min(agents, self._most_agents)) // BLOCK))
+        self._allocate(int(min(rows, self._most_agents)) // BLOCK + 1)
         self.people.weight[0] = usual_weight
         self._weight_lines = 1
 

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from microsim.analysis import weighted
+from microsim.analysis.groups import DIMENSIONS, IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
-from microsim.analysis.lives import DIMENSIONS, IS_WHOLE, aggregated
-from microsim.analysis.weighted import total
 
 col = pl.col
 
 PAIRED, UNPAIRED, LATER, THIRD_PARTIES = LINES = ("paired", "unpaired", "later", "third_parties")
 """Each euro of a reform's saving is on one of these lines."""
 
-SAME_PERSON = ("key", "birth_year", "sex", "category", "weight")
+_SAME_PERSON = ("birth_year", "sex", "category", "weight")
 _IDENTITY = (
     "id",
     "weight",
@@ -22,19 +20,32 @@ _IDENTITY = (
     *(name for name in DIMENSIONS if name != "status_at_start"),
 )
 _AMOUNTS = ("contributions_pv", "benefits_pv", "third_party_pv", "years_retired")
+_SUMMED = (
+    *("extra_contributions", "lost_benefits", "base_benefits", "base_earnings"),
+    *("first_pension_change", "years_retired_change", "base_years_retired"),
+)
 _A_CENT = 0.005
 
 
-def costs_of(base: pl.DataFrame, reform: pl.DataFrame, horizon: int) -> pl.DataFrame:
-    """A row for each person of either run. Someone who is missing from one has no flows there."""
-    changed = (*_AMOUNTS, "first_pension", "finished")
-    theirs = reform.lazy().select(*SAME_PERSON, col(changed).name.prefix("new_"))
-    in_base = base.lazy().join(theirs, on=SAME_PERSON, how="left", maintain_order="left")
-    added = (
-        reform.lazy()
-        .join(base.lazy().select(SAME_PERSON), on=SAME_PERSON, how="anti", maintain_order="left")
-        .select(*_IDENTITY, "entry_year", col(changed).name.prefix("new_"))
+def rows_in(base: pl.DataFrame, reform: pl.DataFrame) -> pl.Series:
+    """For each person of the reform, their row in the base, if the same person is there."""
+    theirs = base.select("key", *_SAME_PERSON).with_row_index("row")
+    both = reform.select("key", *_SAME_PERSON).join(
+        theirs, on="key", how="left", maintain_order="left"
     )
+    is_same = pl.all_horizontal(col(name) == col(f"{name}_right") for name in _SAME_PERSON)
+    return both.select(pl.when(is_same).then("row")).to_series()
+
+
+def costs_of(
+    base: pl.DataFrame, reform: pl.DataFrame, rows: pl.Series, horizon: int
+) -> pl.DataFrame:
+    """A row for each person of either run. Someone who is missing from one has no flows there."""
+    changed = col(*_AMOUNTS, "first_pension", "finished").name.prefix("new_")
+    counterparts = pl.repeat(None, base.height, dtype=rows.dtype, eager=True)
+    counterparts.scatter(rows.drop_nulls(), rows.is_not_null().arg_true())
+    in_base = base.hstack(reform.select(changed).select(pl.all().gather(counterparts))).lazy()
+    added = reform.lazy().filter(rows.is_null()).select(*_IDENTITY, "entry_year", changed)
     paired = col("finished").is_not_null() & col("new_finished").is_not_null()
     change = {name: col(f"new_{name}").fill_null(0) - col(name).fill_null(0) for name in _AMOUNTS}
     cost = change["contributions_pv"] - change["benefits_pv"]
@@ -70,46 +81,64 @@ def costs_of(base: pl.DataFrame, reform: pl.DataFrame, horizon: int) -> pl.DataF
 
 def costs_by(people: pl.DataFrame, groupings: Sequence[Sequence[str]]) -> pl.DataFrame:
     """The lines that add up to the whole saving, then the paired people by each grouping."""
-    paired = people.filter(col("line") == PAIRED)
-    totals = {"people": col("weight").sum(), "agents": pl.len(), "total_cost": total(col("cost"))}
-    tables = [aggregated(paired, [], totals | _figures()).with_columns(line=pl.lit(PAIRED))]
-    tables += [
-        aggregated(
-            people.select("weight", "cost", "line").filter(col("line") == line), [], totals
-        ).with_columns(line=pl.lit(line))
+    amounts = _amounts()
+    needed = {name for each in amounts.values() for name in each.meta.root_names()}
+    paired = people.select(*needed, *DIMENSIONS).filter(people["line"] == PAIRED)
+    cells = sums_by_cell(paired.with_columns(cell_of(paired)), amounts)
+    everybody, *groups = (
+        sums_by(cells, by).select("by", *by, line=pl.lit(PAIRED), **_figures())
+        for by in [(), *groupings]
+    )
+    totals = {name: amounts[name].sum() for name in ("people", "total_cost")} | {
+        "agents": pl.len().cast(pl.Int64)
+    }
+    others = [
+        people.select("weight", "cost")
+        .filter(people["line"] == line)
+        .select(**totals, line=pl.lit(line))
         for line in (UNPAIRED, LATER)
     ]
-    third = {"total_cost": total(col("third_party_cost"))}
-    tables.append(aggregated(people, [], third).with_columns(line=pl.lit(THIRD_PARTIES)))
-    whole = sum(table["total_cost"].item() for table in tables)
-    tables += [
-        aggregated(paired, by, totals | _figures()).with_columns(line=pl.lit(PAIRED))
-        for by in groupings
-    ]
-    return pl.concat(tables, how="diagonal").with_columns(
-        share_of_total=ratio(col("total_cost"), pl.lit(whole))
+    third = (col("weight") * col("third_party_cost")).sum()
+    others.append(people.select(total_cost=third, line=pl.lit(THIRD_PARTIES)))
+    lines = pl.concat([everybody, *others], how="diagonal").with_columns(by=pl.lit("all"))
+    return pl.concat([lines, *groups], how="diagonal").with_columns(
+        share_of_total=ratio(col("total_cost"), pl.lit(lines["total_cost"].sum()))
     )
 
 
+def _amounts() -> dict[str, pl.Expr]:
+    """What is added up over people."""
+    weight, cost = col("weight"), col("cost")
+    weighted = {
+        "total_cost": cost,
+        "losers": cost > _A_CENT,
+        "winners": cost < -_A_CENT,
+        "cost_of_whole_lives": cost * col("base_earnings").is_not_null(),
+        "changed_pensions": col("base_first_pension") * col("first_pension_change").is_not_null(),
+        **{f"squares_{power}": weight * cost**power for power in (1, 2)},
+        "squares_0": weight,
+    } | {name: col(name) for name in _SUMMED}
+    counts = {"people": weight, "agents": weight.is_not_null().cast(pl.Int64)}
+    return counts | {name: weight * amount for name, amount in weighted.items()}
+
+
 def _figures() -> dict[str, pl.Expr]:
-    cost = col("cost")
-
-    def relative(change: pl.Expr, level: str) -> pl.Expr:
-        is_known = change.is_not_null() & col(level).is_not_null()
-        return ratio(total(change * is_known), total(col(level) * is_known))
-
+    """The standard error is that of the weighted mean, with the agents as independent draws."""
+    people, agents = col("people"), col("agents")
+    mean = ratio(col("total_cost"), people)
+    squares = col("squares_2") - 2 * mean * col("squares_1") + mean**2 * col("squares_0")
+    means = ("losers", "winners", "extra_contributions", "lost_benefits", "years_retired_change")
     return {
-        "mean_cost": weighted.mean(cost),
-        "standard_error": weighted.standard_error(cost),
-        "losers": weighted.mean(cost > _A_CENT),
-        "winners": weighted.mean(cost < -_A_CENT),
-        "extra_contributions": weighted.mean(col("extra_contributions")),
-        "lost_benefits": weighted.mean(col("lost_benefits")),
-        "cost_over_benefits": relative(cost, "base_benefits"),
-        "cost_over_earnings": relative(cost, "base_earnings"),
-        "first_pension_change": relative(col("first_pension_change"), "base_first_pension"),
-        "years_retired_change": weighted.mean(col("years_retired_change")),
-        "share_of_retirement_lost": relative(
-            -col("years_retired_change") + 0.0, "base_years_retired"
+        "people": people,
+        "agents": agents,
+        "total_cost": col("total_cost"),
+        "mean_cost": mean,
+        "standard_error": ratio(squares.clip(lower_bound=0) * agents, agents - 1).sqrt() / people,
+        **{name: ratio(col(name), people) for name in means},
+        "cost_over_benefits": ratio(col("total_cost"), col("base_benefits")),
+        "cost_over_earnings": ratio(col("cost_of_whole_lives"), col("base_earnings")),
+        "first_pension_change": ratio(col("first_pension_change"), col("changed_pensions")),
+        "share_of_retirement_lost": ratio(
+            0.0 - col("years_retired_change"), col("base_years_retired")
         ),
     }

@@ -1,90 +1,91 @@
-"""Groups of lives, and what a scheme gives each group: returns, replacement and inequality."""
+"""What a scheme gives each group of lives: returns, replacement and inequality."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
-from microsim.affiliates.register import ENTRANT
 from microsim.affiliates.state import TRIAL_COLUMNS
-from microsim.analysis import weighted
+from microsim.analysis.groups import IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
-from microsim.analysis.weighted import total
-from microsim.vocabulary import Floats
+from microsim.analysis.inequality import inequality
+from microsim.vocabulary import SEXES, Floats
 
 col = pl.col
 
-DIMENSIONS = ("generation", "decade", "sex", "category", "status_at_start", "decile")
 TRIAL_SPREADS = (-0.02, 0.0, 0.02)
 """The trial discount rates are these, in logs, above the mean rate of the run."""
 
-IS_WHOLE = (col("status_at_start") == ENTRANT) & col("finished")
-"""All of the life's flows lie within the run."""
+_FLOWS = [*TRIAL_COLUMNS, *(name.replace("paid", "received") for name in TRIAL_COLUMNS)]
 
 
-def with_groups(lives: pl.DataFrame) -> pl.DataFrame:
-    """The lives with their generation and their decile of income within it.
-
-    Those who work are ranked by their mean pay, and the others, apart, by their opening points.
-    Ties are broken by lot.
-    """
-    is_entrant = col("status_at_start") == ENTRANT
-    works = is_entrant | ((col("status_at_start") == "contributor") & col("mean_pay").is_not_null())
-    ranked = (
-        lives.lazy()
-        .select(
-            "weight",
-            "key",
-            row=pl.int_range(pl.len()),
-            peers=col("birth_year") * 2 + works,
-            income=pl.when(works).then(col("mean_pay").fill_null(0)).otherwise("opening_points"),
-        )
-        .sort("income", "key")
+def measures_by(
+    lives: pl.DataFrame, groupings: Sequence[Sequence[str]], mean_rate: float
+) -> pl.DataFrame:
+    """The measures of each group of each grouping."""
+    lives = lives.with_columns(cell_of(lives))
+    cells = sums_by_cell(lives, _amounts())
+    pensions = (
+        lives.select("indexed_pension", "weight", "cell")
+        .drop_nulls()
+        .sort("indexed_pension", maintain_order=True)
     )
-    rank = ((col("weight").cum_sum() - col("weight") / 2) / col("weight").sum()).over("peers")
-    found = ranked.select("row", decile=(10 * rank).cast(pl.Int64) + 1).collect(engine="in-memory")
-    deciles = np.empty(lives.height, np.int64)
-    deciles[found["row"].to_numpy()] = found["decile"].to_numpy()
-    born = col("birth_year")
-    return lives.with_columns(generation=born, decade=born // 10 * 10, decile=deciles)
+    values, weights, codes = (column.to_numpy() for column in pensions)
+    position = np.zeros(cells["cell"].to_numpy().max(initial=0) + 1, np.int64)
+    position[cells["cell"].to_numpy()] = np.arange(cells.height)
+    positions, tables = position[codes], []
+    for by in groupings:
+        sums = sums_by(cells, by)
+        numbered = sums.select(by).with_row_index("group")
+        groups = (
+            cells.join(numbered, on=by, how="left", maintain_order="left")["group"].to_numpy()
+            if by
+            else np.zeros(cells.height)
+        )
+        spread = inequality(values, weights, groups.astype(np.int64)[positions], sums.height)
+        rates = pl.Series(_rate_of_return(sums.select(_FLOWS).to_numpy(), mean_rate)).fill_nan(None)
+        tables.append(
+            sums.select("by", *by, "people", **_ratios(), internal_rate_of_return=rates).hstack(
+                spread
+            )
+        )
+    return pl.concat(tables, how="diagonal")
 
 
-def measures_by(lives: pl.DataFrame, by: Sequence[str], mean_rate: float) -> pl.DataFrame:
-    """The measures of each group. `lives` are in the order of their `indexed_pension`."""
-    pension, whole = col("indexed_pension"), col("weight") * IS_WHOLE
-    from_work = col("last_salary").is_not_null() & col("first_pension").is_not_null()
-    of_sex = {sex: weighted.mean(pl.when(col("sex") == sex).then(pension)) for sex in "FM"}
-    flows = [*TRIAL_COLUMNS, *(name.replace("paid", "received") for name in TRIAL_COLUMNS)]
+def _amounts() -> dict[str, pl.Expr]:
+    weight, pension, whole = col("weight"), col("indexed_pension"), col("weight") * IS_WHOLE
+    retires = weight * col("first_pension").is_not_null()
+    from_work = retires * col("last_salary").is_not_null() / col("wage_at_liquidation")
     # Generations are pooled by age, not by date: each one's flows are valued at its own birth.
     at_birth = [whole * (spread * (col("birth_year") - 2000)).exp() for spread in TRIAL_SPREADS] * 2
-    measures = {
-        "people": col("weight").sum(),
-        "replacement_rate": ratio(
-            total(from_work * col("first_pension") / col("wage_at_liquidation")),
-            total(from_work * col("last_salary") / col("wage_at_liquidation")),
-        ),
-        "recovery_rate": ratio(
-            (whole * col("benefits_pv")).sum(), (whole * col("contributions_pv")).sum()
-        ),
-        "years_retired": weighted.mean(
-            pl.when(col("first_pension").is_not_null()).then("years_retired")
-        ),
-        "mean_pension": weighted.mean(pension),
-        "median_pension": weighted.quantile(pension, 0.5),
-        "gini": weighted.gini(pension),
-        "decile_ratio": ratio(weighted.quantile(pension, 0.9), weighted.quantile(pension, 0.1)),
-        "gender_gap": 1 - ratio(of_sex["F"], of_sex["M"]),
-    } | {name: (col(name) * factor).sum() for name, factor in zip(flows, at_birth, strict=True)}
-    groups = aggregated(lives, by, measures)
-    rates = _rate_of_return(groups.select(flows).to_numpy(), mean_rate)
-    return groups.drop(flows).with_columns(internal_rate_of_return=pl.Series(rates).fill_nan(None))
+    return {
+        "people": weight,
+        "first_pensions": from_work * col("first_pension"),
+        "last_salaries": from_work * col("last_salary"),
+        "benefits": whole * col("benefits_pv"),
+        "contributions": whole * col("contributions_pv"),
+        "retiring": retires,
+        "years": retires * col("years_retired"),
+        **{f"pensions_{sex}": weight * pension * (col("sex") == sex) for sex in SEXES},
+        **{
+            f"pensioners_{sex}": weight * pension.is_not_null() * (col("sex") == sex)
+            for sex in SEXES
+        },
+        **{name: col(name) * factor for name, factor in zip(_FLOWS, at_birth, strict=True)},
+    }
 
 
-def aggregated(lives: pl.DataFrame, by: Sequence[str], figures: dict[str, pl.Expr]) -> pl.DataFrame:
-    """Some figures for each group, in order, with a column `by` that names the grouping."""
-    frame = lives.lazy()
-    groups = frame.group_by(by).agg(**figures).sort(by) if by else frame.select(**figures)
-    return groups.with_columns(by=pl.lit(",".join(by) or "all")).collect(engine="in-memory")
+def _ratios() -> dict[str, pl.Expr]:
+    women, men = (ratio(col(f"pensions_{sex}"), col(f"pensioners_{sex}")) for sex in SEXES)
+    return {
+        "replacement_rate": ratio(col("first_pensions"), col("last_salaries")),
+        "recovery_rate": ratio(col("benefits"), col("contributions")),
+        "years_retired": ratio(col("years"), col("retiring")),
+        "mean_pension": ratio(
+            col("pensions_F") + col("pensions_M"), col("pensioners_F") + col("pensioners_M")
+        ),
+        "gender_gap": 1 - ratio(women, men),
+    }
 
 
 def _rate_of_return(values: Floats, mean_rate: float) -> Floats:

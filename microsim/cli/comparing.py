@@ -45,10 +45,9 @@ def solve_with_progress(
     solution.write_solution(folder, found, comparison, expected)
     for sentence, file in zip(solution.sentences(found), solution.reform_files(found), strict=True):
         terminal.say(f"{sentence}\n  {folder.path / file}")
+    terminal.notes(found.notes)
     if comparison:
         _print(comparison)
-    else:
-        terminal.notes(found.notes)
     terminal.say(f"\nReport: {folder.path / 'report.html'}")
 
 

@@ -26,6 +26,7 @@ def figures(comparison: Comparison) -> list[Figure]:
         col("agents")
         >= min(_FEWEST_AGENTS, comparison.groups["agents"].drop_nulls().to_numpy().max() // 100)
     )
+    groups = groups.filter(pl.coalesce("generation", "decade") <= comparison._last_generation)
     generations = groups.filter(col("by") == "generation")
     born = year_axis(title="Year of birth")
 

@@ -47,7 +47,10 @@ def _of_reform(comparison: Comparison, base: dict[str, Any], reform: dict[str, A
     left = (
         f"It leaves later generations {_left(reform)} in {end}, against {_left(base)} without it."
     )
-    return [f"{first} {left}", " ".join([*_who_pays(groups), _winners(groups, reform)])]
+    return [
+        f"{first} {left}",
+        " ".join([*_who_pays(groups, comparison._last_generation), _winners(groups, reform)]),
+    ]
 
 
 def _left(row: dict[str, Any]) -> str:
@@ -56,7 +59,7 @@ def _left(row: dict[str, Any]) -> str:
     return f"{'a debt' if amount < 0 else 'reserves'} of {euros(abs(amount))}{size}"
 
 
-def _who_pays(groups: pl.DataFrame) -> list[str]:
+def _who_pays(groups: pl.DataFrame, last_generation: int) -> list[str]:
     statuses = groups.filter(col("by") == "status_at_start").sort("total_cost", descending=True)
     said = []
     for verb, sign in (("cost", 1), ("gain", -1)):
@@ -66,12 +69,18 @@ def _who_pays(groups: pl.DataFrame) -> list[str]:
         if parts := [f"{euros(abs(cost))} for {_WHO[status]}" for status, cost in rows.rows()]:
             said.append(f"Over a life, the mean {verb} is {_listed(parts)}.")
     decades = groups.filter(col("by") == "decade", col("cost_over_benefits") > 0.0005)
-    decades = decades.filter(col("people") > 0.01 * col("people").sum())
+    decades = decades.filter(
+        col("people") > 0.01 * col("people").sum(), col("decade") <= last_generation
+    )
     if not decades.is_empty():
-        decade, share = (
-            decades.sort("cost_over_benefits").select("decade", "cost_over_benefits").row(-1)
+        share = col("cost_over_benefits")
+        most = decades.filter(share >= 0.98 * share.max())
+        first, last = most["decade"][[0, -1]]
+        born = f"in the {first}s" if first == last else f"between the {first}s and the {last}s"
+        highest = most.select(share.max()).item()
+        said.append(
+            f"The burden is heaviest for those born {born}: {highest:.1%} of their benefits."
         )
-        said.append(f"Those born in the {decade}s bear the most: {share:.1%} of their benefits.")
     return said
 
 
@@ -79,10 +88,12 @@ def _winners(groups: pl.DataFrame, reform: dict[str, Any]) -> str:
     everybody = groups.filter(col("by") == "all", col("line") == PAIRED).row(0, named=True)
     if everybody["losers"] is None:
         return "Nobody is in both scenarios."
-    return (
-        f"Of the {reform['paired']:.1%} of people who are in both scenarios, "
-        f"{everybody['losers']:.0%} lose and {everybody['winners']:.0%} gain."
+    among = (
+        "In all"
+        if reform["paired"] == 1
+        else f"Of the {reform['paired']:.1%} who are in both scenarios"
     )
+    return f"{among}, {everybody['losers']:.0%} lose and {everybody['winners']:.0%} gain."
 
 
 def summary_table(comparison: Comparison) -> Table:
@@ -145,8 +156,7 @@ def lines_table(comparison: Comparison, name: str) -> Table:
     ]
     footnote = (
         f"Present values, up to {comparison.years['year'][-1]}. The lives of those who join after "
-        f"{comparison._horizon} are cut short there, so their line has more of their "
-        "contributions than of their pensions."
+        f"{comparison._horizon} are cut short there, so their line is only part of their cost."
     )
     return Table(f"Who pays for {name}", headers, rows, footnote)
 

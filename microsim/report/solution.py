@@ -64,7 +64,8 @@ def write_solution(
         if comparison:
             write_tables(staging, comparison)
             compared = page_of(comparison, texts)
-            page = replace(compared, findings=[*page.findings, *compared.findings])
+            findings, notes = [*page.findings, *compared.findings], [*page.notes, *compared.notes]
+            page = replace(compared, findings=findings, notes=notes)
         page.write(staging)
         levers = [f"{lever.name}={lever.low:g}:{lever.high:g}" for lever in solution._levers]
         write_manifest(staging, "solve", {"goal": goal.words, "vary": levers, "expected": expected})

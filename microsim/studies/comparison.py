@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
-from microsim.analysis.costs import PAIRED, SAME_PERSON, UNPAIRED, costs_by, costs_of
+from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_in
 from microsim.analysis.findings import (
     Findings,
     findings_of,
@@ -13,7 +14,8 @@ from microsim.analysis.findings import (
     missed_targets,
     saving,
 )
-from microsim.analysis.lives import DIMENSIONS, measures_by, with_groups
+from microsim.analysis.groups import DIMENSIONS, with_groups
+from microsim.analysis.lives import measures_by
 from microsim.errors import InputError, suggest
 from microsim.readers.inputs import Inputs
 from microsim.studies.pairing import extended, labels_of, refuse_other_people
@@ -51,6 +53,17 @@ class Comparison:
         self._groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
         self._runs, self._mean_rate = extended(scenarios)
 
+    @property
+    def _last_generation(self) -> int:
+        """Of later ones, only those who join young are there by the horizon."""
+        scenario = next(iter(self._inputs.values())).assumptions
+        laws = scenario.careers.entry_age.at(self._horizon).leaves()
+        age = max(int(np.searchsorted(law.cumsum(), 0.9)) for law in laws)
+        present = (
+            self.people.lazy().filter(col("entry_year").is_null()).select(col("generation").max())
+        )
+        return max(self._horizon - 1 - age, present.collect().item() or 0)
+
     def __repr__(self) -> str:
         base, *reforms = self._inputs
         return f"<Comparison of {', '.join(reforms)} with {base}>"
@@ -68,8 +81,10 @@ class Comparison:
             if base is None:
                 base, base_years = lives, within
             else:
-                costs = costs_of(base, lives, self._horizon)
-                lives = _in_groups_of(base, lives)
+                rows = rows_in(base, lives)
+                costs = costs_of(base, lives, rows, self._horizon)
+                # Someone who is in the base keeps the decile that they have there.
+                lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
                 people.append(_labelled(costs, label))
                 groups.append(_labelled(costs_by(costs, self._groupings), label))
                 row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
@@ -82,13 +97,11 @@ class Comparison:
 
     def _lives(self, people: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
         wages = pl.lit(years["wage_index"]).gather(col("liquidation_year") - years["year"][0])
-        return with_groups(people).with_columns(wage_at_liquidation=wages)
+        return with_groups(people, self._horizon).with_columns(wage_at_liquidation=wages)
 
     def _measures(self, lives: pl.DataFrame) -> pl.DataFrame:
-        in_time = lives.filter(col("entry_year").fill_null(0) <= self._horizon).drop("id")
-        ordered = in_time.sort("indexed_pension", maintain_order=True)
-        tables = [measures_by(ordered, by, self._mean_rate) for by in [(), *self._groupings]]
-        return pl.concat(tables, how="diagonal")
+        in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= self._horizon)
+        return measures_by(in_time, [(), *self._groupings], self._mean_rate)
 
 
 def _grouping(text: str) -> tuple[str, ...]:
@@ -99,13 +112,6 @@ def _grouping(text: str) -> tuple[str, ...]:
                 f'by: people cannot be grouped by "{name}". {suggest(name, DIMENSIONS)}'
             )
     return tuple(dict.fromkeys(names))
-
-
-def _in_groups_of(base: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
-    """Someone who is in the base keeps the decile that they have there."""
-    theirs = base.select(*SAME_PERSON, base_decile="decile")
-    joined = lives.join(theirs, on=SAME_PERSON, how="left", maintain_order="left")
-    return joined.with_columns(decile=pl.coalesce("base_decile", "decile"))
 
 
 def _headline(findings: Findings, years: pl.DataFrame) -> dict[str, float | None]:
@@ -119,6 +125,7 @@ def _headline(findings: Findings, years: pl.DataFrame) -> dict[str, float | None
 
 def _share_paired(costs: pl.DataFrame) -> float | None:
     """Of the base's people who are there by the horizon, the share that the reform has too."""
+    costs = costs.select("line", "only_in", "weight")
     paired = costs.filter(col("line") == PAIRED)["weight"].sum()
     lost = costs.filter(col("line") == UNPAIRED, col("only_in") == "base")["weight"].sum()
     return float(paired) / (float(paired) + float(lost)) if paired or lost else None

@@ -69,7 +69,17 @@ def solve(
         rows, ["key", "added", "value", "goal", "reached", "saving"], orient="row"
     )
     notes = base.notes + (notes_on(base, "the expected projection") if expected else [])
+    notes += _overshoots(values)
     return Solution(values, reforms, notes, base, levers, goal)
+
+
+def _overshoots(values: pl.DataFrame) -> list[str]:
+    goal = pl.col("goal")
+    passed = values.filter(goal != 0, pl.col("reached") - goal > 0.005 * goal.abs())
+    return [
+        f"{key} acts in steps, so it passes the goal by {abs(reached / level - 1):.1%}."
+        for key, level, reached in passed.select("key", "goal", "reached").rows()
+    ]
 
 
 def _check(base: Inputs, lever: Lever) -> None:
@@ -106,7 +116,12 @@ def _search(base: Inputs, lever: Lever, goal: Goal, years_of: Projector) -> tupl
     def on_grid(value: float) -> float:
         value = min(max(round(value, decimals), lever.low), lever.high)
         tried.add(value)
-        return excess(value)
+        # An excess that is small enough counts as none, which ends the search.
+        return (
+            0.0
+            if 0 <= excess(value) < 1e-6 * (excess(ends[1]) - excess(ends[0]))
+            else excess(value)
+        )
 
     step = 10.0**-decimals
     root = brentq(on_grid, lever.low, lever.high, xtol=step / 2)

@@ -24,9 +24,8 @@ def main():
             for shift in (0, 1)
         )
         errors = paired.std(ddof=1), apart.std(ddof=1)
-        print(
-            f"{name:20}{paired.mean():12.0f}{errors[0]:12.2f}{errors[1]:12.2f}{errors[1] / errors[0]:8.1f}"
-        )
+        gain = errors[1] / errors[0]
+        print(f"{name:20}{paired.mean():12.0f}{errors[0]:12.2f}{errors[1]:12.2f}{gain:8.1f}")
 
 
 if __name__ == "__main__":

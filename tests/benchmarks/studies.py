@@ -6,9 +6,9 @@ import microsim
 from tests.support import python
 
 _PEAK = """
-import resource, microsim
+import microsim
 microsim.compare("reference", "later-liquidation", scale={}, threads=1)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024)
 """
 
 
@@ -34,7 +34,7 @@ def comparing(pair):
 
     with_people, without, compared = best(both, totals, lambda: microsim.compare(*pair, threads=1))
     print(
-        f"compare {' '.join(pair)}: {compared / with_people:.2f} times both runs over {years} years "
+        f"compare {' '.join(pair)}: {compared / with_people:.2f} times two runs of {years} years "
         f"({compared / without:.2f} if their tables of people are not built)"
     )
 
@@ -44,9 +44,7 @@ def main():
     comparing(("agirc-arrco", "agirc-arrco-freeze"))
     peaks = {scale: float(python("-c", _PEAK.format(scale)).stdout) for scale in (0.001, 1, 4)}
     growth = (peaks[4] - peaks[0.001]) / (peaks[1] - peaks[0.001])
-    print(
-        f"compare with 4 times the people: {growth:.2f} times the memory ({peaks[1]:.0f} MB at scale 1)"
-    )
+    print(f"compare, 4 times the people: {growth:.2f} times the memory ({peaks[1]:.0f} MB at 1)")
     (run,) = best(lambda: microsim.run("reference", threads=1), rounds=10)
     (fit,) = best(lambda: microsim.calibrate("reference"), rounds=1)
     print(f"calibrate reference: {fit / run:.0f} runs")

@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 from scipy.optimize import brentq
 
 import microsim
-from microsim.analysis import weighted
+from microsim.analysis.inequality import inequality
 from microsim.scenario.loading import load
 from tests.rulebooks import random_rulebook
 from tests.support import assert_close, certain_death, members, small
@@ -178,17 +178,14 @@ def test_the_measures_of_a_plain_career(tmp_path):
 
 
 def test_weighted_statistics_are_those_of_the_list_written_out():
-    frame = pl.DataFrame({"x": [None, 10.0, 20, 30], "weight": [5.0, 1, 1, 8]})
+    """Group 0 is empty, and group 2 has one person."""
+    found = inequality(
+        np.array([10.0, 15, 20, 30]), np.array([1.0, 5, 1, 8]), np.array([1, 2, 1, 1]), 4
+    )
     written_out = np.array([10, 20] + [30] * 8)
     gini = np.abs(written_out[:, None] - written_out).mean() / (2 * written_out.mean())
-    x = col("x")
-    found = frame.select(
-        a=weighted.quantile(x, 0.5),
-        b=weighted.quantile(x, 0.1),
-        c=weighted.gini(x),
-        d=weighted.mean(x),
-    )
-    assert_close(found.row(0), [30, 10, gini, 27])
+    assert_close(found.rows()[1:3], [[30, gini, 3], [15, 0, 1]], atol=1e-12)
+    assert found.row(0) == found.row(3) == (None, None, None)
 
 
 def test_the_gap_between_women_and_men_and_the_decile_ratio():

@@ -1,0 +1,69 @@
+"""The groups that people fall in. Sums are taken once by cell, the crossing of all dimensions."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from microsim.affiliates.register import ENTRANT
+
+col = pl.col
+
+DIMENSIONS = ("generation", "decade", "sex", "category", "status_at_start", "decile")
+
+IS_WHOLE = (col("status_at_start") == ENTRANT) & col("finished")
+"""All of the life's flows lie within the run."""
+
+
+def with_groups(lives: pl.DataFrame, horizon: int) -> pl.DataFrame:
+    """The lives with their generation and, if they join by the horizon, their decile within it.
+
+    Those who work are ranked by their mean pay, and the others, apart, by their opening points.
+    Ties are broken by lot.
+    """
+    is_entrant, born = col("status_at_start") == ENTRANT, col("birth_year")
+    works = is_entrant | ((col("status_at_start") == "contributor") & col("mean_pay").is_not_null())
+    income = pl.when(works).then(col("mean_pay").fill_null(0)).otherwise("opening_points")
+    # Numbers above zero are in the order of their bits, and a key is a lot.
+    bits = (
+        lives.select(income.cast(pl.Float32))
+        .to_series()
+        .to_numpy()
+        .view(np.uint32)
+        .astype(np.uint64)
+    )
+    place = bits << np.uint64(32) | lives["key"].to_numpy() >> np.uint64(32)
+    rank = ((col("weight").cum_sum() - col("weight") / 2) / col("weight").sum()).over("peers")
+    found = (
+        lives.select(
+            "weight", "entry_year", row=pl.int_range(pl.len()), peers=born * 2 + works, place=place
+        )
+        .filter(col("entry_year").fill_null(0) <= horizon)
+        .sort("place")
+        .select("row", decile=(10 * rank).cast(pl.Int64) + 1)
+    )
+    deciles = pl.repeat(None, lives.height, dtype=pl.Int64, eager=True).scatter(*found)
+    return lives.with_columns(generation=born, decade=born // 10 * 10, decile=deciles)
+
+
+def cell_of(lives: pl.DataFrame) -> pl.Series:
+    """A number for each person's cell."""
+    code = col("generation") * 11 + col("decile").fill_null(0)
+    for name in ("sex", "category", "status_at_start"):
+        names = pl.Enum(lives[name].unique().sort())
+        code = code * len(names.categories) + col(name).cast(names).to_physical()
+    return lives.select(cell=code).to_series()
+
+
+def sums_by_cell(lives: pl.DataFrame, amounts: Mapping[str, pl.Expr]) -> pl.DataFrame:
+    """Each cell's dimensions, and the sum of some amounts. `lives` has a column `cell`."""
+    each = lives.lazy().select("cell", *DIMENSIONS, **amounts)
+    cells = each.group_by("cell").agg(col(DIMENSIONS).first(), col(*amounts).sum()).sort("cell")
+    return cells.collect(engine="in-memory")
+
+
+def sums_by(cells: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
+    """Those sums for each group, in order, with a column `by` that names the grouping."""
+    sums = pl.exclude("cell", *DIMENSIONS).sum()
+    groups = cells.group_by(by).agg(sums).sort(by) if by else cells.select(sums)
+    return groups.with_columns(by=pl.lit(",".join(by) or "all"))
