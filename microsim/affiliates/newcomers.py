@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from microsim.affiliates.compiling import kernel
 from microsim.affiliates.draws import Keys
@@ -29,11 +30,8 @@ def place(newcomers: Newcomers, first_serial: int, year: int, kinds: int, store:
     rows = np.empty(len(newcomers.key), np.int64)
     next_row = np.zeros((kinds, len(AGES)), np.int64)
     free = store.free_blocks(len(rows) // BLOCK + next_row.size)
-    _choose_rows(rows, newcomers, first_serial, year, store.blocks, next_row, free)
-    store.people.key.reshape(-1)[rows] = newcomers.key
-    store.people.serial.reshape(-1)[rows] = np.arange(
-        first_serial, first_serial + len(rows), dtype=np.int32
-    )
+    columns = (store.people.key, store.people.serial)
+    _choose_rows(rows, newcomers, first_serial, year, store.blocks, next_row, free, columns)
     return rows
 
 
@@ -46,6 +44,7 @@ def _choose_rows(
     blocks: Blocks,
     next_row: Integers,
     free: Integers,
+    columns: tuple[Keys, NDArray[np.int32]],
 ) -> None:
     for block in range(len(blocks.size)):
         age = year - 1 - blocks.birth_year[block]
@@ -61,7 +60,9 @@ def _choose_rows(
             blocks.first_serial[free[taken]] = first_serial + i
             taken += 1
         rows[i], next_row[kind, age] = row, row + 1
-        blocks.size[row // BLOCK] += 1
+        block, place = row // BLOCK, row % BLOCK
+        blocks.size[block] = place + 1
+        columns[0][block, place], columns[1][block, place] = newcomers.key[i], first_serial + i
 
 
 def from_laws(cumulated: Floats, laws: Integers, quantiles: Floats) -> Integers:

@@ -70,10 +70,10 @@ def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, 
     def batches(times: float) -> Batches:
         for first in range(0, count, BATCH):
             ranks = np.arange(first, min(first + BATCH, count))
-            cell = np.searchsorted(ends, ranks, side="right")
-            kind, age = np.divmod(cell, len(AGES))
+            sizes = np.diff(ends.clip(first, ranks[-1] + 1), prepend=first).astype(np.int64)
+            kind, age = (each.repeat(sizes) for each in np.divmod(np.arange(len(ends)), len(AGES)))
             keys = keys_in(word("opening", STATUSES[status]), ranks)
-            theirs = points[cell]
+            theirs = points.repeat(sizes)
             if group.points_spread:
                 draws = normals(stream(scenario.seed, scenario.replication, "first_salary"), keys)
                 theirs *= times * np.exp(group.points_spread * draws)

@@ -21,7 +21,7 @@ def move_paths(people: People, scratch: Scratch, law: Law, streams: YearlyStream
     if shock > 0:
         fill_normals(scratch.draws, scratch.spare, streams.salary, people.key)
     else:
-        fill(scratch.draws, 0)
+        fill(scratch.draws[: len(people.key)], 0)
     for i in range(len(people.key)):
         people.salary_gap[i] = kept * people.salary_gap[i] + shock * scratch.draws[i]
     _move_spell(people.inactivity, law.inactivity_kept, streams.inactivity, people)
@@ -81,9 +81,9 @@ def find_activities(people: People, scratch: Scratch, law: Law) -> None:
 
     Inactivity is a share of all, unemployment of the active, and sickness of the employed.
     """
-    activity = scratch.spare
+    activity = scratch.spare[: len(people.key)]
     fill(activity, WORKING)
-    fill(scratch.worked, 1)
+    fill(scratch.worked[: len(people.key)], 1)
     _mark(activity, SICK, people.sickness, law.sickness)
     _mark(activity, UNEMPLOYED, people.unemployment, law.unemployment)
     _mark(activity, INACTIVE, people.inactivity, law.inactivity)
