@@ -147,7 +147,7 @@ def page_of(comparison: Comparison, scenario_texts: dict[str, str]) -> Page:
         findings=words.sentences(comparison),
         caveat="Each person lives the same life under each scenario. A cost is the present "
         "value of their extra contributions and lost benefits, their survivor's included. "
-        f"The rules of {comparison._horizon} are held until all who have joined by then have died.",
+        f"The run goes on, rules held, until all who join by {comparison._horizon} have died.",
         notes=comparison.notes,
         figures=figures(comparison),
         tables=[

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from microsim.errors import InputError
@@ -12,13 +12,17 @@ from microsim.scenario.indices import any_index
 from microsim.scenario.keys import traits_of
 from microsim.scenario.loading import Scenario, load
 from microsim.scenario.overrides import split_key
+from microsim.scenario.schema.rules import INDEXED_VALUES
 from microsim.scenario.steering_rule import VALUES
 from microsim.scenario.timeline import Given, in_force
 from microsim.scenario.varying import BORN, CATEGORY
 from microsim.vocabulary import SEXES
 
-_NUMBER = r"\s*([-+]?[0-9_]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*"
+_NUMBER = r"\s*([-+]?(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*"
 _RANGE = re.compile(rf"\s*([^=+\s]+)\s*(\+?)={_NUMBER}:{_NUMBER}")
+_FILLED_IN = {f"scheme.{name}": name for name in (*INDEXED_VALUES, "call_rate")} | {
+    "population.target": "target_contributors"
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,13 @@ class Lever:
     high: float
     first: int | None = None
     last: int | None = None
+    path: Mapping[int, float] = field(default_factory=dict)
+    """For a key that gives some years only, its value in each year of the base's projection."""
+
+    @property
+    def column(self) -> str | None:
+        """The column of the results that has such a key's values."""
+        return _FILLED_IN.get(self.key)
 
     @property
     def name(self) -> str:
@@ -52,14 +63,16 @@ class Lever:
         if key not in all_keys():
             load(scenario, options=[("vary", self.key, value)])  # This names the likely fix.
             raise InputError(f"vary: {self.key} is not a key. Name one that holds a number.")
-        field = field_at(key)
-        timeline = scenario.draft.timelines.get(key) or {ALWAYS: Given(field.default, "")}
+        declared = field_at(key)
+        timeline = scenario.draft.timelines.get(key) or {ALWAYS: Given(declared.default, "")}
 
         def before(year: int) -> Any:
+            if year in self.path:
+                return self.path[year]
             return (in_force(timeline, year) or timeline[min(timeline)]).value
 
-        if not traits_of(field).dated:
-            if self.first or self.last:
+        if not traits_of(declared).dated:
+            if (self.first, self.last) != (None, None):
                 raise InputError(
                     f"vary: {self.key} cannot be dated. Give it no first or last year."
                 )
@@ -125,9 +138,5 @@ def read_lever(text: str, first: int | None = None, last: int | None = None) -> 
         raise InputError(
             f'vary: "{text}" is not KEY=LOW:HIGH, with LOW below HIGH. Write scheme.call_rate=1:2 '
             "to set a key, or steering.service_value+=-0.02:0 to add to it."
-        )
-    if first and last and last < first:
-        raise InputError(
-            f"vary: the last year, {last}, comes before the first, {first}. Swap them."
         )
     return Lever(match[1], bool(match[2]), float(match[3]), float(match[4]), first, last)

@@ -70,15 +70,6 @@ class Scenario:
         draft.drop(("steering", "horizon"), ("population", "target"))
         return _check(draft, self.source)
 
-    def held_after(self, year: int) -> "Scenario":
-        """With no change dated after a year."""
-        timelines = self.draft.timelines
-        kept = {
-            key: {d: v for d, v in line.items() if d <= year} for key, line in timelines.items()
-        }
-        draft = Draft({key: line for key, line in kept.items() if line})
-        return self if kept == timelines else _check(draft, self.source)
-
     def without(self, *keys: str) -> "Scenario":
         """With some keys or sections back at their defaults."""
         draft = Draft(dict(self.draft.timelines))

@@ -29,6 +29,13 @@ def steering_faults(scenario: Assumptions, year: int) -> Iterator[tuple[str, str
     balanced = [name for name, rule in rules.items() if rule.rule == "balance"]
     if len(balanced) > 1:
         yield "steering.call_rate", "and steering.service_value both balance the year. Keep one."
+    kinds = {name: rules[name].rule for name in ("service_value", "call_rate")}
+    if set(kinds.values()) == {"balance", "yield"}:
+        yield (
+            "steering.call_rate",
+            "and steering.service_value are in a circle: balancing the year already fixes the real "
+            "yield. Have purchase_value hold the yield instead.",
+        )
     if "service_value" in balanced and rules["pensions"] != following("service_value"):
         yield (
             "steering.pensions",

@@ -74,6 +74,8 @@ class Books:
             return change - 1
         if series in VALUES:
             return self._given_growth(series, year)
+        if series in OBSERVED_SERIES and year > self.start + 1:
+            return 0.0  # There was nobody to measure.
         economy = self.scenario.economy
         growth = self.rows[year - self.start]["economy"].growth if year > self.start else None
         growth = growth or growth_in(economy, year)

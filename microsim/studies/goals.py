@@ -37,7 +37,7 @@ def goal_of(
         raise InputError("Give one goal: --no-deficit-until, --reserve-years or --same-saving-as.")
     if at is not None and reserve_years is None:
         raise InputError("--at is the date of --reserve-years. Add that, or remove --at.")
-    year = no_deficit_until or at or horizon[-1]
+    year = next(each for each in (no_deficit_until, at, horizon[-1]) if each is not None)
     if year not in horizon:
         raise InputError(
             f"The goal is in {year}. Choose a year from {horizon[0]} to {horizon[-1]}."

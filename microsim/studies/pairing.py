@@ -69,15 +69,14 @@ def refuse_other_people(base: Inputs, other: Inputs) -> None:
 def extended(scenarios: Sequence[Inputs]) -> tuple[list[Inputs], float]:
     """The scenarios run on to the same end, at the first one's discount, and that mean rate."""
     horizon, start = scenarios[0].assumptions.horizon, scenarios[0].assumptions.start
-    held = [each.read_again(each.scenario.held_after(horizon[-1])) for each in scenarios]
-    years = tuple(range(horizon[0], horizon[-1] + max(map(_years_to_live, held)) + 1))
-    economy = held[0].assumptions.economy
+    years = tuple(range(horizon[0], horizon[-1] + max(map(_years_to_live, scenarios)) + 1))
+    economy = scenarios[0].assumptions.economy
     rates = [economy.discount.at(year).growth(growth_in(economy, year)) for year in years]
     discount = Dated(years, tuple(Index(None, rate) for rate in rates))
     mean_rate = float(np.expm1(np.log1p(rates).mean()))
     trial_rates = tuple(float((1 + mean_rate) * np.exp(spread) - 1) for spread in TRIAL_SPREADS)
     longer = []
-    for each in held:
+    for each in scenarios:
         theirs = each.assumptions.economy.model_copy(update={"discount": discount})
         longer.append(each.with_values(years=years[-1] - start, economy=theirs))
         longer[-1].features = replace(each.features, trial_rates=trial_rates)
@@ -96,7 +95,7 @@ def _years_to_live(inputs: Inputs) -> int:
     else:
         opening = [inputs.members["age"].to_numpy().min()]
     youngest = min([*ages, *(int(age) + scenario.years - 1 for age in opening)], default=MAX_AGE)
-    tables = inputs.life_tables.at(scenario.horizon[-1])
+    tables = [table for by_sex in inputs.life_tables.values for table in by_sex]
     oldest = max(int((table.rates >= 1).argmax(axis=1).max()) for table in tables)
     return max(
         oldest - youngest + abs(scenario.family.husband_older_by) * inputs.features.spouses, 0

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -55,8 +55,12 @@ def solve(
     """Solve for each lever on its own."""
     if not levers or len({lever.key for lever in levers}) < len(levers):
         raise InputError("Name each lever once, and at least one: --vary scheme.call_rate=1:2.")
-    for lever in levers:  # Faults come before any work.
-        _check(base, lever)
+    for lever in levers:
+        _check_years(base, lever)
+    levers = [_on_its_path(base, lever, years_of) for lever in levers]
+    for lever in levers:  # A bound that the key cannot take is refused before any search.
+        for bound in (lever.low, lever.high):
+            lever.applied(base.scenario, bound)
     before, rows, reforms = years_of(base), [], []
     for lever in levers:
         value, reached = _search(base, lever, goal, years_of)
@@ -82,14 +86,26 @@ def _overshoots(values: pl.DataFrame) -> list[str]:
     ]
 
 
-def _check(base: Inputs, lever: Lever) -> None:
+def _on_its_path(base: Inputs, lever: Lever, years_of: Projector) -> Lever:
+    """A lever that adds to a steered value, or gives it back, needs the base's own course."""
+    if lever.column is None or not (lever.adds or lever.last):
+        return lever
+    scenario = base.assumptions
+    longer = base.with_values(years=max(scenario.years, (lever.last or 0) + 1 - scenario.start))
+    return replace(
+        lever, path=dict(years_of(longer).select("year", lever.column).drop_nulls().rows())
+    )
+
+
+def _check_years(base: Inputs, lever: Lever) -> None:
     horizon = base.assumptions.horizon
-    if (lever.first or horizon[0]) not in horizon:
+    first = horizon[0] if lever.first is None else lever.first
+    if first not in horizon:
         raise InputError(
-            f"The reform starts in {lever.first}. Choose from {horizon[0]} to {horizon[-1]}."
+            f"The reform starts in {first}. Choose from {horizon[0]} to {horizon[-1]}."
         )
-    for bound in (lever.low, lever.high):
-        lever.applied(base.scenario, bound)
+    if lever.last is not None and not first <= lever.last <= horizon[-1]:
+        raise InputError(f"The reform ends in {lever.last}. Choose from {first} to {horizon[-1]}.")
 
 
 def _search(base: Inputs, lever: Lever, goal: Goal, years_of: Projector) -> tuple[float, float]:

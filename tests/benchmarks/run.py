@@ -1,7 +1,8 @@
 """The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about two minutes.
 
 Every figure is a ratio of times taken in this one process. The contenders take turns, so that a
-slow spell of the machine falls on them all, and each one's best time counts.
+slow spell of the machine falls on them all, and each one's best time counts. A turn is two runs in
+a row: the first may pay for memory that the system has taken back since the last turn.
 """
 
 import argparse
@@ -25,7 +26,7 @@ def costs(contenders, rounds):
     """The nanoseconds per affiliate-year of each contender, in each round."""
     taken = {name: [] for name in contenders}
     for _ in range(rounds):
-        for name, work in contenders.items():
+        for name, work in [each for each in contenders.items() for _ in range(2)]:
             began = time.perf_counter()
             affiliate_years = work()
             taken[name].append((time.perf_counter() - began) / affiliate_years * 1e9)
@@ -42,7 +43,7 @@ def report(title, taken):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenario", nargs="?", type=Path, default=WORKLOAD)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     path = options.scenario
     product(path, 0.01)  # Loads the compiled code.

@@ -189,3 +189,25 @@ def test_derived_accounts_rise_with_the_salary(write):
 def test_a_bad_file_is_refused(write, targets, parameters, message):
     with pytest.raises(microsim.InputError, match=message):
         microsim.calibrate(write(targets, parameters))
+
+
+@pytest.mark.parametrize("prior", [10_000, 10_001, 39_000])
+def test_a_prior_at_a_bound_is_left(write, prior):
+    path = write([target("mean_salary", 25_000, 10)], [LEVEL | {"prior": prior}])
+    assert_close(microsim.calibrate(path).parameters["fitted"], [25_000], 1e-4)
+
+
+def test_a_first_deficit_is_found_from_a_prior_that_has_none(write):
+    free = {"key": "steering.service_value", "prior": -0.05, "min": -0.1, "max": 0.1}
+    path = write(
+        [target("first_deficit", 2008, 0.5)],
+        [free],
+        scheme__call_rate=1.8,
+        careers__salary={"level": 30_000},
+    )
+    prior = {"steering.service_value": -0.05}
+    assert microsim.run("base.toml", overrides=prior).findings.first_deficit is None
+    assert (
+        microsim.run(microsim.calibrate(path).scenario, expected=True).findings.first_deficit
+        == 2008
+    )

@@ -12,6 +12,11 @@ from microsim.scenario.draft import all_keys
 from tests.support import small
 
 BROKEN = [
+    (
+        '[steering]\ncall_rate.rule = "balance"\nservice_value = { rule = "yield", target = 0.07 }',
+        "are in a circle",
+        "purchase_value",
+    ),
     ('steering.service_value = "price"', 'steering.service_value follows "price"', '"prices"'),
     ('steering.service_value = "balance"', 'is "balance", which is a rule', '{ rule = "balance" }'),
     ('steering.purchase_value = { rule = "balance" }', 'purchase_value.rule is "balance"', "yield"),

@@ -271,3 +271,11 @@ def test_a_rule_in_python_sees_the_history_and_can_be_dated():
 def test_a_bad_rule_in_python_is_refused(steering, message):
     with pytest.raises(microsim.InputError, match=message):
         microsim.run(small(), steering=steering)
+
+
+def test_a_base_that_nobody_is_left_in_does_not_grow():
+    frame = members(age=70, status="retiree", points=1.0)
+    scenario = small(years=4, population__entrants=0, steering__service_value="total_base")
+    assert_close(
+        microsim.run(scenario, members=frame).years["service_value_growth"], [0.02, 0.02, 0, 0]
+    )

@@ -66,12 +66,12 @@ def test_a_scenario_against_itself_costs_everybody_exactly_zero():
     assert comparison.summary.select("scenario", "saving", "paired").row(1) == ("Small (2)", 0, 1)
 
 
-def test_the_years_up_to_the_horizon_are_those_of_a_plain_run_and_later_dates_are_ignored():
+def test_the_years_up_to_the_horizon_are_those_of_a_plain_run_and_later_dates_still_act():
     scenario = small(scheme__call_rate={"2000": 1, "2020": 2})
     years = microsim.compare(scenario, scenario).years.filter(col("scenario") == "Small")
     within = years.filter(~col("extension")).drop("scenario", "extension")
     assert_frame_equal(within, microsim.run(scenario).years, rel_tol=1e-11)
-    assert set(years["call_rate"]) == {1}
+    assert years["call_rate"][18:].to_list() == [1] + [2] * (years.height - 19)
 
 
 def test_one_persons_cost(tmp_path):

@@ -42,6 +42,24 @@ def test_a_margin_that_leaves_some_years_of_reserves():
     assert_close(years["service_value_growth"], [0.01] * 2 + [0.01 + margin] * 13 + [0.01] * 10)
 
 
+@pytest.mark.parametrize("until", [None, 2015, 2025])
+def test_adding_to_a_steered_value_moves_its_level_of_that_year_until_it_is_given_back(until):
+    base = microsim.run(AILING).years
+    goal = {
+        "reserve_years": base["reserve_years"][-1] + 0.2,
+        "from_year": 2010,
+        "until_year": until,
+    }
+    solution = microsim.solve(AILING, "scheme.service_value+=-1:0", **goal)
+    moved = 1 + solution.values["value"].item() / (1.5 * 1.01**10)
+    wanted = [
+        1.5 * 1.01**n * (moved if 10 <= n <= (until or 9999) - 2000 else 1) for n in range(1, 27)
+    ]
+    assert_close(
+        microsim.run(solution.reforms[0], overrides={"years": 26}).years["service_value"], wanted
+    )
+
+
 def test_a_key_that_is_not_dated():
     years = microsim.run(AILING).years
     solution = microsim.solve(AILING, "scheme.reserves=0:1e8", reserve_years=0)
@@ -154,6 +172,9 @@ def test_one_command_compares_four_levers_at_equal_saving(cli):
         ("scheme.tranches.5.rate=0:1", {"reserve_years": 1}, "no part 5"),
         ("scheme.reserves=0:1", {"reserve_years": 1, "from_year": 2005}, "cannot be dated"),
         ("scheme.call_rate=1:2", {"reserve_years": 1, "from_year": 1990}, "starts in 1990"),
+        ("scheme.call_rate=_1:2", {"reserve_years": 1}, "is not KEY=LOW:HIGH"),
+        ("scheme.call_rate=1:2", {"reserve_years": 1, "until_year": 1990}, "ends in 1990"),
+        ("scheme.call_rate=1:2", {"no_deficit_until": 0}, "The goal is in 0"),
         ("scheme.call_rate=1:2", {}, "Give one goal"),
         ("scheme.call_rate=1:2", {"no_deficit_until": 2500}, "from 2001 to 2025"),
     ],

@@ -107,13 +107,15 @@ def _solve(
             scaled.append(gap * _SDS_IN_A_TOLERANCE / target.tolerance)
         return np.array(scaled)
 
-    def residuals(steps: Floats) -> Floats:
+    def residuals(moves: Floats) -> Floats:
+        steps = origin + moves
         try:
             return np.concatenate([gaps(steps), weight * steps])
         except InputError:  # These values make no scenario, so the solver takes a shorter step.
             return np.full(len(targets) + len(steps), np.inf)
 
-    def slopes(steps: Floats) -> Floats:
+    def slopes(moves: Floats) -> Floats:
+        steps = origin + moves
         here, columns = gaps(steps), []
         for move in np.diag(np.where(steps + 1e-4 < bounds[1], 1e-4, -1e-4)):
             columns.append((gaps(steps + move) - here) / move.sum())
@@ -123,7 +125,19 @@ def _solve(
     if len(start) == 0:
         return Optimum(start, first, np.empty((len(targets), 0)))
     bounds = np.array([(np.array([p.min, p.max]) - p.prior) / p.sd for p in problem.parameters]).T
+    # The solver's first step is only as long as its start is far from zero, unless it starts at
+    # zero itself. It also needs room on both sides.
+    room = np.minimum(0.01, (bounds[1] - bounds[0]) / 10)
+    origin: Floats = start.clip(bounds[0] + room, bounds[1] - room)
     found = least_squares(
-        residuals, start, slopes, tuple(bounds), ftol=1e-4, xtol=1e-3, max_nfev=_MOST_STEPS
+        residuals,
+        np.zeros(len(origin)),
+        slopes,
+        tuple(bounds - origin),
+        ftol=1e-4,
+        xtol=1e-3,
+        max_nfev=_MOST_STEPS,
     )
-    return Optimum(found.x, found.fun[: len(targets)], np.asarray(found.jac)[: len(targets)])
+    return Optimum(
+        origin + found.x, found.fun[: len(targets)], np.asarray(found.jac)[: len(targets)]
+    )

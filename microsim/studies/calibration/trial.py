@@ -140,7 +140,8 @@ def _crossing(years: pl.DataFrame, column: str) -> float:
     levels, first = years[column].to_numpy(), years["year"][0]
     below = np.flatnonzero(levels < 0)
     if len(below) == 0:
-        return float(first + len(levels) * (1 + levels.min() / max(levels.max(), 1)) - 0.5)
+        lowest = (levels / (years["contributions"] + years["benefits"] + 1).to_numpy()).min()
+        return float(first + len(levels) * (1 + lowest) - 0.5)
     if below[0] == 0:
         return float(first + 0.5 + levels[0] / max(years["benefits"][0], -levels[0]))
     before, after = levels[below[0] - 1 :][:2]
