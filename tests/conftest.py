@@ -1,3 +1,4 @@
+import re
 import sys
 
 import pytest
@@ -29,6 +30,8 @@ def cli(monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["microsim", *map(str, arguments)])
         with pytest.raises(SystemExit) as ending:
             main()
-        return ending.value.code, *capsys.readouterr()
+        output, errors = capsys.readouterr()
+        # Whether this process has yet to compile depends on the tests that came before.
+        return ending.value.code, output, re.sub(r"Compiling the engine.*\n", "", errors)
 
     return call

@@ -92,6 +92,7 @@ def test_the_agents_of_2006_have_the_published_counts_and_flows(
         "careers.leaving": 0,
         "careers.returning": 0,
         "population.entrants": 0,
+        "careers.salary.by_age": {26: 0.75, 46: 1.05, 61: 1.15},  # They were a year younger.
     }
     first = microsim.run(name, overrides=still).years.row(0, named=True)
     assert_close([first["contributors"], first["retirees"]], [contributors, retirees], 1e-9)
@@ -102,12 +103,14 @@ def test_the_agents_of_2006_have_the_published_counts_and_flows(
 
 
 def test_the_backtest_gives_the_retirees_and_benefits_of_2023_within_4_percent():
-    for expected in (True, False):
-        years = microsim.run("agirc-arrco-2018", expected=expected).years.filter(
-            pl.col("year") >= 2023
-        )
-        assert_close(years["retirees"], [12.62e6] * 2, 0.04)
-        assert_close(years["benefits"][0], 92.4e9, 0.04)
+    expected, sample = (
+        microsim.run("agirc-arrco-2018", expected=each).years.filter(pl.col("year") >= 2023)
+        for each in (True, False)
+    )
+    assert_close(expected["retirees"], [12.62e6] * 2, 0.04)
+    assert_close(expected["benefits"][0], 92.4e9, 0.04)
+    for name in ("retirees", "benefits"):  # A sample adds its noise to those gaps.
+        assert_close(sample[name], expected[name], 0.005)
 
 
 def test_the_backtest_inherits_nothing_that_was_fitted_later():

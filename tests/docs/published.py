@@ -43,7 +43,8 @@ retirees on 31 December is set beside the next year's row, whose head counts are
 
 It is fitted on 2018, then given the real ceilings, point values, wages and contributors. It is not
 a blind test: the figures of 2023 were known when the model was built. The count of retirees is near
-the edge of its tolerance, and moves by several percent with how liquidations are dated and drawn.
+the edge of its tolerance, which a sample's noise can take it past. It moves by several percent
+with how liquidations are dated and drawn.
 The run has none of the excess deaths of 2020-22.
 
 The surplus of 2023 is missed by far. The rise in rates of 2019 is not in the run, since its
