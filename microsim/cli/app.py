@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs only when it is called."""
 
+import io
 import signal
 import sys
 from functools import partial
@@ -210,6 +211,9 @@ def main() -> None:
     """Run the command line. Bad input ends with one message and status 2."""
     # Being told to stop unwinds like Ctrl-C, so that unfinished files are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):  # Not every terminal has a sign for the euro.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     try:
         app(prog_name="microsim")
     except InputError as error:

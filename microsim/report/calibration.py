@@ -1,5 +1,6 @@
 """A fit written to its folder, and its tables in words."""
 
+from decimal import Decimal
 from typing import Any
 
 import polars as pl
@@ -15,13 +16,12 @@ _HEAD = "# Derived by `microsim calibrate {}` from the scenario's own careers.\n
 
 
 def figure(value: float | None, digits: int = 4) -> str:
-    """A number of any size, in a few digits."""
+    """A number of any size, in a few significant digits and with no exponent."""
     if value is None:
         return "none"
-    for size, unit in ((1e9, "bn"), (1e6, "M")):
-        if abs(value) >= size:
-            return f"{value / size:.{digits}g}{unit}"
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:z.{digits}g}"
+    size, unit = next(each for each in ((1e9, "bn"), (1e6, "M"), (0, "")) if abs(value) >= each[0])
+    rounded = Decimal(f"{value / (size or 1):z.{digits}g}")
+    return f"{rounded:{',' if abs(rounded) >= 10_000 else ''}f}{unit}"
 
 
 def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:

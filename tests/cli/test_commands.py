@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import polars as pl
@@ -77,3 +78,11 @@ def test_only_the_run_that_compiles_says_so(tmp_path, monkeypatch):
     first, second = (python("-m", "microsim", "run", "reference", "--scale", 0.001) for _ in "12")
     assert "first run is slower" in first.stderr
     assert (second.returncode, second.stderr) == (0, "")
+
+
+def test_a_terminal_that_has_only_ascii_gets_what_it_can_show():
+    done = python(
+        "-m", "microsim", "check", "reference", env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert done.returncode == 0, done.stderr
+    assert "VA ?99.34" in done.stdout
