@@ -102,7 +102,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         # 5. The year's result goes into the reserves.
         books = self.scheme._close_books(actuary.count(cells, people.laws, terms))
 
-        self._end_year(cells, books | {"target_contributors": self._recruitment.target})
+        self._end_year(cells, books)
 
     @property
     def start(self) -> int:
@@ -140,6 +140,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         return self._people.roster.living() if isinstance(self._people, Individuals) else []
 
     def _end_year(self, cells: Floats, books: Row) -> None:
+        books["target_contributors"] = self._recruitment.target
         self._cells.append(cells)
         self._books.append(books)
         self._people.close_year(books)

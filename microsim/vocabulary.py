@@ -20,8 +20,6 @@ TWENTIETHS: Final = 20
 
 # A sex or a status is stored as its position in these tuples.
 SEXES: Final = ("F", "M")
-FEMALE: Final = 0
-MALE: Final = 1
 
 STATUSES: Final = ("contributor", "deferred", "retiree", "survivor")
 CONTRIBUTOR: Final = 0

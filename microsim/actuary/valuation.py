@@ -79,8 +79,7 @@ class Valuation:
     def _married_share(self, laws: Laws) -> Floats:
         """As the scenario says at the start and up to the mean age of entry. Then spouses die."""
         by_law = laws.cohorts["spouse"]
-        entry = self._scenario.careers.entry_age.at(laws.year).leaves()
-        is_young = np.mean([law @ AGES for law in entry]) >= AGES
+        is_young = self._scenario.careers.mean_entry_age(laws.year) >= AGES
         married = (
             by_law if self._married is None else np.where(is_young, by_law, older(self._married))
         )

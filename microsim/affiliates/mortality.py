@@ -22,8 +22,7 @@ class Mortality:
         self._inputs, scenario = inputs, inputs.assumptions
         self._mix = np.tile(_EVEN, (len(SEXES), len(AGES), 1))
         # Entrants come from all twentieths alike, so a generation is even until they have come.
-        laws = scenario.careers.entry_age.at(scenario.start).leaves()
-        self._even_until = round(np.mean([law @ AGES for law in laws]))
+        self._even_until = round(scenario.careers.mean_entry_age(scenario.start))
 
     def of(self, year: int) -> tuple[Floats, Floats]:
         """The hazards by sex and age, and by twentieth too. Call it for each year in turn."""

@@ -25,6 +25,9 @@ col = pl.col
 STATUS_NAMES = (*STATUSES, "dead", "dead", "dead", "paid_off", "dead")
 """What the affiliate of a row is, by its status. Any code beyond is that of the last."""
 
+RECEIVED_COLUMNS = ("received_low", "received_middle", "received_high")
+"""Each life's benefits, discounted at each trial rate."""
+
 _WORKINGS = (
     "key",
     "salary_gap",
@@ -113,9 +116,9 @@ def _lifetimes(books: list[dict[str, Any]], features: Features) -> dict[str, pl.
     has_spouse_left = col("status").is_in([WIDOWED, WAITING])
     own = pl.coalesce(_if_set("death_year") + 0.5, books[-1]["year"] + 1) - since
     columns = {name: col(name) for name in ("key", "opening_points", "earnings_pv", *TRIAL_COLUMNS)}
-    for name, rate in zip(TRIAL_COLUMNS, features.trial_rates, strict=True):
+    for name, rate in zip(RECEIVED_COLUMNS, features.trial_rates, strict=True):
         theirs, spouses = _benefits(Annuities(books, rate), first, features)
-        columns[name.replace("paid", "received")] = theirs + spouses
+        columns[name] = theirs + spouses
     return columns | {
         "mean_pay": pl.when(col("years_worked") > 0).then(col("indexed_pay") / col("years_worked")),
         "indexed_pension": pl.when(~_IS_PAID_OFF, col("status_at_start") != "survivor").then(

@@ -9,7 +9,7 @@ from microsim.analysis.indicators import ratio
 
 col = pl.col
 
-PAIRED, UNPAIRED, LATER, THIRD_PARTIES = LINES = ("paired", "unpaired", "later", "third_parties")
+PAIRED, UNPAIRED, LATER, THIRD_PARTIES = ("paired", "unpaired", "later", "third_parties")
 """Each euro of a reform's saving is on one of these lines."""
 
 _SAME_PERSON = ("birth_year", "sex", "category", "weight")

@@ -1,7 +1,5 @@
 """The yearly indicators. One set of expressions serves the sums by cell and the panel alike."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from microsim.scheme import formulas
@@ -71,11 +69,10 @@ _FROM_THE_BOOKS = (
 WORDS = [f"{name}_{what}" for name in STEERED.values() for what in ("rule", "bound")]
 
 
-def books_frame(books: Books, targets: Sequence[float | None]) -> pl.DataFrame:
-    """What the yearly table takes from the scheme's books, with the target count of each year."""
+def books_frame(books: Books) -> pl.DataFrame:
+    """What the yearly table takes from the scheme's books."""
     rows, held = books.rows[1:], books.scenario.valuation.reserve_years
     columns = {name: [row.get(name) for row in rows] for name in ("year", *_FROM_THE_BOOKS, *WORDS)}
-    columns["target_contributors"] = list(targets)
     columns["held_reserve_years"] = [held.at(row["year"]) for row in rows]
     columns["pension_value"] = [row["pensions"] for row in rows]
     for value, name in STEERED.items():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from microsim.affiliates.records import RECEIVED_COLUMNS
 from microsim.affiliates.state import TRIAL_COLUMNS
 from microsim.analysis.groups import IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
@@ -16,7 +17,7 @@ col = pl.col
 TRIAL_SPREADS = (-0.02, 0.0, 0.02)
 """The trial discount rates are these, in logs, above the mean rate of the run."""
 
-_FLOWS = [*TRIAL_COLUMNS, *(name.replace("paid", "received") for name in TRIAL_COLUMNS)]
+_FLOWS = [*TRIAL_COLUMNS, *RECEIVED_COLUMNS]
 
 
 def measures_by(

@@ -62,12 +62,11 @@ class LifeTable:
 
     def ahead_of(self, year: int) -> Floats:
         """For those of each age in a year, the death rate in each of the years that follow."""
-        rows = (year - 1 - AGES - self.first_generation).clip(0, len(self.rates) - 1)
-        return np.asarray(self.rates[rows[:, None], AGES_AHEAD])
+        return self._at(year - 1 - AGES[:, None], AGES_AHEAD)
 
-    def _at(self, birth_years: Integers) -> Floats:
+    def _at(self, birth_years: Integers, ages: Integers = AGES) -> Floats:
         rows = (birth_years - self.first_generation).clip(0, len(self.rates) - 1)
-        return np.asarray(self.rates[rows, AGES])
+        return np.asarray(self.rates[rows, ages])
 
 
 def read_life_table(table: Table, sex: int) -> LifeTable:

@@ -12,7 +12,7 @@ from microsim.scenario.indices import any_index
 from microsim.scenario.keys import traits_of
 from microsim.scenario.loading import Scenario, load
 from microsim.scenario.overrides import split_key
-from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.steering_rule import VALUES
 from microsim.scenario.timeline import Given, in_force
 from microsim.scenario.varying import BORN, CATEGORY
@@ -20,7 +20,7 @@ from microsim.vocabulary import SEXES
 
 _NUMBER = r"\s*([-+]?(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*"
 _RANGE = re.compile(rf"\s*([^=+\s]+)\s*(\+?)={_NUMBER}:{_NUMBER}")
-_FILLED_IN = {f"scheme.{name}": name for name in (*INDEXED_VALUES, "call_rate")} | {
+_FILLED_IN = {f"scheme.{name}": name for name in GIVEN_VALUES} | {
     "population.target": "target_contributors"
 }
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from microsim.scenario.functions import Function, Functions
 from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.steering import LEVERS, order_of
-from microsim.scenario.steering_rule import VALUES, SteeringRule, following
+from microsim.scenario.steering_rule import SteeringRule, following
 from microsim.scheme import accounts, steering
 from microsim.scheme.books import Books
 from microsim.scheme.history import growth_from
@@ -78,8 +79,7 @@ class Board:
                 self._orders[which] = order_of(rules)
             facts = {
                 name: getattr(scenario.scheme, name).fact(year, scenario.start)
-                for name in VALUES
-                if name != "pensions"
+                for name in GIVEN_VALUES
             }
             functions = {name: dated.at(year) for name, dated in self._functions.items()}
             self._agendas[year] = [

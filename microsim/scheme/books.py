@@ -5,7 +5,7 @@ from typing import Any, Self, TypeAlias
 
 from microsim.scenario.dated import ALWAYS
 from microsim.scenario.schema import Assumptions
-from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.steering_rule import OBSERVED_SERIES, VALUES
 from microsim.scheme.economy import EconomicYear, growth_in
 
@@ -24,9 +24,7 @@ class Books:
         self.scenario, self.start = scenario, scenario.start
         if rows is None:
             rules = scenario.scheme
-            opening = {
-                name: getattr(rules, name).at(self.start) for name in (*INDEXED_VALUES, "call_rate")
-            }
+            opening = {name: getattr(rules, name).at(self.start) for name in GIVEN_VALUES}
             opening |= {"pensions": opening["service_value"], "reserves": rules.reserves}
             rows = [opening | _of_economy(EconomicYear(self.start))]
         self.rows = rows

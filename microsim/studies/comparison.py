@@ -1,6 +1,7 @@
 """A base and its reforms, lived by the same people."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,7 @@ class Comparison:
         self._groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
         self._runs, self._mean_rate = extended(scenarios)
 
-    @property
+    @cached_property
     def _last_generation(self) -> int:
         """Of later ones, only those who join young are there by the horizon."""
         scenario = next(iter(self._inputs.values())).assumptions

@@ -51,9 +51,7 @@ class Result:
         """The result of the years that a model has stepped through."""
         if not model._books:
             raise InputError("The model has no result yet. Call step() or run_model() first.")
-        books = books_frame(
-            model.scheme._books, [row["target_contributors"] for row in model._books]
-        )
+        books = books_frame(model.scheme._books)
         cells = cells_of_lines(model._cells, model.start + 1, model._assumptions.categories)
         people = model._people
         result = cls(model._inputs, yearly_table(cells, books), not isinstance(people, Individuals))

@@ -12,7 +12,7 @@ from microsim.scenario.numbers import number, one_of, or_none, positive, rate, s
 from microsim.scenario.shares import adding_up, by_count, one_or_mix, shares_by_name
 from microsim.scenario.table_names import is_published, tables_by_sex
 from microsim.scenario.varying import CATEGORY, EVERY_WAY, SEX, Varying
-from microsim.vocabulary import GROUPS, MAX_CHILDREN, TWENTIETHS, Floats
+from microsim.vocabulary import AGES, GROUPS, MAX_CHILDREN, TWENTIETHS, Floats
 
 Number: TypeAlias = Dated[Varying[float]]
 ByAge: TypeAlias = Dated[Varying[Floats]]
@@ -205,6 +205,10 @@ class Careers(Section):
     unemployment: Spell = Spell()
     sickness: Spell = Spell()
     part_time: PartTime = PartTime()
+
+    def mean_entry_age(self, year: int) -> float:
+        """The plain mean over the entry laws of a year, whatever the share of each."""
+        return float(np.mean([law @ AGES for law in self.entry_age.at(year).leaves()]))
 
 
 class Family(Section):

@@ -15,6 +15,8 @@ from microsim.scenario.varying import CATEGORY, Varying
 from microsim.vocabulary import MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, Floats
 
 INDEXED_VALUES = ("ceiling", "purchase_value", "service_value")
+GIVEN_VALUES = (*INDEXED_VALUES, "call_rate")
+"""The steered values that `[scheme]` can give for a year."""
 
 _age = number(0, MAX_AGE)
 _multiples_by_age = partial(profile, parse=rate(0, 5))

@@ -218,7 +218,7 @@ def _points(today: _Generations, status: int, group: Derived, categories: tuple[
 def _likeness(frozen: Scenario, heads: Floats, status: int) -> float:
     """The mean correlation of the latest salary draw with those of the career behind it."""
     careers = frozen.assumptions.careers
-    entry_age = np.mean([law @ AGES for law in values_in(careers.entry_age)])
+    entry_age = careers.mean_entry_age(frozen.assumptions.start)
     at_work = heads[status].sum(axis=0) @ AGES / heads[status].sum()
     last = AGES[heads[CONTRIBUTOR].sum(axis=0).cumsum() > 0.95 * heads[CONTRIBUTOR].sum()][0]
     years = max(min(at_work, last) - entry_age, 1)
