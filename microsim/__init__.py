@@ -11,14 +11,16 @@ from microsim.version import __version__
 
 if TYPE_CHECKING:
     from microsim.affiliates.agent import Affiliate
-    from microsim.api import calibrate, compare, run, solve
+    from microsim.api import calibrate, compare, montecarlo, run, sensitivity, solve
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
     from microsim.studies.calibration.fit import Calibration
     from microsim.studies.comparison import Comparison
     from microsim.studies.result import Result
+    from microsim.studies.sensitivity import Sensitivity
     from microsim.studies.solving import Solution
+    from microsim.studies.stochastic import MonteCarlo
 
 __all__ = [
     "Affiliate",
@@ -26,14 +28,18 @@ __all__ = [
     "Comparison",
     "History",
     "InputError",
+    "MonteCarlo",
     "PensionModel",
     "Result",
     "Scheme",
+    "Sensitivity",
     "Solution",
     "__version__",
     "calibrate",
     "compare",
+    "montecarlo",
     "run",
+    "sensitivity",
     "solve",
 ]
 
@@ -46,8 +52,12 @@ _HOMES = {
     "PensionModel": "microsim.model",
     "Result": "microsim.studies.result",
     "Scheme": "microsim.scheme.agent",
+    "MonteCarlo": "microsim.studies.stochastic",
+    "Sensitivity": "microsim.studies.sensitivity",
     "Solution": "microsim.studies.solving",
-    **dict.fromkeys(("calibrate", "compare", "run", "solve"), "microsim.api"),
+    **dict.fromkeys(
+        ("calibrate", "compare", "montecarlo", "run", "sensitivity", "solve"), "microsim.api"
+    ),
 }
 
 

@@ -2,24 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import polars as pl
 
 from microsim.affiliates.agent import Affiliate
+from microsim.errors import InputError
 from microsim.readers.inputs import Frame, prepare
 from microsim.report.folder import ResultFolder
 from microsim.scenario.functions import FunctionsLike
-from microsim.scenario.levers import read_lever
+from microsim.scenario.levers import read_levers
 from microsim.scenario.loading import ScenarioLike
 from microsim.studies import solving
 from microsim.studies.calibration.fit import Calibration, fit
 from microsim.studies.calibration.targets import read_problem
+from microsim.studies.chances import chance_of
 from microsim.studies.comparison import Comparison
+from microsim.studies.execution.campaign import Execution
 from microsim.studies.goals import goal_of
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
+from microsim.studies.sensitivity import Sensitivity
 from microsim.studies.solving import Solution
+from microsim.studies.stochastic import MonteCarlo
 
 
 def run(
@@ -34,6 +40,7 @@ def run(
     affiliate: type[Affiliate] = Affiliate,
     steering: FunctionsLike | None = None,
     expected: bool = False,
+    run: int | None = None,
     people: bool = True,
     panel: bool | int = False,
     out: str | Path | None = None,
@@ -54,6 +61,7 @@ def run(
         steering: Rules in Python, such as `{"service_value": function}`. A function takes a
             `History` and returns the year's growth. `{2030: function}` dates it.
         expected: Project the expectation of each cohort, with no draws and no individuals.
+        run: Replay this run of `montecarlo`, with its risks.
         people: False keeps totals only, in memory that does not grow with the years.
         panel: True keeps a row for each affiliate and year; a number N, for every Nth year.
         out: A folder to write the result to. By default nothing is written.
@@ -62,7 +70,7 @@ def run(
     Raises:
         InputError: With the file, the key and the fix, if an input cannot be used.
     """
-    given = {"seed": seed, "replication": replication, "scale": scale}
+    given = {"seed": seed, "replication": replication, "scale": scale, "risk.run": run}
     inputs = prepare(scenario, overrides, given, members, steering)
     options = Options(threads, expected, affiliate, people, panel)
     if folder := _folder(out, inputs.assumptions.name, force):
@@ -114,11 +122,16 @@ def solve(
     vary: str | Sequence[str],
     *,
     no_deficit_until: int | None = None,
+    no_exhaustion_until: int | None = None,
     reserve_years: float | None = None,
     at: int | None = None,
     same_saving_as: ScenarioLike | None = None,
     from_year: int | None = None,
     until_year: int | None = None,
+    probability: float | None = None,
+    runs: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     expected: bool = False,
     seed: int | None = None,
     scale: float | None = None,
@@ -133,10 +146,12 @@ def solve(
     Args:
         vary: `"KEY=LOW:HIGH"` sets a key. `"KEY+=LOW:HIGH"` adds to it, or to a rule's margin.
         no_deficit_until: The goal is no negative technical result up to this year.
+        no_exhaustion_until: The goal is no negative reserves up to this year.
         reserve_years: The goal is these reserves in the year `at`, by default the last.
         same_saving_as: The goal is this reform's saving.
         from_year: The reform's first year. By default, the first that is projected.
         until_year: Its last year. By default, it has none.
+        probability: Meet the goal in this share of the `runs` (by default 200) of `montecarlo`.
 
     Raises:
         InputError: If an input cannot be used, or if the goal is out of reach within the bounds.
@@ -144,21 +159,113 @@ def solve(
     given = {"seed": seed, "scale": scale}
     base = prepare(scenario, overrides, given, members)
     rival = None if same_saving_as is None else prepare(same_saving_as, overrides, given, members)
-    levers = [
-        read_lever(each, from_year, until_year)
-        for each in ([vary] if isinstance(vary, str) else vary)
-    ]
-    folder, years_of = (
-        _folder(out, "solve", force),
-        solving.projector(expected, threads, lambda: None),
-    )
-    goal = goal_of(base, years_of, no_deficit_until, reserve_years, at, rival)
-    solution = solving.solve(base, levers, goal, years_of, expected)
+    levers, folder = read_levers(vary, from_year, until_year), _folder(out, "solve", force)
+    years_of = solving.projector(expected, threads, lambda: None)
+    goal = goal_of(base, years_of, no_deficit_until, reserve_years, at, rival, no_exhaustion_until)
+    with chance_of(base, probability, runs, expected, workers, scheduler) as chance:
+        solution = solving.solve(base, levers, goal, years_of, expected, chance)
     if folder:
         from microsim.report.solution import write_solution
 
         write_solution(folder, solution, None, expected)
     return solution
+
+
+def montecarlo(
+    *scenarios: ScenarioLike,
+    runs: int = 1000,
+    expected: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    seed: int | None = None,
+    scale: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    members: "Frame | None" = None,
+    affiliate: type[Affiliate] = Affiliate,
+    steering: FunctionsLike | Sequence[FunctionsLike | None] | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+    restart: bool = False,
+) -> MonteCarlo:
+    """Run scenarios under their risks, on the same draws. Other arguments are those of `run`.
+
+    Args:
+        runs: Of each scenario.
+        workers: Processes. By default, one for each core. Results do not depend on it.
+        scheduler: The address of a Dask scheduler, in place of local workers.
+        steering: Rules in Python for all the scenarios, or a list with those of each.
+        out: A folder to write the result to. With one, a study that was stopped resumes.
+        restart: Drop the saved runs of an unfinished study.
+
+    Raises:
+        InputError: If an input cannot be used, or if the saved runs are of another study.
+    """
+    rules = steering if isinstance(steering, Sequence) else [steering] * len(scenarios)
+    if len(rules) != len(scenarios):
+        raise InputError("steering must list the rules of each scenario. Give None for no rule.")
+    given = [
+        prepare(each, overrides, {"seed": seed, "scale": scale}, members, theirs)
+        for each, theirs in zip(scenarios, rules, strict=True)
+    ]
+    study = MonteCarlo(given, runs, expected, affiliate)
+    execution = Execution(workers, scheduler, restart=restart)
+    if folder := _folder(out, "montecarlo", force):
+        from microsim.report.stochastic import montecarlo_into
+
+        montecarlo_into(folder, study, execution)
+    else:
+        with study._running(execution) as sum_up, TemporaryDirectory() as spare:
+            sum_up(Path(spare))
+            study.runs = pl.read_parquet(Path(spare, "runs.parquet"), glob=False)
+    return study
+
+
+def sensitivity(
+    scenario: ScenarioLike,
+    vary: str | Sequence[str] = (),
+    *,
+    method: str = "tornado",
+    figures: str | Sequence[str] = (),
+    samples: int | None = None,
+    replications: int | None = None,
+    from_year: int | None = None,
+    expected: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    seed: int | None = None,
+    scale: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    members: "Frame | None" = None,
+    steering: FunctionsLike | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+    restart: bool = False,
+) -> Sensitivity:
+    """Find which assumptions drive some figures. Other arguments are those of `montecarlo`.
+
+    Args:
+        vary: Keys and their ranges, as in `solve`. By default, the scenario's `risk.laws`.
+        method: `"tornado"`, `"grid"`, `"morris"` or `"sobol"`.
+        figures: Each `"COLUMN@YEAR"` or a finding. By default, the last `reserve_years`.
+        samples: A grid's side (7), Morris's trajectories (20) or Sobol's base sample (256).
+        replications: Sets of lives at each point: 5 for a tornado, and otherwise 1.
+        from_year: The first year that `vary` acts in.
+
+    Raises:
+        InputError: If an input cannot be used, or if the saved runs are of another study.
+    """
+    inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, members, steering)
+    asked, levers = [figures] if isinstance(figures, str) else figures, read_levers(vary, from_year)
+    study = Sensitivity(inputs, levers, method, asked, samples, replications, expected)
+    execution = Execution(workers, scheduler, restart=restart)
+    if folder := _folder(out, "sensitivity", force):
+        from microsim.report.sensitivity import sensitivity_into
+
+        sensitivity_into(folder, study, execution)
+    else:
+        with study._running(execution):
+            pass
+    return study
 
 
 def calibrate(

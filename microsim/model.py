@@ -16,8 +16,10 @@ from microsim.affiliates.threads import Threads
 from microsim.cohorts.population import Cohorts
 from microsim.errors import InputError
 from microsim.readers.inputs import Frame, Inputs, prepare
+from microsim.risk.runs import replayed
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike
+from microsim.scenario.surprise import NO_SURPRISE
 from microsim.scheme.agent import Scheme
 from microsim.scheme.books import Row
 from microsim.scheme.economy import EconomicYear
@@ -59,7 +61,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         expected: bool = False,
     ) -> None:
         options = {"seed": seed, "replication": replication, "scale": scale}
-        self._inputs = inputs = prepare(scenario, overrides, options, members, steering)
+        self._inputs = inputs = replayed(prepare(scenario, overrides, options, members, steering))
         self._assumptions = assumptions = inputs.assumptions
         super().__init__(rng=assumptions.seed + (assumptions.replication << 64))
         if expected and affiliate is not Affiliate:
@@ -87,7 +89,8 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         if self.year == self._assumptions.horizon[-1]:
             raise InputError(f"The projection ends in {self.year}. Raise `years` to go further.")
         people, actuary = self._people, self._actuary
-        self._economy = economy = self._economy.following(self._assumptions.economy)
+        surprise = self._inputs.surprises.get(self.year + 1, NO_SURPRISE)
+        self._economy = economy = self._economy.following(self._assumptions.economy, surprise)
         people.new_year(economy)
 
         # 1. The scheme sets the year's terms. It may have its actuary look ahead.
@@ -96,7 +99,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         people.liquidate(terms)
         people.change_statuses(terms)
         # 3. Entrants bring the contributors up to the target.
-        people.recruit(self._recruitment.entrants(self.year, people.contributors()))
+        people.recruit(self._recruitment.entrants(self.year, people.contributors(), surprise))
         # 4. Contributors earn and buy points, pensions are served, and some people die.
         cells = people.live(terms)
         # 5. The year's result goes into the reserves.
@@ -169,6 +172,5 @@ def _central_years(inputs: Inputs) -> list[CentralYear]:
     while model.running:
         before = cohorts.rights.copy()
         model.step()
-        counts, price = model._books[-1]["counts"], model.scheme.purchase_value
-        years.append(CentralYear(before, cohorts.moves, counts, price, model._actuary.values))
+        years.append(CentralYear(before, cohorts.moves, model._books[-1], model._actuary.values))
     return years

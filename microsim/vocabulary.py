@@ -34,3 +34,10 @@ GROUPS: Final = ("contributors", "deferred", "retirees", "survivors")
 def kind_of(category: Any, sex: Any) -> Any:
     """A kind of person is a category and a sex, as one number: tables have a row for each."""
     return category * len(SEXES) + sex
+
+
+def ahead(by_age: Floats) -> Floats:
+    """`by_age[..., AGES_AHEAD]`, as a view that takes no memory."""
+    longer = np.concatenate([by_age[..., 1:], by_age[..., -1:].repeat(len(AGES), axis=-1)], axis=-1)
+    shape, strides = (*by_age.shape, len(AGES)), (*longer.strides, longer.itemsize)
+    return np.ndarray(shape, longer.dtype, longer, 0, strides)

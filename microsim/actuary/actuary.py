@@ -1,6 +1,7 @@
 """The scheme's actuary, who sees each year's cells and nothing of the people behind them."""
 
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 from microsim.actuary.outlook import CentralYear, Outlook
 from microsim.actuary.valuation import Valuation
@@ -13,6 +14,9 @@ from microsim.scheme.accounts import Counts
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import RETIREE, Floats
 
+# The runs of a stochastic study share their central projection.
+_PROJECTED: WeakKeyDictionary[Inputs, list[CentralYear]] = WeakKeyDictionary()
+
 
 class Actuary:
     """`project` gives the years of an expected projection. `values` are the latest of a point."""
@@ -22,7 +26,6 @@ class Actuary:
     def __init__(self, inputs: Inputs, project: Callable[[Inputs], list[CentralYear]]) -> None:
         self._inputs, self._project = inputs, project
         self._valuation = Valuation(inputs)
-        self._central: list[CentralYear] = []
         self._years_seen = 0
         self._cells: Floats | None = None
         self._counts: Counts = {}
@@ -44,8 +47,11 @@ class Actuary:
 
     def look_ahead(self) -> Outlook:
         """The years to come, from the last that was counted."""
-        self._central = self._central or self._project(_central_inputs(self._inputs))
-        return Outlook(self._central, self._years_seen, self._cells, self._counts)
+        central = self._inputs.central or self._inputs
+        if central not in _PROJECTED:
+            _PROJECTED[central] = self._project(_central_inputs(central))
+        years, economy = _PROJECTED[central], central.assumptions.economy
+        return Outlook(years, economy, self._years_seen, self._cells, self._counts)
 
 
 def _central_inputs(inputs: Inputs) -> Inputs:

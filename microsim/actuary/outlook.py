@@ -23,10 +23,14 @@ from microsim.cohorts.stocks import (
     older,
     share_of,
 )
+from microsim.scenario.schema import Economy
 from microsim.scheme import measures
 from microsim.scheme.accounts import Counts
-from microsim.scheme.books import Books
+from microsim.scheme.books import Books, Row
 from microsim.vocabulary import AGES, DEFERRED, RETIREE, Floats
+
+_DUES = ("called_dues", "uncalled_dues", "third_party_dues")
+_FOLLOW_WAGES = (*_DUES, *(f"{name}_years" for name in _DUES), "contribution_base")
 
 
 class CentralYear(NamedTuple):
@@ -34,8 +38,7 @@ class CentralYear(NamedTuple):
 
     before: Rights  # On the last 31 December.
     moves: Moves
-    counts: Counts
-    purchase_value: float
+    books: Row
     values: Floats  # Of a point on 31 December, by status.
 
 
@@ -43,14 +46,20 @@ class Outlook:
     """The central years from one on, seen from the cells and counts of the year before."""
 
     def __init__(
-        self, years: Sequence[CentralYear], position: int, cells: Floats | None, counts: Counts
+        self,
+        years: Sequence[CentralYear],
+        economy: Economy,
+        position: int,
+        cells: Floats | None,
+        counts: Counts,
     ) -> None:
-        self._rights = years[position].before
+        self.economy, self._rights = economy, years[position].before
+        self._last_wages = years[position - 1].books["wage_index"] if position else 1.0
         self._years, self._level = years[position:], 1.0
         self._ratios: dict[str, float] = {}
         if cells is not None:
             self._rights = _as_observed(self._rights, cells)
-            central = years[position - 1].counts
+            central = years[position - 1].books["counts"]
             self._ratios = {name: counts[name] / central[name] for name in central if central[name]}
             self._level = self._ratios.get("called_dues", 1.0)
         self._prepared: list[tuple[dict[str, float], Floats]] = []
@@ -62,14 +71,18 @@ class Outlook:
         def counts_of(books: Books) -> Counts:
             position = next(ahead)
             year, (counts, values) = self._years[position], self._prepare(position)
-            cheaper = year.purchase_value / books.now["purchase_value"]
+            # Of the years ahead, only the first can have wages that were not foreseen.
+            wages = books.level("wage_index", self._years[0].books["year"] - 1) / self._last_wages
+            richer = books.now["wage_index"] / year.books["wage_index"] / wages
+            cheaper = year.books["purchase_value"] / books.now["purchase_value"] * richer
             rights.open_year(year.moves, books.conversion)
             rights.earn(year.moves.earned * (self._level * cheaper))
             served = np.add.reduce(rights.served(year.moves), axis=(0, 1))
             rights.close_year(year.moves, books.conversion)
             acquired, in_payment = (values @ rights.stock[ALL].ravel()).tolist()
             return counts | {
-                "points_bought": year.counts["points_bought"] * self._level * cheaper,
+                **{name: counts[name] * richer for name in _FOLLOW_WAGES},
+                "points_bought": year.books["points_bought"] * self._level * cheaper,
                 "pension_points": float(served.sum()),
                 "pension_points_years": float(served @ AGES),
                 "acquired_liability": acquired,
@@ -84,7 +97,8 @@ class Outlook:
         if position == len(self._prepared):
             year = self._years[position]
             counts = {
-                name: amount * self._ratios.get(name, 1.0) for name, amount in year.counts.items()
+                name: amount * self._ratios.get(name, 1.0)
+                for name, amount in year.books["counts"].items()
             }
             counts |= {
                 "bonus_points": 0.0,

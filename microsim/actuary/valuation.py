@@ -6,13 +6,14 @@ coefficients. Nothing that the scenario dates later is foreseen.
 
 import numpy as np
 
+from microsim.actuary.annuities import Basis, fill_annuities, fill_reversions
 from microsim.affiliates.laws import Laws
 from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.spouses import spouse_ages, spouse_death_rates
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, AGES_AHEAD, SEXES, SURVIVOR, Floats
+from microsim.vocabulary import AGES, AGES_AHEAD, SEXES, SURVIVOR, Floats, ahead
 
 
 class Valuation:
@@ -23,58 +24,60 @@ class Valuation:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs, self._scenario = inputs, inputs.assumptions
-        self._sexes = np.arange(len(self._scenario.categories) * len(SEXES)) % len(SEXES)
-        self._backgrounds = Backgrounds(inputs, [], (len(self._sexes), len(AGES)))
+        kinds = len(self._scenario.categories) * len(SEXES)
+        self._backgrounds = Backgrounds(inputs, [], (kinds, len(AGES)))
         self._hazards: bytes | None = None
         self._married: Floats | None = None
 
     def of_year(self, laws: Laws, terms: Terms) -> Floats:
         """The value of a point that is outstanding at the end of the year."""
         inputs, hazards = self._inputs, laws.hazard.tobytes()
-        if hazards != self._hazards or inputs.scenario.changes_in(laws.year):
+        if has_new_rules := inputs.scenario.changes_in(laws.year):
+            self._set_rules(laws, terms)
+        if has_new_rules or hazards != self._hazards:
             self._hazards = hazards
-            self._set_basis(laws, terms)
+            self._set_values(laws, terms)
         values: Floats = self._own
         if inputs.features.spouses:
             values = values + self._reversion * self._married_share(laws)
         return values
 
-    def _set_basis(self, laws: Laws, terms: Terms) -> None:
-        scenario, year = self._scenario, laws.year
-        tables = self._inputs.life_tables.at(year)
-        self.life_expectancy = sum(table.life_expectancy(year, 60) for table in tables) / len(
-            tables
+    def _set_rules(self, laws: Laws, terms: Terms) -> None:
+        """For a point that is not liquidated: E[coefficient, if liquidated] in each year ahead."""
+        scenario, year, law, backgrounds = (
+            self._scenario,
+            laws.year,
+            laws.cohorts,
+            self._backgrounds,
         )
-        q = np.array([table.ahead_of(year) for table in tables])
-        alive = np.ones_like(q)  # By sex, age, and year ahead.
-        np.cumprod(1 - q[..., :-1], axis=-1, out=alive[..., 1:])
-        discount = (1 + scenario.valuation.technical_rate.at(year)) ** -(1.0 + AGES)
-        paid = (alive * (1 - q / 2) * discount)[self._sexes]
-
-        counted = scenario.valuation.counted.at(year).spread(scenario.categories, year, float)
-        acquired, served = self._deferred_annuity(paid, laws, terms), paid.sum(axis=-1)
-        self._own = np.array([acquired, acquired, served, served]) * counted
-        if self._inputs.features.spouses:
-            ages = spouse_ages(laws)
-            theirs = paid[np.arange(len(paid))[:, None] ^ 1, ages]
-            is_widowed = (1 - alive[self._sexes]) * (AGES_AHEAD[ages] >= terms.survivor_age)
-            reversion = terms.survivor_rate * (theirs * is_widowed).sum(axis=-1) * counted
-            self._reversion = reversion * (np.arange(SURVIVOR + 1) < SURVIVOR)[:, None, None]
-
-    def _deferred_annuity(self, paid: Floats, laws: Laws, terms: Terms) -> Floats:
-        """Σ over the years ahead of what is paid × E[coefficient, if liquidated by then]."""
-        law, backgrounds = laws.cohorts, self._backgrounds
-        backgrounds.assume_the_laws(laws.year)
+        self._counted = scenario.valuation.counted.at(year).spread(scenario.categories, year, float)
+        self._discount = (1 + scenario.valuation.technical_rate.at(year)) ** -(1.0 + AGES)
+        backgrounds.assume_the_laws(year)
         ready, coefficients = backgrounds.readiness(laws, terms)
-        bonus, _ = backgrounds.supplements(np.zeros(law.shape), terms)
+        coefficients = coefficients + backgrounds.supplements(np.zeros(law.shape), terms)[0]
         by_law, by_legal_age = law["follows_age_law"], law["follows_legal_age"]
         shares = np.array([by_law, by_legal_age, 1 - by_law - by_legal_age])
         gone = np.maximum.accumulate(ready, axis=-1)
-        granted = (np.diff(gone, prepend=0) * (coefficients + bonus)).cumsum(axis=-1)
-        ahead = np.einsum("bkxy,kxy->bkx", granted[..., AGES_AHEAD], paid) - granted * paid.sum(-1)
-        at_once = (shares * (coefficients + bonus)[..., AGES_AHEAD[:, 0]]).sum(0) * paid.sum(-1)
+        granted = (np.diff(gone, prepend=0) * coefficients).cumsum(axis=-1)
         remaining = (shares * (1 - gone)).sum(axis=0)
-        return share_of((shares * ahead).sum(axis=0), remaining * (remaining > 1e-9), at_once)
+        is_past = remaining <= 1e-9  # Whoever is still there then liquidates at once.
+        shares_left = share_of(shares, remaining * ~is_past)
+        at_once = (shares * coefficients[..., AGES_AHEAD[:, 0]]).sum(axis=0) * is_past
+        self._granted = np.einsum("bkx,bkxy->kxy", shares_left, ahead(granted), order="C")
+        self._granted += (at_once - (shares_left * granted).sum(axis=0))[..., None]
+
+    def _set_values(self, laws: Laws, terms: Terms) -> None:
+        year, tables, counted = laws.year, self._inputs.tables_in(laws.year), self._counted
+        self.life_expectancy = sum(each.life_expectancy(year, 60) for each in tables) / len(tables)
+        women, men = (np.array(table.ahead_of(year)) for table in tables)
+        basis = Basis((women, men), self._discount, self._granted)
+        served, acquired, reversion = np.empty((3, *counted.shape))
+        fill_annuities(served, acquired, basis)
+        self._own = np.array([acquired, acquired, served, served]) * counted
+        if self._inputs.features.spouses:
+            fill_reversions(reversion, basis, spouse_ages(laws), terms.survivor_age)
+            is_member = (np.arange(SURVIVOR + 1) < SURVIVOR)[:, None, None]
+            self._reversion = terms.survivor_rate * reversion * counted * is_member
 
     def _married_share(self, laws: Laws) -> Floats:
         """As the scenario says at the start and up to the mean age of entry. Then spouses die."""

@@ -23,6 +23,7 @@ def _cache_folder() -> str:
     sources = [
         *_PACKAGE.glob("affiliates/**/*.py"),
         *_PACKAGE.glob("cohorts/compiled/*.py"),
+        _PACKAGE / "actuary/annuities.py",
         _PACKAGE / "scheme/terms.py",
         _PACKAGE / "scheme/measures.py",
     ]

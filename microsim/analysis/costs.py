@@ -89,7 +89,7 @@ def costs_by(people: pl.DataFrame, groupings: Sequence[Sequence[str]]) -> pl.Dat
         sums_by(cells, by).select("by", *by, line=pl.lit(PAIRED), **_figures())
         for by in [(), *groupings]
     )
-    totals = {name: amounts[name].sum() for name in ("people", "total_cost")} | {
+    totals = {name: amounts[name].implode().list.sum() for name in ("people", "total_cost")} | {
         "agents": pl.len().cast(pl.Int64)
     }
     others = [
@@ -98,7 +98,7 @@ def costs_by(people: pl.DataFrame, groupings: Sequence[Sequence[str]]) -> pl.Dat
         .select(**totals, line=pl.lit(line))
         for line in (UNPAIRED, LATER)
     ]
-    third = (col("weight") * col("third_party_cost")).sum()
+    third = (col("weight") * col("third_party_cost")).implode().list.sum()
     others.append(people.select(total_cost=third, line=pl.lit(THIRD_PARTIES)))
     lines = pl.concat([everybody, *others], how="diagonal").with_columns(by=pl.lit("all"))
     return pl.concat([lines, *groups], how="diagonal").with_columns(

@@ -10,6 +10,8 @@ _LONG_RUN_YEARS = 40
 _SETTLED = 0.05  # How near its long-run mean the equilibrium yield of a mature scheme stays.
 # A sum that is zero but for rounding is not a deficit.
 _ROUNDING = 1e-9 * (col("contributions") + col("benefits"))
+IN_DEFICIT = col("technical_result") < -_ROUNDING
+IS_EXHAUSTED = col("reserves") < -_ROUNDING.cum_sum()
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,8 @@ def findings_of(years: pl.DataFrame) -> Findings:
     stays = is_settled.cast(pl.Int8).cum_min(reverse=True) == 1
     return Findings(
         **years.select(
-            first_deficit=col("year").filter(col("technical_result") < -_ROUNDING).min(),
-            reserves_exhausted=col("year").filter(col("reserves") < -_ROUNDING.cum_sum()).min(),
+            first_deficit=col("year").filter(IN_DEFICIT).min(),
+            reserves_exhausted=col("year").filter(IS_EXHAUSTED).min(),
             long_run_from=col("year").tail(long_run).min(),
             real_yield=col("real_yield").tail(long_run).mean(),
             equilibrium_yield=equilibrium.tail(long_run).mean(),
@@ -81,7 +83,7 @@ def missed_balances(years: pl.DataFrame) -> list[str]:
         (col(f"{name}_rule") == "balance") & col(f"{name}_bound").is_not_null()
         for name in ("service_value", "call_rate")
     )
-    deficits = years.filter(is_stopped & (col("technical_result") < -_ROUNDING))
+    deficits = years.filter(is_stopped & IN_DEFICIT)
     if not deficits.is_empty():
         year, result = deficits.sort("technical_result").select("year", "technical_result").row(0)
         notes.append(

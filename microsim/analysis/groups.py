@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.register import ENTRANT
+from microsim.analysis.sums import summed
 
 col = pl.col
 
@@ -58,12 +59,13 @@ def cell_of(lives: pl.DataFrame) -> pl.Series:
 def sums_by_cell(lives: pl.DataFrame, amounts: Mapping[str, pl.Expr]) -> pl.DataFrame:
     """Each cell's dimensions, and the sum of some amounts. `lives` has a column `cell`."""
     each = lives.lazy().select("cell", *DIMENSIONS, **amounts)
-    cells = each.group_by("cell").agg(col(DIMENSIONS).first(), col(*amounts).sum()).sort("cell")
+    cells = summed(each, ["cell"], list(amounts), col(DIMENSIONS).first())
     return cells.collect(engine="in-memory")
 
 
 def sums_by(cells: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
     """Those sums for each group, in order, with a column `by` that names the grouping."""
-    sums = pl.exclude("cell", *DIMENSIONS).sum()
-    groups = cells.group_by(by).agg(sums).sort(by) if by else cells.select(sums)
+    amounts = cells.drop("cell", *DIMENSIONS).columns
+    sums = summed(cells.lazy(), by, amounts) if by else cells.lazy().select(col(amounts).sum())
+    groups = sums.collect(engine="in-memory")
     return groups.with_columns(by=pl.lit(",".join(by) or "all"))

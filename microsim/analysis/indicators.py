@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from microsim.analysis.sums import summed
 from microsim.scheme import formulas
 from microsim.scheme.books import Books
 from microsim.scheme.formulas import benefits_for, overall_result, real_yield, technical_result
@@ -90,7 +91,7 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
         books.lazy()
         .select("year", *_FROM_THE_BOOKS, *WORDS)
         .join(
-            cells.with_columns(**totals).group_by("year").agg(col(*totals).sum()),
+            summed(cells.select("year", **totals), ["year"], list(totals)),
             on="year",
             how="left",
         )

@@ -14,11 +14,14 @@ from microsim.cli.options import (
     Expected,
     Force,
     Out,
+    Restart,
     Scale,
     ScenarioName,
+    Scheduler,
     Seed,
     Settings,
     Threads,
+    Workers,
     read,
 )
 from microsim.errors import InputError
@@ -65,9 +68,12 @@ def run(
     panel_every: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Write the panel for every Nth year.")
     ] = None,
+    number: Annotated[
+        int | None, typer.Option("--run", metavar="N", help="Replay a run of `montecarlo`.")
+    ] = None,
 ) -> None:
     """Project a scenario, and write its tables and its report."""
-    inputs = read(scenario, settings, seed, scale)
+    inputs = read(scenario, settings, seed, scale, number)
 
     from microsim.cli.running import run_with_progress
     from microsim.report.folder import ResultFolder
@@ -116,6 +122,9 @@ def solve(
         ),
     ],
     no_deficit_until: Annotated[int | None, typer.Option(metavar="YEAR", help="A goal.")] = None,
+    no_exhaustion_until: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="A goal: the reserves last.")
+    ] = None,
     reserve_years: Annotated[
         float | None, typer.Option(metavar="N", help="A goal: reserves of N years.")
     ] = None,
@@ -129,6 +138,14 @@ def solve(
     until_year: Annotated[
         int | None, typer.Option("--until", metavar="YEAR", help="The reform's last year.")
     ] = None,
+    probability: Annotated[
+        float | None, typer.Option(metavar="P", help="Meet the goal in this share of the runs.")
+    ] = None,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="For that. By default, 200.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     compares: Annotated[
         bool, typer.Option("--compare", help="Then show who pays for each.")
     ] = False,
@@ -141,14 +158,15 @@ def solve(
     threads: Threads = None,
 ) -> None:
     """Find the value of each lever that meets a goal, and write it as a reform."""
-    from microsim.scenario.levers import read_lever
+    from microsim.scenario.levers import read_levers
 
     base = read(scenario, settings, seed, scale)
     rival = None if same_saving_as is None else read(same_saving_as, settings, seed, scale)
-    levers = [read_lever(each, from_year, until_year) for each in vary]
+    levers = read_levers(vary, from_year, until_year)
 
     from microsim.cli.comparing import solve_with_progress
     from microsim.report.folder import ResultFolder
+    from microsim.studies.chances import chance_of
     from microsim.studies.goals import goal_of
 
     goal = partial(
@@ -157,9 +175,95 @@ def solve(
         reserve_years=reserve_years,
         at=at,
         same_saving_as=rival,
+        no_exhaustion_until=no_exhaustion_until,
     )
     folder = ResultFolder(out, f"solve-{base.assumptions.name}", force)
-    solve_with_progress(folder, base, levers, goal, expected, threads, compares)
+    chance = partial(chance_of, base, probability, runs, expected, workers, scheduler)
+    solve_with_progress(folder, base, levers, goal, expected, threads, compares, chance)
+
+
+@app.command()
+def montecarlo(
+    scenarios: Annotated[
+        list[str], typer.Argument(metavar="SCENARIO...", help="They share their draws.")
+    ],
+    runs: Annotated[int, typer.Option(metavar="N", help="Runs of each scenario.")] = 1000,
+    expected: Expected = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    out: Out = None,
+    force: Force = False,
+    seed: Seed = None,
+    scale: Scale = None,
+    settings: Settings = None,
+) -> None:
+    """Run scenarios under their risks, and give the chance of a deficit and of running out."""
+    given = [read(each, settings, seed, scale) for each in scenarios]
+    from microsim.cli.sampling import montecarlo_with_progress
+    from microsim.report.folder import ResultFolder
+    from microsim.studies.execution.campaign import Execution
+    from microsim.studies.stochastic import MonteCarlo
+
+    study = MonteCarlo(given, runs, expected)
+    folder = ResultFolder(out, f"montecarlo-{'-'.join(study._scenarios)}", force)
+    montecarlo_with_progress(folder, study, Execution(workers, scheduler, restart=restart))
+
+
+@app.command()
+def sensitivity(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=LOW:HIGH",
+            help="A key and its range. KEY+= adds to the key. Repeatable. By default, the keys "
+            "of the scenario's risk.laws.",
+        ),
+    ] = None,
+    method: Annotated[str, typer.Option(help="tornado, grid, morris or sobol.")] = "tornado",
+    figures: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--figure",
+            metavar="COLUMN@YEAR",
+            help="Or a finding, such as reserves_exhausted. Repeatable. By default, the last "
+            "reserve_years.",
+        ),
+    ] = None,
+    samples: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="A grid's side (7), or Morris's (20) or Sobol's (256)."),
+    ] = None,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="Sets of lives at each point.")
+    ] = None,
+    from_year: Annotated[
+        int | None,
+        typer.Option("--from", metavar="YEAR", help="The first year that --vary acts in."),
+    ] = None,
+    expected: Expected = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    out: Out = None,
+    force: Force = False,
+    seed: Seed = None,
+    scale: Scale = None,
+    settings: Settings = None,
+) -> None:
+    """Find which assumptions drive a figure."""
+    from microsim.scenario.levers import read_levers
+
+    inputs, levers = read(scenario, settings, seed, scale), read_levers(vary or (), from_year)
+    from microsim.cli.sampling import sensitivity_with_progress
+    from microsim.report.folder import ResultFolder
+    from microsim.studies.execution.campaign import Execution
+    from microsim.studies.sensitivity import Sensitivity
+
+    study = Sensitivity(inputs, levers, method, figures or (), samples, replications, expected)
+    folder = ResultFolder(out, f"{method}-{inputs.assumptions.name}", force)
+    sensitivity_with_progress(folder, study, Execution(workers, scheduler, restart=restart))
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """`microsim compare` and `microsim solve`: the progress bar, then the findings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 
 from microsim.cli import terminal
@@ -11,6 +12,7 @@ from microsim.report.comparison import compare_into
 from microsim.report.folder import ResultFolder
 from microsim.scenario.levers import Lever
 from microsim.studies import solving
+from microsim.studies.chances import Chance
 from microsim.studies.comparison import Comparison
 from microsim.studies.goals import Goal
 
@@ -33,11 +35,12 @@ def solve_with_progress(
     expected: bool,
     threads: int | None,
     compares: bool,
+    chance_of: Callable[..., AbstractContextManager[Chance | None]],
 ) -> None:
     """Solve into a folder, with the comparison of the reforms if it is asked for."""
-    with progress("Solving", None, "runs") as advance:
+    with progress("Solving", None, "runs") as advance, chance_of(on_run=advance) as chance:
         years_of = solving.projector(expected, threads, advance)
-        found = solving.solve(base, levers, goal_of(base, years_of), years_of, expected)
+        found = solving.solve(base, levers, goal_of(base, years_of), years_of, expected, chance)
     comparison = Comparison([base, *map(base.read_again, found.reforms)]) if compares else None
     if comparison:
         with progress("Comparing", _years_of(comparison), "years") as advance:

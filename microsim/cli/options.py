@@ -26,10 +26,23 @@ Expected = Annotated[
     bool, typer.Option("--expected", help="Project each cohort's expectation, with no draws.")
 ]
 Threads = Annotated[int | None, typer.Option(help="By default, one for each core.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes. By default, one for each core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of local workers.")
+]
+Restart = Annotated[
+    bool, typer.Option("--restart", help="Drop the saved runs of an unfinished study.")
+]
 
 
 def read(
-    scenario: str, settings: list[str] | None, seed: int | None, scale: float | None
+    scenario: str,
+    settings: list[str] | None,
+    seed: int | None,
+    scale: float | None,
+    run: int | None = None,
 ) -> "Inputs":
     """A scenario with the options laid over it."""
     from microsim.readers.inputs import read_inputs
@@ -38,4 +51,5 @@ def read(
 
     options = [("--set", *parse_setting(setting)) for setting in settings or []]
     options += [(f"--{key}", key, value) for key, value in (("seed", seed), ("scale", scale))]
+    options.append(("--run", "risk.run", run))
     return read_inputs(load(scenario, options=[each for each in options if each[2] is not None]))

@@ -4,7 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 
 from microsim.affiliates.compiling import on_first_compilation
 
@@ -14,13 +20,14 @@ _FIRST_RUN = (
 
 
 @contextmanager
-def progress(doing: str, total: int | None, unit: str) -> Iterator[Callable[[], None]]:
-    """A function that moves a bar on by one. The bar goes when the work is done."""
+def progress(doing: str, total: int | None, unit: str) -> Iterator[Callable[..., None]]:
+    """A function that moves a bar on, by default by one. The bar goes when the work is done."""
     console = Console(stderr=True)
-    columns = (doing, BarColumn(), MofNCompleteColumn(), unit, TimeElapsedColumn())
+    clock = TimeRemainingColumn() if total and unit == "runs" else TimeElapsedColumn()
+    columns = (doing, BarColumn(), MofNCompleteColumn(), unit, clock)
     with (
         Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
         on_first_compilation(lambda: console.print(_FIRST_RUN, soft_wrap=True)),
     ):
         task = bar.add_task("", total=total)
-        yield lambda: bar.advance(task)
+        yield lambda steps=1: bar.advance(task, steps)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from microsim.readers.life_table import LifeTable
+from microsim.readers.life_table import LifeTable, times
 from microsim.scenario.dated import Dated
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.varying import is_ever_used
@@ -45,4 +45,4 @@ def _table(table: LifeTable, sex: int, date: int, scenario: Assumptions) -> Life
         multiple = multiple * kept ** (born[:, None] + 1 + AGES - date)
         first, rates = int(born[0]), rates[(born - first).clip(0, len(rates) - 1)]
     name = f"{table.name}, adjusted"
-    return replace(table, name=name, first_generation=first, rates=1 - (1 - rates) ** multiple)
+    return replace(table, name=name, first_generation=first, rates=times(rates, multiple))

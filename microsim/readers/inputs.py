@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -14,6 +15,7 @@ from microsim.errors import InputError, suggest
 from microsim.readers.improvement import adjusted
 from microsim.readers.life_table import LifeTable, read_life_table
 from microsim.readers.members import read_members
+from microsim.readers.paths import Paths, read_paths
 from microsim.readers.soa import published_table
 from microsim.readers.table import Table, from_csv, from_frame
 from microsim.scenario.dated import Dated
@@ -22,6 +24,7 @@ from microsim.scenario.files import is_file, read_bytes
 from microsim.scenario.functions import Functions, FunctionsLike, names_of, read_functions
 from microsim.scenario.loading import Scenario, ScenarioLike, load
 from microsim.scenario.schema import Assumptions
+from microsim.scenario.surprise import NO_SURPRISE, Surprise
 from microsim.scenario.table_names import SOA_IDS, is_published
 from microsim.scenario.varying import values_in
 from microsim.vocabulary import DEFERRED, SEXES
@@ -43,24 +46,40 @@ class Inputs:
     files: dict[str, bytes] = field(default_factory=dict, repr=False)
     functions: Functions = field(default_factory=dict, repr=False)
     notes: list[str] = field(default_factory=list)
+    member_notes: list[str] = field(default_factory=list, repr=False)
+    paths: Paths | None = field(default=None, repr=False)
+    surprises: Mapping[int, Surprise] = field(default_factory=dict, repr=False)
+    """In a stochastic run, those of each year."""
+    central: "Inputs | None" = field(default=None, repr=False)
+    """In a stochastic run, what the scheme goes on assuming."""
 
     @property
     def assumptions(self) -> Assumptions:
         """The scenario's values."""
         return self.scenario.assumptions
 
+    def tables_in(self, year: int) -> tuple[LifeTable, ...]:
+        """Each sex's life table as it is known in a year."""
+        tables, multiple = self.life_tables.at(year), self.surprises.get(year, NO_SURPRISE).hazards
+        if multiple is None:
+            return tables
+        return tuple(replace(table, multiple=multiple) for table in tables)
+
     def read_again(self, scenario: Scenario) -> "Inputs":
-        """The inputs of another scenario, with the same frame of members and rules in Python."""
+        """The inputs of another scenario, with the same files, frame and rules in Python."""
         if scenario is self.scenario:
             return self
         steering = {
             name: dict(zip(dated.years[1:], dated.values[1:], strict=True))
             for name, dated in self.functions.items()
         }
-        return read_inputs(scenario, self.members_frame, steering)
+        return read_inputs(scenario, self.members_frame, steering, self)
 
     def with_values(self, **values: Any) -> "Inputs":
         """The same inputs with some top-level values replaced. They are not checked again."""
+        if self.assumptions.risk.run is not None:
+            problem = 'replays one run, which only `run` does. Remove it, or set it to "none".'
+            raise self.scenario.fault("risk.run", problem)
         changed, assumptions = copy(self), self.assumptions.model_copy(update=values)
         changed.scenario = replace(self.scenario, assumptions=assumptions)
         return changed
@@ -88,15 +107,23 @@ def prepare(
 
 
 def read_inputs(
-    scenario: Scenario, members: "Frame | None" = None, steering: FunctionsLike | None = None
+    scenario: Scenario,
+    members: "Frame | None" = None,
+    steering: FunctionsLike | None = None,
+    earlier: Inputs | None = None,
 ) -> Inputs:
-    """Read what a scenario names. A frame of `members` replaces its opening population."""
+    """Read what a scenario names. A frame of `members` replaces its opening population.
+
+    A file that `earlier` inputs hold is not looked for again.
+    """
     inputs = Inputs(scenario, functions=read_functions(steering or {}, scenario.assumptions))
     inputs.notes += [
         f"steering.{name} is set in Python, by {', '.join(names)}. No scenario file holds that."
         for name, names in names_of(inputs.functions).items()
     ]
-    _read_members(inputs, members)
+    inputs.files = {} if earlier is None else _files_of(earlier, scenario.assumptions)
+    _read_members(inputs, members, earlier)
+    _read_paths(inputs, earlier)
     names = scenario.assumptions.mortality.table
     inputs.life_tables = Dated(
         names.years,
@@ -113,8 +140,37 @@ def read_inputs(
     return inputs
 
 
-def _read_members(inputs: Inputs, frame: "Frame | None") -> None:
+def _files_of(earlier: Inputs, scenario: Assumptions) -> dict[str, bytes]:
+    tables = (name for by_sex in scenario.mortality.table.values for name in by_sex)
+    named = {scenario.population.members, scenario.risk.paths, *tables}
+    return {name: content for name, content in earlier.files.items() if name in named}
+
+
+def _agree(inputs: Inputs, other: Inputs, *attributes: str) -> bool:
+    return bool(
+        attrgetter(*attributes)(inputs.assumptions) == attrgetter(*attributes)(other.assumptions)
+    )
+
+
+def _read_paths(inputs: Inputs, earlier: Inputs | None) -> None:
+    name = inputs.assumptions.risk.paths
+    if earlier and _agree(inputs, earlier, "risk.paths", "horizon"):
+        inputs.paths = earlier.paths
+    elif name is not None:
+        table = _read_file(inputs, name, "risk.paths")
+        inputs.paths, notes = read_paths(table, inputs.assumptions.horizon)
+        inputs.notes += notes
+
+
+def _read_members(inputs: Inputs, frame: "Frame | None", earlier: Inputs | None) -> None:
     path = inputs.assumptions.population.members
+    if earlier and _agree(
+        inputs, earlier, "population.members", "start", "categories", "merger_ratio"
+    ):
+        inputs.members, inputs.members_frame = earlier.members, earlier.members_frame
+        inputs.member_notes = earlier.member_notes
+        inputs.notes += earlier.member_notes
+        return
     if frame is not None:
         table = from_frame(_as_polars(frame), "members")
         inputs.members_frame = table.cells
@@ -122,8 +178,8 @@ def _read_members(inputs: Inputs, frame: "Frame | None") -> None:
         table = _read_file(inputs, path, "population.members")
     else:
         return
-    inputs.members, notes = read_members(table, inputs.assumptions)
-    inputs.notes += notes
+    inputs.members, inputs.member_notes = read_members(table, inputs.assumptions)
+    inputs.notes += inputs.member_notes
 
 
 def _as_polars(frame: "Frame") -> pl.DataFrame:
@@ -145,7 +201,7 @@ def _as_polars(frame: "Frame") -> pl.DataFrame:
 
 def _read_file(inputs: Inputs, name: str, key: str, year: int | None = None) -> Table:
     path = Path(name)
-    if not is_file(path):
+    if name not in inputs.files and not is_file(path):
         fix = "Check the path, which is relative to the file that gives it."
         if key == "mortality.table" and not path.suffix:
             fix = f"Nor is it a known table. {suggest(path.name, SOA_IDS)}"

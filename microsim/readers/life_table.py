@@ -7,7 +7,7 @@ import numpy as np
 
 from microsim.errors import InputError
 from microsim.readers.table import Table
-from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, SEXES, Floats, Integers
+from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, SEXES, Floats, Integers, ahead
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,8 @@ class LifeTable:
     first_age: int
     rates: Floats
     notes: tuple[str, ...] = ()
+    multiple: Floats | None = None
+    """By age, what multiplies the hazards of every generation."""
 
     @classmethod
     def from_rates(cls, name: str, generations: Integers, ages: Integers, q: Floats) -> Self:
@@ -62,11 +64,21 @@ class LifeTable:
 
     def ahead_of(self, year: int) -> Floats:
         """For those of each age in a year, the death rate in each of the years that follow."""
+        if len(self.rates) == 1:
+            return ahead(self.in_year(year))
         return self._at(year - 1 - AGES[:, None], AGES_AHEAD)
 
     def _at(self, birth_years: Integers, ages: Integers = AGES) -> Floats:
-        rows = (birth_years - self.first_generation).clip(0, len(self.rates) - 1)
-        return np.asarray(self.rates[rows, ages])
+        last = len(self.rates) - 1
+        q = np.asarray(
+            self.rates[last and (birth_years - self.first_generation).clip(0, last), ages]
+        )
+        return q if self.multiple is None else times(q, self.multiple[ages])
+
+
+def times(q: Floats, multiple: Floats) -> Floats:
+    """The death rates whose hazards are a multiple of those of `q`."""
+    return 1 - (1 - q) ** multiple
 
 
 def read_life_table(table: Table, sex: int) -> LifeTable:

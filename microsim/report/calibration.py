@@ -1,6 +1,5 @@
 """A fit written to its folder, and its tables in words."""
 
-from decimal import Decimal
 from typing import Any
 
 import polars as pl
@@ -10,18 +9,10 @@ from microsim.readers.inputs import read_inputs
 from microsim.report.folder import ResultFolder
 from microsim.report.page import Page, Table
 from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.words import significant
 from microsim.studies.calibration.fit import Calibration
 
 _HEAD = "# Derived by `microsim calibrate {}` from the scenario's own careers.\n\n"
-
-
-def figure(value: float | None, digits: int = 4) -> str:
-    """A number of any size, in a few significant digits and with no exponent."""
-    if value is None:
-        return "none"
-    size, unit = next(each for each in ((1e9, "bn"), (1e6, "M"), (0, "")) if abs(value) >= each[0])
-    rounded = Decimal(f"{value / (size or 1):z.{digits}g}")
-    return f"{rounded:{',' if abs(rounded) >= 10_000 else ''}f}{unit}"
 
 
 def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
@@ -30,12 +21,12 @@ def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
     rows = [
         [
             row["target"],
-            "≥ " * row["at_least"] + figure(row["value"]),
-            figure(row["fitted"]),
+            "≥ " * row["at_least"] + significant(row["value"]),
+            significant(row["fitted"]),
             ""
             if row["gap"] is None
-            else figure(row["gap"] * (abs(row["gap"]) > 1e-4 * row["tolerance"]), 2),
-            figure(row["tolerance"], 2),
+            else significant(row["gap"] * (abs(row["gap"]) > 1e-4 * row["tolerance"]), 2),
+            significant(row["tolerance"], 2),
             "check" if row["check"] else "fitted",
             "yes" if row["met"] else "NO",
             row["source"],
@@ -52,9 +43,9 @@ def parameter_rows(parameters: pl.DataFrame) -> Table:
     rows = [
         [
             row["key"],
-            *(figure(row[name]) for name in ("prior", "fitted")),
-            figure(row["sd"], 2),
-            figure(row["fitted_sd"], 2),
+            *(significant(row[name]) for name in ("prior", "fitted")),
+            significant(row["sd"], 2),
+            significant(row["fitted_sd"], 2),
         ]
         for row in parameters.iter_rows(named=True)
     ]

@@ -10,7 +10,7 @@ from microsim.report import comparison_words as words
 from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, styled, year_axis
 from microsim.report.folder import ResultFolder
 from microsim.report.page import Figure, Page
-from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.provenance import write_manifest, write_scenarios
 from microsim.report.words import method, money_unit
 from microsim.studies.comparison import Comparison
 
@@ -113,14 +113,7 @@ def compare_into(
     """Run a comparison, and write its folder."""
     with folder.staging() as staging:
         comparison._run(threads, on_year)
-        files = [
-            "scenario.toml",
-            *(f"scenario-{n}.toml" for n in range(2, len(comparison._inputs) + 1)),
-        ]
-        texts = {
-            name: write_scenario(staging, inputs, file)
-            for (name, inputs), file in zip(comparison._inputs.items(), files, strict=True)
-        }
+        files, texts = write_scenarios(staging, comparison._inputs)
         write_tables(staging, comparison)
         page_of(comparison, texts).write(staging)
         write_manifest(

@@ -27,15 +27,24 @@ class ResultFolder:
         self._is_new, self._force = out is None, force
         stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
         self.path = Path("results", f"{slug(name)}-{stamp}") if out is None else out
-        with self._explained():  # Before any work is done.
+        self._name = slug(name)
+        with self.explained():  # Before any work is done.
             self._refuse_if_taken()
+
+    @property
+    def checkpoint(self) -> Path:
+        """Where a long study keeps its runs. The same command finds the same place."""
+        home = self.path.with_name(self._name) if self._is_new else self.path.resolve()
+        beside = Path(f"{home}.unfinished")
+        is_inside = not self._is_new and home.is_dir() and not beside.exists()
+        return home / f"{_UNFINISHED}runs" if is_inside else beside
 
     @contextmanager
     def staging(self) -> Iterator[Path]:
         """A hidden folder to write in. Its files become the result if the block ends well."""
         made: list[Path] = []
         try:
-            with self._explained():
+            with self.explained():
                 home = self.path if self.path.is_dir() and not self._is_new else self.path.parent
                 staging = home / f"{_UNFINISHED}{uuid.uuid4().hex[:12]}"
                 made = [staging, *(folder for folder in staging.parents if not folder.exists())]
@@ -50,7 +59,8 @@ class ResultFolder:
                     parent.rmdir()
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def explained(self) -> Iterator[None]:
+        """Turn a failure to write into an error that says what to do."""
         try:
             yield
         except OSError as error:

@@ -2,12 +2,16 @@
 
 import hashlib
 import json
+from collections.abc import Callable, Mapping
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import polars as pl
 import tomli_w
 
+from microsim.errors import InputError
 from microsim.readers.inputs import Inputs
 from microsim.report.folder import MANIFEST, files_in
 from microsim.scenario.draft import map_texts
@@ -38,6 +42,37 @@ def write_scenario(folder: Path, inputs: Inputs, file: str = "scenario.toml") ->
     text = tomli_w.dumps(map_texts(document, lambda text: moved.get(text, text)))
     (folder / file).write_text(text, "utf-8")
     return text
+
+
+def write_scenarios(
+    folder: Path, scenarios: Mapping[str, Inputs]
+) -> tuple[list[str], dict[str, str]]:
+    """Write several scenarios. Return their files, and the text of each by its label."""
+    files = ["scenario.toml", *(f"scenario-{n}.toml" for n in range(2, len(scenarios) + 1))]
+    pairs = zip(scenarios.items(), files, strict=True)
+    return files, {label: write_scenario(folder, inputs, file) for (label, inputs), file in pairs}
+
+
+def scan_later(path: Path) -> Callable[[], pl.LazyFrame]:
+    """A function that gives a table of a result folder, as long as that holds the same result."""
+    manifest = path.with_name(MANIFEST)
+    return partial(_scan, path, manifest.read_bytes())
+
+
+def _scan(path: Path, manifest: bytes) -> pl.LazyFrame:
+    current = path.with_name(MANIFEST)
+    if not (path.is_file() and current.is_file() and current.read_bytes() == manifest):
+        raise InputError(f"{path} has been replaced or moved since the run. Run it again.")
+    return pl.scan_parquet(path, glob=False)
+
+
+def read_later(path: Path) -> Callable[[], pl.DataFrame]:
+    """The same, for a table that is read whole."""
+    return partial(_collect, scan_later(path))
+
+
+def _collect(scan: Callable[[], pl.LazyFrame]) -> pl.DataFrame:
+    return scan().collect()
 
 
 def write_manifest(folder: Path, command: str, options: dict[str, Any]) -> None:

@@ -1,20 +1,14 @@
 """A projection written to its folder."""
 
-from functools import partial
-from pathlib import Path
-
-import polars as pl
-
 from microsim.affiliates.agent import Affiliate
-from microsim.errors import InputError
 from microsim.readers.inputs import Inputs
 from microsim.report.charts import figures
-from microsim.report.folder import MANIFEST, ResultFolder
+from microsim.report.folder import ResultFolder
 from microsim.report.page import Page, Table
-from microsim.report.parquet import parquet_writer
-from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.provenance import read_later, scan_later, write_manifest, write_scenario
 from microsim.report.words import method, sentences, short_table, steering_sentences
 from microsim.scenario.functions import names_of
+from microsim.studies.parquet import parquet_writer
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
 
@@ -39,13 +33,12 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
             "affiliate": kind and f"{kind.__module__}.{kind.__qualname__}",
         }
         write_manifest(staging, "run", recorded)
-        manifest = (staging / MANIFEST).read_bytes()
 
     result.folder = path = folder.path.resolve()
     if has_people:
-        result._read_people = partial(_read, path / "people.parquet", manifest)
+        result._read_people = read_later(path / "people.parquet")
     if options.panel_every:
-        result._read_panel = partial(_scan, path / "panel.parquet", manifest)
+        result._read_panel = scan_later(path / "panel.parquet")
     return result
 
 
@@ -66,15 +59,3 @@ def _page(result: Result, scenario_text: str) -> Page:
         tables=[Table("Selected years", *short_table(years), footnote)],
         assumptions={"The scenario": scenario_text},
     )
-
-
-def _scan(path: Path, manifest: bytes) -> pl.LazyFrame:
-    """A table of a result folder, as long as the folder still holds the same run."""
-    current = path.with_name(MANIFEST)
-    if not (path.is_file() and current.is_file() and current.read_bytes() == manifest):
-        raise InputError(f"{path} has been replaced or moved since the run. Run it again.")
-    return pl.scan_parquet(path, glob=False)
-
-
-def _read(path: Path, manifest: bytes) -> pl.DataFrame:
-    return _scan(path, manifest).collect()

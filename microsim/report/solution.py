@@ -25,6 +25,8 @@ def sentences(solution: Solution) -> list[str]:
         when = (f" from {lever.first}" if lever.first else "") + (
             f" until {lever.last}" if lever.last else ""
         )
+        if row["value_error"] is not None:
+            how += f" (Monte Carlo error {row['value_error']:.2g})"
         said.append(f"For {solution._goal.words}: {how}{when}. It saves {euros(row['saving'])}.")
     return said
 

@@ -1,6 +1,7 @@
 """Numbers and findings in plain words, for the terminal and the page alike."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import polars as pl
@@ -21,6 +22,15 @@ def euros(amount: float) -> str:
     """An amount in a sentence."""
     size, unit = money_unit(abs(amount) * 10)
     return f"{'-' if amount < 0 else ''}€{abs(amount) / size:,.{1 if size > 1 else 0}f}{unit[1:]}"
+
+
+def significant(value: float | None, digits: int = 4) -> str:
+    """A number of any size, in a few significant digits and with no exponent."""
+    if value is None:
+        return "none"
+    size, unit = next(each for each in ((1e9, "bn"), (1e6, "M"), (0, "")) if abs(value) >= each[0])
+    rounded = Decimal(f"{value / (size or 1):z.{digits}g}")
+    return f"{rounded:{',' if abs(rounded) >= 10_000 else ''}f}{unit}"
 
 
 def method(scenario: Assumptions, is_expected: bool) -> str:

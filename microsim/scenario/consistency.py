@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from microsim.errors import suggest
+from microsim.scenario.correlations import is_a_covariance
 from microsim.scenario.dated import Dated
 from microsim.scenario.draft import all_keys
 from microsim.scenario.schema import Assumptions
@@ -28,6 +29,7 @@ def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
     """What is wrong with a scenario whose values change at these dates. Stop at the first."""
     yield from _population(scenario)
     yield from _categories(scenario)
+    yield from _risks(scenario)
     for name in INDEXED_VALUES:
         value: Dated[float] = getattr(scenario.scheme, name)
         if not any(value.fact(scenario.start + n, scenario.start) for n in (0, 1)):
@@ -63,6 +65,21 @@ def _population(scenario: Assumptions) -> Iterator[Fault]:
         if not scenario.merger_ratio and any(each.any() for each in held.merged_points.leaves()):
             problem = f"is missing, and population.{GROUPS[status]}.merged_points needs it. Add it."
             yield Fault("scheme.merged_service_value", problem)
+
+
+def _risks(scenario: Assumptions) -> Iterator[Fault]:
+    if not is_a_covariance(scenario.risk.news_covariance):
+        yield Fault(
+            "risk.correlations",
+            "cannot hold between shocks of such different persistence. "
+            "Bring the correlations nearer to 0, or the persistences nearer to each other.",
+        )
+    trend = scenario.risk.mortality
+    for name in ("sd", "drift"):
+        step = np.abs(getattr(trend, name).values).max() * np.abs(trend.by_age).max()
+        if step > 0.2:
+            problem = f"× by_age would move hazards by {step:.0%} a year. Write 0.02 for 2%."
+            yield Fault(f"risk.mortality.{name}", problem)
 
 
 def _categories(scenario: Assumptions) -> Iterator[Fault]:

@@ -1,17 +1,18 @@
 """A lever: a key of a scenario that one number sets, or is added to, from a year on."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from microsim.errors import InputError
 from microsim.scenario.dated import ALWAYS
-from microsim.scenario.draft import Key, all_keys, field_at, nested, split_path
+from microsim.scenario.draft import Draft, Key, all_keys, field_at, nested, split_path
 from microsim.scenario.indices import any_index
 from microsim.scenario.keys import traits_of
 from microsim.scenario.loading import Scenario, load
-from microsim.scenario.overrides import split_key
+from microsim.scenario.overrides import as_toml, split_key
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.steering_rule import VALUES
 from microsim.scenario.timeline import Given, in_force
@@ -37,6 +38,8 @@ class Lever:
     last: int | None = None
     path: Mapping[int, float] = field(default_factory=dict)
     """For a key that gives some years only, its value in each year of the base's projection."""
+    source: str = "vary"
+    """What an error calls it."""
 
     @property
     def column(self) -> str | None:
@@ -50,8 +53,32 @@ class Lever:
 
     def applied(self, scenario: Scenario, value: float) -> Scenario:
         """The scenario with the lever at a value."""
-        key, raw = self._change(scenario, value)
-        return load(scenario, options=[(f"{self.name}={value:g}", ".".join(key), raw)])
+        return all_applied(scenario, [(self, value)])
+
+    def refuse_years_outside(self, horizon: range) -> None:
+        """A lever that acts in no projected year would do nothing."""
+        first = horizon[0] if self.first is None else self.first
+        if first not in horizon:
+            raise InputError(
+                f"The reform starts in {first}. Choose from {horizon[0]} to {horizon[-1]}."
+            )
+        if self.last is not None and not first <= self.last <= horizon[-1]:
+            raise InputError(
+                f"The reform ends in {self.last}. Choose from {first} to {horizon[-1]}."
+            )
+
+    def takes_whole_numbers(self, scenario: Scenario) -> bool:
+        """Whether the key refuses a fraction, and takes the whole number next to it."""
+        middle = (self.low + self.high) / 2
+        fraction = middle if middle % 1 else middle + min(0.25, (self.high - self.low) / 4)
+        return not self._can_take(scenario, fraction) and self._can_take(scenario, round(middle))
+
+    def _can_take(self, scenario: Scenario, value: float) -> bool:
+        try:
+            self.applied(scenario, value)
+        except InputError:
+            return False
+        return True
 
     def document(self, scenario: Scenario, value: float) -> dict[str, Any]:
         """The same, as the keys of a reform's file."""
@@ -61,8 +88,10 @@ class Lever:
     def _change(self, scenario: Scenario, value: float) -> tuple[Key, Any]:
         key, inner = split_path(split_key(self.key))
         if key not in all_keys():
-            load(scenario, options=[("vary", self.key, value)])  # This names the likely fix.
-            raise InputError(f"vary: {self.key} is not a key. Name one that holds a number.")
+            load(scenario, options=[(self.source, self.key, value)])  # This names the likely fix.
+            raise InputError(
+                f"{self.source}: {self.key} is not a key. Name one that holds a number."
+            )
         declared = field_at(key)
         timeline = scenario.draft.timelines.get(key) or {ALWAYS: Given(declared.default, "")}
 
@@ -74,7 +103,7 @@ class Lever:
         if not traits_of(declared).dated:
             if (self.first, self.last) != (None, None):
                 raise InputError(
-                    f"vary: {self.key} cannot be dated. Give it no first or last year."
+                    f"{self.source}: {self.key} cannot be dated. Give it no first or last year."
                 )
             return key, self._changed(before(ALWAYS), key, inner, value)
         first = self.first or scenario.assumptions.start + 1
@@ -101,9 +130,7 @@ class Lever:
             if not isinstance(parts, Mapping) or (
                 part not in parts and (self.adds or inner[1:] or isinstance(old, list))
             ):
-                raise InputError(
-                    f"vary: {self.key} is not in the scenario, which has no part {part} there."
-                )
+                raise InputError(f"{self.source}: {self.key} has no part {part} in the scenario.")
             changed = {**parts, part: self._changed(parts.get(part), (), inner[1:], value)}
             return list(changed.values()) if isinstance(old, list) else changed
         if not self.adds:
@@ -126,13 +153,30 @@ class Lever:
                 for name, part in old.items()
             }
         raise InputError(
-            f"vary: nothing can be added to {self.key}, which is not a number in the scenario. "
-            "Set it with =, or name one part of it."
+            f"{self.source}: nothing can be added to {self.key}, which is not a number in the "
+            "scenario. Set it with =, or name one part of it."
         )
 
 
-def read_lever(text: str, first: int | None = None, last: int | None = None) -> Lever:
+def all_applied(scenario: Scenario, settings: Iterable[tuple[Lever, float]]) -> Scenario:
+    """The scenario with each lever at its value. It is checked once they all are."""
+    changed = replace(scenario, draft=Draft(dict(scenario.draft.timelines)))
+    for lever, value in settings:
+        key, raw = lever._change(changed, value)
+        changed.draft.override(key, as_toml(raw), f"{lever.name}={value:g}", Path())
+    return changed.without()
+
+
+def read_levers(
+    texts: str | Sequence[str], first: int | None = None, last: int | None = None
+) -> list[Lever]:
     """`KEY=LOW:HIGH` sets a key, and `KEY+=LOW:HIGH` adds to it."""
+    if first is not None and not texts:
+        raise InputError("--from is the first year of --vary. Add that, or remove --from.")
+    return [_lever(text, first, last) for text in ([texts] if isinstance(texts, str) else texts)]
+
+
+def _lever(text: str, first: int | None, last: int | None) -> Lever:
     match = _RANGE.fullmatch(text)
     if match is None or not float(match[3]) < float(match[4]):
         raise InputError(

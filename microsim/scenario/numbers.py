@@ -108,6 +108,13 @@ share = rate(0, 1)
 growth_rate = rate(-0.5, 0.5)
 
 
+def boolean(raw: object) -> bool:
+    """True or false."""
+    if not isinstance(raw, bool):
+        raise BadValueError(f"is {shown(raw)}. Write true or false, with no quotes.")
+    return raw
+
+
 def text(raw: object) -> str:
     """Text that is not empty."""
     if not isinstance(raw, str) or not raw.strip():

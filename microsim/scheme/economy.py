@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from microsim.scenario.schema import Economy
+from microsim.scenario.surprise import NO_SURPRISE, Surprise
 
 
 def growth_in(economy: Economy, year: int) -> dict[str, float]:
@@ -25,14 +26,18 @@ class EconomicYear:
     wage_index: float = 1.0
     discount_index: float = 1.0
 
-    def following(self, economy: Economy) -> Self:
-        """The next year."""
+    def following(self, economy: Economy, surprise: Surprise = NO_SURPRISE) -> Self:
+        """The next year. Wages take on a surprise in prices, so their own is a real one."""
         year = self.year + 1
         growth = growth_in(economy, year)
+        prices = surprise.rate("prices", growth["prices"])
+        wages = surprise.rate("wages", growth["wages"] + (prices - growth["prices"]))
+        growth |= {"prices": prices, "wages": wages}
+        reserve_return = economy.reserve_return.at(year).growth(growth)
         return type(self)(
             year=year,
             growth=growth,
-            reserve_return=economy.reserve_return.at(year).growth(growth),
+            reserve_return=surprise.rate("reserve_return", reserve_return),
             price_index=self.price_index * (1 + growth["prices"]),
             wage_index=self.wage_index * (1 + growth["wages"]),
             discount_index=self.discount_index * (1 + economy.discount.at(year).growth(growth)),

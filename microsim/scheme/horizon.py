@@ -6,6 +6,7 @@ from typing import Protocol
 
 from scipy.optimize import brentq
 
+from microsim.scenario.schema import Economy
 from microsim.scheme import accounts
 from microsim.scheme.board import Board
 from microsim.scheme.books import Books
@@ -15,6 +16,8 @@ _PRECISION = 1e-8
 
 class Outlook(Protocol):
     """The years to come as the actuary expects them, from the position of the last closed year."""
+
+    economy: Economy
 
     def future(self) -> Callable[[Books], accounts.Counts]:
         """A function that gives the counts of each of those years in turn, at the books' values."""
@@ -53,7 +56,7 @@ def _review(books: Books, board: Board, outlook: Outlook) -> tuple[float, float]
 
 def _lowest_margin(real: Books, board: Board, outlook: Outlook, correction: float) -> float:
     """Reserves less their floor, in the worst of the years ahead."""
-    scenario, rule = real.scenario, real.scenario.steering.horizon
+    rule = real.scenario.steering.horizon
     books, economy, counts_of = real.closed_years(), real.now["economy"], outlook.future()
     floor, margins = rule.reserve_years.at(real.year), []
     for _ in range(rule.years.at(real.year) or 0):
@@ -61,5 +64,5 @@ def _lowest_margin(real: Books, board: Board, outlook: Outlook, correction: floa
         board.set_values(books, correction)
         board.close(books, counts_of(books))
         margins.append(books.now["reserves"] - floor * books.now["benefits"])
-        economy = economy.following(scenario.economy)
+        economy = economy.following(outlook.economy)
     return float(min(margins))

@@ -1,6 +1,7 @@
 """How many people the scheme takes in each year."""
 
 from microsim.scenario.schema import Assumptions
+from microsim.scenario.surprise import Surprise
 
 
 class Recruitment:
@@ -9,17 +10,22 @@ class Recruitment:
     def __init__(self, scenario: Assumptions, opening_contributors: float) -> None:
         self._population, self._start = scenario.population, scenario.start
         self._last = self._target(self._start, opening_contributors)
+        self._employment = 1.0  # What surprises have made of the scenario's own figures.
         self.target: float | None = None
         """The latest year's target, or None if the flow of entrants was given instead."""
 
-    def entrants(self, year: int, contributors: float) -> float:
+    def entrants(self, year: int, contributors: float, surprise: Surprise) -> float:
         """The year's entrants, given the contributors who remain from last year."""
         flow = self._population.entrants.at(year)
         if flow is not None:
-            self.target, self._last = None, contributors + flow
-            return flow
-        grown = self._last * (1 + self._population.growth.at(year))
-        self.target = self._last = self._target(year, grown)
+            self._employment *= 1 + surprise.rate("employment", 0.0)
+            self.target, self._last = None, contributors / self._employment + flow
+            return flow * self._employment
+        planned = self._target(year, self._last * (1 + self._population.growth.at(year)))
+        if planned and self._last:
+            growth = planned / self._last - 1
+            self._employment *= (1 + surprise.rate("employment", growth)) / (1 + growth)
+        self.target, self._last = planned * self._employment, planned
         return max(self.target - contributors, 0.0)
 
     def _target(self, year: int, otherwise: float) -> float:

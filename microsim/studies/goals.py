@@ -1,6 +1,7 @@
 """What `solve` aims at."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import polars as pl
@@ -21,6 +22,7 @@ class Goal(NamedTuple):
     level: float
     measure: Callable[[pl.DataFrame], float]
     last_year: int
+    is_relative: bool = False
 
 
 def goal_of(
@@ -30,14 +32,20 @@ def goal_of(
     reserve_years: float | None,
     at: int | None,
     same_saving_as: Inputs | None,
+    no_exhaustion_until: int | None = None,
 ) -> Goal:
     """The one goal that is given."""
     horizon = base.assumptions.horizon
-    if sum(each is not None for each in (no_deficit_until, reserve_years, same_saving_as)) != 1:
-        raise InputError("Give one goal: --no-deficit-until, --reserve-years or --same-saving-as.")
+    goals = (no_deficit_until, no_exhaustion_until, reserve_years, same_saving_as)
+    if sum(each is not None for each in goals) != 1:
+        raise InputError(
+            "Give one goal: --no-deficit-until, --no-exhaustion-until, --reserve-years "
+            "or --same-saving-as."
+        )
     if at is not None and reserve_years is None:
         raise InputError("--at is the date of --reserve-years. Add that, or remove --at.")
-    year = next(each for each in (no_deficit_until, at, horizon[-1]) if each is not None)
+    dates = (no_deficit_until, no_exhaustion_until, at, horizon[-1])
+    year = next(each for each in dates if each is not None)
     if year not in horizon:
         raise InputError(
             f"The goal is in {year}. Choose a year from {horizon[0]} to {horizon[-1]}."
@@ -47,10 +55,13 @@ def goal_of(
         before = years_of(base)
         level = saving(before, years_of(same_saving_as))
         words = f"the same saving as {same_saving_as.assumptions.name}"
-        return Goal(words, "the saving in euros", level, lambda years: saving(before, years), year)
+        return Goal(words, "the saving in euros", level, partial(saving, before), year, True)
     if reserve_years is not None:
         words = f"reserves of {reserve_years:g} years in {year}"
         return Goal(words, "the reserves in years", reserve_years, _final_reserve_years, year)
+    if no_exhaustion_until is not None:
+        words = f"reserves that last until {year}"
+        return Goal(words, "the lowest level of reserves", 0.0, _lowest_reserves, year)
     return Goal(
         f"no deficit until {year}", "the lowest technical result", 0.0, _lowest_result, year
     )
@@ -60,6 +71,10 @@ def _final_reserve_years(years: pl.DataFrame) -> float:
     if years["reserve_years"][-1] is None:
         raise InputError(f"No benefits are paid in {years['year'][-1]}. Choose another date.")
     return float(years["reserve_years"][-1])
+
+
+def _lowest_reserves(years: pl.DataFrame) -> float:
+    return float(years["reserves"].to_numpy().min())
 
 
 def _lowest_result(years: pl.DataFrame) -> float:

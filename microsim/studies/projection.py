@@ -1,11 +1,13 @@
 """One projection, from its inputs to its result."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Writer
+from microsim.affiliates.opening import opening_people
 from microsim.errors import InputError
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
@@ -66,3 +68,10 @@ def project(
 def expectation(inputs: Inputs) -> Result:
     """The expected projection."""
     return project(inputs, Options(expected=True), None, None)
+
+
+def warm_up(inputs: Inputs, expected: bool) -> None:
+    """Load the compiled code that a scenario needs, by projecting one year of a few people."""
+    scale = min(inputs.assumptions.scale, 100 / max(opening_people(inputs), 1))
+    with suppress(Exception):  # The real runs will say it.
+        project(inputs.with_values(years=1, scale=scale), Options(1, expected), None, None)

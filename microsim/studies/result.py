@@ -16,6 +16,7 @@ from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
+from microsim.vocabulary import Floats
 
 
 class Result:
@@ -32,6 +33,7 @@ class Result:
     def __init__(self, inputs: Inputs, years: pl.DataFrame, expected: bool) -> None:
         self._inputs, self._is_expected = inputs, expected
         self._read_people: Callable[[], pl.DataFrame] | None = None
+        self._cells: list[Floats] = []
         self.years = years
         self.findings = findings_of(years)
         self.notes = [*inputs.notes, *missed_targets(years), *missed_balances(years)]
@@ -55,6 +57,7 @@ class Result:
         cells = cells_of_lines(model._cells, model.start + 1, model._assumptions.categories)
         people = model._people
         result = cls(model._inputs, yearly_table(cells, books), not isinstance(people, Individuals))
+        result._cells = list(model._cells)
         if isinstance(people, Individuals) and people.journal.keeps_lives:
             result._read_people = partial(_lives, people.journal)
             if model.running:  # Later steps would change the lives.

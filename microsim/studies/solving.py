@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -16,10 +14,11 @@ from microsim.errors import InputError
 from microsim.readers.inputs import Inputs
 from microsim.scenario.levers import Lever
 from microsim.scenario.loading import Scenario, load
+from microsim.studies.chances import Chance
 from microsim.studies.goals import Goal, Projector
 from microsim.studies.projection import Options, project
 
-_DIGITS = 6  # Of the range between the bounds.
+_DIGITS, _DIGITS_BY_CHANCE = 6, 3  # Of the range between the bounds.
 
 
 @dataclass(eq=False)
@@ -27,7 +26,7 @@ class Solution:
     """What `microsim.solve` returns."""
 
     values: pl.DataFrame
-    """For each lever: its value, the goal's figure there, and its saving."""
+    """For each lever: its value, the goal's figure there, its saving and its Monte Carlo error."""
     reforms: list[Scenario]
     """A scenario for each lever, which `microsim.run` and `microsim.compare` take."""
     notes: list[str]
@@ -50,31 +49,79 @@ def projector(expected: bool, threads: int | None, on_run: Callable[[], None]) -
 
 
 def solve(
-    base: Inputs, levers: Sequence[Lever], goal: Goal, years_of: Projector, expected: bool
+    base: Inputs,
+    levers: Sequence[Lever],
+    goal: Goal,
+    years_of: Projector,
+    expected: bool,
+    chance: Chance | None = None,
 ) -> Solution:
     """Solve for each lever on its own."""
     if not levers or len({lever.key for lever in levers}) < len(levers):
         raise InputError("Name each lever once, and at least one: --vary scheme.call_rate=1:2.")
     for lever in levers:
-        _check_years(base, lever)
+        lever.refuse_years_outside(base.assumptions.horizon)
     levers = [_on_its_path(base, lever, years_of) for lever in levers]
     for lever in levers:  # A bound that the key cannot take is refused before any search.
         for bound in (lever.low, lever.high):
             lever.applied(base.scenario, bound)
+    if chance:
+        if goal.is_relative:
+            raise InputError("--same-saving-as takes no probability. Choose another goal.")
+        goal = goal._replace(words=f"{goal.words} with a chance of {chance.probability * 100:g}%")
     before, rows, reforms = years_of(base), [], []
+    notes = base.notes + (notes_on(base, "the expected projection") if expected else [])
     for lever in levers:
-        value, reached = _search(base, lever, goal, years_of)
+        trials = _Trials(base, lever, goal, years_of, chance)
+        value = _search(base, lever, goal, trials.excess, _DIGITS_BY_CHANCE if chance else _DIGITS)
         reforms.append(
             load(lever.applied(base.scenario, value), {"name": lever.key}).without("description")
         )
         saved = saving(before, years_of(base.read_again(reforms[-1])))
-        rows.append((lever.key, lever.adds, float(value), goal.level, reached, saved))
-    values = pl.DataFrame(
-        rows, ["key", "added", "value", "goal", "reached", "saving"], orient="row"
-    )
-    notes = base.notes + (notes_on(base, "the expected projection") if expected else [])
-    notes += _overshoots(values)
-    return Solution(values, reforms, notes, base, levers, goal)
+        reached, error = goal.level + trials.excess(value), trials.error(value)
+        rows.append((lever.key, lever.adds, float(value), goal.level, reached, saved, error))
+        notes += [f"{lever.key}: {note}" for note in trials.notes.get(value, [])]
+    numbers = dict.fromkeys(("value", "goal", "reached", "saving", "value_error"), pl.Float64())
+    schema = pl.Schema({"key": pl.String(), "added": pl.Boolean()} | numbers)
+    values = pl.DataFrame(rows, schema, orient="row")
+    return Solution(values, reforms, notes + _overshoots(values), base, levers, goal)
+
+
+class _Trials:
+    """The values of one lever that have been tried."""
+
+    def __init__(
+        self, base: Inputs, lever: Lever, goal: Goal, years_of: Projector, chance: Chance | None
+    ) -> None:
+        self._base, self._lever, self._goal = base, lever, goal
+        self._years_of, self._chance = years_of, chance
+        self._reached: dict[float, float] = {}
+        self._errors: dict[float, float] = {}
+        self.notes: dict[float, list[str]] = {}
+
+    def excess(self, value: float) -> float:
+        """How far the goal's figure is above its level."""
+        base, goal, chance = self._base, self._goal, self._chance
+        if value not in self._reached:
+            inputs = base.read_again(self._lever.applied(base.scenario, value))
+            if chance:
+                figures, self.notes[value] = chance.figures(inputs, goal)
+                self._errors[value] = chance.error(figures)
+                self._reached[value] = chance.reached(figures)
+            else:
+                shorter = inputs.with_values(years=goal.last_year - base.assumptions.start)
+                self._reached[value] = goal.measure(self._years_of(shorter))
+        return self._reached[value] - goal.level
+
+    def error(self, value: float) -> float | None:
+        """A value's Monte Carlo error: the figure's, over the slope that the trials show."""
+        error = self._errors.get(value)
+        if not error:
+            return error
+        gaps = {other: abs(self.excess(other) - self.excess(value)) for other in self._reached}
+        clear = [other for other in gaps if gaps[other] >= min(error, max(gaps.values()))]
+        nearest = min(clear, key=lambda other: abs(other - value))
+        return error * abs(nearest - value) / gaps[nearest] if gaps[nearest] else None
 
 
 def _overshoots(values: pl.DataFrame) -> list[str]:
@@ -97,26 +144,10 @@ def _on_its_path(base: Inputs, lever: Lever, years_of: Projector) -> Lever:
     )
 
 
-def _check_years(base: Inputs, lever: Lever) -> None:
-    horizon = base.assumptions.horizon
-    first = horizon[0] if lever.first is None else lever.first
-    if first not in horizon:
-        raise InputError(
-            f"The reform starts in {first}. Choose from {horizon[0]} to {horizon[-1]}."
-        )
-    if lever.last is not None and not first <= lever.last <= horizon[-1]:
-        raise InputError(f"The reform ends in {lever.last}. Choose from {first} to {horizon[-1]}.")
-
-
-def _search(base: Inputs, lever: Lever, goal: Goal, years_of: Projector) -> tuple[float, float]:
-    """The value nearest the limit at which the goal is met, and the goal's figure there."""
-
-    @cache
-    def excess(value: float) -> float:
-        inputs = base.read_again(lever.applied(base.scenario, value))
-        years = years_of(inputs.with_values(years=goal.last_year - base.assumptions.start))
-        return goal.measure(years) - goal.level
-
+def _search(
+    base: Inputs, lever: Lever, goal: Goal, excess: Callable[[float], float], digits: int
+) -> float:
+    """The value nearest the limit at which the goal is met."""
     ends = sorted((lever.low, lever.high), key=excess)
     if not excess(ends[0]) <= 0 <= excess(ends[1]):
         raise InputError(
@@ -124,8 +155,8 @@ def _search(base: Inputs, lever: Lever, goal: Goal, years_of: Projector) -> tupl
         )
     decimals = (
         0
-        if _takes_whole_numbers(base, lever)
-        else _DIGITS - math.ceil(math.log10(lever.high - lever.low))
+        if lever.takes_whole_numbers(base.scenario)
+        else digits - math.ceil(math.log10(lever.high - lever.low))
     )
     tried = {ends[1]}
 
@@ -142,15 +173,7 @@ def _search(base: Inputs, lever: Lever, goal: Goal, years_of: Projector) -> tupl
     step = 10.0**-decimals
     root = brentq(on_grid, lever.low, lever.high, xtol=step / 2)
     on_grid(root + math.copysign(step / 2, ends[1] - ends[0]))
-    value = min((each for each in tried if excess(each) >= 0), key=lambda each: abs(each - root))
-    return value, goal.level + excess(value)
-
-
-def _takes_whole_numbers(base: Inputs, lever: Lever) -> bool:
-    with suppress(InputError):
-        lever.applied(base.scenario, lever.low + min(0.5, (lever.high - lever.low) / 2))
-        return False
-    return True
+    return min((each for each in tried if excess(each) >= 0), key=lambda each: abs(each - root))
 
 
 def _out_of_reach(lever: Lever, goal: Goal, figures: dict[float, float]) -> str:

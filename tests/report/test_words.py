@@ -1,6 +1,6 @@
 import pytest
 
-from microsim.report.calibration import figure
+from microsim.report.words import significant
 
 
 @pytest.mark.parametrize(
@@ -16,4 +16,4 @@ from microsim.report.calibration import figure
     ],
 )
 def test_a_figure_has_a_few_digits_and_no_exponent(value, digits, shown):
-    assert figure(value, digits) == shown
+    assert significant(value, digits) == shown

@@ -5,7 +5,7 @@ import pytest
 import tomli_w
 
 import microsim
-from microsim.scenario.levers import read_lever
+from microsim.scenario.levers import read_levers
 from microsim.scenario.loading import load
 from tests.support import assert_close, small
 
@@ -118,7 +118,9 @@ def test_a_lever_keeps_the_scenarios_other_dates_and_parts(lever, key, wanted):
         scheme__legal_age={"born": {"1950": 60, "1960": 62}},
         scheme__tranches=[{"from": 0, "rate": 0.06}],
     )
-    assert read_lever(lever, 2003, 2008).document(load(scenario), 0.5) == {"scheme": {key: wanted}}
+    assert read_levers(lever, 2003, 2008)[0].document(load(scenario), 0.5) == {
+        "scheme": {key: wanted}
+    }
 
 
 def test_one_command_compares_four_levers_at_equal_saving(cli):

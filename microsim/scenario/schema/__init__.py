@@ -7,6 +7,7 @@ from microsim.scenario.indices import Index, index_on
 from microsim.scenario.keys import Section, key
 from microsim.scenario.numbers import growth_rate, positive, text, whole
 from microsim.scenario.schema.people import Careers, Family, Mortality, Population
+from microsim.scenario.schema.risk import Risk
 from microsim.scenario.schema.rules import Rules
 from microsim.scenario.schema.steering import Steering, Valuation
 from microsim.scenario.steering_rule import ECONOMIC_SERIES, own_series
@@ -49,6 +50,7 @@ class Assumptions(Section):
     scheme: Rules
     steering: Steering
     valuation: Valuation = Valuation()
+    risk: Risk = Risk()
 
     @property
     def horizon(self) -> range:

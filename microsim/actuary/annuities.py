@@ -1,0 +1,44 @@
+"""Life annuities by kind and age: sums over the years ahead, with half the year of death."""
+
+from typing import NamedTuple
+
+from microsim.affiliates.compiling import kernel
+from microsim.vocabulary import MAX_AGE, Floats, Integers
+
+
+class Basis(NamedTuple):
+    """What the annuities rest on."""
+
+    q: tuple[Floats, Floats]  # For each sex, by age and year ahead.
+    discount: Floats  # By year ahead.
+    granted: Floats  # By kind, age and year ahead: E[coefficient, if liquidated by then].
+
+
+@kernel
+def fill_annuities(served: Floats, acquired: Floats, basis: Basis) -> None:
+    """The value of a point that is in payment, and of one that is not yet."""
+    for kind in range(served.shape[0]):
+        q = basis.q[kind & 1]
+        for age in range(served.shape[1]):
+            alive, in_payment, deferred = 1.0, 0.0, 0.0
+            for ahead in range(MAX_AGE - age + 1):
+                paid = alive * (1 - q[age, ahead] / 2) * basis.discount[ahead]
+                in_payment += paid
+                deferred += paid * basis.granted[kind, age, ahead]
+                alive *= 1 - q[age, ahead]
+            served[kind, age], acquired[kind, age] = in_payment, deferred
+
+
+@kernel
+def fill_reversions(values: Floats, basis: Basis, spouse_ages: Integers, minimum_age: int) -> None:
+    """The value of 1 a year to a living spouse, from the year after the affiliate's death."""
+    for kind in range(values.shape[0]):
+        own, theirs = basis.q[kind & 1], basis.q[1 - (kind & 1)]
+        for age in range(values.shape[1]):
+            alive, spouse_alive, value, spouse = 1.0, 1.0, 0.0, spouse_ages[kind, age]
+            for ahead in range(MAX_AGE - spouse + 1):
+                q, is_old_enough = theirs[spouse, ahead], spouse + 1 + ahead >= minimum_age
+                paid = spouse_alive * (1 - q / 2) * basis.discount[ahead]
+                value += paid * (1 - alive) * is_old_enough
+                alive, spouse_alive = alive * (1 - own[age, ahead]), spouse_alive * (1 - q)
+            values[kind, age] = value

@@ -1,0 +1,58 @@
+"""`microsim montecarlo` and `microsim sensitivity`: the progress bar, then the findings."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from microsim.cli import terminal
+from microsim.cli.progress import progress
+from microsim.report import risk_words, sensitivity
+from microsim.report.folder import ResultFolder
+from microsim.report.page import Table
+from microsim.report.stochastic import montecarlo_into
+from microsim.studies.execution.campaign import Execution
+from microsim.studies.sensitivity import Sensitivity
+from microsim.studies.stochastic import MonteCarlo
+
+
+def montecarlo_with_progress(folder: ResultFolder, study: MonteCarlo, execution: Execution) -> None:
+    """Run a stochastic study into its folder, and print what it found."""
+    with _watched(folder, study._count, execution) as watched:
+        montecarlo_into(folder, study, watched)
+    _print(folder, risk_words.chances_tables(study), risk_words.sentences(study), study.notes)
+
+
+def sensitivity_with_progress(
+    folder: ResultFolder, study: Sensitivity, execution: Execution
+) -> None:
+    """Run a sensitivity study into its folder, and print what it found."""
+    with _watched(folder, study._count, execution) as watched:
+        sensitivity.sensitivity_into(folder, study, watched)
+    _print(folder, sensitivity.tables(study), sensitivity.sentences(study), study.notes)
+
+
+@contextmanager
+def _watched(folder: ResultFolder, count: int, execution: Execution) -> Iterator[Execution]:
+    saved = folder.checkpoint
+
+    def on_resume(runs: int) -> None:
+        terminal.say(f"Resuming: {runs:,} of the {count:,} runs are in {saved}.", aside=True)
+        advance(runs)
+
+    try:
+        with progress("Running", count, "runs") as advance:
+            yield replace(execution, on_run=advance, on_resume=on_resume)
+    except (KeyboardInterrupt, SystemExit):
+        if saved.exists():
+            terminal.say(f"Stopped. The same command resumes from {saved}.", aside=True)
+        raise
+
+
+def _print(folder: ResultFolder, tables: list[Table], said: list[str], notes: list[str]) -> None:
+    for table in tables:
+        terminal.say(table.title, "bold")
+        terminal.table(table.headers, table.rows)
+    for sentence in said:
+        terminal.say(sentence)
+    terminal.notes(notes)
+    terminal.say(f"\nReport: {folder.path / 'report.html'}")

@@ -1,0 +1,210 @@
+"""What a stochastic study found, in sentences and tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from microsim.report.language import tr
+from microsim.report.page import Table
+from microsim.report.words import euros
+from microsim.studies.stochastic import MonteCarlo
+
+col = pl.col
+
+_MATTERS = 0.05  # The widening of the spread from which a sample's noise is worth removing.
+
+
+def dates_of(study: MonteCarlo) -> list[int]:
+    """A few round years, and the last."""
+    years = study.probabilities["year"].unique().sort().to_list()
+    step = next(step for step in (1, 5, 10, 25, 50, 100) if len(years) <= 6 * step)
+    return [year for year in years if year % step == 0 or year == years[-1]]
+
+
+def _row(table: pl.DataFrame, label: str, year: int, variable: str | None = None) -> dict[str, Any]:
+    theirs = table.filter(scenario=label, year=year)
+    return (theirs if variable is None else theirs.filter(variable=variable)).row(0, named=True)
+
+
+def _chance(row: dict[str, Any], event: str) -> str:
+    chance, low, high = (row[event + end] for end in ("", "_low", "_high"))
+    return tr("{chance:.1%} ({low:.1%} to {high:.1%})", chance=chance, low=low, high=high)
+
+
+def _telling_year(study: MonteCarlo, event: str) -> int:
+    """The first of the dates by which the event is as likely as not, or else the last."""
+    dates, base = dates_of(study), next(iter(study._scenarios))
+    likely = (year for year in dates if _row(study.probabilities, base, year)[event] >= 0.5)
+    return next(likely, dates[-1])
+
+
+def sentences(study: MonteCarlo) -> list[str]:
+    """The failures first, then each scenario's chances, its reserves and its noise."""
+    said = failure_sentences(study.failures, study._count)
+    if said:
+        said[0] += " " + tr(
+            "The chances below are those of the other runs, and their intervals allow for either "
+            "outcome of the failed ones."
+        )
+    for label in study._scenarios:
+        theirs = [" ".join(_of_scenario(study, label)), *_difference(study, label)]
+        prefix = tr("{label}: ", label=label) if len(study._scenarios) > 1 else ""
+        said += [prefix + sentence for sentence in (*theirs, *_noise(study, label))]
+    return said
+
+
+def failure_sentences(failures: pl.DataFrame, count: int) -> list[str]:
+    """How many runs failed, if any did, and the first of them."""
+    if failures.is_empty():
+        return []
+    run, parameters, error = failures.row(0)
+    return [
+        tr(
+            "{failed:,} of the {count:,} runs failed: failures.csv lists them. "
+            "Run {run}{parameters}: {error}",
+            failed=failures.height,
+            count=count,
+            run=run,
+            parameters=f" ({parameters})" if parameters else "",
+            error=error,
+        )
+    ]
+
+
+def _of_scenario(study: MonteCarlo, label: str) -> Iterator[str]:
+    for event, template in (
+        ("exhausted_by", "The chance that the reserves run out by {year} is {chance}."),
+        ("deficit_by", "That of a deficit by {year} is {chance}."),
+    ):
+        year = _telling_year(study, event)
+        yield tr(template, year=year, chance=_chance(_row(study.probabilities, label, year), event))
+    year = _telling_year(study, "exhausted_by")
+    reserves = _row(study.quantiles, label, year, "reserve_years")
+    if reserves["runs"]:
+        yield tr(
+            "In {year}, nine runs in ten have reserves of {q05:z.1f} to {q95:z.1f} years of "
+            "benefits, and the worst 5% have {worst:z.1f} on average.",
+            worst=_row(study.probabilities, label, year)["shortfall_years"],
+            **reserves,
+        )
+
+
+def _difference(study: MonteCarlo, label: str) -> Iterator[str]:
+    base, year = next(iter(study._scenarios)), _telling_year(study, "exhausted_by")
+    if label == base:
+        return
+    chance, reserves = (
+        _row(study.differences, label, year, name) for name in ("exhausted_by", "reserve_years")
+    )
+    if reserves["runs"] > 1:
+        yield tr(
+            "On the same draws as {base}, the chance of running out by {year} changes by "
+            "{chance:+z.1f} points (error {chance_error:.1f}), and the mean reserves then by "
+            "{mean:+z.2f} years (error {mean_error:.2f}).",
+            base=base,
+            chance=100 * chance["mean"],
+            chance_error=100 * chance["mean_error"],
+            **reserves,
+        )
+
+
+def _noise(study: MonteCarlo, label: str) -> Iterator[str]:
+    scenario = study._scenarios[label].inputs.assumptions
+    if study.noise.is_empty() or scenario.scale == 1:
+        return
+    if scenario.scale > 1:
+        yield tr("With more agents than people, individual luck is smaller than it really is.")
+        return
+    row = _row(study.noise, label, _telling_year(study, "exhausted_by"), "reserves")
+    if not row["sample_sd"]:
+        return
+    values = {"year": row["year"], "noise": euros(row["sample_sd"]), "sd": euros(row["sd"] or 0)}
+    real = (row["sd"] or 0) ** 2 - row["sample_sd"] ** 2 * scenario.risk.luck
+    matters = row["sample_sd"] ** 2 > real * ((1 + _MATTERS) ** 2 - 1)
+    size = tr(
+        "The sample of agents gives the reserves of {year} a noise of {noise} that the real "
+        "scheme does not have, against a standard deviation of {sd} between runs.",
+        **values,
+    )
+    verdict = (
+        tr("That matters: use --expected, or raise the scale.")
+        if matters
+        else tr("That is too little to matter.")
+    )
+    yield f"{size} {verdict}"
+
+
+def chances_tables(study: MonteCarlo) -> list[Table]:
+    """Each scenario's chances and reserves at a few dates."""
+    headers = [
+        *(tr("Year"), tr("Deficit by\xa0then (%)"), tr("Run\xa0out by\xa0then (%)")),
+        *(tr("Reserves, 5%"), tr("Reserves, median"), tr("Reserves, 95%"), tr("Worst 5%")),
+    ]
+    footnote = tr(
+        "Reserves are in years of benefits. The last column is their expected shortfall: the mean "
+        "of the worst 5% of the runs. Each ± is one Monte Carlo standard error."
+    )
+    return [
+        Table(label, headers, [_chances(study, label, year) for year in dates_of(study)], footnote)
+        for label in study._scenarios
+    ]
+
+
+def _chances(study: MonteCarlo, label: str, year: int) -> list[str]:
+    row = _row(study.probabilities, label, year)
+    reserves = _row(study.quantiles, label, year, "reserve_years")
+    return [
+        str(year),
+        *(_with_error(row, name, 100, ".1f") for name in ("deficit_by", "exhausted_by")),
+        *(_with_error(reserves, name, 1, "z.1f") for name in ("q05", "q50", "q95")),
+        _with_error(row, "shortfall_years", 1, "z.1f"),
+    ]
+
+
+def _with_error(row: dict[str, Any], name: str, times: float, form: str) -> str:
+    value, error = row[name], row[f"{name}_error"]
+    parts = [each for each in (value, error) if each is not None]
+    return "\xa0±".join(tr("{number:{form}}", number=each * times, form=form) for each in parts)
+
+
+def pension_risks(study: MonteCarlo) -> pl.DataFrame:
+    """Each figure's sd over its mean, for the generations that draw enough pensions in the run."""
+    table = study.generations
+    weights = table.filter(variable="retired_years").select("scenario", "generation", weight="mean")
+    is_seen = col("weight") >= 0.1 * col("weight").max().over("scenario")
+    return (
+        table.join(weights.filter(is_seen), on=["scenario", "generation"], maintain_order="left")
+        .filter(col("mean") > 0, col("sd").is_not_null())
+        .select("scenario", "generation", "variable", "weight", risk=col("sd") / col("mean"))
+    )
+
+
+def sharing_table(study: MonteCarlo) -> Table:
+    """The risk that each scenario leaves on its reserves, and the risk that it passes on."""
+    risks, last, rows = pension_risks(study), dates_of(study)[-1], []
+    for label in study._scenarios:
+        row = [label]
+        sd = _row(study.quantiles, label, last, "reserve_years")["sd"]
+        row.append("" if sd is None else tr("{sd:,.1f}", sd=sd))
+        for name in ("real_pension", "relative_pension", "contribution_rate"):
+            theirs = risks.filter(scenario=label, variable=name)
+            mean = theirs.select(col("risk").dot("weight") / col("weight").sum()).item()
+            row.append(tr("{mean:.1%}", mean=mean) if theirs.height else "")
+        rows.append(row)
+    headers = [
+        *(tr("Scenario"), tr("Reserves in {year} (years)", year=last)),
+        *(tr("Pension over prices"), tr("Pension over wages"), tr("Contribution rate")),
+    ]
+    footnote = tr(
+        "Standard deviations between runs. The last three are those of a generation's mean within "
+        "the run, as a share of it, averaged over generations."
+    )
+    return Table(tr("Who carries the risk"), headers, rows, footnote)
+
+
+def failures_tables(failures: pl.DataFrame) -> list[Table]:
+    """The first of the failed runs, if there are any."""
+    rows = [[str(cell) for cell in row] for row in failures.head(20).rows()]
+    headers, footnote = [tr("Run"), tr("Parameters"), tr("Error")], tr("All are in failures.csv.")
+    return [Table(tr("Failed runs"), headers, rows, footnote)] if rows else []

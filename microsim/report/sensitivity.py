@@ -1,0 +1,217 @@
+"""What a sensitivity study found: its sentences, tables and charts, and its folder."""
+
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from microsim.report.drawing import bars, heat_map
+from microsim.report.folder import ResultFolder
+from microsim.report.language import tr
+from microsim.report.page import Figure, Page, Table
+from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.risk_words import failure_sentences, failures_tables
+from microsim.report.words import method, significant
+from microsim.studies.execution.campaign import Execution
+from microsim.studies.figures import DATES
+from microsim.studies.sensitivity import Sensitivity
+
+col = pl.col
+
+TABLES = ("effects", "runs", "failures")
+_RANKED_BY = {"morris": "mu_star", "sobol": "total"}
+
+
+def _ranked(study: Sensitivity) -> dict[str, pl.DataFrame]:
+    """Each figure's effects, the weightiest key first."""
+    effects = study.effects
+    if study._method != "grid":
+        swing = (col("result").max() - col("result").min()).over("figure", "key")
+        weight = col(_RANKED_BY[study._method]) if study._method in _RANKED_BY else swing
+        effects = effects.sort(weight, descending=True, nulls_last=True, maintain_order=True)
+    return {each.name: effects.filter(figure=each.name) for each in study._job.figures}
+
+
+def _shown(value: float | None, figure: str) -> str:
+    is_date = figure in DATES and value is not None and value > 1000
+    return tr("{year:.5g}", year=value) if is_date else significant(value)
+
+
+def sentences(study: Sensitivity) -> list[str]:
+    """The failures, then what moves each figure most."""
+    said = failure_sentences(study.failures, study._count)
+    for name, effects in _ranked(study).items():
+        values, top = study.runs[name].drop_nulls().to_numpy(), effects.row(0, named=True)
+        low, high = (_shown(float(value), name) for value in (values.min(), values.max()))
+        if low == high:
+            said.append(tr("{name} is {low} whatever the values.", name=name, low=low))
+            continue
+        whole = tr("{name} runs from {low} to {high}.", name=name, low=low, high=high)
+        said.append(f"{whole} {_weightiest(study._method, effects, top, name)}".strip())
+    return said
+
+
+def _weightiest(how: str, effects: pl.DataFrame, top: dict[str, Any], name: str) -> str:
+    if how == "tornado":
+        (low, at_low), (high, at_high) = effects.head(2).select("value", "result").rows()
+        return tr(
+            "{key} moves it most: {at_low} at {low}, and {at_high} at {high}, against {base}.",
+            key=top["key"],
+            low=significant(low),
+            high=significant(high),
+            at_low=_shown(at_low, name),
+            at_high=_shown(at_high, name),
+            base=_shown(top["base"], name),
+        )
+    if how == "morris":
+        return tr(
+            "{key} moves it most: by {effect} on average, over its whole range.",
+            key=top["key"],
+            effect=significant(top["mu_star"]),
+        )
+    if how == "sobol" and top["total"] is not None:
+        return tr(
+            "{key} drives it most: {first_order:z.0%} of its variance alone, and {total:z.0%} "
+            "({total_low:z.0%} to {total_high:z.0%}) with its interactions.",
+            **top,
+        )
+    return ""
+
+
+def tables(study: Sensitivity) -> list[Table]:
+    """Each figure's effects. A grid is left to its chart and its file."""
+    titles = {
+        **{"key": tr("Key"), "value": tr("Value"), "result": tr("Result"), "change": tr("Change")},
+        **{"mu_star": tr("Mean size of effect"), "mu": tr("Mean effect"), "sigma": tr("Its sd")},
+        **{"first_order": tr("First order"), "total": tr("Total")},
+    }
+    found = []
+    for name, effects in _ranked(study).items() if study._method != "grid" else ():
+        columns = [each for each in effects.columns if each in titles]
+        rows = [[_cell(row, each) for each in columns] for row in effects.iter_rows(named=True)]
+        footnote = tr("Brackets hold a 95% interval.")
+        found.append(Table(name, [titles[each] for each in columns], rows, footnote))
+    return found
+
+
+def _cell(row: dict[str, Any], column: str) -> str:
+    if column == "key":
+        return str(row["key"])
+    if column == "result":
+        return _shown(row[column], row["figure"])
+    is_share = column in ("first_order", "total")
+    value, low, high = (
+        tr("{share:z.1%}", share=each) if is_share and each is not None else significant(each, 3)
+        for each in (row[column], row.get(f"{column}_low"), row.get(f"{column}_high"))
+    )
+    has_interval = row.get(f"{column}_low") is not None
+    return (
+        tr("{value} ({low} to {high})", value=value, low=low, high=high) if has_interval else value
+    )
+
+
+def figures(study: Sensitivity) -> list[Figure]:
+    """A chart for each figure."""
+    draw = {"tornado": _tornado, "grid": _grid, "morris": _morris, "sobol": _sobol}[study._method]
+    return [Figure(name, *draw(effects, name)) for name, effects in _ranked(study).items()]
+
+
+def _number_format(name: str) -> str:
+    if name in DATES:
+        return "d"
+    return ".2~%" if "yield" in name else ",~s" if "_" not in name else ",~r"
+
+
+def _tornado(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
+    ends = {"low": tr("At the key's low end"), "high": tr("At its high end")}
+    labels = {
+        key: tr(
+            "{key}\n{low} to {high}", key=key, low=significant(low, 3), high=significant(high, 3)
+        )
+        for key, (low, high) in effects.group_by("key").agg("value").rows()
+    }
+    data = effects.select(
+        key=col("key").replace(labels),
+        series=col("end").replace(ends),
+        origin="base",
+        value="result",
+        **{end: col("base") + col(f"change_{end}") for end in ends},
+    )
+    chart = bars(data, list(ends.values()), name, _number_format(name), side_by_side=True)
+    return tr("Each key in turn, with the others as in the scenario."), chart
+
+
+def _grid(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
+    first, second = effects.columns[1:3]
+    data = effects.select(
+        x=col(first).round_sig_figs(4), y=col(second).round_sig_figs(4), value="result"
+    )
+    chart = heat_map(data, (first, second, ""), _number_format(name), from_zero=False)
+    return tr("For each pair of values."), chart
+
+
+def _indices(effects: pl.DataFrame, series: dict[str, str], unit: str, number_format: str) -> Any:
+    data = pl.concat(
+        effects.select(
+            "key",
+            series=pl.lit(label),
+            origin=0.0,
+            value=index,
+            low=f"{index}_low",
+            high=f"{index}_high",
+        )
+        for index, label in series.items()
+    )
+    return bars(data, list(series.values()), unit, number_format, side_by_side=True)
+
+
+def _morris(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
+    unit = tr("Mean size of effect")
+    caption = tr("Morris's μ*: the change over a key's whole range, averaged over the others.")
+    return caption, _indices(effects, {"mu_star": unit}, unit, _number_format(name))
+
+
+def _sobol(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
+    series = {"first_order": tr("Alone"), "total": tr("With interactions")}
+    caption = tr("Sobol's indices, with their 95% intervals.")
+    return caption, _indices(effects, series, tr("Share of the variance"), ".0%")
+
+
+def sensitivity_into(folder: ResultFolder, study: Sensitivity, execution: Execution) -> None:
+    """Do or finish a study's runs, and write its folder."""
+    job = study._job
+    with (
+        folder.explained(),
+        study._running(replace(execution, folder=folder.checkpoint)),
+        folder.staging() as staging,
+    ):
+        for name in TABLES:
+            getattr(study, name).write_csv(staging / f"{name}.csv")
+        Page(
+            title=tr("Sensitivity of {name}", name=job.inputs.assumptions.name),
+            subtitles=[
+                method(job.inputs.assumptions, job.expected),
+                tr("{count:,} runs.", count=study._count),
+            ],
+            findings=sentences(study),
+            caveat=tr(
+                "A key with a + is added to. Its weight depends on the range that it was given. "
+                "The runs have no economic shock."
+            ),
+            notes=study.notes,
+            figures=figures(study),
+            tables=[*failures_tables(study.failures), *tables(study)],
+            assumptions={tr("The scenario"): write_scenario(staging, job.inputs)},
+        ).write(staging)
+        levers = [] if study._has_own_laws else [each.lever for each in job.factors]
+        options = {
+            "method": study._method,
+            "vary": [f"{each.name}={each.low!r}:{each.high!r}" for each in levers],
+            "from": levers[0].first if levers else None,
+            "figures": [each.name for each in job.figures],
+            "samples": study._samples,
+            "replications": job.replications,
+            "expected": job.expected,
+        }
+        write_manifest(staging, "sensitivity", options)
+    study.folder = folder.path.resolve()

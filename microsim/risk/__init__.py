@@ -1,0 +1,1 @@
+"""What one run of a stochastic study draws, besides the lives of its people."""

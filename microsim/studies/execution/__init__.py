@@ -1,0 +1,1 @@
+"""Sharing numbered runs among workers, and keeping them as they finish."""

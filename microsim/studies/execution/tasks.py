@@ -1,0 +1,94 @@
+"""What a worker does. This module loads no large library, so it can first set their threads."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol, TypeAlias
+
+from microsim.errors import InputError
+from microsim.version import __version__
+
+if TYPE_CHECKING:
+    import polars as pl
+
+ONE_THREAD = {
+    f"{library}_THREADS": "1"
+    for library in ("POLARS_MAX", "OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM")
+}
+
+Tables: TypeAlias = "dict[str, pl.DataFrame]"
+"""What a run gives, by name. Each table has the run's number in a column `run`."""
+
+
+class Job(Protocol):
+    """Numbered runs. It holds all that they need, so a worker reads none of the user's files."""
+
+    def __call__(self, run: int) -> Tables:
+        """Do one run."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a run gave nothing."""
+
+    error: str
+
+
+Outcome: TypeAlias = "Tables | Failure"
+
+_jobs: dict[str, Job] = {}
+
+
+def attempt(job: Job, run: int) -> Outcome:
+    """Do a run. Whatever stops it is its outcome, and leaves the other runs alone."""
+    try:
+        return job(run)
+    except Exception as error:
+        return failure_of(error)
+
+
+def failure_of(error: Exception) -> Failure:
+    """An error in words."""
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return Failure(f"{kind}{error}")
+
+
+def perform(name: str, pickled: bytes | Path, run: int) -> Outcome:
+    """In a worker, do a run of a job, which is unpacked once."""
+    job = _jobs.get(name)
+    if job is None:
+        job = pickle.loads(pickled if isinstance(pickled, bytes) else pickled.read_bytes())
+        _jobs.clear()
+        _jobs[name] = job
+    return attempt(job, run)
+
+
+@cache
+def prepare_cluster_worker() -> str:
+    """Keep each run of a Dask worker to one thread, and give the worker's version."""
+    from threadpoolctl import threadpool_limits
+
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
+    threadpool_limits(1)
+    return __version__
+
+
+def prepare_local_worker(parent: int, job_file: Path) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        try:
+            job_file.unlink(missing_ok=True)
+        finally:
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,113 @@
+"""Where runs are done: in this process, in others beside it, or on a cluster."""
+
+import os
+import tempfile
+import uuid
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import cloudpickle
+import loky
+
+from microsim.errors import InputError
+from microsim.studies.execution import tasks
+from microsim.studies.execution.tasks import Failure, Job, Outcome
+
+Outcomes: TypeAlias = Generator[tuple[int, Outcome], None, None]
+Workers: TypeAlias = Callable[[Job, Iterable[int]], Outcomes]
+"""Does some runs of a job, and gives each one's number and outcome as it finishes."""
+
+DIED = Failure("Its worker died, perhaps for want of memory. Lower the scale, or the workers.")
+
+
+@contextmanager
+def workers_for(count: int | None, scheduler: str | None) -> Iterator[Workers]:
+    """By default, a process for each core."""
+    if scheduler is not None:
+        if count is not None:
+            raise InputError("A scheduler has its own workers. Give --workers or --scheduler.")
+        from microsim.studies.execution.cluster import cluster_at
+
+        with cluster_at(scheduler) as cluster:
+            yield cluster
+        return
+    count = loky.cpu_count() if count is None else count
+    if isinstance(count, bool) or not isinstance(count, int) or not 1 <= count <= 1024:
+        raise InputError(f"workers is {count}. Write a whole number from 1 to 1024.")
+    if count == 1:
+        yield in_this_process
+        return
+    # The file is open to this user alone.
+    descriptor, name = tempfile.mkstemp(".pickle", "microsim-job-")
+    os.close(descriptor)
+    processes = _Processes(count, Path(name))
+    try:
+        yield processes
+    finally:
+        processes.stop()
+        Path(name).unlink(missing_ok=True)
+
+
+def in_this_process(job: Job, runs: Iterable[int]) -> Outcomes:
+    """One run after another."""
+    for run in runs:
+        yield run, tasks.attempt(job, run)
+
+
+def pickled(job: Job) -> bytes:
+    """A job as it is sent to workers, with any rule or class of the user's."""
+    try:
+        return bytes(cloudpickle.dumps(job))
+    except Exception as error:
+        raise InputError(
+            f"The Python rules cannot be sent to other processes ({error}). Use one worker."
+        ) from error
+
+
+class _Processes:
+    """Processes of this machine. They start when first needed, and again if one dies."""
+
+    def __init__(self, count: int, job_file: Path) -> None:
+        self._count, self._job_file = count, job_file
+        self._pool: Any = None
+
+    def __call__(self, job: Job, runs: Iterable[int]) -> Outcomes:
+        self._job_file.write_bytes(pickled(job))
+        name, waiting = uuid.uuid4().hex, deque(runs)
+        while waiting:
+            lost = yield from self._until_a_death(name, waiting, 2 * self._count)
+            for run in lost:  # Alone, a run shows whether it was the cause.
+                if (yield from self._until_a_death(name, deque([run]), 1)):
+                    yield run, DIED
+
+    def stop(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+            self._pool = None
+
+    def _until_a_death(
+        self, name: str, waiting: deque[int], at_a_time: int
+    ) -> Generator[tuple[int, Outcome], None, list[int]]:
+        """Do the runs that wait. If a worker dies, return those that were under way."""
+        self._pool = self._pool or loky.ProcessPoolExecutor(
+            self._count,
+            initializer=tasks.prepare_local_worker,
+            initargs=(os.getpid(), self._job_file),
+            env=tasks.ONE_THREAD,
+        )
+        under_way: dict[Future[Outcome], int] = {}
+        try:
+            while waiting or under_way:
+                while waiting and len(under_way) < at_a_time:
+                    future = self._pool.submit(tasks.perform, name, self._job_file, waiting[0])
+                    under_way[future] = waiting.popleft()
+                for future in wait(under_way, return_when=FIRST_COMPLETED).done:
+                    outcome = future.result()
+                    yield under_way.pop(future), outcome
+        except BrokenExecutor:
+            self.stop()
+        return sorted(under_way.values())

@@ -1,0 +1,196 @@
+"""However a study's runs are done, and however often it is stopped, it gives the same bytes."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import polars as pl
+import pytest
+import tomli_w
+
+import microsim
+from microsim import InputError
+from tests.support import members, small
+
+RUNS = 24
+RISK = {
+    "prices": {"sd": 0.01},
+    "mortality": {"sd": 0.02},
+    "laws": [{"key": "mortality.multiplier", "law": "lognormal", "mean": 1, "sd": 0.1}],
+}
+COMMAND = ["montecarlo", "s.toml", "--runs", RUNS]
+
+
+def write_scenario(**changes):
+    members(40, age=list(range(30, 70))).write_csv("members.csv")
+    scenario = small(years=30, population={"members": "members.csv"}, risk=RISK, **changes)
+    Path("s.toml").write_text(tomli_w.dumps(scenario))
+
+
+def files_of(folder):
+    return json.loads(Path(folder, "manifest.json").read_text())["files"]
+
+
+@pytest.fixture(scope="module")
+def on_one_worker(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("one"))
+        write_scenario()
+        return files_of(microsim.montecarlo("s.toml", runs=RUNS, workers=1, out="out").folder)
+
+
+@contextmanager
+def process(module, *arguments, **options):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
+    with subprocess.Popen(command, start_new_session=True, text=True, **options) as started:
+        try:
+            yield started
+        finally:
+            started.kill()
+
+
+def wait_until(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def has_saved(folder, study):
+    return lambda: study.poll() is not None or any(Path(folder).glob("runs-*"))
+
+
+def is_alone(pid):
+    try:
+        states = [
+            path.read_text().rpartition(")")[2].split()
+            for path in Path("/proc").glob("[0-9]*/stat")
+        ]
+    except OSError:  # A process has ended meanwhile.
+        return False
+    return not any(int(state[2]) == pid and state[0] != "Z" for state in states)
+
+
+def test_a_study_resumes_after_a_kill_and_after_ctrl_c(cli, on_one_worker):
+    write_scenario()
+    saved = Path("results/montecarlo-small.unfinished")
+    with process("microsim", *COMMAND, "--workers", 2) as first:
+        wait_until(has_saved(saved, first))
+        first.kill()
+    wait_until(lambda: is_alone(first.pid), 20)  # Its workers do not outlive it.
+    assert [path.name for path in Path("results").iterdir()] == [saved.name]
+
+    write_scenario(scheme__call_rate=1.1)
+    status, _, errors = cli(*COMMAND)
+    assert (status, "scheme.call_rate has changed in Small" in errors) == (2, True)
+    write_scenario()
+    members(39).write_csv("members.csv")
+    assert "population.members has changed" in cli(*COMMAND)[2]
+    write_scenario()
+
+    with process("microsim", *COMMAND, "--workers", 2, stderr=subprocess.PIPE) as second:
+        assert any(line.startswith("Resuming:") for line in second.stderr)
+        os.killpg(second.pid, signal.SIGINT)
+        errors = second.stderr.read()
+    assert ("The same command resumes" in errors, "Traceback" in errors) == (True, False)
+
+    status, _, errors = cli(*COMMAND, "--workers", 2)
+    assert (status, errors[:9]) == (0, "Resuming:")
+    (folder,) = Path("results").iterdir()
+    assert files_of(folder) == on_one_worker
+
+
+def test_saved_runs_are_not_done_again_nor_mixed_with_those_of_another_rule():
+    calls, limit, margin = [], 5, 0.0
+
+    def rule(history):
+        calls.append(history.year)
+        if len(calls) > limit:
+            raise KeyboardInterrupt
+        return history.prices + margin
+
+    def study(**options):
+        calls.clear()
+        options |= {"runs": 8, "workers": 1, "out": "out", "expected": True}
+        scenario = small(years=1, risk={"prices": {"sd": 0.01}})
+        return microsim.montecarlo(scenario, steering={"service_value": rule}, **options)
+
+    with pytest.raises(KeyboardInterrupt):
+        study()
+    limit, margin = 99, 0.01
+    with pytest.raises(InputError, match="now gives other results"):
+        study()
+    margin = 0.0
+    assert study().runs["run"].to_list() == [*range(1, 9)]
+    assert len(calls) == 1 + 1 + 4  # The engine's warm-up, the check, and the runs that were left.
+    limit = 5
+    with pytest.raises(KeyboardInterrupt):
+        study(force=True)
+    limit, margin = 99, 0.01
+    assert study(force=True, restart=True).runs.height == 8
+    assert not any("unfinished" in path.name for path in Path().rglob("*"))
+
+
+def test_a_run_that_kills_its_worker_is_the_only_one_to_fail():
+    scenario, parent = small(years=1, risk={"prices": {"sd": 0.01}}), os.getpid()
+    fatal = microsim.run(scenario, run=3, expected=True).years["price_index"][0] - 1
+
+    def rule(history):
+        if os.getpid() != parent and abs(history.prices - fatal) < 1e-12:
+            os._exit(1)
+        assert os.getpid() == parent or pl.thread_pool_size() == 1
+        return 0.0
+
+    found = microsim.montecarlo(
+        scenario, runs=4, workers=2, expected=True, steering={"ceiling": rule}
+    )
+    assert found.failures["run"].to_list() == [3]
+    assert "worker died" in found.failures["error"][0]
+
+
+def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(on_one_worker, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    write_scenario()
+    Path("elsewhere").mkdir()
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            return stack.enter_context(process("dask", *arguments, *local, cwd="elsewhere"))
+
+        dask("scheduler", "--port", 0, "--scheduler-file", tmp_path / "at.json")
+        wait_until(
+            lambda: Path("at.json").exists() and Path("at.json").read_text().strip().endswith("}")
+        )
+        address = json.loads(Path("at.json").read_text())["address"]
+        workers = [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        study = stack.enter_context(
+            process("microsim", *COMMAND, "--scheduler", address, "--out", "out")
+        )
+        wait_until(has_saved("out.unfinished", study))
+        workers[0].kill()
+        Path("members.csv").unlink()  # Workers need none of the user's files.
+        assert not Path("out").exists()
+        assert study.wait(240) == 0
+    assert files_of("out") == on_one_worker
+
+
+def test_a_scheduler_that_does_not_answer_is_refused(cli, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("microsim.studies.execution.cluster.SECONDS_TO_ANSWER", 0.5)
+    write_scenario()
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        status, _, errors = cli(*COMMAND, "--scheduler", address)
+    assert (status, f"The scheduler at {address} does not answer" in errors) == (2, True)
+    assert not any(Path().glob("results/*"))
