@@ -11,11 +11,12 @@ from microsim.version import __version__
 
 if TYPE_CHECKING:
     from microsim.affiliates.agent import Affiliate
-    from microsim.api import calibrate, compare, montecarlo, run, sensitivity, solve
+    from microsim.api import calibrate, career, compare, montecarlo, run, sensitivity, solve
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
     from microsim.studies.calibration.fit import Calibration
+    from microsim.studies.career.statement import Career
     from microsim.studies.comparison import Comparison
     from microsim.studies.result import Result
     from microsim.studies.sensitivity import Sensitivity
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Affiliate",
     "Calibration",
+    "Career",
     "Comparison",
     "History",
     "InputError",
@@ -36,6 +38,7 @@ __all__ = [
     "Solution",
     "__version__",
     "calibrate",
+    "career",
     "compare",
     "montecarlo",
     "run",
@@ -47,6 +50,7 @@ __all__ = [
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
     "Calibration": "microsim.studies.calibration.fit",
+    "Career": "microsim.studies.career.statement",
     "Comparison": "microsim.studies.comparison",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
@@ -56,7 +60,8 @@ _HOMES = {
     "Sensitivity": "microsim.studies.sensitivity",
     "Solution": "microsim.studies.solving",
     **dict.fromkeys(
-        ("calibrate", "compare", "montecarlo", "run", "sensitivity", "solve"), "microsim.api"
+        ("calibrate", "career", "compare", "montecarlo", "run", "sensitivity", "solve"),
+        "microsim.api",
     ),
 }
 

@@ -17,6 +17,8 @@ from microsim.scenario.loading import ScenarioLike
 from microsim.studies import solving
 from microsim.studies.calibration.fit import Calibration, fit
 from microsim.studies.calibration.targets import read_problem
+from microsim.studies.career.person import Details, person_of
+from microsim.studies.career.statement import Career
 from microsim.studies.chances import chance_of
 from microsim.studies.comparison import Comparison
 from microsim.studies.execution.campaign import Execution
@@ -266,6 +268,48 @@ def sensitivity(
         with study._running(execution):
             pass
     return study
+
+
+def career(
+    scenario: ScenarioLike,
+    salaries: "str | Path | float | Frame",
+    *,
+    born: int | None = None,
+    liquidate_at: int | None = None,
+    from_age: int | None = None,
+    sex: str = "F",
+    category: str | None = None,
+    quarters: int = 0,
+    children: int = 0,
+    seed: int | None = None,
+    scale: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    steering: FunctionsLike | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Career:
+    """Follow one salary history through a scenario's rules. Other arguments are those of `run`.
+
+    Args:
+        salaries: A file or a frame of `year` and `salary`, or a multiple of the mean wage.
+        born: By default, such that a history ends at liquidation, or a typical case starts now.
+        liquidate_at: Their age on that 1 January.
+        from_age: When a typical case starts work. By default, the mean age of entry.
+        category: By default, the largest.
+        quarters: Those that they have validated in other schemes.
+
+    Raises:
+        InputError: If an input cannot be used, or if a salary's year is outside the scenario's.
+    """
+    inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, None, steering)
+    details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
+    person, folder = person_of(inputs, salaries, details), _folder(out, "career", force)
+    found = Career(inputs, person)
+    if folder:
+        from microsim.report.career import write_career
+
+        write_career(folder, found)
+    return found
 
 
 def calibrate(

@@ -103,9 +103,8 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         # 4. Contributors earn and buy points, pensions are served, and some people die.
         cells = people.live(terms)
         # 5. The year's result goes into the reserves.
-        books = self.scheme._close_books(actuary.count(cells, people.laws, terms))
-
-        self._end_year(cells, books)
+        counts = actuary.count(cells, people.laws, terms, self.scheme.service_value)
+        self._end_year(cells, self.scheme._close_books(counts, cells))
 
     @property
     def start(self) -> int:

@@ -27,6 +27,12 @@ DEFERRED: Final = 1
 RETIREE: Final = 2
 SURVIVOR: Final = 3
 
+# The kinds of scheme. Compiled code calls one a formula, since a kind there is a kind of person.
+SCHEME_KINDS: Final = ("points", "notional", "annuity")
+POINTS: Final = 0
+NOTIONAL: Final = 1
+ANNUITY: Final = 2
+
 # What the people of each status are called, in the scenario's keys and in the results' columns.
 GROUPS: Final = ("contributors", "deferred", "retirees", "survivors")
 

@@ -110,3 +110,24 @@ def python(*arguments, **options):
     """Run Python in a new process."""
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def of_kind(kind, **changes):
+    """The small scenario as notional accounts or annuities. Its opening rights are in euros."""
+    own = {
+        "notional": {"population__contributors__points": {"20": 0, "60": 80_000}},
+        "annuity": {"scheme__annuity": {"rate": 0.5}, "scheme__required_quarters": 160},
+    }
+    no_points = dict.fromkeys(
+        f"{section}__{value}"
+        for section in ("scheme", "steering")
+        for value in ("purchase_value", "service_value")
+    )
+    return small(
+        **no_points | {"scheme__kind": kind, "steering__accounts": "wages"} | own[kind] | changes
+    )
+
+
+def salaries(first, amounts):
+    """A salary history from a year on."""
+    return pl.DataFrame({"year": range(first, first + len(amounts)), "salary": amounts})

@@ -30,9 +30,9 @@ class Actuary:
         self._cells: Floats | None = None
         self._counts: Counts = {}
 
-    def count(self, cells: Floats, laws: Laws, terms: Terms) -> Counts:
+    def count(self, cells: Floats, laws: Laws, terms: Terms, service_value: float) -> Counts:
         """A year's totals, with its liabilities in points × years of pension."""
-        self.values = self._valuation.of_year(laws, terms)
+        self.values = self._valuation.of_year(laws, terms, service_value)
         status, kind, age = measures.labels_of(cells)
         owed = measures.column(cells, measures.POINTS_OUTSTANDING) * self.values[status, kind, age]
         counts = measures.totals_of(cells) | {

@@ -13,7 +13,7 @@ from microsim.cohorts.spouses import spouse_ages, spouse_death_rates
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, AGES_AHEAD, SEXES, SURVIVOR, Floats, ahead
+from microsim.vocabulary import AGES, AGES_AHEAD, NOTIONAL, RETIREE, SEXES, SURVIVOR, Floats, ahead
 
 
 class Valuation:
@@ -29,7 +29,7 @@ class Valuation:
         self._hazards: bytes | None = None
         self._married: Floats | None = None
 
-    def of_year(self, laws: Laws, terms: Terms) -> Floats:
+    def of_year(self, laws: Laws, terms: Terms, service_value: float) -> Floats:
         """The value of a point that is outstanding at the end of the year."""
         inputs, hazards = self._inputs, laws.hazard.tobytes()
         if has_new_rules := inputs.scenario.changes_in(laws.year):
@@ -40,6 +40,18 @@ class Valuation:
         values: Floats = self._own
         if inputs.features.spouses:
             values = values + self._reversion * self._married_share(laws)
+        return (
+            self._in_their_kind(values, terms, service_value)
+            if inputs.features.accounts
+            else values
+        )
+
+    def _in_their_kind(self, values: Floats, terms: Terms, service_value: float) -> Floats:
+        """A notional account is worth its capital, as in Sweden."""
+        rules, values = terms.rules, values.copy()
+        capital = self._counted * terms.accounts_index / service_value
+        is_notional = rules["formula"] == NOTIONAL
+        values[:RETIREE] = np.where(is_notional, capital, values[:RETIREE] * rules["conversion"])
         return values
 
     def _set_rules(self, laws: Laws, terms: Terms) -> None:
@@ -51,7 +63,10 @@ class Valuation:
             self._backgrounds,
         )
         self._counted = scenario.valuation.counted.at(year).spread(scenario.categories, year, float)
-        self._discount = (1 + scenario.valuation.technical_rate.at(year)) ** -(1.0 + AGES)
+        rate = scenario.valuation.technical_rate.at(year)
+        if rate is None:
+            rate = scenario.scheme.advance_rate.at(year) * (scenario.kinds_in(year) == {"notional"})
+        self._discount = (1 + rate) ** -(1.0 + AGES)
         backgrounds.assume_the_laws(year)
         ready, coefficients = backgrounds.readiness(laws, terms)
         coefficients = coefficients + backgrounds.supplements(np.zeros(law.shape), terms)[0]

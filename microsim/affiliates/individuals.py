@@ -41,6 +41,8 @@ class Individuals:
 
     def liquidate(self, terms: Terms) -> None:
         """Those whose time has come liquidate, unless a decision in Python says otherwise."""
+        if self.population.inputs.features.accounts:
+            self.population.carry_over(terms)
         marked = self.population.mark_who_liquidates(terms)
         self.population.liquidate(self.roster.ask_who_liquidates(marked), terms)
 

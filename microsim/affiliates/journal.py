@@ -9,7 +9,7 @@ import polars as pl
 
 from microsim.affiliates import panel, records
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import BLOCK, Bytes
+from microsim.affiliates.state import BLOCK
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import Floats, Integers
 
@@ -29,22 +29,22 @@ class Journal:
     write_panel: Writer | None = None
     panel_years: range = range(0)
     books: list[dict[str, Any]] = field(default_factory=list)
-    _last_statuses: Bytes | None = None
+    _before: panel.Before | None = None
     _panel_rows: list[pl.DataFrame] = field(default_factory=list)
 
     def open_year(self, year: int) -> None:
         """Before anything happens in a year, take what its panel will need."""
         is_in_panel = year in self.panel_years
-        self._last_statuses = self.population.store.people.status.copy() if is_in_panel else None
+        self._before = panel.before(self.population) if is_in_panel else None
 
     def live(self, blocks: Integers, terms: Terms) -> Floats:
         """Have some blocks live through the year, and return their totals by cell."""
         population = self.population
-        if self._last_statuses is None:
+        if self._before is None:
             population.live(blocks, terms)
         else:
             self._panel_rows = [
-                panel.live_on_record(population, some, terms, self._last_statuses)
+                panel.live_on_record(population, some, terms, self._before)
                 for some in _batches(blocks)
             ]
         return population.close_year(blocks)

@@ -22,6 +22,7 @@ class Law:
 
     liquidated_by: float  # Share of the age law at this age or below.
     liquidated_before: float  # The same below this age.
+    may_liquidate: float  # 0 below the minimum age.
     stopped_by: float  # The same two of the age law at which work stops.
     stopped_before: float
     follows_age_law: float
@@ -161,11 +162,17 @@ class Lawgiver:
             self._median, self._tail = salary_law.median_and_tail(
                 mean, self._dispersion, table.spread(salary.tail)
             )
-        if table.has_changed("liquidation", careers.liquidation_age, careers.liquidation_shift):
+        minimum_age = self._scenario.scheme.minimum_age
+        if table.has_changed(
+            "age", careers.liquidation_age, careers.liquidation_shift, minimum_age
+        ):
             by_age = table.spread(careers.liquidation_age, lambda law: _up_to(law)[:, None])
             shift = table.spread(careers.liquidation_shift)
-            table["liquidated_by"] = _interpolated(by_age, AGES - shift)
-            table["liquidated_before"] = _interpolated(by_age, AGES - 1 - shift)
+            past_minimum = AGES + 1 - table.spread(minimum_age)
+            table["may_liquidate"] = past_minimum > 0
+            for name, back in (("liquidated_by", 0), ("liquidated_before", 1)):
+                by_law = _interpolated(by_age, AGES - back - shift)
+                table[name] = np.minimum(by_law, (past_minimum - back).clip(0, 1))
         table.follow("stopped_by", careers.exit_age, _up_to)
         table.follow("stopped_before", careers.exit_age, lambda law: np.r_[0, _up_to(law)[:-1]])
         table.follow("follows_age_law", careers.liquidation, lambda shares: shares["age_law"])

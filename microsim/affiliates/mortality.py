@@ -27,7 +27,7 @@ class Mortality:
     def of(self, year: int) -> tuple[Floats, Floats]:
         """The hazards by sex and age, and by twentieth too. Call it for each year in turn."""
         tables = self._inputs.tables_in(year)
-        is_steady = all(len(each.rates) == 1 and each.multiple is None for each in tables)
+        is_steady = all(table.is_steady for table in tables)
         if self._inputs.scenario.changes_in(year) or not is_steady:
             self._q = np.array([table.in_year(year) for table in tables])
             self._hazard = _hazard(self._q)

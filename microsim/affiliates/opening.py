@@ -94,6 +94,9 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
     columns |= {
         name: members[name].to_numpy() for name in ("points", "quarters", "children", "has_spouse")
     }
+    columns["service_years"] = (
+        members["service_years"].fill_null(members["quarters"] / 4).to_numpy()
+    )
     salary, ranks, ends = (
         members["salary"].to_numpy(),
         income_ranks(inputs, members),

@@ -44,7 +44,7 @@ def origins_of(inputs: Inputs, date: int, year: int, shares: Floats, opening: La
     if features.income_mortality:
         twentieths = twentieth_bounds(opening, shares)
     is_opening = date == scenario.start and features.behaviours
-    rules = Rulebook(inputs.scenario).opening_rules(date) if is_opening else _NO_RULES
+    rules = Rulebook(inputs.scenario).serving_rules(date, year) if is_opening else _NO_RULES
     return Origins(children, first_job, twentieths, rules)
 
 

@@ -1,6 +1,6 @@
 """The panel: a row for each person and year."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,7 @@ from microsim.affiliates.state import BLOCK, DEAD, DYING, PAID_OFF, WAITING, WID
 from microsim.scheme.formulas import benefits_for, contributions_for
 from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, MAX_AGE, SEXES, STATUSES, Integers
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, MAX_AGE, SEXES, STATUSES, Floats, Integers
 
 col = pl.col
 
@@ -22,13 +22,25 @@ _FLOWS = ("salary", "contribution_base", *_DUES, "points_bought", "free_points")
 _NOTED = (*_SPELLS, *_FLOWS, "pension_points", "bonus_points")
 
 
-def live_on_record(
-    population: Population, blocks: Integers, terms: Terms, before: Bytes
-) -> pl.DataFrame:
-    """Have some blocks live through the year, and return the rows of those who were there.
+class Before(NamedTuple):
+    """Two columns as they stood on the last 31 December. Points are kept only where needed."""
 
-    `before` is the column of statuses as it stood on the last 31 December.
-    """
+    status: Bytes
+    points: Floats | None
+
+
+def before(population: Population) -> Before:
+    """A copy of those columns."""
+    people, used = population.store.people, np.flatnonzero(population.store.blocks.size)
+    lines = slice(used.max(initial=0) + 1)
+    points = people.points[lines].copy() if population.inputs.features.accounts else None
+    return Before(people.status[lines].copy(), points)
+
+
+def live_on_record(
+    population: Population, blocks: Integers, terms: Terms, before: Before
+) -> pl.DataFrame:
+    """Have some blocks live through the year, and return the rows of those who were there."""
     panel = steps.Panel(
         np.zeros((len(blocks), len(MEASURES), BLOCK)), np.zeros((len(blocks), BLOCK), np.uint8)
     )
@@ -37,11 +49,17 @@ def live_on_record(
     is_filled = np.arange(BLOCK) < population.store.blocks.size[blocks, None]
     noted = {f"noted_{name}": panel.amounts[:, MEASURES.index(name)][is_filled] for name in _NOTED}
     # Blocks that are newer than `before` hold only entrants, of whom it is not asked.
-    statuses = {
-        "status": panel.status[is_filled],
-        "before": before[blocks.clip(max=len(before) - 1)][is_filled],
-    }
-    return _rows(state_frame(population, blocks).with_columns(**noted, **statuses), population)
+    lines = blocks.clip(max=len(before.status) - 1)
+    statuses = {"status": panel.status[is_filled], "before": before.status[lines][is_filled]}
+    people, carried = state_frame(population, blocks).with_columns(**noted, **statuses), pl.lit(0.0)
+    if before.points is not None:
+        bought = col("noted_points_bought") + col("noted_free_points")
+        had_account = (col("before") <= DEFERRED) & col("entry_year").ne_missing(
+            population.laws.year
+        )
+        change = col("points") - bought - pl.Series(before.points[lines][is_filled])
+        carried = pl.when(had_account).then(change).otherwise(0.0)
+    return _rows(people.with_columns(carried=carried), population)
 
 
 def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
@@ -77,7 +95,7 @@ def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
         points_served=col("noted_pension_points") + col("noted_bonus_points"),
         bonus_points="noted_bonus_points",
         lump_sum_points=col("lump_sum_points"),
-        points_granted=(points - col("points") * ~is_spouse) * liquidates,
+        points_granted=(points - col("points") * ~is_spouse) * liquidates + col("carried"),
         last_salary=pl.when(liquidates & ~is_spouse & (col("last_salary") > 0)).then("last_salary"),
         points=points,
     )

@@ -21,6 +21,7 @@ from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import category_shares, shares_in
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.measures import LABELS, MEASURES
+from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, SEXES, STATUSES, Floats, Integers
 
@@ -35,12 +36,13 @@ class Population:
         unused = unused_columns(inputs.features, inputs.members is not None)
         cohorts = len(scenario.categories) * len(SEXES) * (2 * len(AGES) + scenario.years)
         rows = agents * (3 + scenario.years / 40) + cohorts * BLOCK
-        self.store = Store(rows, 1 / scenario.scale, unused)
+        self.store = Store(rows, 1 / scenario.scale, unused, inputs.features.best_years)
         self.store.check_room(agents)
         self.register = Register()
         self._scratch = [new_scratch() for _ in range(threads.count)]
         self._lawgiver = Lawgiver(inputs)
         self.laws = self._lawgiver.opening
+        self._rulebook = Rulebook(inputs.scenario)
         self.has_earned = False
         """Whether the year of `laws` has been lived through."""
         self._enrol_opening_population()
@@ -57,6 +59,13 @@ class Population:
     def new_year(self, economy: EconomicYear) -> None:
         """Take up a year's laws."""
         self.laws, self.has_earned = self._lawgiver.laws_of(economy), False
+
+    def carry_over(self, terms: Terms) -> None:
+        """Accounts take their inheritance gains, or are converted by a switch."""
+        blocks = self.store.holding(CONTRIBUTOR, DEFERRED)
+        carried = terms.rules["carried"][self.store.blocks.kind[blocks], self.ages_in(blocks)]
+        if (carried != 1).any():
+            self.step(year.carry_over, blocks[carried != 1], terms)
 
     def mark_who_liquidates(self, terms: Terms) -> Integers:
         """Mark those whose time to liquidate has come, and return the blocks that may hold some."""
@@ -95,7 +104,7 @@ class Population:
             serial += len(rows)
             if serial == self.register.size:
                 self.store.set_weights(rows[-1:], np.array([last_weight(people, scenario.scale)]))
-            self.step(year.settle, self.store.with_newcomers(), True)
+            self._settle(True)
 
     def live(self, blocks: Integers, terms: Terms) -> None:
         """The people of these blocks live through the year."""
@@ -143,7 +152,17 @@ class Population:
             self.store.set_weights(rows, known.pop("weight"))
             for name, values in known.items():
                 self._write(name, rows, values)
-            self.step(year.settle, self.store.with_newcomers(), False)
+            self._settle(False)
+
+    def _settle(self, are_entrants: bool) -> None:
+        scenario, blocks = self._scenario, self.store.with_newcomers()
+        if self.inputs.features.annuities:
+            date = self.laws.year if are_entrants else scenario.start
+            rules = self._rulebook.serving_rules(date, self.laws.year)
+            on_last_salary = scenario.scheme.annuity.reference_salary == "last_salary"
+            entry_age = scenario.careers.mean_entry_age(date)
+            self.step(year.open_careers, blocks, rules, entry_age, on_last_salary)
+        self.step(year.settle, blocks, are_entrants)
 
     def _write(self, name: str, rows: Integers, values: Any) -> None:
         """Write what is known of some rows in a column, if it is in use."""

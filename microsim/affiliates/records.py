@@ -8,6 +8,7 @@ import polars as pl
 from microsim.affiliates.annuities import Annuities
 from microsim.affiliates.population import Population
 from microsim.affiliates.state import (
+    ANNUITY_COLUMNS,
     DYING,
     LIFETIME_COLUMNS,
     PAID_OFF,
@@ -40,6 +41,7 @@ _WORKINGS = (
     "dues_waiting",
     "third_party_waiting",
     *SPELLS,
+    *ANNUITY_COLUMNS,
     *LIFETIME_COLUMNS,
 )
 _REPORTED = [name for name in People._fields if name not in _WORKINGS]

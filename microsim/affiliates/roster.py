@@ -30,7 +30,9 @@ class Roster:
             return marked
         population = self._population
         blocks = population.store.holding(CONTRIBUTOR, DEFERRED)
-        blocks = blocks[population.ages_in(blocks) >= self._kind.decides_from_age]
+        kinds, ages = population.store.blocks.kind[blocks], population.ages_in(blocks)
+        may_liquidate = population.laws.cohorts["may_liquidate"][kinds, ages] > 0
+        blocks = blocks[may_liquidate & (ages >= self._kind.decides_from_age)]
         for agent in self._agents_in(blocks, [CONTRIBUTOR, DEFERRED]):
             population.store.people.is_due[agent._place] = _decision(agent)
         return np.union1d(marked, blocks)

@@ -28,6 +28,7 @@ DEAD: Final = 6
 PAID_OFF: Final = 7  # They left with a lump sum.
 DYING: Final = 8  # Added to the status of whoever dies in the year, until the next 1 January.
 
+ANNUITY_COLUMNS: Final = ("service_years", "paid_years", "salary_total")
 TRIAL_COLUMNS: Final = ("paid_low", "paid_middle", "paid_high")
 LIFETIME_COLUMNS: Final = (
     *("opening_points", "earnings_pv", "indexed_pay", "years_worked", "noted_pv"),
@@ -74,6 +75,9 @@ class People(NamedTuple):
     spouse_death_year: Shorts
     survivor_year: Shorts
     survivor_points: Floats  # Until `survivor_year`, the points of which the spouse gets a share.
+    service_years: Floats  # An annuity's duration in the scheme. Below zero until it is known.
+    paid_years: Bytes  # The years in which they had a salary.
+    salary_total: Floats  # Of the salaries that make the reference, over the index of accounts.
     # These are for comparisons.
     opening_points: Singles
     earnings_pv: Floats
@@ -95,6 +99,8 @@ class Blocks(NamedTuple):
     kind: Integers
     first_serial: Integers  # Orders the blocks, whichever numbers they happened to be given.
     weight_line: Integers  # Line 0 serves all the blocks in which each weight is 1 / scale.
+    depth: Integers  # The lines of its `history` that are in use.
+    history: Floats  # By block, line and row: each one's best salaries, in no order.
     heads: Floats  # By block and status: the people there now.
     sums: Floats  # By block, status and measure: the year's totals.
 
@@ -151,6 +157,9 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         spouse_death_year=people.spouse_death_year[at],
         survivor_year=people.survivor_year[at],
         survivor_points=people.survivor_points[at],
+        service_years=people.service_years[at],
+        paid_years=people.paid_years[at],
+        salary_total=people.salary_total[at],
         opening_points=people.opening_points[at],
         earnings_pv=people.earnings_pv[at],
         indexed_pay=people.indexed_pay[at],

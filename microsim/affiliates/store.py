@@ -7,7 +7,15 @@ from typing import Any, TypeAlias, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.state import BLOCK, DEAD, LIFETIME_COLUMNS, Blocks, People, Scratch
+from microsim.affiliates.state import (
+    ANNUITY_COLUMNS,
+    BLOCK,
+    DEAD,
+    LIFETIME_COLUMNS,
+    Blocks,
+    People,
+    Scratch,
+)
 from microsim.errors import InputError
 from microsim.scenario.features import Features
 from microsim.scheme.measures import MEASURES
@@ -57,6 +65,7 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
         "survivor_year": features.spouses,
         "survivor_points": features.spouses,
     } | dict.fromkeys(LIFETIME_COLUMNS, bool(features.trial_rates))
+    needs |= dict.fromkeys(ANNUITY_COLUMNS, features.annuities)
     return [name for name, is_needed in needs.items() if not is_needed]
 
 
@@ -70,10 +79,13 @@ def new_scratch(size: int = BLOCK) -> Scratch:
 class Store:
     """The people's columns and their blocks. A row's number is its block × `BLOCK` + its place."""
 
-    def __init__(self, rows: float, usual_weight: float, unused: Collection[str]) -> None:
+    def __init__(
+        self, rows: float, usual_weight: float, unused: Collection[str], best_years: int
+    ) -> None:
+        self._best_years = best_years
         self._usual_weight, self._unused = usual_weight, unused
         row_bytes = sum(kind.itemsize for name, kind in _PEOPLE.items() if name not in unused)
-        self._most_agents = _memory() // row_bytes
+        self._most_agents = _memory() // (row_bytes + 8 * best_years)
         # Memory that is never written costs nothing, so it is reserved generously.
         self._allocate(int(min(rows, self._most_agents)) // BLOCK + 1)
         self.people.weight[0] = usual_weight
@@ -115,7 +127,7 @@ class Store:
 
     def release(self, blocks: Integers) -> None:
         """Make these blocks free."""
-        self.blocks.size[blocks] = self.blocks.begun[blocks] = 0
+        self.blocks.size[blocks] = self.blocks.begun[blocks] = self.blocks.depth[blocks] = 0
         self.people.weight[self.blocks.weight_line[blocks]] = self._usual_weight
 
     def set_weights(self, rows: Integers, weights: Floats) -> None:
@@ -155,6 +167,7 @@ class Store:
         }
         self.people = People(**columns)
         by_block: Columns = {name: np.zeros(capacity, np.int64) for name in Blocks._fields}
+        by_block["history"] = np.empty((capacity, self._best_years, BLOCK))
         by_block["heads"] = np.zeros((capacity, DEAD))
         by_block["sums"] = np.zeros((capacity, DEAD, len(MEASURES)))
         self.blocks = Blocks(**by_block)

@@ -128,7 +128,12 @@ def gather_cells(
     for block in in_use:
         for stored in range(WIDOWED + 1):
             sums = blocks.sums[block, stored]
-            if sums[measures.HEADS] == 0 and sums[measures.PAID_OFF] == 0:
+            if (
+                sums[measures.HEADS]
+                == sums[measures.PAID_OFF]
+                == sums[measures.POINTS_GRANTED]
+                == 0
+            ):
                 continue
             status, kind, age = stored, blocks.kind[block], year - 1 - blocks.birth_year[block]
             if stored == WIDOWED:  # The cell is the spouse's, who is of the other sex.

@@ -1,10 +1,11 @@
 """The steps of a year, each over a share of the blocks. Threads run them side by side."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from microsim.affiliates.compiling import compiled, kernel
 from microsim.affiliates.laws import Laws
 from microsim.affiliates.phases import (
+    accruing,
     arrivals,
     buying,
     deaths,
@@ -28,7 +29,16 @@ from microsim.affiliates.state import (
 from microsim.affiliates.tally import Ledger, close, count_heads, recount, spouse_age, take_stock
 from microsim.scheme import measures
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, MAX_AGE, RETIREE, SURVIVOR, Floats, Integers
+from microsim.vocabulary import (
+    ANNUITY,
+    CONTRIBUTOR,
+    DEFERRED,
+    MAX_AGE,
+    RETIREE,
+    SURVIVOR,
+    Floats,
+    Integers,
+)
 
 
 class Work(NamedTuple):
@@ -85,6 +95,27 @@ def settle(work: Work, are_entrants: bool) -> None:
 
 
 @kernel
+def open_careers(work: Work, rules: Any, entry_age: float, on_last_salary: bool) -> None:
+    """Before they are counted in, give newcomers the past that an annuity needs."""
+    for block in work.share:
+        (kind, age), first = _cohort(work, block), work.blocks.begun[block]
+        rows, rule = rows_of(work.people, work.blocks, block, first), rules[kind, age]
+        if rule.formula == ANNUITY:
+            history, years = _history(work, block), max(age - entry_age, 1.0)
+            accruing.open_careers(rows, first, history, rule, years, on_last_salary)
+
+
+@kernel
+def carry_over(work: Work, terms: Terms) -> None:
+    """On 1 January, accounts take their inheritance gains, or are converted by a switch."""
+    blocks = work.blocks
+    for block in work.share:
+        carried = terms.rules[_cohort(work, block)].carried
+        rows = rows_of(work.people, blocks, block, 0)
+        accruing.carry_over(rows, carried, blocks.heads[block], blocks.sums[block])
+
+
+@kernel
 def choose_who_liquidates(work: Work, terms: Terms) -> None:
     """On 1 January, mark those whose time to liquidate has come."""
     for block in work.share:
@@ -102,13 +133,15 @@ def liquidate(work: Work, terms: Terms) -> None:
         kind, age = _cohort(work, block)
         law = work.laws.cohorts[kind, age]
         rows, sums = rows_of(work.people, work.blocks, block, 0), work.blocks.sums[block, RETIREE]
-        first = rows.points
+        first, rule = rows.points, terms.rules[kind, age]
+        if rule.formula == ANNUITY:
+            accruing.restate(rows, rule, terms.on_last_salary, sums)
         if len(rows.pension_points):
-            first, rule = scratch.amounts, terms.rules[kind, age]
+            first = scratch.amounts
             liquidation.adjust(rows, first, rule, terms, laws.streams, age, laws.year, sums)
         working.full_salaries(rows, scratch, law.last_median_salary, law.last_tail)
         liquidation.count_new_retirees(rows, first, scratch.salary, sums)
-        liquidation.retire(rows, scratch.salary, terms.conversion, laws.year)
+        liquidation.retire(rows, scratch.salary, terms.conversion * rule.conversion, laws.year)
         recount(rows, work.blocks.heads[block], (CONTRIBUTOR, DEFERRED, RETIREE))
 
 
@@ -155,7 +188,7 @@ def live(work: Work, terms: Terms, panel: Panel) -> None:
             working.move_paths(rows, scratch, law, laws.yearly)
             working.validate_quarters(rows, law)
         if heads[CONTRIBUTOR] > 0:
-            _work(rows, scratch, laws, terms, kind, age, ledger)
+            _work(rows, work, block, terms, ledger)
         if heads[DEFERRED] > 0:
             close(ledger, DEFERRED, take_stock(rows.status, rows.weight, DEFERRED, rows.points))
         if heads[RETIREE] > 0:
@@ -167,7 +200,9 @@ def live(work: Work, terms: Terms, panel: Panel) -> None:
         for i in range(min(panel.status.shape[1], len(rows.key))):
             panel.status[line, i] = rows.status[i]
         if len(rows.spouse_hazard_left):
-            deaths.leave_survivors(rows, terms)
+            deaths.leave_survivors(
+                rows, terms.conversion * terms.rules[kind, age].conversion, terms
+            )
             recount(rows, heads, (WAITING,))
         blocks.is_active[block] = False
         for count in heads:
@@ -200,9 +235,13 @@ def _face_death(rows: People, laws: Laws, kind: int, age: int) -> None:
 
 
 @compiled
-def _work(
-    rows: People, scratch: Scratch, laws: Laws, terms: Terms, kind: int, age: int, ledger: Ledger
-) -> None:
+def _history(work: Work, block: int) -> accruing.History:
+    return accruing.History(work.blocks.history[block], work.blocks.depth[block : block + 1])
+
+
+@compiled
+def _work(rows: People, work: Work, block: int, terms: Terms, ledger: Ledger) -> None:
+    (kind, age), scratch, laws = _cohort(work, block), work.scratch, work.laws
     law, rule, slices = laws.cohorts[kind, age], terms.rules[kind, age], terms.slices[kind]
     size, has_spells = len(rows.key), working.has_spells(rows)
     working.full_salaries(rows, scratch, law.median_salary, law.tail)
@@ -216,5 +255,7 @@ def _work(
         buying.stop_pay(size, scratch)
     if terms.has_extras:
         buying.charge_extras(rows, scratch, slices, terms, laws.discount, ledger)
+    if rule.formula == ANNUITY:
+        accruing.accrue(rows, scratch, _history(work, block), rule, terms, has_spells, ledger)
     buying.contribute(rows, scratch, rule, terms, laws.discount, ledger)
     lifetimes.note_earnings(rows, scratch, laws.discount, laws.wage_index)

@@ -16,6 +16,7 @@ STEERED = {
     "service_value": "service_value",
     "call_rate": "call_rate",
     "pensions": "pension_value",
+    "accounts": "accounts_index",
 }
 """The column of each value whose steering is reported."""
 
@@ -35,6 +36,7 @@ COLUMNS = (
         "ceiling",
         "call_rate",
         "pension_value",
+        "accounts_index",
         "paid_service_value",
         "levy_rate",
     ),
@@ -64,7 +66,7 @@ _FROM_THE_BOOKS = (
     *("purchase_value", "service_value", "paid_service_value", "levy_rate", "ceiling", "call_rate"),
     *("wage_index", "price_index", "discount_index", "reserve_return", "target_contributors"),
     *("management_costs", "social_action_costs", "transfers", "reserves"),
-    *(*_VALUATION, *_HORIZON, "pension_value", "held_reserve_years"),
+    *(*_VALUATION, *_HORIZON, "pension_value", "accounts_index", "held_reserve_years"),
     *(f"{name}_{what}" for name in STEERED.values() for what in ("growth", "correction")),
 )
 WORDS = [f"{name}_{what}" for name in STEERED.values() for what in ("rule", "bound")]
@@ -75,8 +77,10 @@ def books_frame(books: Books) -> pl.DataFrame:
     rows, held = books.rows[1:], books.scenario.valuation.reserve_years
     columns = {name: [row.get(name) for row in rows] for name in ("year", *_FROM_THE_BOOKS, *WORDS)}
     columns["held_reserve_years"] = [held.at(row["year"]) for row in rows]
-    columns["pension_value"] = [row["pensions"] for row in rows]
     for value, name in STEERED.items():
+        if value == "accounts" and set(books.scenario.kinds) == {"points"}:
+            continue
+        columns[name] = [row[value] for row in rows]
         columns[f"{name}_growth"] = [books.growth(value, row["year"]) for row in rows]
         for what in ("rule", "correction", "bound"):
             columns[f"{name}_{what}"] = [row[f"{value}_{what}"] for row in rows]

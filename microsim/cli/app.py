@@ -267,6 +267,42 @@ def sensitivity(
 
 
 @app.command()
+def career(
+    scenario: ScenarioName,
+    salaries: Annotated[
+        str, typer.Argument(help="A table of year and salary, or a multiple of the mean wage.")
+    ],
+    born: Annotated[int | None, typer.Option(metavar="YEAR", help="Their year of birth.")] = None,
+    liquidate_at: Annotated[
+        int | None, typer.Option(metavar="AGE", help="Their age on the 1 January of liquidation.")
+    ] = None,
+    from_age: Annotated[
+        int | None, typer.Option(metavar="AGE", help="When a typical case starts work.")
+    ] = None,
+    sex: Annotated[str, typer.Option(help="F or M.")] = "F",
+    category: Annotated[str | None, typer.Option(help="By default, the largest.")] = None,
+    quarters: Annotated[int, typer.Option(help="Those validated in other schemes.")] = 0,
+    children: Annotated[int, typer.Option(help="Their number.")] = 0,
+    out: Out = None,
+    force: Force = False,
+    seed: Seed = None,
+    scale: Scale = None,
+    settings: Settings = None,
+) -> None:
+    """Follow one salary history through a scenario's rules, and explain its pension."""
+    inputs = read(scenario, settings, seed, scale)
+    from microsim.cli.running import career_with_progress
+    from microsim.report.folder import ResultFolder
+    from microsim.studies.career.person import Details, person_of
+
+    details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
+    person = person_of(inputs, salaries, details)
+    career_with_progress(
+        ResultFolder(out, f"career-{inputs.assumptions.name}", force), inputs, person
+    )
+
+
+@app.command()
 def calibrate(
     targets: Annotated[str, typer.Argument(help="A file of targets, or a bundled name.")],
     out: Out = None,

@@ -1,13 +1,16 @@
-"""`microsim run`: the progress bar, then the summary."""
+"""`microsim run` and `microsim career`: the progress bar, then the summary."""
 
 from dataclasses import replace
 
 from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.readers.inputs import Inputs
+from microsim.report import career
 from microsim.report.folder import ResultFolder
 from microsim.report.run import project_into
 from microsim.report.words import sentences, short_table, steering_sentences
+from microsim.studies.career.person import Person
+from microsim.studies.career.statement import Career
 from microsim.studies.projection import Options
 
 
@@ -23,3 +26,11 @@ def run_with_progress(folder: ResultFolder, inputs: Inputs, options: Options) ->
         terminal.say(sentence)
     terminal.notes(result.notes)
     terminal.say(f"\nReport: {folder.path / 'report.html'}")
+
+
+def career_with_progress(folder: ResultFolder, inputs: Inputs, person: Person) -> None:
+    """Follow a career into its folder, and print its pension."""
+    with progress("Following", None, "years"):
+        found = Career(inputs, person)
+    career.write_career(folder, found)
+    terminal.summary(folder.path, career.tables(found)[:1], career.sentences(found), found.notes)

@@ -8,7 +8,6 @@ from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.report import risk_words, sensitivity
 from microsim.report.folder import ResultFolder
-from microsim.report.page import Table
 from microsim.report.stochastic import montecarlo_into
 from microsim.studies.execution.campaign import Execution
 from microsim.studies.sensitivity import Sensitivity
@@ -19,7 +18,9 @@ def montecarlo_with_progress(folder: ResultFolder, study: MonteCarlo, execution:
     """Run a stochastic study into its folder, and print what it found."""
     with _watched(folder, study._count, execution) as watched:
         montecarlo_into(folder, study, watched)
-    _print(folder, risk_words.chances_tables(study), risk_words.sentences(study), study.notes)
+    terminal.summary(
+        folder.path, risk_words.chances_tables(study), risk_words.sentences(study), study.notes
+    )
 
 
 def sensitivity_with_progress(
@@ -28,7 +29,9 @@ def sensitivity_with_progress(
     """Run a sensitivity study into its folder, and print what it found."""
     with _watched(folder, study._count, execution) as watched:
         sensitivity.sensitivity_into(folder, study, watched)
-    _print(folder, sensitivity.tables(study), sensitivity.sentences(study), study.notes)
+    terminal.summary(
+        folder.path, sensitivity.tables(study), sensitivity.sentences(study), study.notes
+    )
 
 
 @contextmanager
@@ -46,13 +49,3 @@ def _watched(folder: ResultFolder, count: int, execution: Execution) -> Iterator
         if saved.exists():
             terminal.say(f"Stopped. The same command resumes from {saved}.", aside=True)
         raise
-
-
-def _print(folder: ResultFolder, tables: list[Table], said: list[str], notes: list[str]) -> None:
-    for table in tables:
-        terminal.say(table.title, "bold")
-        terminal.table(table.headers, table.rows)
-    for sentence in said:
-        terminal.say(sentence)
-    terminal.notes(notes)
-    terminal.say(f"\nReport: {folder.path / 'report.html'}")

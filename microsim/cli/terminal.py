@@ -1,11 +1,16 @@
 """Printing. Text from a user's files is shown as it is, never taken for markup or a command."""
 
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+if TYPE_CHECKING:
+    from microsim.report import page
 
 
 def _plain(text: str) -> Text:
@@ -42,3 +47,16 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
     for row in rows:
         grid.add_row(*map(_plain, row))
     Console().print(grid)
+
+
+def summary(
+    folder: Path, tables: Sequence["page.Table"], findings: Sequence[str], aside: Sequence[str]
+) -> None:
+    """Print what a command found, and where its report is."""
+    for each in tables:
+        say(each.title, "bold")
+        table(each.headers, each.rows)
+    for sentence in findings:
+        say(sentence)
+    notes(aside)
+    say(f"\nReport: {folder / 'report.html'}")

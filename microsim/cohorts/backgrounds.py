@@ -52,9 +52,10 @@ class Backgrounds:
         ready = np.zeros((3, *self._shape))
         ready[0] = laws.cohorts["liquidated_before"]
         if self._features.behaviours:
-            rules = Rulebook(self._inputs.scenario).opening_rules(self._scenario.start)
+            start = self._scenario.start
+            rules = Rulebook(self._inputs.scenario).serving_rules(start, start + 1)
             records = pensions.Records(self._first_jobs, self._shares[0], self._lost)
-            pensions.fill_past_readiness(ready, records, laws.cohorts, rules, np.empty(0))
+            pensions.fill_past_readiness(ready, records, laws.cohorts, rules)
         return ready
 
     def supplements(self, mean_points: Floats, terms: Terms) -> tuple[Floats, Floats]:

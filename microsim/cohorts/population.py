@@ -57,6 +57,11 @@ class Cohorts:
 
     def __init__(self, inputs: Inputs) -> None:
         self._scenario, self._features = scenario, features = inputs.assumptions, inputs.features
+        if features.annuities:
+            problem = (
+                'has "annuity", which needs each one\'s own salaries. Run it without expected.'
+            )
+            raise inputs.scenario.fault("scheme.kind", problem)
         self._inputs, self._lawgiver = inputs, Lawgiver(inputs)
         self.laws = laws = self._lawgiver.opening
         self._shape, opening = laws.cohorts.shape, opening_lines(inputs, laws)
@@ -85,7 +90,11 @@ class Cohorts:
         known = self._known_share()
         leaving = stocks.take_liquidators(self._heads, moves)
         self._heads[:, RETIRED] += leaving.sum(axis=1)
-        new, sums = self.rights.open_year(moves, terms.conversion), self._sums
+        sums = self._sums
+        if moves.carried is not None:
+            held = by_status(self.rights.stock[ALL])[:RETIREE]
+            sums[measures.POINTS_GRANTED, :RETIREE] = held * (moves.carried - 1)
+        new = self.rights.open_year(moves, terms.conversion)
         sums[measures.NEW_PENSIONERS, RETIREE] = leaving[ALL].sum(axis=(0, 1))
         granted = new.liquidated * (new.pension + new.bonus - 1)
         sums[measures.POINTS_GRANTED, RETIREE] = granted.sum(axis=(0, 1))
@@ -150,7 +159,7 @@ class Cohorts:
         self._backgrounds.pass_year(laws, entrants, contributors, heads[DEFERRED])
         self._heads = stocks.die_and_age(self._heads, moves, moves.dying, 1.0)
         rights.close_year(moves, terms.conversion)
-        status, kind, age = np.nonzero(heads)
+        status, kind, age = np.nonzero((heads != 0) | (sums[measures.POINTS_GRANTED] != 0))
         return np.concatenate([[status, kind, age], sums[:, status, kind, age]]).T
 
     def close_year(self, books: dict[str, Any]) -> None:
@@ -168,6 +177,8 @@ class Cohorts:
             self._readiness = self._backgrounds.readiness(self.laws, terms)
         liquidating, coefficient, stopping = self._departures.of_year(self.laws, *self._readiness)
         moves = Moves(liquidating, coefficient)
+        if features.accounts:
+            moves.carried, moves.conversion = terms.rules["carried"], terms.rules["conversion"]
         if features.child_bonus or features.temporary:
             points, heads = (
                 each[ALL, UNLIQUIDATED].sum(axis=(0, 1))

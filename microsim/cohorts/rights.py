@@ -6,7 +6,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from microsim.cohorts import stocks
-from microsim.cohorts.stocks import ALL, MARRIED, RETIRED, SURVIVING, WORKING, Moves, older
+from microsim.cohorts.stocks import (
+    ALL,
+    MARRIED,
+    RETIRED,
+    SURVIVING,
+    UNLIQUIDATED,
+    WORKING,
+    Moves,
+    older,
+)
 from microsim.vocabulary import Floats
 
 
@@ -38,6 +47,9 @@ class Rights:
 
     def open_year(self, moves: Moves, conversion: float) -> NewPensions:
         """Make the moves of 1 January."""
+        conversion = conversion * moves.conversion
+        if moves.carried is not None:
+            self.stock[:, UNLIQUIDATED] *= moves.carried
         leaving = stocks.take_liquidators(self.stock, moves)
         points, each = leaving.sum(axis=1), moves.coefficient * conversion
         pensions = points[ALL] * each
@@ -70,7 +82,9 @@ class Rights:
 
     def close_year(self, moves: Moves, conversion: float) -> None:
         """Deaths take their points, and the others go on to the next age."""
-        self.stock = stocks.die_and_age(self.stock, moves, moves.points_dying, conversion)
+        self.stock = stocks.die_and_age(
+            self.stock, moves, moves.points_dying, conversion * moves.conversion
+        )
         if moves.bonus is not None or moves.temporary is not None:
             living = 1 - moves.points_dying[RETIRED, 0]
             self.bonus, self.temporary = (

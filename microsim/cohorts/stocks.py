@@ -29,6 +29,8 @@ class Moves:
 
     liquidating: Floats  # By status and behaviour.
     coefficient: Floats  # By behaviour.
+    carried: Floats | None = None  # What each point on the account becomes on 1 January.
+    conversion: Any = 1.0  # What it is worth at liquidation, over VS.
     bonus: Floats | None = None  # As a share of the points.
     temporary: Floats | None = None  # As a share of the pension, by year since liquidation.
     stopping: Floats | None = None
@@ -80,7 +82,7 @@ def start_survivors(stock: Floats, moves: Moves, share: float) -> Any:
     return starting * share
 
 
-def die_and_age(stock: Floats, moves: Moves, dying: Floats, conversion: float) -> Floats:
+def die_and_age(stock: Floats, moves: Moves, dying: Floats, conversion: Any) -> Floats:
     """The stock of the next 1 January. A living spouse waits with what the dead held."""
     left = stock * (1 - dying)
     if moves.spouse_dying is not None and moves.spouse_cell is not None:

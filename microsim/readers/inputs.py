@@ -12,12 +12,14 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError, suggest
+from microsim.readers.checks import check_ages_are_covered, check_features, check_population
 from microsim.readers.improvement import adjusted
 from microsim.readers.life_table import LifeTable, read_life_table
 from microsim.readers.members import read_members
 from microsim.readers.paths import Paths, read_paths
 from microsim.readers.soa import published_table
 from microsim.readers.table import Table, from_csv, from_frame
+from microsim.scenario.consistency import value_at
 from microsim.scenario.dated import Dated
 from microsim.scenario.features import Features, features_of
 from microsim.scenario.files import is_file, read_bytes
@@ -26,8 +28,6 @@ from microsim.scenario.loading import Scenario, ScenarioLike, load
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.surprise import NO_SURPRISE, Surprise
 from microsim.scenario.table_names import SOA_IDS, is_published
-from microsim.scenario.varying import values_in
-from microsim.vocabulary import DEFERRED, SEXES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +41,8 @@ class Inputs:
 
     scenario: Scenario
     life_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
+    divisor_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
+    """Empty where the divisor follows the scenario's mortality."""
     members: pl.DataFrame | None = field(default=None, repr=False)
     members_frame: pl.DataFrame | None = field(default=None, repr=False)
     files: dict[str, bytes] = field(default_factory=dict, repr=False)
@@ -124,24 +126,19 @@ def read_inputs(
     inputs.files = {} if earlier is None else _files_of(earlier, scenario.assumptions)
     _read_members(inputs, members, earlier)
     _read_paths(inputs, earlier)
-    names = scenario.assumptions.mortality.table
-    inputs.life_tables = Dated(
-        names.years,
-        tuple(
-            tuple(_life_table(inputs, name, sex, year) for sex, name in enumerate(by_sex))
-            for year, by_sex in zip(names.years, names.values, strict=True)
-        ),
-    )
-    _check_ages_are_covered(inputs)
+    inputs.life_tables = _life_tables(inputs, "mortality.table")
+    inputs.divisor_tables = _life_tables(inputs, "scheme.divisor.table")
+    check_ages_are_covered(inputs)
     inputs.life_tables = adjusted(inputs.life_tables, scenario.assumptions)
-    _check_population(inputs)
-    _check_features(inputs)
+    check_population(inputs)
+    check_features(inputs)
     inputs.notes = list(dict.fromkeys(inputs.notes))
     return inputs
 
 
 def _files_of(earlier: Inputs, scenario: Assumptions) -> dict[str, bytes]:
-    tables = (name for by_sex in scenario.mortality.table.values for name in by_sex)
+    by_date = (*scenario.mortality.table.values, *scenario.scheme.divisor.table.values)
+    tables = (name for by_sex in by_date for name in by_sex or ())
     named = {scenario.population.members, scenario.risk.paths, *tables}
     return {name: content for name, content in earlier.files.items() if name in named}
 
@@ -172,7 +169,7 @@ def _read_members(inputs: Inputs, frame: "Frame | None", earlier: Inputs | None)
         inputs.notes += earlier.member_notes
         return
     if frame is not None:
-        table = from_frame(_as_polars(frame), "members")
+        table = from_frame(as_polars(frame, "members"), "members")
         inputs.members_frame = table.cells
     elif path is not None:
         table = _read_file(inputs, path, "population.members")
@@ -182,16 +179,15 @@ def _read_members(inputs: Inputs, frame: "Frame | None", earlier: Inputs | None)
     inputs.notes += inputs.member_notes
 
 
-def _as_polars(frame: "Frame") -> pl.DataFrame:
+def as_polars(frame: object, name: str) -> pl.DataFrame:
+    """A frame of the user's, in either library."""
     import pandas as pd
 
     if isinstance(frame, pl.DataFrame):
         return frame
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(
-            "members must be a polars or pandas DataFrame. "
-            "For a file, set the key population.members."
-        )
+        fix = " For a file, set the key population.members." if name == "members" else ""
+        raise InputError(f"{name} must be a polars or pandas DataFrame.{fix}")
     if frame.index.name is not None:
         frame = frame.reset_index(drop=frame.index.name in frame.columns)
     # A pandas column of objects may mix text and numbers, which polars does not accept.
@@ -203,7 +199,7 @@ def _read_file(inputs: Inputs, name: str, key: str, year: int | None = None) -> 
     path = Path(name)
     if name not in inputs.files and not is_file(path):
         fix = "Check the path, which is relative to the file that gives it."
-        if key == "mortality.table" and not path.suffix:
+        if key.endswith(".table") and not path.suffix:
             fix = f"Nor is it a known table. {suggest(path.name, SOA_IDS)}"
         raise inputs.scenario.fault(key, f"names {path}, and there is no such file. {fix}", year)
     if name not in inputs.files:
@@ -211,92 +207,24 @@ def _read_file(inputs: Inputs, name: str, key: str, year: int | None = None) -> 
     return from_csv(inputs.files[name], path)
 
 
-def _life_table(inputs: Inputs, name: str, sex: int, year: int) -> LifeTable:
+def _life_tables(inputs: Inputs, key: str) -> Dated[tuple[LifeTable, ...]]:
+    names = value_at(inputs.assumptions, key)
+    by_date = (
+        tuple(_life_table(inputs, key, name, sex, year) for sex, name in enumerate(by_sex or ()))
+        for year, by_sex in zip(names.years, names.values, strict=True)
+    )
+    return Dated(names.years, tuple(by_date))
+
+
+def _life_table(inputs: Inputs, key: str, name: str, sex: int, year: int) -> LifeTable:
     if is_published(name):
         try:
             life_table = published_table(name)
         except InputError as error:
-            raise inputs.scenario.fault("mortality.table", str(error), year) from None
+            raise inputs.scenario.fault(key, str(error), year) from None
     else:
-        table = _read_file(inputs, name, "mortality.table", year)
+        table = _read_file(inputs, name, key, year)
         life_table = read_life_table(table, sex)
         inputs.notes += table.unused(("age", "qx", "sex", "birth_year"))
     inputs.notes += life_table.notes
     return life_table
-
-
-def _check_ages_are_covered(inputs: Inputs) -> None:
-    """Refuse a life table that starts above someone's age, rather than let them never die."""
-    population, careers = inputs.assumptions.population, inputs.assumptions.careers
-    laws = [] if set(population.entrants.values) == {0} else list(values_in(careers.entry_age))
-    if inputs.members is None:
-        laws += [
-            law for group in population.groups.values() if group.count for law in group.age.leaves()
-        ]
-    ages = [int(np.flatnonzero(law)[0]) for law in laws]
-    if inputs.members is not None:
-        ages.append(inputs.members["age"].to_numpy().min())
-    for year, tables in zip(inputs.life_tables.years, inputs.life_tables.values, strict=True):
-        for sex, table in zip(SEXES, tables, strict=True):
-            if ages and table.first_age > min(ages):
-                raise inputs.scenario.fault(
-                    "mortality.table",
-                    f"{table.name} starts at age {table.first_age} for sex {sex}, and some people "
-                    f"are {min(ages)}. Use a table that covers their age.",
-                    year,
-                )
-
-
-def _check_population(inputs: Inputs) -> None:
-    population = inputs.assumptions.population
-    has_target = None in population.entrants.values
-    has_entrants = population.target is not None or any(population.entrants.values)
-    if inputs.members is None and not population.groups and not has_entrants:
-        raise inputs.scenario.fault(
-            "population", "has nobody in it. Give population.members or [population.contributors]."
-        )
-    if not has_target and (population.target is not None or any(population.growth.values)):
-        inputs.notes.append(
-            "population.entrants gives the flow of entrants in every year, "
-            "so population.growth and population.target play no part."
-        )
-
-
-def _check_features(inputs: Inputs) -> None:
-    """Refuse a rule that could apply to nobody, for want of what it needs to know of people."""
-    scenario, features, members = inputs.assumptions, inputs.features, inputs.members
-    is_closed = set(scenario.population.entrants.values) == {0}
-    working = None if members is None else members.filter(pl.col("status") <= DEFERRED)
-    has_all_quarters = is_closed and working is not None and not working["quarters"].has_nulls()
-    has_first_jobs = all(law is not None for law in values_in(scenario.careers.first_job_age))
-    free = scenario.scheme.free_points
-    for is_lacking, key, user in (
-        (
-            features.quarters and not (has_first_jobs or has_all_quarters),
-            "careers.first_job_age",
-            "counting quarters",
-        ),
-        (features.child_bonus and not features.children, "family.children", "scheme.child_bonus"),
-        (
-            any(scenario.scheme.survivors.rate.values) and not features.spouses,
-            "family.spouse",
-            "scheme.survivors",
-        ),
-    ):
-        if is_lacking:
-            raise inputs.scenario.fault(
-                key, f"is missing, and {user} needs it from the start. Add it."
-            )
-    for spell in ("unemployment", "sickness"):
-        if any(getattr(free, spell).values) and spell not in features.spells:
-            inputs.notes.append(
-                f"scheme.free_points.{spell} plays no part: careers.{spell}.rate is 0."
-            )
-    if (
-        members is not None
-        and len(scenario.categories) > 1
-        and (unknown := (members["category"] < 0).sum())
-    ):
-        inputs.notes.append(
-            f"No category is given for {unknown:,} of the members, so theirs is drawn."
-        )

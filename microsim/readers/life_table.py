@@ -50,6 +50,11 @@ class LifeTable:
             column[:] = column[known[np.abs(known - np.arange(len(column))[:, None]).argmin(1)]]
         return cls(name, first, int(ages.min()), np.nan_to_num(rates), tuple(notes))
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether its rates are the same in every year."""
+        return len(self.rates) == 1 and self.multiple is None
+
     def of_generation(self, birth_year: int) -> Floats:
         """Death rates at each age along one generation's life."""
         return self._at(np.full(len(AGES), birth_year))

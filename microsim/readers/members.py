@@ -8,7 +8,7 @@ from microsim.scenario.schema import Assumptions
 from microsim.vocabulary import CONTRIBUTOR, MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, SEXES, STATUSES
 
 _AGE_COLUMNS = ("age", "birth_year", "birth_date")
-_TRAITS = ("category", "quarters", "children", "has_spouse", "income_rank")
+_TRAITS = ("category", "quarters", "children", "has_spouse", "income_rank", "service_years")
 _COLUMNS = (
     "id",
     "sex",
@@ -66,6 +66,7 @@ def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series]:
         "quarters": table.whole_numbers("quarters", 0, MAX_QUARTERS, optional=True),
         "children": table.whole_numbers("children", 0, MAX_CHILDREN, optional=True),
         "has_spouse": table.codes("has_spouse", answers, optional=True) % 2,
+        "service_years": table.numbers("service_years", 0, MAX_QUARTERS / 4, optional=True),
         "income_rank": table.numbers("income_rank", 0, 1, optional=True),
     }
 

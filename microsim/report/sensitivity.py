@@ -71,8 +71,8 @@ def _weightiest(how: str, effects: pl.DataFrame, top: dict[str, Any], name: str)
         )
     if how == "sobol" and top["total"] is not None:
         return tr(
-            "{key} drives it most: {first_order:z.0%} of its variance alone, and {total:z.0%} "
-            "({total_low:z.0%} to {total_high:z.0%}) with its interactions.",
+            "{key} drives it most: {total:z.0%} ({total_low:z.0%} to {total_high:z.0%}) of its "
+            "variance, interactions included.",
             **top,
         )
     return ""

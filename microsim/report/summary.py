@@ -22,6 +22,10 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
     start, rules, careers = scenario.start, scenario.scheme, scenario.careers
     va, vs = rules.purchase_value.at(start), rules.service_value.at(start)
     call_rate = rules.call_rate.at(start)
+    point = [
+        ("Point", f"VA €{va:g}, VS €{vs:g}, call rate {call_rate:.1%}"),
+        ("Real yield", f"{real_yield(vs, va, call_rate):.2%}"),
+    ]
     lines = [
         ("Name", scenario.name),
         ("Years", f"{scenario.horizon[0]} to {scenario.horizon[-1]}"),
@@ -32,8 +36,8 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
         *_mortality(inputs),
         ("Ceiling", f"€{rules.ceiling.at(start):,.0f}"),
         *_each("Tranches", rules.tranches.at(start), _tranches),
-        ("Point", f"VA €{va:g}, VS €{vs:g}, call rate {call_rate:.1%}"),
-        ("Real yield", f"{real_yield(vs, va, call_rate):.2%}"),
+        *_each("Kind", rules.kind.at(start), str),
+        *(point if "points" in scenario.kinds_in(start) else [("Call rate", f"{call_rate:.1%}")]),
         ("Reserves", euros(rules.reserves)),
     ]
     changes = [

@@ -69,7 +69,7 @@ def sentences(findings: Findings, years: pl.DataFrame) -> list[str]:
 
 def steering_sentences(years: pl.DataFrame) -> list[str]:
     """For each value that a corrector or a bound moved: how often, and by how much in all."""
-    labels = ("VA", "VS", "the call rate", "pensions in payment")
+    labels = ("VA", "VS", "the call rate", "pensions in payment", "the accounts")
     said = []
     for name, label in zip(STEERED.values(), labels, strict=True):
         growth, correction = pl.col(f"{name}_growth"), pl.col(f"{name}_correction")

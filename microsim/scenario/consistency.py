@@ -32,8 +32,11 @@ def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
     yield from _risks(scenario)
     for name in INDEXED_VALUES:
         value: Dated[float] = getattr(scenario.scheme, name)
-        if not any(value.fact(scenario.start + n, scenario.start) for n in (0, 1)):
-            problem = f"has no value for {scenario.start}, the start, to grow from. Add one."
+        first = scenario.first_year_of(f"scheme.{name}")
+        is_start = first == scenario.start
+        if not any(value.fact(first + n, first) for n in range(1 + is_start)):
+            when = "the start" if is_start else "the first year of points"
+            problem = f"has no value for {first}, {when}, to grow from. Add one."
             yield Fault(f"scheme.{name}", problem)
     for year in sorted({scenario.start + 1} | {date for date in dates if date > scenario.start}):
         yield from _missing_partners(scenario, year)
@@ -130,6 +133,9 @@ _PARTNERS = [
     ("careers.liquidation", _follows("full_rate"), "scheme.required_quarters"),
     ("careers.liquidation_shift", _differs(0), "careers.liquidation_age"),
     ("scheme.coefficients.by_missing_quarters", _is_given, "scheme.required_quarters"),
+    ("scheme.kind", lambda kind: kind == "annuity", "scheme.required_quarters"),
+    ("scheme.coefficients.per_extra_quarter", _differs(0), "scheme.required_quarters"),
+    ("scheme.coefficients.per_extra_quarter", _differs(0), "scheme.legal_age"),
     ("scheme.coefficients.early", _differs(0), "scheme.coefficients.pivot_age"),
     ("scheme.coefficients.late", _differs(0), "scheme.coefficients.pivot_age"),
     ("scheme.lump_sum.up_to_points", _is_given, "scheme.lump_sum.years"),
@@ -169,7 +175,13 @@ def _contradictions(scenario: Assumptions, year: int) -> Iterator[Fault]:
     if any(legal is not None and legal > full for legal, full in pairs):
         yield Fault("scheme.legal_age", "is above scheme.full_rate_age. Raise that too.", year)
 
+    pairs = _by_person(scenario, year, "scheme.kind", "scheme.required_quarters")
+    if any(kind == "annuity" and quarters == 0 for kind, quarters in pairs):
+        yield Fault("scheme.required_quarters", "is 0, and an annuity is a share of it.", year)
     rule = scenario.scheme.points_rule.at(year)
+    if rule != "contributions" and scenario.kinds_in(year) != {"points"}:
+        problem = f'is "{rule}" in {year}, when not all are in points. Write "contributions".'
+        yield Fault("scheme.points_rule", problem, year)
     for tranches in scenario.scheme.tranches.at(year).leaves():
         if rule != "contributions" and (tranches[0].rate == 0 or tranches[0].points == 0):
             yield Fault("scheme.tranches", f'must start with a rate above 0 under "{rule}".', year)

@@ -13,15 +13,17 @@ from pydantic.fields import FieldInfo
 from microsim.errors import InputError, suggest
 from microsim.scenario.dated import ALWAYS, is_year
 from microsim.scenario.keys import Section, section_of, traits_of
+from microsim.scenario.kinds import is_foreign
 from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.timeline import Given, Timeline, from_start, in_force, lay_over
 from microsim.scenario.varying import BORN
-from microsim.vocabulary import GROUPS
+from microsim.vocabulary import GROUPS, SCHEME_KINDS
 
 Key: TypeAlias = tuple[str, ...]
 
 _MEMBERS = ("population", "members")
+_KIND = ("scheme", "kind")
 _GROUPS = [("population", group) for group in GROUPS]
 
 
@@ -44,6 +46,13 @@ class Draft:
         for key, raw in given.items():
             with _blame(source, key):
                 self._lay(key, _with_paths(raw, key, folder), source)
+        if _KIND in given:  # There is no other way to be rid of what the former kind needed.
+            kinds = [
+                kind for each in self.timelines[_KIND].values() for kind in _leaves(each.value)
+            ]
+            inherited = (key for key in self.timelines if key not in given)
+            if all(kind in SCHEME_KINDS for kind in kinds):  # Any other is refused later, by name.
+                self.drop(*(key for key in inherited if is_foreign(".".join(key), kinds)))
 
     def override(self, path: Key, raw: object, source: str, folder: Path) -> None:
         """Set one dotted key. It may reach into a value, as `scheme.tranches.0.rate` does."""
@@ -129,6 +138,11 @@ def map_texts(raw: object, change: Callable[[str], str]) -> Any:
     if isinstance(raw, Mapping):
         return {name: map_texts(part, change) for name, part in raw.items()}
     return change(raw) if isinstance(raw, str) else raw
+
+
+def _leaves(raw: object) -> list[Any]:
+    parts = raw.values() if isinstance(raw, Mapping) else None
+    return [raw] if parts is None else [leaf for part in parts for leaf in _leaves(part)]
 
 
 def _keys_in(

@@ -28,6 +28,11 @@ class Features:
     pensions_apart: bool
     call_rate_waits: bool
     median_wage: bool
+    accounts: bool
+    """Some generation, at some date, is in a scheme of another kind than points."""
+    annuities: bool
+    best_years: int
+    """The length of the salary histories."""
     trial_rates: tuple[float, ...] = ()
     """For a comparison, three discount rates at which each life's flows are also added up."""
 
@@ -35,7 +40,7 @@ class Features:
     def adjusts_pensions(self) -> bool:
         """Whether a pension can be anything but the points on the account."""
         adjustments = (self.coefficients, self.temporary, self.child_bonus, self.lump_sums)
-        return any(adjustments) or self.pensions_apart
+        return any(adjustments) or self.pensions_apart or self.accounts
 
 
 def features_of(
@@ -47,6 +52,7 @@ def features_of(
     coefficients, free = rules.coefficients, rules.free_points
     behaviours = list(values_in(careers.liquidation))
     by_quarters = any(table is not None for table in coefficients.by_missing_quarters.values)
+    by_quarters |= any(coefficients.per_extra_quarter.values)
     return Features(
         spells=tuple(name for name in SPELLS if is_ever_used(getattr(careers, name).rate)),
         turnover=is_ever_used(careers.leaving)
@@ -68,5 +74,8 @@ def features_of(
         pensions_apart="pensions" in steered_in_python
         or set(steering.pensions.values) != {following("service_value")},
         call_rate_waits=any(rule.rule == "balance" for rule in steering.call_rate.values),
+        accounts=set(scenario.kinds) != {"points"},
+        annuities="annuity" in scenario.kinds,
+        best_years=max(rules.annuity.best_years.leaves()),
         median_wage=any("median_wage" in rule.series for rule in all_rules),
     )

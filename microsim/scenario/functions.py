@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from microsim.errors import InputError, suggest
 from microsim.scenario.dated import ALWAYS, Dated, is_year
+from microsim.scenario.kinds import is_foreign
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.steering_rule import VALUES
 
@@ -24,6 +25,8 @@ def read_functions(given: FunctionsLike, scenario: Assumptions) -> Functions:
             raise InputError(
                 f'steering: "{name}" is not a steered value. {suggest(str(name), VALUES)}'
             )
+        if is_foreign(f"steering.{name}", scenario.kinds):
+            raise InputError(f"steering: {name} belongs to another kind of scheme. Remove it.")
         by_year = dict(rule) if isinstance(rule, Mapping) else {scenario.start: rule}
         if not all(is_year(year) and (f is None or callable(f)) for year, f in by_year.items()):
             raise InputError(

@@ -38,14 +38,20 @@ def key(
     dated: bool = False,
     by: Sequence[str] = (),
     is_path: Callable[[str], bool] | None = None,
+    unused: object = None,
 ) -> Any:
-    """A key of a section. Its default is written as it would be in a file."""
+    """A key of a section. Its default is written as it would be in a file.
+
+    `unused` stands in for a key that has no default, where the kind of scheme does not need it.
+    """
 
     parse_each = partial(parse_varying, parse=parse, ways=by) if by else parse
 
     def validate(raw: object) -> object:
         if raw is None and default is None:
-            return None
+            if unused is None:
+                return None
+            raw = unused
         return parse_dated(raw, parse_each) if dated else parse_each(raw)
 
     field: Any = Field(default, description=description)

@@ -14,6 +14,7 @@ from microsim.scenario.consistency import faults_of, value_at
 from microsim.scenario.dated import ALWAYS, Dated
 from microsim.scenario.draft import Draft, Key, field_at
 from microsim.scenario.keys import section_of
+from microsim.scenario.kind_faults import kind_faults
 from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.overrides import as_toml, split_key
 from microsim.scenario.schema import Assumptions
@@ -156,13 +157,16 @@ def _check(draft: Draft, source: str) -> Scenario:
     except ValidationError as error:
         raise _explain(error.errors()[0], draft, source) from None
     scenario = Scenario(source, assumptions, draft)
+    for name, problem in kind_faults(assumptions, [".".join(key) for key in draft.timelines]):
+        raise scenario.fault(name, problem)
     for key, timeline in draft.timelines.items():
-        first, needed = min(timeline), assumptions.start + 1
+        in_use = assumptions.first_year_of(".".join(key))
+        first, needed = min(timeline), max(in_use, assumptions.start + 1)
         if first > needed and key != ("population", "target"):
             raise scenario.fault(
                 ".".join(key),
-                f"has no value before {first}, and the projection begins in {needed}. "
-                f"Add a value for {assumptions.start}.",
+                f"has no value before {first}, and the projection needs one in {needed}. "
+                f"Add a value for {in_use}.",
             )
     for fault in faults_of(assumptions, scenario.dates):
         raise scenario.fault(*fault)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from graphlib import CycleError
 
 from microsim.scenario.indices import cannot_follow
+from microsim.scenario.kinds import is_foreign
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.steering import order_of
 from microsim.scenario.steering_rule import ECONOMIC_SERIES, OBSERVED_SERIES, VALUES, following
@@ -13,7 +14,10 @@ def steering_faults(scenario: Assumptions, year: int) -> Iterator[tuple[str, str
     """Each key at fault in a year, with the rest of a sentence about it."""
     rules, horizon = scenario.steering.rules_in(year), scenario.steering.horizon
     known = (*ECONOMIC_SERIES, *OBSERVED_SERIES, *scenario.economy.series.at(year), *VALUES)
+    known = tuple(name for name in known if not is_foreign(f"steering.{name}", scenario.kinds))
     for name, rule in rules.items():
+        if rule == following("service_value") and name == "pensions":
+            continue  # Each kind of scheme gives that default a meaning.
         for series in set(rule.series) - set(known):
             yield f"steering.{name}", cannot_follow(series, known)
     try:

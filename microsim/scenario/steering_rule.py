@@ -25,7 +25,7 @@ from microsim.scenario.numbers import (
 ECONOMIC_SERIES = ("prices", "wages")
 OBSERVED_SERIES = ("mean_base", "total_base", "median_wage")
 """The scheme measures these on its contributors, so a year's growth is known the year after."""
-VALUES = ("ceiling", "purchase_value", "service_value", "call_rate", "pensions")
+VALUES = ("ceiling", "purchase_value", "service_value", "call_rate", "accounts", "pensions")
 """What the scheme steers."""
 
 

@@ -10,8 +10,10 @@ from microsim.scheme.board import Board
 from microsim.scheme.books import Books, Row
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.horizon import Outlook, correction_in
+from microsim.scheme.kinds import Kinds
 from microsim.scheme.rulebook import Rulebook, Values
 from microsim.scheme.terms import Terms
+from microsim.vocabulary import Floats
 
 
 class Scheme(Agent):
@@ -21,7 +23,8 @@ class Scheme(Agent):
         super().__init__(model)
         self._books = Books(inputs.assumptions)
         self._rulebook = Rulebook(inputs.scenario)
-        self._board = Board(inputs.assumptions, inputs.functions, self._rulebook)
+        self._kinds, self._has_accounts = Kinds(inputs), inputs.features.accounts
+        self._board = Board(inputs.assumptions, inputs.functions, self._rulebook, self._kinds)
 
     @property
     def ceiling(self) -> float:
@@ -56,9 +59,12 @@ class Scheme(Agent):
         self._board.set_values(books, correction_in(books, self._board, look_ahead))
         call_rate = 0.0 if books.now["call_rate_rule"] == "balance" else self.call_rate
         values = Values(books.year, self.ceiling, self.purchase_value, call_rate, books.conversion)
-        return self._rulebook.terms(values, books.level)
+        accounts = self._kinds.accounts(books) if self._has_accounts else None
+        self._terms = self._rulebook.terms(values, books.level, accounts)
+        return self._terms
 
-    def _close_books(self, counts: Counts) -> Row:
+    def _close_books(self, counts: Counts, cells: Floats) -> Row:
         """Price the year's points and dues, add its result to the reserves, and give its row."""
         self._board.close(self._books, counts)
+        self._kinds.note_deaths(cells)
         return self._books.now

@@ -10,6 +10,7 @@ from microsim.scenario.steering_rule import SteeringRule, following
 from microsim.scheme import accounts, steering
 from microsim.scheme.books import Books
 from microsim.scheme.history import growth_from
+from microsim.scheme.kinds import Kinds
 from microsim.scheme.rulebook import Rulebook
 
 _ON_SERVICE_VALUE = following("service_value")
@@ -27,9 +28,13 @@ class Item(NamedTuple):
 class Board:
     """The scenario's rules. It remembers nothing: all that it knows is in the books."""
 
-    def __init__(self, scenario: Assumptions, functions: Functions, rulebook: Rulebook) -> None:
+    def __init__(
+        self, scenario: Assumptions, functions: Functions, rulebook: Rulebook, kinds: Kinds
+    ) -> None:
+        self._kinds = kinds
         self._scenario, self._functions, self._rulebook = scenario, functions, rulebook
         self._agendas: dict[int, list[Item]] = {}
+        self._firsts = {name: scenario.first_year_of(f"scheme.{name}") for name in GIVEN_VALUES}
         self._orders: dict[tuple[int, ...], list[str]] = {}
 
     def set_values(self, books: Books, correction: float = 0.0) -> None:
@@ -53,8 +58,8 @@ class Board:
 
     def _set(self, item: Item, books: Books, correction: float) -> None:
         name, rule, fact, function = item
-        implied = None
-        if name == "purchase_value":
+        implied = self._kinds.implied(name, books)
+        if name == "purchase_value" and not implied:
             implied = self._rulebook.implied_purchase_value(
                 books.year, books.now["ceiling"], books.level
             )
@@ -63,7 +68,7 @@ class Board:
         elif rule.rule == "balance" and not function:
             books.now[f"{name}_rule"] = "balance"
         elif name == "pensions" and not function and rule == _ON_SERVICE_VALUE:
-            _follow_service_value(books)
+            _follow_the_scheme(books)
         else:
             if function:
                 rule, factor = SteeringRule("python"), 1 + growth_from(function, name, books)
@@ -78,7 +83,7 @@ class Board:
             if which not in self._orders:
                 self._orders[which] = order_of(rules)
             facts = {
-                name: getattr(scenario.scheme, name).fact(year, scenario.start)
+                name: getattr(scenario.scheme, name).fact(year, self._firsts[name])
                 for name in GIVEN_VALUES
             }
             functions = {name: dated.at(year) for name, dated in self._functions.items()}
@@ -122,6 +127,17 @@ def _impose(books: Books, name: str, acted: str, level: float) -> None:
     now[f"{name}_bound"], now[f"{name}_correction"] = None, 0.0
     for memory in (f"{name}_arrears", f"{name}_brake"):
         now[memory] = books.last.get(memory, 1.0)
+
+
+def _follow_the_scheme(books: Books) -> None:
+    """With no points, pensions follow the accounts, less the advance that the divisor gave."""
+    if books.continues_points(books.year):
+        _follow_service_value(books)
+        return
+    is_notional = books.kind_in(books.year) == "notional"
+    advance_rate = books.scenario.scheme.advance_rate.at(books.year) if is_notional else 0
+    factor = books.now["accounts"] / books.last["accounts"] / (1 + advance_rate)
+    _impose(books, "pensions", "index", books.last["pensions"] * factor)
 
 
 def _follow_service_value(books: Books) -> None:

@@ -8,6 +8,7 @@ from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.steering_rule import OBSERVED_SERIES, VALUES
 from microsim.scheme.economy import EconomicYear, growth_in
+from microsim.vocabulary import SCHEME_KINDS
 
 Row: TypeAlias = dict[str, Any]
 
@@ -22,10 +23,14 @@ class Books:
 
     def __init__(self, scenario: Assumptions, rows: list[Row] | None = None) -> None:
         self.scenario, self.start = scenario, scenario.start
+        self.is_imagined = rows is not None
         if rows is None:
             rules = scenario.scheme
             opening = {name: getattr(rules, name).at(self.start) for name in GIVEN_VALUES}
+            if self.kind_in(self.start) != "points":  # Pensions in payment are in euros.
+                opening |= {"purchase_value": 1.0, "service_value": 1.0}
             opening |= {"pensions": opening["service_value"], "reserves": rules.reserves}
+            opening["accounts"] = 1.0
             rows = [opening | _of_economy(EconomicYear(self.start))]
         self.rows = rows
         self.now = rows[-1]
@@ -43,6 +48,17 @@ class Books:
         """The points in payment that a point becomes if it is liquidated this year."""
         return float(self.now["service_value"] / self.now["pensions"])
 
+    def kind_in(self, year: int) -> str:
+        """The kind of scheme that a year's VA and VS are those of."""
+        kinds = self.scenario.kinds
+        if len(kinds) == 1:
+            return next(iter(kinds))
+        return min(self.scenario.kinds_in(year), key=SCHEME_KINDS.index)
+
+    def continues_points(self, year: int) -> bool:
+        """Whether VA and VS are the values of a point in a year, and were the year before."""
+        return self.kind_in(year - 1) == self.kind_in(year) == "points"
+
     def closed_years(self) -> Self:
         """A copy without the year in hand, in which other years can be imagined."""
         return type(self)(self.scenario, self.rows[:-1])
@@ -54,7 +70,9 @@ class Books:
         series = {"price_index": "prices", "wage_index": "wages"}.get(name, name)
         since = (1 + self.growth(series, each) for each in range(year + 1, self.start + 1))
         given = (
-            getattr(self.scenario.scheme, name).fact(year, self.start) if name in VALUES else None
+            getattr(self.scenario.scheme, name).fact(year, self.start)
+            if name in GIVEN_VALUES
+            else None
         )
         return float(given or self.rows[0][name] / math.prod(since))
 
@@ -67,6 +85,8 @@ class Books:
 
     def growth(self, series: str, year: int) -> float:
         """The growth of a series that an index can name."""
+        if series in ("purchase_value", "service_value") and self._changes_unit(year):
+            series = "accounts"
         change = self.change(series, year)
         if change is not None:
             return change - 1
@@ -85,8 +105,14 @@ class Books:
         heads = self.scenario.population.growth.at(year) if series == "total_base" else 0.0
         return float((1 + growth["wages"]) * (1 + heads) - 1)
 
+    def _changes_unit(self, year: int) -> bool:
+        before = "points" if year == self.start + 1 else self.kind_in(year - 1)
+        return year > self.start and {before, self.kind_in(year - 1)} != {self.kind_in(year)}
+
     def _given_growth(self, name: str, year: int) -> float:
         """A value's growth up to `start`, where the scenario gives both years. Otherwise 0."""
+        if name == "accounts":
+            return 0.0
         given = getattr(self.scenario.scheme, "service_value" if name == "pensions" else name)
         before, after = (given.fact(each, self.start) for each in (year - 1, year))
         return after / before - 1 if before and after else 0.0

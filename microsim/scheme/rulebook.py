@@ -8,12 +8,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from microsim.scenario.cohort_table import CohortTable, as_records
-from microsim.scenario.dated import Dated
+from microsim.scenario.dated import ALWAYS, Dated
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.rules import INDEXED_VALUES
 from microsim.scenario.tranches import Tranche
+from microsim.scheme.kinds import Accounts
 from microsim.scheme.terms import Rule, Slice, Terms
-from microsim.vocabulary import AGES, SEXES
+from microsim.vocabulary import AGES, SCHEME_KINDS, SEXES
 
 Past: TypeAlias = Callable[[str, int], float]
 """The level of a value or an index in a year up to this one."""
@@ -42,6 +43,8 @@ class Rulebook:
     def __init__(self, scenario: Scenario) -> None:
         self._rules, self._categories = scenario.assumptions.scheme, scenario.assumptions.categories
         self._table, self._changes_in = CohortTable(Rule, self._categories), scenario.changes_in
+        self._table["carried"] = self._table["conversion"] = 1
+        self._scenario = scenario
 
     def implied_purchase_value(self, year: int, ceiling: float, past: Past) -> float | None:
         """Where points do not depend on VA, what a point of the first tranche costs."""
@@ -50,17 +53,19 @@ class Rulebook:
         first = self._rules.tranches.at(year).of(0, self._categories[0])[0]
         return first.rate / self._points_per_euro_earned(first, year, ceiling, past)
 
-    def terms(self, values: Values, past: Past) -> Terms:
-        """The year's terms."""
+    def terms(self, values: Values, past: Past, accounts: Accounts | None = None) -> Terms:
+        """The year's terms. With no `accounts`, all generations are in points."""
         rules, year, free = self._rules, values.year, self._rules.free_points
         slices = self._slices(values, past)
         by_quarters = rules.coefficients.by_missing_quarters.at(year)
         cap, limit = rules.child_bonus.cap.at(year), rules.lump_sum.up_to_points.at(year)
-        if self._changes_in(year):
+        if self._changes_in(year) or year <= self._scenario.assumptions.start:
             self._table.turn_to(year, year)
             self._update_acquiring()
             self._update_serving(year)
         self._update_amounts(values, past)
+        if accounts is not None:
+            self._update_accounts(accounts, values, past("accounts", year))
         return Terms(
             rules=self._table.copy(),
             slices=slices,
@@ -72,24 +77,29 @@ class Rulebook:
             funded_for_unemployment=free.unemployment_funded.at(year),
             funded_for_sickness=free.sickness_funded.at(year),
             by_missing_quarters=_NO_TABLE if by_quarters is None else by_quarters,
+            per_extra_quarter=rules.coefficients.per_extra_quarter.at(year),
+            accounts_index=1.0 if accounts is None else past("accounts", year),
+            on_last_salary=rules.annuity.reference_salary == "last_salary",
             bonus_rates=rules.child_bonus.rates.at(year),
             bonus_cap=math.inf
             if cap is None
-            else cap / past("service_value", rules.child_bonus.cap.since(year)),
+            else cap / past("service_value", self._date_of_cap(year)),
             lump_sum_up_to=-1.0 if limit is None else limit,
             survivor_rate=rules.survivors.rate.at(year),
             survivor_age=rules.survivors.minimum_age.at(year),
         )
 
-    def opening_rules(self, start: int) -> Any:
-        """The rules on liquidation that are in force at `start`, for the opening ages."""
-        self._table.turn_to(start, start + 1)
-        self._update_serving(start)
+    def serving_rules(self, date: int, year: int) -> Any:
+        """The rules on liquidation that are in force at a date, for the generations of a year."""
+        self._table.turn_to(date, year)
+        self._update_serving(date)
         return self._table.copy()
 
     def frozen_terms(self, year: int) -> Terms:
         """A year's terms in a scenario that has no dates, if no value or index ever grew."""
         rules = self._rules
+        if set(self._scenario.assumptions.kinds) != {"points"}:
+            raise self._scenario.fault("scheme.kind", "must be points, for a past to be derived.")
 
         def level(name: str, _: int) -> float:
             return float(getattr(rules, name).at(year)) if name in INDEXED_VALUES else 1.0
@@ -97,6 +107,12 @@ class Rulebook:
         ceiling = level("ceiling", year)
         price = self.implied_purchase_value(year, ceiling, level) or level("purchase_value", year)
         return self.terms(Values(year, ceiling, price, rules.call_rate.at(year), 1.0), level)
+
+    def _date_of_cap(self, year: int) -> int:
+        """A cap that is older than the first points is counted in those."""
+        scenario, date = self._scenario.assumptions, self._rules.child_bonus.cap.since(year)
+        first = scenario.first_year_of("scheme.service_value")
+        return date if first == scenario.start else min(max(date, first), year)
 
     def _update_acquiring(self) -> None:
         rules, table = self._rules, self._table
@@ -113,9 +129,21 @@ class Rulebook:
         table["flat_contribution"] = self._flat * revaluation(flat, "ceiling", values.year, past)
         table["base_from"], table["base_to"] = (bound * values.ceiling for bound in self._base)
 
+    def _update_accounts(self, accounts: Accounts, values: Values, index: float) -> None:
+        """Contributions build a notional capital. They buy nothing of an annuity."""
+        table, formula = self._table, accounts.formula
+        table["formula"], table["carried"], table["conversion"] = accounts
+        for_points = 1 / (values.purchase_value * self._multiplier)
+        table["points_per_euro"] = formula.choose([for_points, 1 / index, 0.0])
+
     def _update_serving(self, year: int) -> None:
         rules, table, given = self._rules, self._table, self._rules.coefficients
-        table.follow("legal_age", rules.legal_age, _or(0))
+        if table.has_changed("ages", rules.legal_age, rules.minimum_age):
+            legal_age = table.spread(rules.legal_age, _or(0))
+            table["legal_age"] = np.maximum(legal_age, table.spread(rules.minimum_age))
+        table.follow("formula", rules.kind, SCHEME_KINDS.index)
+        table.follow("annuity_rate", rules.annuity.rate)
+        table.follow("best_years", Dated((ALWAYS,), (rules.annuity.best_years,)))
         table.follow("required_quarters", rules.required_quarters, _or(0))
         table.follow("full_rate_age", rules.full_rate_age)
         table.follow("temporary_coefficient", given.temporary)

@@ -8,6 +8,11 @@ from microsim.vocabulary import Floats
 class Rule:
     """The terms for one kind of person at one age. Amounts are in euros."""
 
+    formula: float  # `POINTS`, `NOTIONAL` or `ANNUITY`.
+    carried: float  # What each point on the account becomes on 1 January.
+    conversion: float  # What a point is worth at liquidation, over VS.
+    annuity_rate: float
+    best_years: float  # 0 for the whole career.
     points_per_euro: float
     flat_contribution: float
     minimum_points: float
@@ -39,13 +44,16 @@ class Terms(NamedTuple):
     rules: Any  # A `Rule` for each kind and age.
     slices: Any  # Some `Slice`s for each kind.
     call_rate: float  # 0 in a year in which it waits for the dues to be counted.
-    conversion: float  # Points in payment for each point liquidated: VS / the pension value.
+    conversion: float  # VS / what a point in payment pays.
     has_extras: bool  # Something is paid besides what buys points.
     free_for_unemployment: float
     free_for_sickness: float
     funded_for_unemployment: float
     funded_for_sickness: float
     by_missing_quarters: Floats  # Empty where quarters play no part.
+    per_extra_quarter: float
+    accounts_index: float
+    on_last_salary: bool
     bonus_rates: Floats  # By number of children.
     bonus_cap: float  # In points.
     lump_sum_up_to: float  # In points; negative where nothing is paid off.

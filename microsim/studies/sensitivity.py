@@ -175,6 +175,11 @@ class Sensitivity:
                     f"In {count:,} of the runs, {figure.name} is not reached by {last} and counts "
                     f"as {last + 1}, which understates the effects. Project more years."
                 )
+        if (
+            self._method == "sobol"
+            and (self.effects["total_high"] - self.effects["total"] > 0.2).any()
+        ):
+            yield "Some indices are known only to within 20 points or more. Raise the samples."
         if failures and self._design.block > 1:
             lost = {(run - 1) // (self._design.block * job.replications) for run in failures}
             yield (

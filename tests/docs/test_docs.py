@@ -28,7 +28,7 @@ def test_every_column_is_explained():
     page = (ROOT / "docs" / "results.md").read_text("utf-8")
     result = microsim.run(small(years=1), panel=True)
     columns = {*result.years.columns, *result.people.columns, *result.panel.collect_schema()}
-    steered = r"^(purchase_value|service_value|call_rate|pension_value)_"
+    steered = r"^(purchase_value|service_value|call_rate|pension_value|accounts_index)_"
     assert [
         name for name in sorted(columns) if f"`{re.sub(steered, '*_', name)}`" not in page
     ] == []

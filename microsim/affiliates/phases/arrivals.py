@@ -34,6 +34,7 @@ def begin_lives(people: People, scratch: Scratch, law: Law, streams: Streams) ->
         people.salary_gap[i] = f32(law.last_dispersion) * scratch.draws[i]
     fill(people.status, CONTRIBUTOR)
     fill(people.is_due, 0)
+    fill(people.service_years, -1)
     for amounts in (
         people.points,
         people.contributions_pv,

@@ -8,7 +8,7 @@ from microsim.affiliates.state import People, Scratch, fill, share_of_year
 from microsim.affiliates.tally import Ledger, book, close, counted_in, no_stock, note
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Slice, Terms
-from microsim.vocabulary import CONTRIBUTOR, Floats
+from microsim.vocabulary import CONTRIBUTOR, POINTS, Floats
 
 
 @compiled
@@ -28,7 +28,7 @@ def assess(size: int, scratch: Scratch, slices: Any, rule: Rule, has_spells: boo
             for i in range(size):
                 so_far = scratch.due[i] if position else rule.flat_contribution
                 scratch.due[i] = so_far + tranche.buying_rate * _part_in(tranche, scratch.salary[i])
-    if rule.minimum_points > 0:
+    if rule.minimum_points > 0 and rule.formula == POINTS:
         least = rule.minimum_points / rule.points_per_euro
         for i in range(size):
             scratch.due[i] = max(scratch.due[i], least * scratch.worked[i] if has_spells else least)
@@ -56,11 +56,11 @@ def grant_free_points(
         granted, paid = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)
         points[i] = granted * scratch.due[i] * rule.points_per_euro
         funded[i] = paid * scratch.due[i]
-    _credit(people, people.points, points, 1.0)
+    credit(people, people.points, points, 1.0)
     book(people, ledger, CONTRIBUTOR, measures.FREE_POINTS, points)
     if len(people.third_party_pv):
-        _credit(people, people.third_party_pv, funded, terms.call_rate * discount)
-        _credit(people, people.third_party_waiting, funded, 1.0)
+        credit(people, people.third_party_pv, funded, terms.call_rate * discount)
+        credit(people, people.third_party_waiting, funded, 1.0)
         book(people, ledger, CONTRIBUTOR, measures.THIRD_PARTY_DUES, funded)
 
 
@@ -95,9 +95,9 @@ def charge_extras(
     """Contributions that buy nothing."""
     assess_extras(len(people.key), scratch, slices)
     called, uncalled = scratch.amounts, scratch.more
-    _credit(people, people.contributions_pv, called, terms.call_rate * discount)
-    _credit(people, people.dues_waiting, called, 1.0)
-    _credit(people, people.contributions_pv, uncalled, discount)
+    credit(people, people.contributions_pv, called, terms.call_rate * discount)
+    credit(people, people.dues_waiting, called, 1.0)
+    credit(people, people.contributions_pv, uncalled, discount)
     book(people, ledger, CONTRIBUTOR, measures.CALLED_DUES, called)
     book(people, ledger, CONTRIBUTOR, measures.UNCALLED_DUES, uncalled)
 
@@ -120,7 +120,8 @@ def collect(people: People, present_cost: float) -> None:
 
 
 @compiled
-def _credit(people: People, account: Floats, amounts: Floats, times: float) -> None:
+def credit(people: People, account: Floats, amounts: Floats, times: float) -> None:
+    """Add to each contributor's account their share of a full year's amount."""
     for i in range(len(account)):
         account[i] += amounts[i] * share_of_year(people.status[i], CONTRIBUTOR) * times
 
@@ -148,7 +149,7 @@ def contribute(
         _buy(people, i, due, points_per_euro, present_cost)
         stock = counted_in(stock, CONTRIBUTOR, status, weight, people.points[i])
     close(ledger, CONTRIBUTOR, stock)
-    _credit(people, people.dues_waiting, scratch.due, 1.0)
+    credit(people, people.dues_waiting, scratch.due, 1.0)
     for i in range(min(ledger.panel.shape[1], len(people.key))):
         scratch.more[i] = base_of(scratch.salary[i], rule)
     for measure, total, amounts, times in (

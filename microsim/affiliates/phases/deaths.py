@@ -36,7 +36,7 @@ def face_spouse_death(people: People, hazard: float, year: int) -> None:
 
 
 @compiled
-def leave_survivors(people: People, terms: Terms) -> None:
+def leave_survivors(people: People, conversion: float, terms: Terms) -> None:
     """On 31 December, the living spouse of a member who died with points waits for a pension."""
     for i in range(len(people.spouse_hazard_left)):
         status = people.status[i]
@@ -44,7 +44,7 @@ def leave_survivors(people: People, terms: Terms) -> None:
         has_rights = (people.points[i] > 0) & (terms.survivor_rate > 0)
         has_spouse = people.spouse_hazard_left[i] >= 0
         people.status[i] = WAITING if has_died & has_rights & has_spouse else status
-        converted, rights = people.points[i] * terms.conversion, people.survivor_points[i]
+        converted, rights = people.points[i] * conversion, people.survivor_points[i]
         people.survivor_points[i] = converted if has_died & (status < RETIREE + DYING) else rights
 
 

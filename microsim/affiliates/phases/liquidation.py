@@ -9,7 +9,7 @@ from microsim.affiliates.laws import Law, Streams
 from microsim.affiliates.state import PAID_OFF, People
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, Floats
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, NOTIONAL, POINTS, RETIREE, Floats
 
 
 @compiled
@@ -83,15 +83,33 @@ def coefficient(by_age: float, by_missing_quarters: Floats, missing: int) -> flo
 
 
 @compiled
-def child_bonus(points: float, children: int, terms: Terms) -> float:
+def extra_quarters(quarters: int, exact_age: float, rule: Rule) -> int:
+    """The quarters beyond both those required and the legal age (surcote)."""
+    past_legal_age = int(4 * (exact_age - rule.legal_age) // 1)
+    return max(min(int(quarters) - int(rule.required_quarters), past_legal_age), 0)
+
+
+@compiled
+def their_coefficient(missing: int, extra: int, rule: Rule, terms: Terms) -> float:
+    """All that multiplies the points. A notional account has its divisor instead."""
+    if rule.formula == NOTIONAL:
+        return 1.0
+    rise = 1 + terms.per_extra_quarter * extra
+    return coefficient(rule.coefficient, terms.by_missing_quarters, missing) * rise
+
+
+@compiled
+def child_bonus(points: float, children: int, rule: Rule, terms: Terms) -> float:
     """The points that children add to a pension."""
-    return float(min(points * terms.bonus_rates[children], terms.bonus_cap))
+    bonus = points * terms.bonus_rates[children]
+    return float(min(bonus, terms.bonus_cap) if rule.formula == POINTS else bonus)
 
 
 @compiled
 def temporary_share(rule: Rule) -> float:
     """What the temporary coefficient adds to a pension while it lasts, as a share of it."""
-    return rule.temporary_coefficient - 1 if rule.temporary_years else 0.0
+    applies = rule.temporary_years > 0 and rule.formula != NOTIONAL
+    return rule.temporary_coefficient - 1 if applies else 0.0
 
 
 @compiled
@@ -112,18 +130,17 @@ def adjust(
     for i in range(len(people.key)):
         if not people.is_due[i]:
             continue
-        missing = 0
+        missing = extra = 0
         if len(people.quarters):
-            missing = missing_quarters(
-                people.quarters[i], exact_age(age, streams, people.key[i]), rule
-            )
-        pension = people.points[i] * coefficient(
-            rule.coefficient, terms.by_missing_quarters, missing
-        )
+            their_age = exact_age(age, streams, people.key[i])
+            missing = missing_quarters(people.quarters[i], their_age, rule)
+            extra = extra_quarters(people.quarters[i], their_age, rule)
+        pension = people.points[i] * their_coefficient(missing, extra, rule, terms)
         children = people.children[i] if len(people.children) else 0
-        bonus = child_bonus(people.points[i], children, terms)
-        is_small = pension + bonus <= terms.lump_sum_up_to
-        pension, bonus = pension * terms.conversion, bonus * terms.conversion
+        bonus = child_bonus(people.points[i], children, rule, terms)
+        is_small = pension + bonus <= terms.lump_sum_up_to and rule.formula == POINTS
+        conversion = terms.conversion * rule.conversion
+        pension, bonus = pension * conversion, bonus * conversion
         temporary = pension * temporary_share(rule)
         weight = people.weight[i]
         sums[measures.POINTS_GRANTED] += weight * (pension + bonus - people.points[i])

@@ -1,10 +1,12 @@
 """Every key of a scenario file, with its type, its limits and its default."""
 
 from functools import cached_property
+from statistics import fmean
 
 from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR, Dated
 from microsim.scenario.indices import Index, index_on
 from microsim.scenario.keys import Section, key
+from microsim.scenario.kinds import kinds_of
 from microsim.scenario.numbers import growth_rate, positive, text, whole
 from microsim.scenario.schema.people import Careers, Family, Mortality, Population
 from microsim.scenario.schema.risk import Risk
@@ -12,6 +14,7 @@ from microsim.scenario.schema.rules import Rules
 from microsim.scenario.schema.steering import Steering, Valuation
 from microsim.scenario.steering_rule import ECONOMIC_SERIES, own_series
 from microsim.scenario.varying import values_in
+from microsim.vocabulary import AGES, MAX_AGE, SCHEME_KINDS
 
 MAX_YEARS = 500
 
@@ -61,6 +64,43 @@ class Assumptions(Section):
     def merger_ratio(self) -> float:
         """The points that one of a merged scheme becomes, so that it pays the same pension."""
         return (self.scheme.merged_service_value or 0.0) / self.scheme.service_value.at(self.start)
+
+    def kinds_in(self, year: int) -> set[str]:
+        """The kinds of scheme that some generation is in."""
+        return set(self.scheme.kind.at(year).leaves())
+
+    @cached_property
+    def kinds(self) -> dict[str, int]:
+        """The kinds of scheme that there ever are, each with its first year."""
+        years = {max(year, self.start) for year in self.scheme.kind.years}
+        firsts = {
+            kind: year for year in sorted(years, reverse=True) for kind in self.kinds_in(year)
+        }
+        return {kind: firsts[kind] for kind in SCHEME_KINDS if kind in firsts}
+
+    def first_year_of(self, key: str) -> int:
+        """The year from which a key is in use, at the earliest `start`."""
+        return min((self.kinds[k] for k in kinds_of(key) if k in self.kinds), default=self.start)
+
+    def earliest_age(self, year: int) -> int:
+        """The lowest whole age at which anybody liquidates under a year's rules."""
+        careers, rules = self.careers, self.scheme
+        shift = min(careers.liquidation_shift.at(year).leaves())
+        laws = (law for law in careers.liquidation_age.at(year).leaves() if law is not None)
+        ages = [AGES[law > 0][0] + shift for law in laws]
+        ages += [age for age in rules.legal_age.at(year).leaves() if age is not None]
+        return int(max(min(ages), min(rules.minimum_age.at(year).leaves())))
+
+    def usual_age(self, year: int) -> int:
+        """The whole age that stands for a year's liquidations: the law's mean, or the legal age."""
+        careers, rules = self.careers, self.scheme
+        laws = [law @ AGES for law in careers.liquidation_age.at(year).leaves() if law is not None]
+        legal = [age for age in rules.legal_age.at(year).leaves() if age is not None]
+        by_law = fmean(shares["age_law"] for shares in careers.liquidation.at(year).leaves())
+        is_by_law = bool(laws) and (by_law >= 0.5 or not legal)
+        shift = fmean(careers.liquidation_shift.at(year).leaves())
+        age = fmean(laws) + shift if is_by_law else max(legal)
+        return min(round(max(age, *rules.minimum_age.at(year).leaves())), MAX_AGE)
 
     @cached_property
     def categories(self) -> tuple[str, ...]:

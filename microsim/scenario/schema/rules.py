@@ -7,18 +7,32 @@ import numpy as np
 from microsim.scenario.ages import profile
 from microsim.scenario.dated import Dated
 from microsim.scenario.keys import Section, key
-from microsim.scenario.numbers import finite, number, one_of, or_none, positive, rate, share, whole
+from microsim.scenario.numbers import (
+    boolean,
+    finite,
+    number,
+    one_of,
+    or_none,
+    positive,
+    rate,
+    share,
+    whole,
+)
 from microsim.scenario.schema.people import ByAge, Number, personal
 from microsim.scenario.shares import by_count
+from microsim.scenario.table_names import is_published, tables_by_sex
 from microsim.scenario.tranches import Tranche, extra_tranches, tranches
-from microsim.scenario.varying import CATEGORY, Varying
-from microsim.vocabulary import MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, Floats
+from microsim.scenario.varying import BORN, CATEGORY, Varying
+from microsim.vocabulary import MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, SCHEME_KINDS, Floats
 
 INDEXED_VALUES = ("ceiling", "purchase_value", "service_value")
 GIVEN_VALUES = (*INDEXED_VALUES, "call_rate")
 """The steered values that `[scheme]` can give for a year."""
 
+MAX_BEST_YEARS = 60
+
 _age = number(0, MAX_AGE)
+_full_rate = rate(0.01, 2)
 _multiples_by_age = partial(profile, parse=rate(0, 5))
 
 
@@ -61,6 +75,12 @@ class Coefficients(Section):
     )
     early: Dated[float] = key(rate(0, 0.3), "Cut for each year before it.", 0.0, dated=True)
     late: Dated[float] = key(rate(0, 0.3), "Rise for each year after it.", 0.0, dated=True)
+    per_extra_quarter: Dated[float] = key(
+        rate(0, 0.1),
+        "Rise for each quarter beyond both the legal age and the required quarters.",
+        0.0,
+        dated=True,
+    )
     temporary: ByAge = personal(
         _multiples_by_age, "A further coefficient for the first years, by liquidation age.", 1.0
     )
@@ -108,14 +128,59 @@ class Costs(Section):
     )
 
 
+class Divisor(Section):
+    """What a notional capital is divided by: the value of 1 a year for life."""
+
+    table: Dated[tuple[str, ...] | None] = key(
+        or_none(tables_by_sex),
+        "Its life table, if not the scenario's.",
+        "none",
+        dated=True,
+        is_path=lambda name: name != "none" and not is_published(name),
+    )
+    basis: Dated[str] = key(
+        one_of("generational", "period"),
+        'Death rates along the generation, or those of the year: "period".',
+        "generational",
+        dated=True,
+    )
+    payment: Dated[str] = key(
+        one_of("half_year_of_death", "yearly_in_advance", "monthly_in_advance"),
+        'What it assumes is paid: as in the model, "yearly_in_advance" or "monthly_in_advance".',
+        "half_year_of_death",
+        dated=True,
+    )
+    by_sex: Dated[bool] = key(boolean, "Whether each sex has its own.", False, dated=True)
+
+
+def _best_years(raw: object) -> int:
+    return 0 if raw == "all" else whole(1, MAX_BEST_YEARS)(raw)
+
+
+class Annuity(Section):
+    """Pension = rate × the share of the required quarters served × the reference salary."""
+
+    rate: Number = personal(_full_rate, "The full rate.", None, unused=1)
+    reference_salary: str = key(
+        one_of("best_years", "last_salary"), '"best_years" or "last_salary".', "best_years"
+    )
+    best_years: Varying[int] = key(
+        _best_years, 'The years whose mean it is: a number, or "all".', "all", by=[BORN]
+    )
+
+
 class Rules(Section):
     """The scheme's rules, and its position at the start."""
 
-    kind: str = key(one_of("points"), "The kind of scheme.", "points")
+    kind: Dated[Varying[str]] = key(
+        one_of(*SCHEME_KINDS), '"points", "notional" or "annuity".', "points", dated=True, by=[BORN]
+    )
     ceiling: Dated[float] = key(positive, "The unit of tranche bounds, in euros.", dated=True)
-    purchase_value: Dated[float] = key(positive, "Price of a point (VA), in euros.", dated=True)
+    purchase_value: Dated[float] = key(
+        positive, "Price of a point (VA), in euros.", None, dated=True, unused=1
+    )
     service_value: Dated[float] = key(
-        positive, "Yearly pension for a point (VS), in euros.", dated=True
+        positive, "Yearly pension for a point (VS), in euros.", None, dated=True, unused=1
     )
     reserves: float = key(finite, "Reserves on 31 December of `start`, in euros.", 0.0)
     merged_service_value: float | None = key(
@@ -163,6 +228,7 @@ class Rules(Section):
     legal_age: Dated[Varying[float | None]] = personal(
         or_none(_age), "The earliest age of those who go at the legal age or the full rate.", "none"
     )
+    minimum_age: Number = personal(_age, "The age below which nobody liquidates.", 0)
     required_quarters: Dated[Varying[int | None]] = personal(
         or_none(whole(0, MAX_QUARTERS)), "Quarters needed for the full rate.", "none"
     )
@@ -172,6 +238,14 @@ class Rules(Section):
     transfers: Dated[float] = key(
         finite, "Net transfers received a year, in euros that follow prices.", 0.0, dated=True
     )
+    advance_rate: Dated[float] = key(
+        rate(-0.05, 0.1), "The rate at which the divisor discounts pensions.", 0.0, dated=True
+    )
+    inheritance_gains: Dated[bool] = key(
+        boolean, "Whether a generation shares the capital of its dead.", False, dated=True
+    )
+    divisor: Divisor = Divisor()
+    annuity: Annuity = Annuity()
     free_points: FreePoints = FreePoints()
     coefficients: Coefficients = Coefficients()
     child_bonus: ChildBonus = ChildBonus()

@@ -51,16 +51,27 @@ class Steering(Section):
         dated=True,
     )
     purchase_value: Dated[SteeringRule] = key(
-        steering_rule("index", "yield", without=_FOR_PENSIONS), "Rule of VA.", dated=True
+        steering_rule("index", "yield", without=_FOR_PENSIONS),
+        "Rule of VA.",
+        None,
+        dated=True,
+        unused=0,
     )
     service_value: Dated[SteeringRule] = key(
-        steering_rule("index", "yield", "balance"), "Rule of VS.", dated=True
+        steering_rule("index", "yield", "balance"), "Rule of VS.", None, dated=True, unused=0
     )
     call_rate: Dated[SteeringRule] = key(
         steering_rule("index", "yield", "balance", without=_FOR_PENSIONS),
         "Rule of the call rate.",
         0.0,
         dated=True,
+    )
+    accounts: Dated[SteeringRule] = key(
+        steering_rule("index"),
+        "Rule of notional capital, or of past salaries, before liquidation.",
+        None,
+        dated=True,
+        unused=0,
     )
     pensions: Dated[SteeringRule] = key(
         steering_rule("index"), "Rule of pensions in payment.", "service_value", dated=True
@@ -77,7 +88,10 @@ def order_of(rules: dict[str, SteeringRule]) -> list[str]:
 
     Raises `graphlib.CycleError` if there is no such order.
     """
-    graph = TopologicalSorter({"purchase_value": ["ceiling"]})  # Some points rules imply VA.
+    # Some rules and kinds of scheme imply VA and VS.
+    graph = TopologicalSorter(
+        {"purchase_value": ["ceiling", "accounts"], "service_value": ["accounts"]}
+    )
     for name, rule in rules.items():
         now = [each.index.name for each in rule.readings if each.lag == 0]
         if rule.rule == "yield":
@@ -89,10 +103,10 @@ def order_of(rules: dict[str, SteeringRule]) -> list[str]:
 class Valuation(Section):
     """The basis of the liabilities and of the required return."""
 
-    technical_rate: Dated[float] = key(
-        rate(-0.05, 0.15),
-        "Discount rate of liabilities, net of their revaluation.",
-        0.0,
+    technical_rate: Dated[float | None] = key(
+        or_none(rate(-0.05, 0.15)),
+        "Discount rate of liabilities, net of revaluation. By default 0, or the advance rate.",
+        "none",
         dated=True,
     )
     counted: Number = key(

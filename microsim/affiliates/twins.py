@@ -1,0 +1,73 @@
+"""Twins who earn the same given salaries and never die. They differ only by when they liquidate.
+
+They go through the compiled steps of the population, under laws that leave nothing to chance.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from microsim.affiliates import year as steps
+from microsim.affiliates.laws import Lawgiver
+from microsim.affiliates.state import BLOCK
+from microsim.affiliates.store import Store, new_scratch, unused_columns
+from microsim.readers.inputs import Inputs
+from microsim.scheme.measures import MEASURES
+from microsim.scheme.terms import Terms
+from microsim.vocabulary import CONTRIBUTOR, TWENTIETHS, Floats
+
+
+class Twins:
+    """One block of them, with nothing on their accounts."""
+
+    def __init__(
+        self, inputs: Inputs, count: int, kind: int, born: int, quarters: int, children: int
+    ) -> None:
+        features, laws = inputs.features, Lawgiver(inputs).opening
+        self._store = store = Store(
+            BLOCK, 1.0, unused_columns(features, False), features.best_years
+        )
+        no_deaths = np.zeros((2, laws.cohorts.shape[1], TWENTIETHS))
+        self._laws = laws._replace(hazard=no_deaths[..., 0].copy(), hazard_by_income=no_deaths)
+        self._count, self._scratch, people, blocks = (
+            count,
+            new_scratch(),
+            store.people,
+            store.blocks,
+        )
+        for column in (column for column in people if column is not people.weight):
+            column[0] = 0
+        people.liquidation_quantile[0], people.quarters[0], people.children[0] = (
+            1,
+            quarters,
+            children,
+        )
+        people.key[0] = laws.streams.birthday  # Its draw is 0: they are born on 31 December.
+        blocks.size[0], blocks.birth_year[0], blocks.kind[0] = count, born, kind
+        blocks.heads[0, CONTRIBUTOR] = count
+
+    def live(self, year: int, salary: float, liquidating: Any, terms: Terms) -> None:
+        """Those who are marked liquidate. The others earn the salary or, with none, are away."""
+        law = np.zeros_like(self._laws.cohorts)
+        law["median_salary"], law["leaving"], law["returning"] = salary, salary == 0, salary > 0
+        self._laws = self._laws._replace(year=year, cohorts=law)
+        self._store.people.is_due[0, : self._count] = liquidating
+        self._step(steps.carry_over, terms)
+        self._step(steps.liquidate, terms)
+        self._step(steps.turn_over)
+        no_panel = steps.Panel(np.empty((1, len(MEASURES), 0)), np.empty((1, 0), np.uint8))
+        self._step(steps.live, terms, no_panel)
+
+    def column(self, name: str) -> Floats:
+        """A figure of each twin. One that the scenario has no use for is 0."""
+        rows = self._store.line(name, 0)
+        return rows.astype(float) if len(rows) else np.zeros(self._count)
+
+    def _step(self, step: Callable[..., None], *arguments: object) -> None:
+        store = self._store
+        work = steps.Work(
+            np.zeros(1, np.int64), store.people, store.blocks, self._scratch, self._laws
+        )
+        with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
+            step(work, *arguments)

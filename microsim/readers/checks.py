@@ -1,0 +1,108 @@
+"""Checks of a scenario against its files."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from microsim.scenario.varying import values_in
+from microsim.vocabulary import DEFERRED, SEXES
+
+if TYPE_CHECKING:
+    from microsim.readers.inputs import Inputs
+
+
+def check_ages_are_covered(inputs: "Inputs") -> None:
+    """Refuse a life table that starts above someone's age, rather than let them never die."""
+    population, careers = inputs.assumptions.population, inputs.assumptions.careers
+    laws = [] if set(population.entrants.values) == {0} else list(values_in(careers.entry_age))
+    if inputs.members is None:
+        laws += [
+            law for group in population.groups.values() if group.count for law in group.age.leaves()
+        ]
+    ages = [int(np.flatnonzero(law)[0]) for law in laws]
+    if inputs.members is not None:
+        ages.append(inputs.members["age"].to_numpy().min())
+    for year, tables in zip(inputs.life_tables.years, inputs.life_tables.values, strict=True):
+        for sex, table in zip(SEXES, tables, strict=True):
+            if ages and table.first_age > min(ages):
+                raise inputs.scenario.fault(
+                    "mortality.table",
+                    f"{table.name} starts at age {table.first_age} for sex {sex}, and some people "
+                    f"are {min(ages)}. Use a table that covers their age.",
+                    year,
+                )
+
+    for year, tables in zip(inputs.divisor_tables.years, inputs.divisor_tables.values, strict=True):
+        earliest = inputs.assumptions.earliest_age(max(year, inputs.assumptions.start))
+        for table in (each for each in tables if each.first_age > earliest):
+            problem = (
+                f"{table.name} starts at age {table.first_age}, and some liquidate at {earliest}. "
+                "Use a table that covers that age, or set scheme.minimum_age."
+            )
+            raise inputs.scenario.fault("scheme.divisor.table", problem, year)
+
+
+def check_population(inputs: "Inputs") -> None:
+    """Refuse a scheme with nobody in it, and note the keys that may not mean what they seem."""
+    population = inputs.assumptions.population
+    has_target = None in population.entrants.values
+    has_entrants = population.target is not None or any(population.entrants.values)
+    if inputs.members is None and not population.groups and not has_entrants:
+        raise inputs.scenario.fault(
+            "population", "has nobody in it. Give population.members or [population.contributors]."
+        )
+    source, scenario = inputs.scenario.draft.source, inputs.assumptions
+    given_by = {source(("population", *key)) for key in (["members"], ["retirees", "points"])}
+    kind_given_by = source(("scheme", "kind"), scenario.start)
+    is_inherited = inputs.members_frame is None and kind_given_by not in given_by
+    if is_inherited and any(given_by) and "points" not in scenario.kinds_in(scenario.start):
+        inputs.notes.append(
+            "The opening `points` are read as euros, since the scheme has no points at the start. "
+            "To convert those of a points scheme, date scheme.kind after the start."
+        )
+    if not has_target and (population.target is not None or any(population.growth.values)):
+        inputs.notes.append(
+            "population.entrants gives the flow of entrants in every year, "
+            "so population.growth and population.target play no part."
+        )
+
+
+def check_features(inputs: "Inputs") -> None:
+    """Refuse a rule that could apply to nobody, for want of what it needs to know of people."""
+    scenario, features, members = inputs.assumptions, inputs.features, inputs.members
+    is_closed = set(scenario.population.entrants.values) == {0}
+    working = None if members is None else members.filter(pl.col("status") <= DEFERRED)
+    has_all_quarters = is_closed and working is not None and not working["quarters"].has_nulls()
+    has_first_jobs = all(law is not None for law in values_in(scenario.careers.first_job_age))
+    free = scenario.scheme.free_points
+    for is_lacking, key, user in (
+        (
+            features.quarters and not (has_first_jobs or has_all_quarters),
+            "careers.first_job_age",
+            "counting quarters",
+        ),
+        (features.child_bonus and not features.children, "family.children", "scheme.child_bonus"),
+        (
+            any(scenario.scheme.survivors.rate.values) and not features.spouses,
+            "family.spouse",
+            "scheme.survivors",
+        ),
+    ):
+        if is_lacking:
+            raise inputs.scenario.fault(
+                key, f"is missing, and {user} needs it from the start. Add it."
+            )
+    for spell in ("unemployment", "sickness"):
+        if any(getattr(free, spell).values) and spell not in features.spells:
+            inputs.notes.append(
+                f"scheme.free_points.{spell} plays no part: careers.{spell}.rate is 0."
+            )
+    if (
+        members is not None
+        and len(scenario.categories) > 1
+        and (unknown := (members["category"] < 0).sum())
+    ):
+        inputs.notes.append(
+            f"No category is given for {unknown:,} of the members, so theirs is drawn."
+        )

@@ -1,0 +1,168 @@
+"""A career in sentences, tables and charts, and its folder."""
+
+from dataclasses import asdict
+from typing import Any
+
+import polars as pl
+
+from microsim.report.drawing import lines, year_axis
+from microsim.report.folder import ResultFolder
+from microsim.report.language import tr
+from microsim.report.page import Figure, Page, Table
+from microsim.report.provenance import write_manifest, write_scenario
+from microsim.studies.career.statement import Career
+
+col = pl.col
+
+
+def sentences(career: Career) -> list[str]:
+    """The pension, its return and, for points, its two readings."""
+    row = career.pensions.filter("chosen").row(0, named=True)
+    if row["lump_sum"]:
+        said = [tr("At {age}, in {year}, the pension is paid off for €{lump_sum:,.0f}.", **row)]
+    else:
+        said = [
+            tr(
+                "At {age}, in {year}, the gross pension is €{pension:,.0f} a year "
+                "(€{real_pension:,.0f} in euros of {start}): {replacement_rate:.1%} of the last "
+                "gross salary.",
+                start=career._inputs.assumptions.start,
+                **row,
+            )
+        ]
+    if row["divisor"] is not None:
+        said.append(tr("The capital is divided by {divisor:.2f}.", **row))
+    if row["internal_rate_of_return"] is not None and row["real_rate_of_return"] is not None:
+        said.append(
+            tr(
+                "Over the {years_retired:.1f} years of pension that they can expect, their "
+                "contributions return {internal_rate_of_return:z.2%} a year, or "
+                "{real_rate_of_return:z.2%} above prices.",
+                **row,
+            )
+        )
+    if not career.readings.is_empty():
+        first, last = (career.readings.row(n, named=True) for n in (0, -1))
+        said.append(
+            tr(
+                "Read as an annuity, each salary earns the rate of its own year (from {first:.3%} "
+                "to {last:.3%}) and is revalued like VS. Or else each earns the rate of {year} "
+                "({rate:.3%}) and is revalued like VA over the contribution rate. Both give "
+                "€{total:,.0f} before any coefficient.",
+                first=first["annuity_rate_of_year"],
+                last=last["annuity_rate_of_year"],
+                year=row["year"],
+                rate=last["annuity_rate_at_liquidation"],
+                total=career.readings["pension"].sum(),
+            )
+        )
+    return said
+
+
+def _table(title: str, frame: pl.DataFrame, shown: dict[str, tuple[str, str]], note: str) -> Table:
+    names = [name for name in shown if frame[name].fill_null(0).abs().sum()]
+    rows = [
+        ["" if row[n] is None else tr("{x:{form}}", x=row[n], form=shown[n][1]) for n in names]
+        for row in frame.iter_rows(named=True)
+    ]
+    return Table(title, [shown[name][0] for name in names], rows, note)
+
+
+def tables(career: Career) -> list[Table]:
+    """The pension at each age, the statement, and any readings."""
+    when = {"age": (tr("Age"), "d"), "year": (tr("Year"), "d")}
+    pensions = {
+        "pension": (tr("Pension (€)"), ",.0f"),
+        "lump_sum": (tr("Lump sum (€)"), ",.0f"),
+        "divisor": (tr("Divisor"), ".2f"),
+        "replacement_rate": (tr("Replacement rate"), ".1%"),
+        "internal_rate_of_return": (tr("Rate of return"), "z.2%"),
+        "real_rate_of_return": (tr("Above prices"), "z.2%"),
+    }
+    statement = {
+        "salary": (tr("Salary (€)"), ",.0f"),
+        "contributions": (tr("Contributions (€)"), ",.2f"),
+        "points_bought": (tr("Points bought"), "z,.2f"),
+        "points": (tr("Points"), ",.2f"),
+        "capital": (tr("Capital (€)"), ",.0f"),
+        "accrued_pension": (tr("Pension earned (€)"), ",.0f"),
+    }
+    if "points" not in career.statement["kind"]:
+        del statement["points_bought"], statement["points"]
+    readings = {
+        "year": when["year"],
+        "salary": statement["salary"],
+        "annuity_rate_of_year": (tr("Rate of the year"), ".3%"),
+        "revaluation_by_service_value": (tr("× VS"), ".3f"),
+        "annuity_rate_at_liquidation": (tr("Rate at liquidation"), ".3%"),
+        "revaluation_by_purchase_value": (tr("× VA"), ".3f"),
+        "pension": (tr("Pension (€)"), ",.2f"),
+    }
+    current = tr("Amounts are in current euros.")
+    found = [
+        _table(tr("By age of liquidation"), career.pensions, when | pensions, current),
+        _table(tr("Statement"), career.statement, when | statement, current),
+        _table(tr("Two readings"), career.readings, readings, tr("Each gives the last column.")),
+    ]
+    return [table for table in found if table.rows]
+
+
+def figures(career: Career) -> list[Figure]:
+    """The replacement rate by age, and the rights by year."""
+
+    def chart(frame: pl.DataFrame, x: str, value: pl.Expr, unit: str, form: str) -> Any:
+        data = frame.select(year=x, series=pl.lit(unit), value=value)
+        axis = year_axis(title=tr("Age of liquidation") if x == "age" else None)
+        return lines(data, [unit], unit, form, x=axis)
+
+    unit = tr("Euros of {start}", start=career._inputs.assumptions.start)
+    rights = [
+        Figure(
+            title,
+            caption,
+            chart(career.statement, "year", col(name) / col("price_index"), unit, ",~r"),
+        )
+        for name, title, caption in (
+            ("accrued_pension", tr("Pension earned"), tr("So far, before any coefficient.")),
+            ("capital", tr("Capital"), tr("On 31 December.")),
+        )
+        if career.statement[name].count()
+    ]
+    rates = chart(
+        career.pensions, "age", col("replacement_rate"), tr("Share of the last salary"), ".0%"
+    )
+    return [Figure(tr("Replacement rate"), tr("Gross pension over gross salary."), rates), *rights]
+
+
+def write_career(folder: ResultFolder, career: Career) -> None:
+    """Write a career's tables and its page."""
+    person, name = career._person, career._inputs.assumptions.name
+    with folder.staging() as staging:
+        career.statement.write_csv(staging / "career.csv")
+        career.pensions.write_csv(staging / "pensions.csv")
+        if not career.readings.is_empty():
+            career.readings.write_csv(staging / "readings.csv")
+        text = write_scenario(staging, career._inputs)
+        if person.salaries:
+            given = pl.DataFrame(
+                {"year": [*person.salaries], "salary": [*person.salaries.values()]}
+            )
+            given.write_csv(staging / "salaries.csv")
+        who = tr("Born in {born}, sex {sex}.", born=person.born, sex=person.details.sex)
+        if person.multiple:
+            who += " " + tr("They earn {multiple:g} times the mean wage.", multiple=person.multiple)
+        Page(
+            title=tr("A career in {name}", name=name),
+            subtitles=[who],
+            findings=sentences(career),
+            caveat=tr(
+                "Returns are those of someone who lives to liquidate, with no survivor's pension. "
+                "This follows the scenario's assumptions: it is not a statement of anyone's rights."
+            ),
+            notes=career.notes,
+            figures=figures(career),
+            tables=tables(career),
+            assumptions={tr("The scenario"): text},
+        ).write(staging)
+        write_manifest(staging, "career", asdict(person.details) | {"multiple": person.multiple})
+    career.folder = folder.path.resolve()

@@ -1,0 +1,1 @@
+"""One salary history, followed through a scenario's rules."""

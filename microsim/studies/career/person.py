@@ -1,0 +1,146 @@
+"""Whose career it is: what the user says of them, and what is assumed."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from microsim.errors import InputError, suggest
+from microsim.readers.inputs import Frame, Inputs, as_polars
+from microsim.readers.salaries import first_known_year, read_salaries
+from microsim.readers.table import Table, from_csv, from_frame
+from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.files import is_file, read_bytes
+from microsim.vocabulary import MAX_CHILDREN, MAX_QUARTERS, SEXES
+
+_OLDEST = 100
+_AGES_SHOWN_UP_TO = 70
+
+
+@dataclass(frozen=True)
+class Details:
+    """What the user may say. None is left to be assumed."""
+
+    born: int | None = None
+    liquidate_at: int | None = None
+    from_age: int | None = None
+    sex: str = "F"
+    category: str | None = None
+    quarters: int = 0
+    children: int = 0
+
+
+@dataclass(frozen=True)
+class Person:
+    """They have `salaries` or, from the year `first`, a `multiple` of the mean wage."""
+
+    details: Details
+    born: int
+    age: int
+    """At which they liquidate."""
+    ages: list[int]
+    """At which they might."""
+    first: int
+    sex: int
+    category: str
+    salaries: dict[int, float]
+    multiple: float | None
+    notes: list[str]
+
+    def year_at(self, age: int) -> int:
+        """The year on whose 1 January they have an age."""
+        return self.born + 1 + age
+
+
+def person_of(inputs: Inputs, given: "str | Path | float | Frame", details: Details) -> Person:
+    """Read a salary history or a typical case, and fill in what is not said."""
+    _check(details)
+    scenario, multiple = inputs.assumptions, _multiple(given)
+    categories = scenario.population.categories.at(scenario.start).of(0, "")
+    category = details.category or max(categories, key=categories.__getitem__)
+    for name, value, known in (("sex", details.sex, SEXES), ("category", category, categories)):
+        if value not in known:
+            raise InputError(f'{name} is "{value}", which is not known. {suggest(value, known)}')
+    salaries, notes = dict[int, float](), list[str]()
+    age = (
+        scenario.usual_age(scenario.start + 1)
+        if details.liquidate_at is None
+        else details.liquidate_at
+    )
+    if multiple is None:
+        if details.from_age is not None:
+            raise InputError("--from-age is for a typical case. A file has its own first year.")
+        salaries, notes = read_salaries(_table(given), scenario)
+        first, last = min(salaries), max(salaries)
+        born = last - age if details.born is None else details.born
+        if details.liquidate_at is None and last - born >= scenario.earliest_age(last + 1):
+            age = last - born
+    else:
+        entry = details.from_age or round(scenario.careers.mean_entry_age(scenario.start))
+        born = scenario.start - entry if details.born is None else details.born
+        first = born + 1 + entry
+        if details.liquidate_at is None:
+            age = scenario.usual_age(born + 1 + age)
+        if first < first_known_year(scenario):
+            raise InputError(
+                f"Born in {born}, they start work in {first}, and the scenario's values start in "
+                f"{first_known_year(scenario)}. Choose a later --born, or --from-age."
+            )
+    sex, year = SEXES.index(details.sex), born + 1 + age
+    minimum = math.ceil(scenario.scheme.minimum_age.at(year).of(sex, category, born))
+    earliest = max(minimum, first - born, scenario.start - born)
+    if first - born < 11 or not earliest <= age <= _OLDEST:
+        raise InputError(
+            f"Born in {born}, they would start work at {first - 1 - born} and liquidate at {age}, "
+            f"in {year}. Work starts at 10 or later, and liquidation is from {earliest} to "
+            f"{_OLDEST}. Change --born or --liquidate-at."
+        )
+    legal = scenario.scheme.legal_age.at(year).of(sex, category, born)
+    lowest = max(earliest, scenario.earliest_age(year) if legal is None else math.ceil(legal))
+    if details.born is None:
+        notes.append(f"They are taken to be born in {born}. To change that, give --born.")
+    if legal is not None and age < legal:
+        notes.append(f"They liquidate at {age}, before the legal age of {legal:g}.")
+    if salaries and max(salaries) >= year:
+        notes.append(f"The salaries from {year} on count only for a later liquidation.")
+    ages = sorted({age, *range(lowest, _AGES_SHOWN_UP_TO + 1)})
+    return Person(details, born, age, ages, first, sex, category, salaries, multiple, notes)
+
+
+def _check(details: Details) -> None:
+    for name, low, high in (
+        ("born", FIRST_YEAR, LAST_YEAR),
+        ("liquidate_at", 10, _OLDEST),
+        ("from_age", 10, _OLDEST),
+        ("quarters", 0, MAX_QUARTERS),
+        ("children", 0, MAX_CHILDREN),
+    ):
+        value = getattr(details, name)
+        if value is not None and not (isinstance(value, int | np.integer) and low <= value <= high):
+            raise InputError(f"{name} is {value}. Write a whole number from {low} to {high}.")
+
+
+def _multiple(given: object) -> float | None:
+    if isinstance(given, str) and not is_file(Path(given)):
+        try:
+            given = float(given)
+        except ValueError:
+            return None
+    if not isinstance(given, int | float):
+        return None
+    if not 0 < given <= 100:
+        raise InputError(
+            f"A typical case is a multiple of the mean wage, such as 1.5, not {given:g}."
+        )
+    return float(given)
+
+
+def _table(given: "str | Path | float | Frame") -> Table:
+    if not isinstance(given, str | Path):
+        return from_frame(as_polars(given, "salaries"), "salaries")
+    if not is_file(Path(given)):
+        raise InputError(
+            f"{given}: no such file. Give a table of year and salary, or a multiple such as 1.5."
+        )
+    return from_csv(read_bytes(Path(given)), Path(given))
