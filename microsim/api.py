@@ -9,7 +9,8 @@ import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.errors import InputError
-from microsim.readers.inputs import Frame, prepare
+from microsim.readers.inputs import prepare
+from microsim.readers.tables.frames import Frame
 from microsim.report.folder import ResultFolder
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.levers import read_levers

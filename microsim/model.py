@@ -15,7 +15,8 @@ from microsim.affiliates.opening import opening_contributors
 from microsim.affiliates.threads import Threads
 from microsim.cohorts.population import Cohorts
 from microsim.errors import InputError
-from microsim.readers.inputs import Frame, Inputs, prepare
+from microsim.readers.inputs import Inputs, prepare
+from microsim.readers.tables.frames import Frame
 from microsim.risk.runs import replayed
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike

@@ -319,12 +319,9 @@ def check(
     scenario: ScenarioName, seed: Seed = None, scale: Scale = None, settings: Settings = None
 ) -> None:
     """Read a scenario and its files, and say how they were understood."""
-    from microsim.report.summary import describe
+    from microsim.cli.checking import check_and_describe
 
-    inputs = read(scenario, settings, seed, scale)
-    terminal.say(f"{inputs.scenario.source} is valid.\n")
-    terminal.table(None, describe(inputs))
-    terminal.notes(inputs.notes)
+    check_and_describe(partial(read, scenario, settings, seed, scale))
 
 
 @app.command("list")

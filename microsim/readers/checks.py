@@ -16,13 +16,13 @@ def check_ages_are_covered(inputs: "Inputs") -> None:
     """Refuse a life table that starts above someone's age, rather than let them never die."""
     population, careers = inputs.assumptions.population, inputs.assumptions.careers
     laws = [] if set(population.entrants.values) == {0} else list(values_in(careers.entry_age))
-    if inputs.members is None:
+    if inputs.member_file is None:
         laws += [
             law for group in population.groups.values() if group.count for law in group.age.leaves()
         ]
     ages = [int(np.flatnonzero(law)[0]) for law in laws]
-    if inputs.members is not None:
-        ages.append(inputs.members["age"].to_numpy().min())
+    if inputs.member_file:
+        ages.append(inputs.member_file.rows["age"].to_numpy().min())
     for year, tables in zip(inputs.life_tables.years, inputs.life_tables.values, strict=True):
         for sex, table in zip(SEXES, tables, strict=True):
             if ages and table.first_age > min(ages):
@@ -48,7 +48,7 @@ def check_population(inputs: "Inputs") -> None:
     population = inputs.assumptions.population
     has_target = None in population.entrants.values
     has_entrants = population.target is not None or any(population.entrants.values)
-    if inputs.members is None and not population.groups and not has_entrants:
+    if inputs.member_file is None and not population.groups and not has_entrants:
         raise inputs.scenario.fault(
             "population", "has nobody in it. Give population.members or [population.contributors]."
         )
@@ -70,10 +70,13 @@ def check_population(inputs: "Inputs") -> None:
 
 def check_features(inputs: "Inputs") -> None:
     """Refuse a rule that could apply to nobody, for want of what it needs to know of people."""
-    scenario, features, members = inputs.assumptions, inputs.features, inputs.members
+    scenario, features = inputs.assumptions, inputs.features
+    members = inputs.member_file.rows if inputs.member_file else None
     is_closed = set(scenario.population.entrants.values) == {0}
-    working = None if members is None else members.filter(pl.col("status") <= DEFERRED)
-    has_all_quarters = is_closed and working is not None and not working["quarters"].has_nulls()
+    lacks_quarters = (pl.col("status") <= DEFERRED) & pl.col("quarters").is_null()
+    has_all_quarters = (
+        is_closed and members is not None and members.filter(lacks_quarters).is_empty()
+    )
     has_first_jobs = all(law is not None for law in values_in(scenario.careers.first_job_age))
     free = scenario.scheme.free_points
     for is_lacking, key, user in (

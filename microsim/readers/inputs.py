@@ -4,51 +4,46 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import attrgetter
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
-import numpy as np
 import polars as pl
 
-from microsim.errors import InputError, suggest
 from microsim.readers.checks import check_ages_are_covered, check_features, check_population
+from microsim.readers.files import read_files
 from microsim.readers.improvement import adjusted
-from microsim.readers.life_table import LifeTable, read_life_table
-from microsim.readers.members import read_members
-from microsim.readers.paths import Paths, read_paths
-from microsim.readers.soa import published_table
-from microsim.readers.table import Table, from_csv, from_frame
-from microsim.scenario.consistency import value_at
+from microsim.readers.life_table import LifeTable
+from microsim.readers.members import Members
+from microsim.readers.paths import Paths
+from microsim.readers.tables.account import Account
+from microsim.readers.tables.frames import Frame
+from microsim.readers.tables.source import Source
 from microsim.scenario.dated import Dated
 from microsim.scenario.features import Features, features_of
-from microsim.scenario.files import is_file, read_bytes
 from microsim.scenario.functions import Functions, FunctionsLike, names_of, read_functions
 from microsim.scenario.loading import Scenario, ScenarioLike, load
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.surprise import NO_SURPRISE, Surprise
-from microsim.scenario.table_names import SOA_IDS, is_published
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-Frame: TypeAlias = "pl.DataFrame | pd.DataFrame"
 
 
 @dataclass(eq=False)
 class Inputs:
-    """All that a run needs. `files` keeps each file that was read, as it was, by path."""
+    """All that a run needs. `files` keeps each file that was read, as it was, by name."""
 
     scenario: Scenario
     life_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
     divisor_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
     """Empty where the divisor follows the scenario's mortality."""
-    members: pl.DataFrame | None = field(default=None, repr=False)
+    member_file: Members | None = field(default=None, repr=False)
     members_frame: pl.DataFrame | None = field(default=None, repr=False)
-    files: dict[str, bytes] = field(default_factory=dict, repr=False)
+    files: dict[str, Source] = field(default_factory=dict, repr=False)
     functions: Functions = field(default_factory=dict, repr=False)
     notes: list[str] = field(default_factory=list)
-    member_notes: list[str] = field(default_factory=list, repr=False)
+    accounts: list[Account] = field(default_factory=list, repr=False)
+    """How each file was understood."""
+    tables_read: dict[tuple[str, int], tuple[LifeTable, Account]] = field(
+        default_factory=dict, repr=False
+    )
+    """The life tables of users' files, by name and sex."""
     paths: Paths | None = field(default=None, repr=False)
     surprises: Mapping[int, Surprise] = field(default_factory=dict, repr=False)
     """In a stochastic run, those of each year."""
@@ -59,6 +54,11 @@ class Inputs:
     def assumptions(self) -> Assumptions:
         """The scenario's values."""
         return self.scenario.assumptions
+
+    @property
+    def members(self) -> pl.DataFrame | None:
+        """The members by id, if the opening population is given one by one."""
+        return self.member_file.by_id() if self.member_file else None
 
     def tables_in(self, year: int) -> tuple[LifeTable, ...]:
         """Each sex's life table as it is known in a year."""
@@ -89,7 +89,7 @@ class Inputs:
     @cached_property
     def features(self) -> Features:
         """The optional features that the run uses."""
-        columns = [] if self.members is None else self.members.get_columns()
+        columns = self.member_file.rows.get_columns() if self.member_file else []
         given = [column.name for column in columns if column.null_count() < len(column)]
         return features_of(self.assumptions, given, self.functions)
 
@@ -123,108 +123,10 @@ def read_inputs(
         f"steering.{name} is set in Python, by {', '.join(names)}. No scenario file holds that."
         for name, names in names_of(inputs.functions).items()
     ]
-    inputs.files = {} if earlier is None else _files_of(earlier, scenario.assumptions)
-    _read_members(inputs, members, earlier)
-    _read_paths(inputs, earlier)
-    inputs.life_tables = _life_tables(inputs, "mortality.table")
-    inputs.divisor_tables = _life_tables(inputs, "scheme.divisor.table")
+    read_files(inputs, members, earlier)
     check_ages_are_covered(inputs)
     inputs.life_tables = adjusted(inputs.life_tables, scenario.assumptions)
     check_population(inputs)
     check_features(inputs)
     inputs.notes = list(dict.fromkeys(inputs.notes))
     return inputs
-
-
-def _files_of(earlier: Inputs, scenario: Assumptions) -> dict[str, bytes]:
-    by_date = (*scenario.mortality.table.values, *scenario.scheme.divisor.table.values)
-    tables = (name for by_sex in by_date for name in by_sex or ())
-    named = {scenario.population.members, scenario.risk.paths, *tables}
-    return {name: content for name, content in earlier.files.items() if name in named}
-
-
-def _agree(inputs: Inputs, other: Inputs, *attributes: str) -> bool:
-    return bool(
-        attrgetter(*attributes)(inputs.assumptions) == attrgetter(*attributes)(other.assumptions)
-    )
-
-
-def _read_paths(inputs: Inputs, earlier: Inputs | None) -> None:
-    name = inputs.assumptions.risk.paths
-    if earlier and _agree(inputs, earlier, "risk.paths", "horizon"):
-        inputs.paths = earlier.paths
-    elif name is not None:
-        table = _read_file(inputs, name, "risk.paths")
-        inputs.paths, notes = read_paths(table, inputs.assumptions.horizon)
-        inputs.notes += notes
-
-
-def _read_members(inputs: Inputs, frame: "Frame | None", earlier: Inputs | None) -> None:
-    path = inputs.assumptions.population.members
-    if earlier and _agree(
-        inputs, earlier, "population.members", "start", "categories", "merger_ratio"
-    ):
-        inputs.members, inputs.members_frame = earlier.members, earlier.members_frame
-        inputs.member_notes = earlier.member_notes
-        inputs.notes += earlier.member_notes
-        return
-    if frame is not None:
-        table = from_frame(as_polars(frame, "members"), "members")
-        inputs.members_frame = table.cells
-    elif path is not None:
-        table = _read_file(inputs, path, "population.members")
-    else:
-        return
-    inputs.members, inputs.member_notes = read_members(table, inputs.assumptions)
-    inputs.notes += inputs.member_notes
-
-
-def as_polars(frame: object, name: str) -> pl.DataFrame:
-    """A frame of the user's, in either library."""
-    import pandas as pd
-
-    if isinstance(frame, pl.DataFrame):
-        return frame
-    if not isinstance(frame, pd.DataFrame):
-        fix = " For a file, set the key population.members." if name == "members" else ""
-        raise InputError(f"{name} must be a polars or pandas DataFrame.{fix}")
-    if frame.index.name is not None:
-        frame = frame.reset_index(drop=frame.index.name in frame.columns)
-    # A pandas column of objects may mix text and numbers, which polars does not accept.
-    mixed = [name for name, kind in frame.dtypes.items() if kind == np.dtype(object)]
-    return pl.from_pandas(frame.astype(dict.fromkeys(mixed, "string")))
-
-
-def _read_file(inputs: Inputs, name: str, key: str, year: int | None = None) -> Table:
-    path = Path(name)
-    if name not in inputs.files and not is_file(path):
-        fix = "Check the path, which is relative to the file that gives it."
-        if key.endswith(".table") and not path.suffix:
-            fix = f"Nor is it a known table. {suggest(path.name, SOA_IDS)}"
-        raise inputs.scenario.fault(key, f"names {path}, and there is no such file. {fix}", year)
-    if name not in inputs.files:
-        inputs.files[name] = read_bytes(path)
-    return from_csv(inputs.files[name], path)
-
-
-def _life_tables(inputs: Inputs, key: str) -> Dated[tuple[LifeTable, ...]]:
-    names = value_at(inputs.assumptions, key)
-    by_date = (
-        tuple(_life_table(inputs, key, name, sex, year) for sex, name in enumerate(by_sex or ()))
-        for year, by_sex in zip(names.years, names.values, strict=True)
-    )
-    return Dated(names.years, tuple(by_date))
-
-
-def _life_table(inputs: Inputs, key: str, name: str, sex: int, year: int) -> LifeTable:
-    if is_published(name):
-        try:
-            life_table = published_table(name)
-        except InputError as error:
-            raise inputs.scenario.fault(key, str(error), year) from None
-    else:
-        table = _read_file(inputs, name, key, year)
-        life_table = read_life_table(table, sex)
-        inputs.notes += table.unused(("age", "qx", "sex", "birth_year"))
-    inputs.notes += life_table.notes
-    return life_table

@@ -6,8 +6,7 @@ from typing import Self
 import numpy as np
 
 from microsim.errors import InputError
-from microsim.readers.table import Table
-from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, SEXES, Floats, Integers, ahead
+from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, Floats, Integers, ahead
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +25,13 @@ class LifeTable:
     def from_rates(cls, name: str, generations: Integers, ages: Integers, q: Floats) -> Self:
         """Fill the grid from the rates that a table gives.
 
-        Death is certain at a generation's last age. A generation or an age that is not given
-        takes the rate, at the same age, of the nearest generation that has one.
+        Death is certain at the table's last age. A generation or an age that is not given takes
+        the rate, at the same age, of the nearest generation that has one.
         """
+        kept = ages <= MAX_AGE
+        generations, ages, q = generations[kept], ages[kept], q[kept]
+        if not len(q):
+            raise InputError(f"{name}: there is no death rate. Check the table.")
         first = int(generations.min())
         rates = np.full((generations.max() - first + 1, len(AGES)), np.nan)
         rates[generations - first, ages] = q
@@ -39,14 +42,18 @@ class LifeTable:
                 continue
             if missing := sorted(set(range(given[0], given[-1])) - set(given)):
                 raise InputError(f"{name}: there is no rate at age {missing[0]}. Give every age.")
+            if given[-1] < ages.max() and row[given[-1]] < 1:
+                continue  # The table has not followed this generation to its end.
             if row[given[-1]] < 0.3 and not (row == 1).any():
                 notes = [
-                    f"{name} stops at age {given[-1]} with a death rate of {row[given[-1]]:g}. "
+                    f"{name} stops at age {given[-1]} with a death rate of {row[given[-1]]:.3g}. "
                     "Everybody who reaches that age dies in the year."
                 ]
             row[given[-1] :] = 1
-        for column in rates.T[ages.min() :]:
+        for age, column in enumerate(rates.T[ages.min() :], start=ages.min()):
             known = np.flatnonzero(~np.isnan(column))
+            if not len(known):
+                raise InputError(f"{name}: there is no rate at age {age}. Give every age.")
             column[:] = column[known[np.abs(known - np.arange(len(column))[:, None]).argmin(1)]]
         return cls(name, first, int(ages.min()), np.nan_to_num(rates), tuple(notes))
 
@@ -86,19 +93,13 @@ def times(q: Floats, multiple: Floats) -> Floats:
     return 1 - (1 - q) ** multiple
 
 
-def read_life_table(table: Table, sex: int) -> LifeTable:
-    """One sex's table, from the columns `age` and `qx`, and optionally `sex` and `birth_year`."""
-    table.require("age", "qx")
-    rows = table.cells.select(
-        age=table.whole_numbers("age", 0, 150),
-        q=table.numbers("qx", 0, 1),
-        generation=table.whole_numbers("birth_year", 1700, 2999) if "birth_year" in table else 0,
-        sex=table.codes("sex", SEXES) if "sex" in table else sex,
-    )
-    again = ~rows.drop("q").to_struct().is_first_distinct()
-    table.refuse(again, "age", "is there twice. Tell tables apart by a sex or birth_year column.")
-    rows = rows.filter((rows["sex"] == sex) & (rows["age"] <= MAX_AGE))
-    if rows.is_empty():
-        raise InputError(f"{table.source}: there is no death rate for sex {SEXES[sex]}.")
-    generations, ages, q = (rows[name].to_numpy() for name in ("generation", "age", "q"))
-    return LifeTable.from_rates(table.source, generations, ages, q)
+def rates_of_survivors(ages: Integers, alive: Floats) -> tuple[Integers, Floats]:
+    """The ages at which some are alive, and q(x) = 1 − l(x + 1) / l(x). `ages` are in order.
+
+    An age whose next is not given repeats the rate before it.
+    """
+    q = np.full(len(ages), np.nan)
+    has_next = np.flatnonzero((np.diff(ages) == 1) & (alive[:-1] > 0))
+    q[has_next] = 1 - alive[has_next + 1] / alive[has_next]
+    q[1:] = np.where(np.isnan(q[1:]), q[:-1], q[1:])
+    return ages[alive > 0], np.nan_to_num(q, nan=1.0)[alive > 0]

@@ -1,7 +1,9 @@
 """One person's salary history."""
 
 from microsim.errors import InputError
-from microsim.readers.table import Table
+from microsim.readers.tables.grid import Grid
+from microsim.readers.tables.layout import Form, read_table
+from microsim.readers.tables.source import Source
 from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
 from microsim.scenario.schema import Assumptions
 
@@ -16,19 +18,25 @@ def first_known_year(scenario: Assumptions) -> int:
     return year
 
 
-def read_salaries(table: Table, scenario: Assumptions) -> tuple[dict[int, float], list[str]]:
+def read_salaries(
+    given: Source | Grid, scenario: Assumptions
+) -> tuple[dict[int, float], list[str]]:
     """The gross salary of each year that has one, and notes for the user."""
+    form = Form("files.salaries", scenario.files.salaries, ("year", "salary"), ("year",))
+    table = read_table(given, form)
     table.require("year", "salary")
     years = table.whole_numbers("year", FIRST_YEAR, LAST_YEAR)
     salaries = table.numbers("salary", 0, 1e12)
-    table.refuse(~years.is_first_distinct(), "year", "is there twice. Add up a year's salaries.")
+    again = ~years.is_first_distinct() & years.is_not_null()
+    table.refuse(again, "year", "is there twice. Add up a year's salaries.")
     first, last = first_known_year(scenario), scenario.horizon[-1]
     problem = (
         f"is outside the scenario's values, which run from {first} to {last}. "
         "Use a scenario that starts earlier, or that has more years."
     )
     table.refuse(~years.is_between(first, last), "year", problem)
+    account = table.finish()
     paid = {year: salary for year, salary in sorted(zip(years, salaries, strict=True)) if salary}
     if not paid:
-        raise InputError(f"{table.source}: there is no salary above 0 under the header.")
-    return paid, table.unused(("year", "salary"))
+        raise InputError(f"{account.source}: there is no salary above 0 under the header.")
+    return paid, account.notes

@@ -1,6 +1,7 @@
 """What repeats a run: its resolved scenario, a copy of its input files, and the manifest."""
 
 import hashlib
+import io
 import json
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -28,14 +29,16 @@ def write_scenario(folder: Path, inputs: Inputs, file: str = "scenario.toml") ->
     """Write a resolved scenario and the files that it names, and return its text."""
     document = inputs.scenario.document()
     copies = {f"inputs/{path.name}": path.read_bytes() for path in folder.glob("inputs/*")}
-    moved = {path: _add(copies, Path(path).name, content) for path, content in inputs.files.items()}
+    moved = {
+        name: _add(copies, file.path.name, file.content) + file.suffix
+        for name, file in inputs.files.items()
+    }
     if inputs.members_frame is not None:
         population = document.setdefault("population", {})
         for group in GROUPS:
             population.pop(group, None)
-        population["members"] = _add(
-            copies, "members.csv", inputs.members_frame.write_csv().encode()
-        )
+        inputs.members_frame.write_parquet(parquet := io.BytesIO())
+        population["members"] = _add(copies, "members.parquet", parquet.getvalue())
     for name, content in copies.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)

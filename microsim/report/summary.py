@@ -74,7 +74,7 @@ def _tranches(tranches: tuple[Tranche, ...]) -> str:
 
 
 def _opening(inputs: Inputs) -> list[tuple[str, str]]:
-    if inputs.members is None:
+    if inputs.member_file is None:
         rows = [
             (status, group.count, (shares * AGES).sum(), (shares * points).sum())
             for status, group in inputs.assumptions.population.groups.items()
@@ -83,7 +83,12 @@ def _opening(inputs: Inputs) -> list[tuple[str, str]]:
     else:
         weight = pl.col("weight")
         means = [(pl.col(name) * weight).sum() / weight.sum() for name in ("age", "points")]
-        rows = inputs.members.group_by("status").agg(weight.sum(), *means).sort("status").rows()
+        rows = (
+            inputs.member_file.rows.group_by("status")
+            .agg(weight.sum(), *means)
+            .sort("status")
+            .rows()
+        )
     return [
         (
             GROUPS[status].capitalize(),

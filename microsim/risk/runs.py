@@ -1,10 +1,10 @@
 """From a scenario with risks to the inputs of one of its runs."""
 
+from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.shocks import economic_shocks, hazard_multiples, uniforms
 from microsim.scenario.correlations import SHOCKED
 from microsim.scenario.factors import factors_of_laws, with_values
-from microsim.scenario.schema.risk import MAX_RUNS
 from microsim.scenario.surprise import RATES, Surprise
 
 _KNOWN_TO_THE_SCHEME = ("scheme.", "steering.", "valuation.")
@@ -55,7 +55,8 @@ class Runs:
         paths = self.inputs.paths
         if paths is None:
             return []
-        return [f"{paths.source} gives {', '.join(paths.rates)}, in place of any value or shock."]
+        given = ", ".join(paths.rates)
+        return [f"{paths.account.source} gives {given}, in place of any value or shock."]
 
     def _with(self, values: dict[str, float], prefixes: tuple[str, ...]) -> Inputs:
         factors = [each for each in self._factors if each.law.key.startswith(prefixes)]

@@ -212,6 +212,8 @@ def _with_paths(raw: object, key: Key, folder: Path) -> object:
     def absolute(name: str) -> str:
         if not name.strip() or not is_path(name):
             return name
+        if "\0" in name:
+            raise BadValueError(f"is {shown(name)}, which cannot be a path. Check it.")
         return os.path.realpath(folder / os.path.expanduser(name))  # noqa: PTH111
 
     return map_texts(raw, absolute)

@@ -5,8 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from microsim.errors import InputError, suggest
+from microsim.limits import MAX_SCENARIO_BYTES, check_memory, size
+from microsim.scenario.encodings import decode
+from microsim.scenario.overrides import as_toml, too_deep
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_MEMORY_PER_BYTE = 8
 
 
 def bundled(shelf: str = "scenarios") -> dict[str, Path]:
@@ -41,41 +45,35 @@ def is_file(path: Path) -> bool:
     """Whether a path is a file. One that the system cannot even look up is not."""
     try:
         return path.is_file()
-    except OSError:
+    except (OSError, ValueError):
         return False
 
 
-def read_bytes(path: Path) -> bytes:
-    """The content of a user's file."""
+def read_bytes(path: Path, most: int, fix: str) -> bytes:
+    """The content of a user's file, of `most` bytes at most."""
     try:
+        if (length := path.stat().st_size) > most:
+            raise InputError(f"{path} takes {size(length)}, and the limit is {size(most)}. {fix}")
+        check_memory(_MEMORY_PER_BYTE * length, f"Reading {path}", fix)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
 
-def decode(content: bytes, path: Path) -> str:
-    """The text of a user's file, with plain line endings."""
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-    else:
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-        line = text.count("\n", 0, text.index("\0")) + 1
-    raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.")
-
-
 def read_toml(path: Path) -> dict[str, Any]:
     """A scenario file as it is written."""
-    text = decode(read_bytes(path), path)
+    fix = "Check that it is a TOML file: people and rates go in files of their own."
+    text = decode(read_bytes(path, MAX_SCENARIO_BYTES, fix), path)
     try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep(path) from None
+    except ValueError as error:
         raise InputError(
             f"{path}: this is not valid TOML: {error}. Text takes quotes, "
             "a number takes a decimal point and no unit, and a key comes once."
         ) from None
+    return dict(as_toml(document, path))
 
 
 def write_starter(path: Path) -> None:

@@ -163,7 +163,7 @@ def all_applied(scenario: Scenario, settings: Iterable[tuple[Lever, float]]) -> 
     changed = replace(scenario, draft=Draft(dict(scenario.draft.timelines)))
     for lever, value in settings:
         key, raw = lever._change(changed, value)
-        changed.draft.override(key, as_toml(raw), f"{lever.name}={value:g}", Path())
+        changed.draft.override(key, as_toml(raw, lever.name), f"{lever.name}={value:g}", Path())
     return changed.without()
 
 

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from pydantic import ValidationError
 
 from microsim.errors import InputError
+from microsim.limits import MAX_ANCESTORS
 from microsim.scenario import files
 from microsim.scenario.consistency import faults_of, value_at
 from microsim.scenario.dated import ALWAYS, Dated
@@ -20,8 +21,6 @@ from microsim.scenario.overrides import as_toml, split_key
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.timeline import in_force
 from microsim.scenario.varying import Varying
-
-_MAX_ANCESTORS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,12 +102,13 @@ def load(
         source, draft = scenario.source, Draft(dict(scenario.draft.timelines))
     elif isinstance(scenario, Mapping):
         source, draft = "scenario", Draft()
-        _merge_family(draft, as_toml(scenario), source, Path(), [])
+        _merge_family(draft, as_toml(scenario, source), source, Path(), [])
     else:
         draft = Draft()
         source = _merge_file(draft, files.find(scenario, Path()), [])
     for option, key, raw in changes:
-        draft.override(split_key(key), as_toml(raw), option, Path())
+        path = split_key(key)
+        draft.override(path, as_toml(raw, option, len(path)), option, Path())
     return _check(draft, source)
 
 
@@ -143,8 +143,8 @@ def _parent(name: object, source: str, folder: Path, children: list[Path]) -> Pa
     if any(parent.samefile(child) for child in children):
         cycle = " → ".join(path.name for path in [*children, parent])
         raise InputError(f"{source}: extends makes a cycle, {cycle}. Remove one of these links.")
-    if len(children) > _MAX_ANCESTORS:
-        raise InputError(f"{source}: extends goes over {_MAX_ANCESTORS} files deep. Merge some.")
+    if len(children) > MAX_ANCESTORS:
+        raise InputError(f"{source}: extends goes over {MAX_ANCESTORS} files deep. Merge some.")
     return parent
 
 

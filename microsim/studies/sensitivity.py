@@ -11,11 +11,11 @@ import polars as pl
 
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
+from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import described
 from microsim.scenario.factors import Factor, factors_of_laws, factors_of_levers, with_values
 from microsim.scenario.levers import Lever
-from microsim.scenario.schema.risk import MAX_RUNS
 from microsim.studies.designs import METHODS
 from microsim.studies.execution.campaign import Execution, campaign, identity_of
 from microsim.studies.execution.tasks import Tables

@@ -14,9 +14,9 @@ from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
+from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import Runs, described
-from microsim.scenario.schema.risk import MAX_RUNS
 from microsim.studies.execution.campaign import Execution, campaign, identity_of
 from microsim.studies.execution.checkpoint import Checkpoint
 from microsim.studies.execution.tasks import Tables, failure_of

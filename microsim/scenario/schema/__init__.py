@@ -3,20 +3,20 @@
 from functools import cached_property
 from statistics import fmean
 
+from microsim.limits import MAX_YEARS
 from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR, Dated
 from microsim.scenario.indices import Index, index_on
 from microsim.scenario.keys import Section, key
 from microsim.scenario.kinds import kinds_of
 from microsim.scenario.numbers import growth_rate, positive, text, whole
 from microsim.scenario.schema.people import Careers, Family, Mortality, Population
+from microsim.scenario.schema.reading import Files
 from microsim.scenario.schema.risk import Risk
 from microsim.scenario.schema.rules import Rules
 from microsim.scenario.schema.steering import Steering, Valuation
 from microsim.scenario.steering_rule import ECONOMIC_SERIES, own_series
 from microsim.scenario.varying import values_in
 from microsim.vocabulary import AGES, MAX_AGE, SCHEME_KINDS
-
-MAX_YEARS = 500
 
 _index = index_on(*ECONOMIC_SERIES)
 
@@ -54,6 +54,7 @@ class Assumptions(Section):
     steering: Steering
     valuation: Valuation = Valuation()
     risk: Risk = Risk()
+    files: Files = Files()
 
     @property
     def horizon(self) -> range:

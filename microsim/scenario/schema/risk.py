@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from microsim.limits import MAX_RUNS
 from microsim.scenario.ages import profile
 from microsim.scenario.correlations import SHOCKED, correlations
 from microsim.scenario.dated import Dated
@@ -11,8 +12,6 @@ from microsim.scenario.keys import Section, key
 from microsim.scenario.numbers import boolean, number, or_none, rate, text, whole
 from microsim.scenario.probability_laws import KeyLaw, key_laws
 from microsim.vocabulary import Floats
-
-MAX_RUNS = 1_000_000
 
 
 class Shock(Section):

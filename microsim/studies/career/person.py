@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from microsim.errors import InputError, suggest
-from microsim.readers.inputs import Frame, Inputs, as_polars
+from microsim.readers.inputs import Inputs
 from microsim.readers.salaries import first_known_year, read_salaries
-from microsim.readers.table import Table, from_csv, from_frame
+from microsim.readers.tables.frames import Frame, as_polars, grid_of
+from microsim.readers.tables.grid import Grid
+from microsim.readers.tables.source import Source, open_source
 from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
-from microsim.scenario.files import is_file, read_bytes
+from microsim.scenario.files import is_file
 from microsim.vocabulary import MAX_CHILDREN, MAX_QUARTERS, SEXES
 
 _OLDEST = 100
@@ -136,11 +138,12 @@ def _multiple(given: object) -> float | None:
     return float(given)
 
 
-def _table(given: "str | Path | float | Frame") -> Table:
+def _table(given: "str | Path | float | Frame") -> Source | Grid:
     if not isinstance(given, str | Path):
-        return from_frame(as_polars(given, "salaries"), "salaries")
-    if not is_file(Path(given)):
+        return grid_of(as_polars(given, "salaries"), "salaries")
+    source = open_source(str(given))
+    if source is None:
         raise InputError(
             f"{given}: no such file. Give a table of year and salary, or a multiple such as 1.5."
         )
-    return from_csv(read_bytes(Path(given)), Path(given))
+    return source

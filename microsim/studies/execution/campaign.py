@@ -38,7 +38,10 @@ class Execution:
 
 def identity_of(inputs: Inputs) -> dict[str, Any]:
     """All that decides a scenario's results, with each file's content in place of its path."""
-    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in inputs.files.items()}
+    hashes = {
+        name: hashlib.sha256(file.content).hexdigest() + file.suffix
+        for name, file in inputs.files.items()
+    }
     document = map_texts(inputs.scenario.document(), lambda text: hashes.get(text, text))
     document.pop("description", None)
     frame = inputs.members_frame

@@ -1,0 +1,28 @@
+"""`microsim check`: how a scenario and each of its files were understood."""
+
+from collections.abc import Callable, Iterable
+
+from microsim.cli import terminal
+from microsim.readers.inputs import Inputs
+from microsim.readers.tables.account import Account, FaultyFilesError
+from microsim.report.summary import describe
+
+
+def check_and_describe(read: Callable[[], Inputs]) -> None:
+    """Faulty files are described too, since a fault may come from how they were understood."""
+    try:
+        inputs = read()
+    except FaultyFilesError as error:
+        _describe_files(error.accounts)
+        terminal.notes([note for account in error.accounts for note in account.notes])
+        raise
+    terminal.say(f"{inputs.scenario.source} is valid.\n")
+    terminal.table(None, describe(inputs))
+    _describe_files(inputs.accounts)
+    terminal.notes(inputs.notes)
+
+
+def _describe_files(accounts: Iterable[Account]) -> None:
+    for account in accounts:
+        terminal.say(f"\n{account.source}", "bold")
+        terminal.table(None, list(account.understood.items()))

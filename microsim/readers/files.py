@@ -1,0 +1,120 @@
+"""Reading every file that a scenario names, so that the faults of all are told at once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from operator import attrgetter
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from microsim.errors import InputError, suggest
+from microsim.readers.life_file import read_life_table
+from microsim.readers.life_table import LifeTable
+from microsim.readers.members import read_members
+from microsim.readers.paths import read_paths
+from microsim.readers.tables.account import Account, FaultyFilesError
+from microsim.readers.tables.frames import Frame, as_polars, grid_of
+from microsim.readers.tables.source import Source, open_source
+from microsim.readers.xtbml import published_table
+from microsim.scenario.consistency import value_at
+from microsim.scenario.dated import Dated
+from microsim.scenario.table_names import SOA_IDS, is_published
+
+if TYPE_CHECKING:
+    from microsim.readers.inputs import Inputs
+
+
+def read_files(inputs: "Inputs", frame: "Frame | None", earlier: "Inputs | None") -> None:
+    """Give some inputs their members, paths and life tables."""
+    reader = _Reader(inputs, earlier)
+    with reader.going_on():
+        reader.members(frame)
+    with reader.going_on():
+        reader.paths()
+    inputs.life_tables = reader.life_tables("mortality.table")
+    inputs.divisor_tables = reader.life_tables("scheme.divisor.table")
+    if reader.faults:
+        raise FaultyFilesError("\n".join(dict.fromkeys(reader.faults)), inputs.accounts)
+
+
+class _Reader:
+    def __init__(self, inputs: "Inputs", earlier: "Inputs | None") -> None:
+        self._inputs, self._earlier, self._scenario = inputs, earlier, inputs.assumptions
+        self.faults: list[str] = []
+
+    @contextmanager
+    def going_on(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(str(error))
+            for account in getattr(error, "accounts", ()):
+                self._keep(account)
+
+    def members(self, frame: "Frame | None") -> None:
+        inputs, name = self._inputs, self._scenario.population.members
+        keys = ("population.members", "start", "categories", "merger_ratio", "files.members")
+        source = self._source(name, "population.members") if name and frame is None else None
+        if earlier := self._earlier_with_the_same(*keys):
+            inputs.member_file, inputs.members_frame = earlier.member_file, earlier.members_frame
+        elif frame is not None:
+            inputs.members_frame = as_polars(frame, "members")
+            grid = grid_of(inputs.members_frame, "members")
+            inputs.member_file = read_members(grid, self._scenario)
+        elif source:
+            inputs.member_file = read_members(source, self._scenario)
+        if inputs.member_file:
+            self._keep(inputs.member_file.account)
+
+    def paths(self) -> None:
+        if name := self._scenario.risk.paths:
+            source = self._source(name, "risk.paths")
+            earlier = self._earlier_with_the_same("risk.paths", "horizon", "files.paths")
+            paths = (earlier and earlier.paths) or read_paths(source, self._scenario)
+            self._inputs.paths = paths
+            self._keep(paths.account)
+
+    def life_tables(self, key: str) -> Dated[tuple[LifeTable, ...]]:
+        names = value_at(self._scenario, key)
+        by_date: list[list[LifeTable]] = [[] for _ in names.years]
+        for tables, year, by_sex in zip(by_date, names.years, names.values, strict=True):
+            for sex, name in enumerate(by_sex or ()):
+                with self.going_on():
+                    tables.append(self._life_table(key, name, sex, year))
+                    self._inputs.notes += tables[-1].notes
+        return Dated(names.years, tuple(map(tuple, by_date)))
+
+    def _life_table(self, key: str, name: str, sex: int, year: int) -> LifeTable:
+        if is_published(name):
+            try:
+                return published_table(name)
+            except InputError as error:
+                raise self._inputs.scenario.fault(key, str(error), year) from None
+        source, earlier = self._source(name, key, year), self._earlier_with_the_same("files")
+        known = (earlier.tables_read if earlier else {}) | self._inputs.tables_read
+        read = known.get((name, sex)) or read_life_table(
+            source, sex, self._scenario.files.life_tables
+        )
+        self._inputs.tables_read[name, sex] = read
+        self._keep(read[1])
+        return read[0]
+
+    def _source(self, name: str, key: str, year: int | None = None) -> Source:
+        known = (self._earlier.files if self._earlier else {}) | self._inputs.files
+        source = known.get(name) or open_source(name)
+        if source is None:
+            path, fix = Path(name), "Check the path, which is relative to the file that gives it."
+            if key.endswith(".table") and not path.suffix:
+                fix = f"Nor is it a known table. {suggest(path.name, SOA_IDS)}"
+            problem = f"names {path}, and there is no such file. {fix}"
+            raise self._inputs.scenario.fault(key, problem, year)
+        self._inputs.files[name] = source
+        return source
+
+    def _earlier_with_the_same(self, *attributes: str) -> "Inputs | None":
+        of, earlier = attrgetter(*attributes), self._earlier
+        return earlier if earlier and of(earlier.assumptions) == of(self._scenario) else None
+
+    def _keep(self, account: Account) -> None:
+        if account not in self._inputs.accounts:
+            self._inputs.accounts.append(account)
+            self._inputs.notes += account.notes

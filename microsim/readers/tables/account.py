@@ -1,0 +1,83 @@
+"""The account of how a file was read: what was understood, what was left out, what is wrong."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from microsim.errors import InputError
+
+_IN_FULL, _RANGES = 10, 40
+
+
+@dataclass
+class Account:
+    """`understood` has labels and their text. Faults are kept with their line."""
+
+    source: str
+    line_word: str = "line"
+    understood: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    fault_count: int = 0
+
+    def note(self, text: str) -> None:
+        """Say something that the user should know."""
+        self.notes.append(f"{self.source}: {text}")
+
+    def add_detail(self, label: str, text: str) -> None:
+        """Add to what is said under a label."""
+        self.understood[label] = "; ".join(filter(None, [self.understood.get(label), text]))
+
+    def fault(self, problem: str) -> None:
+        """Record a fault of the whole file."""
+        self.faults.append((-1, f"{self.source}: {problem}"))
+        self.fault_count += 1
+
+    def faults_at(
+        self, lines: pl.Series, column: str, problem: Callable[[int], str], in_full: int = _IN_FULL
+    ) -> None:
+        """Record one kind of fault. The first are written out, and the rest are listed by line."""
+        where = f', column "{column}"' if column else ""
+        for n, line in enumerate(lines[:in_full]):
+            more = ""
+            if n == in_full - 1 and (rest := len(lines) - in_full):
+                more = f" ({rest:,} more like it: {self.lines_named(lines[in_full:])})"
+            text = f"{self.source}, {self.line_word} {line}{where}: {problem(n)}{more}"
+            self.faults.append((line, text))
+        self.fault_count += len(lines)
+
+    def lines_named(self, lines: pl.Series) -> str:
+        """Such as "lines 3, 7-12"."""
+        numbers = lines.to_numpy().astype(np.int64)
+        ends = np.flatnonzero(np.diff(numbers, append=-9) != 1)
+        runs = zip(numbers[np.append(0, ends[:-1] + 1)][:_RANGES], numbers[ends], strict=False)
+        listed = ", ".join(f"{low}" if low == high else f"{low}-{high}" for low, high in runs)
+        plural, more = "s" * (len(numbers) > 1), "..." * (len(ends) > _RANGES)
+        return f"{self.line_word}{plural} {listed}{more}"
+
+    def stop_if_faulty(self) -> None:
+        """Raise all the faults so far, in the order of the file."""
+        if self.faults:
+            title = [f"{self.source} has {self.fault_count:,} faults."] * (self.fault_count > 1)
+            lines = [text for _, text in sorted(self.faults, key=lambda fault: fault[0])]
+            raise FaultyFilesError("\n".join(title + lines), [self])
+
+
+class FaultyFilesError(InputError):
+    """Faults in users' files, with what was understood of them all the same."""
+
+    def __init__(self, message: str, accounts: Iterable[Account] = ()) -> None:
+        super().__init__(message)
+        self.accounts = list(accounts)
+
+
+def quoted(cell: object) -> str:
+    """A cell in a message, on one line."""
+    if cell is None:
+        return "an empty cell"
+    text = "".join(
+        c if c.isprintable() or c in "\xa0\u202f" else ascii(c)[1:-1] for c in str(cell)[:80]
+    )
+    return text + "..." * (len(str(cell)) > 80)

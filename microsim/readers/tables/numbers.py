@@ -1,0 +1,96 @@
+"""Numbers as people write them: `35 000,50 €`, `35,000.50`, `2.5%`."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from microsim.readers.tables.grid import computed
+from microsim.readers.tables.words import UNITS
+
+MARKS = {"point": ".", "comma": ","}
+_OTHER = {"point": "comma", "comma": "point"}
+_SPACES = " \u00a0\u202f\u2009\u2007'\u2019"
+_SAMPLE = 1000
+
+
+class Readings(NamedTuple):
+    """A column under each decimal mark. A cell is null where it is no number under that mark."""
+
+    point: pl.Series
+    comma: pl.Series
+
+    @property
+    def clues(self) -> set[str]:
+        """The marks that some cell needs, to be a number at all."""
+        needs = {
+            "point": self.point.is_not_null() & self.comma.is_null(),
+            "comma": self.comma.is_not_null() & self.point.is_null(),
+        }
+        return {mark for mark, cells in needs.items() if cells.any()}
+
+    @property
+    def ambiguous(self) -> pl.Series:
+        """The cells that are two numbers, as `1,234` is."""
+        return (self.point != self.comma).fill_null(False)
+
+    def under(self, mark: str) -> pl.Series:
+        """The numbers, with this mark wherever both fit."""
+        return (
+            self.point.fill_null(self.comma)
+            if mark == "point"
+            else self.comma.fill_null(self.point)
+        )
+
+
+def readings_of(cells: pl.Series) -> Readings:
+    """A column of text under both marks."""
+    return Readings(*(_under(cells, mark) for mark in MARKS))
+
+
+def if_plain(cells: pl.Series) -> tuple[pl.Series, str | None] | None:
+    """The numbers and their mark, if a long column can be settled without reading it both ways."""
+    if len(cells) <= _SAMPLE:
+        return None
+    clues = readings_of(cells.drop_nulls().head(_SAMPLE)).clues
+    if len(clues) > 1 or (not clues and computed(cells, pl.first().str.contains("[.,]")).any()):
+        return None
+    mark = clues.pop() if clues else None
+    values = _under(cells, mark or "point")
+    return (values, mark) if values.null_count() == cells.null_count() else None
+
+
+def _under(cells: pl.Series, mark: str) -> pl.Series:
+    """Each way of writing is slower than the last, and is tried only on the cells that are left."""
+    cell = pl.first()
+    tidy = (
+        cell.str.normalize("NFKC")
+        .str.replace_all(rf"(?i)^(?:€|eur)\s*|\s*(?:{UNITS}|%)$", "")
+        .str.replace(r"^[−–]\s*", "-")
+    )
+    percent = pl.when(cell.str.ends_with("%")).then(100).otherwise(1)
+    ways = [_written(cell, mark), _written(tidy, mark) / percent]
+    head = cells.drop_nulls().head(_SAMPLE)
+    if mark == "point" and not head.cast(pl.Float64, strict=False).has_nulls():
+        ways.insert(0, cell.cast(pl.Float64, strict=False))
+    values = computed(cells, ways[0])
+    for way in ways[1:]:
+        if values.null_count() > cells.null_count():
+            left = (values.is_null() & cells.is_not_null()).arg_true()
+            values = values.scatter(left, computed(cells.gather(left), way))
+    return (
+        values
+        if values.is_finite().all()
+        else values.set(~values.is_finite().fill_null(True), None)
+    )
+
+
+def _written(cell: pl.Expr, mark: str) -> pl.Expr:
+    decimal, thousands = MARKS[mark], MARKS[_OTHER[mark]]
+    grouped = "|".join(
+        f"[1-9][0-9]{{0,2}}(?:[{between}][0-9]{{3}})+" for between in (_SPACES, thousands)
+    )
+    digits = f"(?:(?:[0-9]+|{grouped})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
+    is_number = cell.str.contains(f"^[+-]?{digits}(?:[eE][+-]?[0-9]+)?(?:[{_SPACES}]?€)?$")
+    dropped = [*_SPACES, "€", thousands]
+    bare = cell.str.replace_many([decimal, *dropped], [".", *[""] * len(dropped)])
+    return pl.when(is_number).then(bare.cast(pl.Float64, strict=False))

@@ -1,0 +1,92 @@
+"""The French and English words that tables use, and how spellings are compared."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+from microsim.vocabulary import SEXES, STATUSES
+
+_HEADERS = {
+    "id": "matricule, identifiant, identifier, member id, member, numéro, numéro adhérent, "
+    "numéro d'adhérent, n° adhérent, n° d'adhérent, id adhérent, id affilié, n° matricule",
+    "sex": "sexe, gender, genre",
+    "age": "ages, âge x, age (x), x, âge révolu",
+    "birth_year": "année de naissance, année naissance, year of birth, génération, cohort, cohorte",
+    "birth_date": "date de naissance, date naissance, naissance, date of birth, dob, né le, "
+    "né(e) le, born, birth",
+    "status": "statut, situation",
+    "salary": "salaire, salaire brut, salaire annuel, salaire annuel brut, salaire brut annuel, "
+    "rémunération, gross salary, annual salary, yearly salary, earnings",
+    "points": "nombre de points, nb points, nb de points, points acquis, pts",
+    "merged_points": "points repris, points fusionnés",
+    "weight": "poids, pondération, effectif",
+    "category": "catégorie",
+    "quarters": "trimestres, nombre de trimestres, nb trimestres, trimestres validés",
+    "children": "enfants, nombre d'enfants, nb enfants, number of children",
+    "has_spouse": "spouse, conjoint, married, marié, marié(e)",
+    "service_years": "years of service, années de service, ancienneté",
+    "income_rank": "rang de revenu",
+    "year": "année, exercice",
+    "path": "trajectoire, scenario, simulation, run, tirage",
+    "prices": "prix, inflation",
+    "wages": "salaires",
+    "real_wages": "salaires réels, salaire réel",
+    "employment": "emploi",
+    "reserve_return": "rendement des réserves, rendement financier",
+}
+_VALUES = {
+    "F": "femme, femmes, féminin, female, females, woman, women, W, Mme, madame, Mlle",
+    "M": "H, homme, hommes, masculin, male, males, man, men, M., Mr, monsieur",
+    "contributor": "contributors, cotisant, cotisante, cotisant(e), cotisants, actif, active, "
+    "actifs, actif cotisant",
+    "deferred": "radié, radiée, radié(e), radiés, différé, différée, ancien cotisant",
+    "retiree": "retirees, retired, retraité, retraitée, retraité(e), retraités, droit direct",
+    "survivor": "survivors, réversataire, réversataires, réversion, droit dérivé, veuf, veuve, "
+    "conjoint survivant, widow, widower",
+    "no": "non, n, false, faux, 0",
+    "yes": "oui, y, o, true, vrai, 1",
+}
+NO_YES = ("no", "yes")
+NO_VALUE = ("na", "n/a", "#n/a", "nan", "null", "none", "nc", "nd", "n.d.", "n.c.", ".", "-", "–")
+"""What programs and people write for an empty cell."""
+
+UNITS = "€|euros?|eur|ans?|years?|points?|pts"
+_UNIT_OF_HEADER = re.compile(rf"[\s_(\[]+(?:(?:en|in)\s+)?(?:{UNITS}|%)[)\]]?$|[€%]$")
+
+
+def plain(text: str) -> str:
+    """In lower case, with no accents and single spaces."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+
+
+def value_key(text: str) -> str:
+    """What all the spellings of a value share. `1.0` is `1`, and `non-cadre` is `Non cadre`."""
+    text = re.sub(r"^(\d+)[.,]0+$", r"\1", plain(text))
+    return re.sub(r"(?<=[^\W\d_])[ _'\u2019-]+(?=\w)", "", text)
+
+
+def header_key(text: str) -> str:
+    """What all the spellings of a header share."""
+    return re.sub(r"[\W_]+", "", plain(text))
+
+
+def column_named(header: str, columns: Iterable[str]) -> str | None:
+    """The one of our columns that a header stands for, with or without a unit after it."""
+    keys = (header_key(header), header_key(_UNIT_OF_HEADER.sub("", plain(header))))
+    found = [_COLUMN_OF_KEY[key] for key in keys if key in _COLUMN_OF_KEY]
+    return found[0] if found and found[0] in columns else None
+
+
+def spellings(words: Iterable[str]) -> Mapping[str, str]:
+    """The word that each known spelling stands for, if these are words of ours."""
+    if words not in (SEXES, STATUSES, NO_YES):
+        return {}
+    return {value_key(each): word for word in words for each in _VALUES[word].split(", ")}
+
+
+_COLUMN_OF_KEY = {
+    header_key(header): column
+    for column, headers in _HEADERS.items()
+    for header in (column, *headers.split(", "))
+}

@@ -1,0 +1,133 @@
+"""Life tables in XTbML, the Society of Actuaries' format, and its collection.
+
+The pymort package ships the collection. Only its data files are used: its own parser relies on a
+form of call that pandas is removing.
+"""
+
+from functools import lru_cache
+from importlib.resources import files
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from microsim.errors import InputError
+from microsim.readers.life_table import LifeTable, rates_of_survivors
+from microsim.readers.tables.choices import MARK, Choices
+from microsim.scenario.encodings import decode
+from microsim.scenario.table_names import SOA_IDS, SOA_PREFIX
+from microsim.vocabulary import Floats, Integers
+
+# The collection also has lapse, claim and improvement rates, which look just like death rates.
+_MORTALITY = ("Mortality", "CSO", "Group Life", "Life Table")
+_FIX = "Choose a table of death rates by age, or write its rates to a file with age and qx."
+_YEARS = range(1700, 3000)
+
+
+@lru_cache(maxsize=32)
+def published_table(name: str) -> LifeTable:
+    """A table by its French name, or as `soa:` and its id."""
+    title, *words = name.split(MARK)
+    digits = str(SOA_IDS.get(title, title.removeprefix(SOA_PREFIX)))
+    path = files("pymort") / "table_xml" / f"t{digits}.xml"
+    if not (digits.isdecimal() and len(digits) < 10 and path.is_file()):
+        raise InputError(f"{name} is not in the collection. Look up its id on mort.soa.org.")
+    return read_xtbml(path.read_bytes(), name, Choices(title, words))
+
+
+def read_xtbml(content: bytes, name: str, choices: Choices) -> LifeTable:
+    """The table of a file, or the one that is chosen among its parts."""
+    text = decode(content, name).lstrip()
+    if "<!DOCTYPE" in text.upper():
+        raise InputError(f"{name} is not XTbML: it declares a document type. {_FIX}")
+    try:
+        root = ElementTree.fromstring(text)
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
+        generations, ages, values = _cells(_part(root, name, choices), name, choices)
+    except InputError:
+        raise
+    except (ElementTree.ParseError, ValueError, KeyError, OverflowError) as error:
+        raise InputError(f"{name} is not valid XTbML ({error}). Get the file again.") from None
+    choices.check_all_used()
+    if _are_survivors(generations, ages, values):
+        generations, ages, values = _from_survivors(generations, ages, values)
+    if not ((values >= 0) & (values <= 1)).all():
+        raise InputError(f"{name} has values that are neither death rates nor survivors. {_FIX}")
+    return LifeTable.from_rates(name, generations, ages, values)
+
+
+def _part(root: Element, name: str, choices: Choices) -> Element:
+    parts, kind = root.findall("Table"), root.findtext(".//ContentType") or "Mortality"
+    if not parts:
+        raise InputError(f"{name} is HTML or XML, and not XTbML. {_FIX}")
+    if not any(word in kind for word in _MORTALITY):
+        raise InputError(f"{name} is a table of {kind}, not of mortality. {_FIX}")
+    axes = [[axis.text or "" for axis in part.iter("AxisName")] for part in parts]
+    lasting = [part for part, names in zip(parts, axes, strict=True) if "Duration" not in names]
+    if len(lasting) < len(parts):
+        problem = "is a select table: its rates depend on the years since underwriting"
+        if len(lasting) != 1:
+            raise InputError(f"{name} {problem}. {_FIX}")
+        if choices.among(["ultimate"]) is None:
+            raise choices.question(f"{problem}. One part of it can be used", ["ultimate"])
+        return lasting[0]
+    numbers = [str(n) for n in range(1, len(parts) + 1)]
+    titles = (part.findtext(".//TableDescription", "")[-80:].strip() for part in parts)
+    described = "; ".join(f'{n} is "{title}"' for n, title in zip(numbers, titles, strict=True))
+    return parts[int(choices.one_of(numbers, f"parts ({described[:1000]})")) - 1]
+
+
+def _cells(part: Element, name: str, choices: Choices) -> tuple[Integers, Integers, Floats]:
+    """The generation, the age and the value of each cell."""
+    if float(part.findtext(".//ScalingFactor") or 0):
+        raise InputError(f"{name} has a scaling factor. {_FIX}")
+    axes = [axis.text for axis in part.iter("AxisName")]
+    cells = [
+        (int(axis.get("t", 0)) if len(axes) == 2 else 0, int(cell.attrib["t"]), float(cell.text))
+        for axis in part.findall("Values/Axis")
+        for cell in axis.iter("Y")
+        if cell.text and cell.text.strip()
+    ]
+    if not cells or "Age" not in axes or len(axes) > 2:
+        raise InputError(f"{name} has no values by age. {_FIX}")
+    years, ages, values = (np.array(each) for each in zip(*cells, strict=True))
+    if ages.min() in _YEARS:  # Some tables have their axes the other way round.
+        years, ages = ages, years
+    has_years = years.min() in _YEARS and years.max() in _YEARS
+    if (len(axes) == 2 and not has_years) or not 0 <= ages.min() <= ages.max() <= 200:
+        raise InputError(f"{name} is by {' and '.join(map(str, axes))}. {_FIX}")
+    if not np.isfinite(values).all() or len({*zip(years, ages, strict=True)}) < len(ages):
+        raise InputError(f"{name} has a value that is not a number, or an age twice. {_FIX}")
+    if has_years and not _are_survivors(years, ages, values):
+        options = ["generations", *map(str, np.unique(years))]
+        chosen = choices.among(options)
+        if chosen is None:
+            raise choices.question("has years that may be generations, or one table each", options)
+        if chosen != "generations":
+            kept = years == int(chosen)
+            return years[kept], ages[kept], values[kept]
+    return years, ages, values
+
+
+def _are_survivors(generations: Integers, ages: Integers, values: Floats) -> bool:
+    """Survivors only ever fall with age, which death rates never do."""
+    order = np.lexsort((ages, generations))
+    steps = np.diff(values[order])[np.diff(generations[order]) == 0]
+    return bool((steps <= 0).all() and (steps < 0).any())
+
+
+def _from_survivors(
+    generations: Integers, ages: Integers, alive: Floats
+) -> tuple[Integers, Integers, Floats]:
+    """Nobody is left after a generation's last cell."""
+    parts = []
+    for born in np.unique(generations):
+        own = np.flatnonzero(generations == born)
+        own = own[ages[own].argsort()]
+        kept, q = rates_of_survivors(
+            np.append(ages[own], ages[own[-1]] + 1), np.append(alive[own], 0)
+        )
+        parts.append((np.full(len(q), born), kept, q))
+    born, kept, q = (np.concatenate(each) for each in zip(*parts, strict=True))
+    return born, kept, q

@@ -1,0 +1,85 @@
+"""The keys that say how to read a user's tables, where the tables cannot say it themselves."""
+
+from collections.abc import Mapping
+
+from microsim.scenario.keys import Section, key
+from microsim.scenario.numbers import (
+    BadValueError,
+    entry,
+    one_of,
+    positive,
+    shown,
+    text,
+    whole,
+)
+
+
+def _names(raw: object, example: str) -> Mapping[str, object]:
+    if not isinstance(raw, Mapping):
+        raise BadValueError(f"is {shown(raw)}. Write a table, such as {example}.")
+    return raw
+
+
+def _spelling(raw: object) -> str:
+    return str(raw) if type(raw) is int else text(raw)
+
+
+def _columns(raw: object) -> dict[str, str]:
+    given = _names(raw, '{ points = "Droits" }')
+    return {name: entry(given, name, _spelling) for name in given}
+
+
+def _spellings(raw: object) -> tuple[str, ...]:
+    return tuple(map(_spelling, raw if isinstance(raw, list) else [raw]))
+
+
+def _words(raw: object) -> dict[str, tuple[str, ...]]:
+    given = _names(raw, "{ F = 0, M = 1 }")
+    return {word: entry(given, word, _spellings) for word in given}
+
+
+def _values(raw: object) -> dict[str, dict[str, tuple[str, ...]]]:
+    given = _names(raw, "{ sex = { F = 0, M = 1 } }")
+    return {column: entry(given, column, _words) for column in given}
+
+
+class Reading(Section):
+    """How to read one kind of table."""
+
+    columns: dict[str, str] = key(_columns, "The file's header for each of our columns.", {})
+    decimal: str | None = key(
+        one_of("comma", "point"),
+        'The decimal mark in `1,234` or `1.234`: "comma" or "point".',
+        None,
+    )
+
+
+class CodedReading(Reading):
+    """How to read a table that has columns of words."""
+
+    values: dict[str, dict[str, tuple[str, ...]]] = key(
+        _values, "For a column, the file's codes for each of our words.", {}
+    )
+
+
+class MemberReading(CodedReading):
+    """How to read the member file."""
+
+    first_birth_year: int | None = key(
+        whole(1700, 2900), "Two-digit years are in the century that starts with this one.", None
+    )
+
+
+class LifeTableReading(CodedReading):
+    """How to read the life tables."""
+
+    per: float | None = key(positive, "Where death rates go above 1, what they are out of.", None)
+
+
+class Files(Section):
+    """How to read each kind of table."""
+
+    members: MemberReading = MemberReading()
+    life_tables: LifeTableReading = LifeTableReading()
+    paths: Reading = Reading()
+    salaries: Reading = Reading()
