@@ -24,7 +24,7 @@ from microsim.studies.chances import chance_of
 from microsim.studies.comparison import Comparison
 from microsim.studies.execution.campaign import Execution
 from microsim.studies.goals import goal_of
-from microsim.studies.projection import Options, project
+from microsim.studies.projection import Options, project_in_memory
 from microsim.studies.result import Result
 from microsim.studies.sensitivity import Sensitivity
 from microsim.studies.solving import Solution
@@ -81,10 +81,7 @@ def run(
         from microsim.report.run import project_into
 
         return project_into(folder, inputs, options)
-    frames: list[pl.DataFrame] = []
-    result = project(inputs, options, None, frames.append)
-    result._read_panel = pl.concat(frames).lazy if frames else None
-    return result
+    return project_in_memory(inputs, options)
 
 
 def compare(

@@ -37,7 +37,6 @@ class Population:
         cohorts = len(scenario.categories) * len(SEXES) * (2 * len(AGES) + scenario.years)
         rows = agents * (3 + scenario.years / 40) + cohorts * BLOCK
         self.store = Store(rows, 1 / scenario.scale, unused, inputs.features.best_years)
-        self.store.check_room(agents)
         self.register = Register()
         self._scratch = [new_scratch() for _ in range(threads.count)]
         self._lawgiver = Lawgiver(inputs)

@@ -5,6 +5,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from microsim.errors import InputError
+from microsim.limits import MAX_AGENTS
 from microsim.vocabulary import STATUSES, Integers
 
 ENTRANT = "entrant"
@@ -59,8 +60,8 @@ class Register:
         )
 
     def _add(self, name: str, status: str, year: int | None, count: int) -> None:
-        if self.size + count >= 2**31:
-            raise InputError("More than two billion agents would live in the run. Lower the scale.")
+        if self.size + count > MAX_AGENTS:
+            raise InputError(f"Over {MAX_AGENTS:,} agents would live in the run. Lower the scale.")
         if count:
             self._groups.append((name, status, year, self.size))
             self.size += count

@@ -1,6 +1,5 @@
 """The memory that holds the people: it grows when needed, and takes back finished blocks."""
 
-import os
 from collections.abc import Collection, Iterable
 from typing import Any, TypeAlias, get_args, get_type_hints
 
@@ -17,6 +16,7 @@ from microsim.affiliates.state import (
     Scratch,
 )
 from microsim.errors import InputError
+from microsim.limits import machine_memory
 from microsim.scenario.features import Features
 from microsim.scheme.measures import MEASURES
 from microsim.vocabulary import Floats, Integers
@@ -69,6 +69,12 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
     return [name for name, is_needed in needs.items() if not is_needed]
 
 
+def row_bytes(unused: Collection[str], best_years: int) -> int:
+    """The memory of one agent."""
+    used = (kind for name, kind in _PEOPLE.items() if name not in unused)
+    return sum(kind.itemsize for kind in used) + 8 * best_years
+
+
 def new_scratch(size: int = BLOCK) -> Scratch:
     """Scratch space for one thread."""
     return Scratch(
@@ -84,8 +90,7 @@ class Store:
     ) -> None:
         self._best_years = best_years
         self._usual_weight, self._unused = usual_weight, unused
-        row_bytes = sum(kind.itemsize for name, kind in _PEOPLE.items() if name not in unused)
-        self._most_agents = _memory() // (row_bytes + 8 * best_years)
+        self._most_agents = machine_memory() // row_bytes(unused, best_years)
         # Memory that is never written costs nothing, so it is reserved generously.
         self._allocate(int(min(rows, self._most_agents)) // BLOCK + 1)
         self.people.weight[0] = usual_weight
@@ -179,13 +184,6 @@ class Store:
         for new in (*self.people, *self.blocks):  # Each old column is let go once it is copied.
             column = old.pop(0)
             new[: len(column)] = column
-
-
-def _memory() -> int:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):  # Windows has no sysconf.
-        return 1 << 36
 
 
 def _aligned(shape: tuple[int, int], kind: np.dtype[Any], line: int) -> NDArray[Any]:

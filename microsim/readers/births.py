@@ -37,8 +37,8 @@ def _birth_years(table: Table, column: str, scenario: Assumptions) -> pl.Series:
     centuries = alive if first is None else range(first, first + 100)
 
     def possible(text: str) -> list[int]:
-        years = years_of(text, centuries, has_serials)
-        return sorted([year for year in years if year in alive] or sorted(years)[:1])
+        years = sorted(years_of(text, centuries, has_serials))
+        return [year for year in years if year in alive] or years[:1]
 
     def year_of(text: str) -> int:
         if column == "birth_year" and not (text.isdecimal() and len(text) in (2, 4)):

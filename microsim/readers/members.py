@@ -1,5 +1,6 @@
 """The member file: who is in the scheme on 31 December of `start`."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import polars as pl
 from microsim.readers.births import AGE_COLUMNS, read_ages
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
-from microsim.readers.tables.grid import Grid, computed
+from microsim.readers.tables.grid import Grid
 from microsim.readers.tables.layout import Form, read_table
 from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
@@ -44,12 +45,23 @@ def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
     form = Form("files.members", scenario.files.members, _COLUMNS, ("sex", "status"), coded)
     table = read_table(given, form)
     table.require("id", "sex", AGE_COLUMNS, "status", "points")
-    ids, sexes = _ids(table, scenario.start), read_sexes(table)
+    ids = table.text("id")
+    with ThreadPoolExecutor(1) as thread:
+        are_sound = thread.submit(_are_plainly_sound, ids)
+        members = _columns(table, ids, scenario)
+    if not are_sound.result():
+        _check_ids(table, ids, scenario.start)
+    _note_salaries(members, table.finish())
+    return Members(members, table.account)
+
+
+def _columns(table: Table, ids: pl.Series, scenario: Assumptions) -> pl.DataFrame:
+    sexes = read_sexes(table)
     age_column, ages = read_ages(table, scenario)
     statuses = table.codes("status", STATUSES)
     problem = f"makes them under {_YOUNGEST}, which only a survivor can be."
     table.refuse((ages < _YOUNGEST) & (statuses != SURVIVOR), age_column, problem)
-    members = pl.DataFrame(
+    return pl.DataFrame(
         {
             "id": ids,
             "sex": sexes,
@@ -61,8 +73,6 @@ def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
         }
         | _traits(table, scenario.categories)
     )
-    _note_salaries(members, table.finish())
-    return Members(members, table.account)
 
 
 def _points(table: Table, scenario: Assumptions) -> pl.Series:
@@ -97,24 +107,23 @@ def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series | 
     }
 
 
-def _ids(table: Table, start: int) -> pl.Series:
-    ids, id = table.text("id"), pl.first()
-    hashes = np.sort(computed(ids, id.hash()).to_numpy())
-    if (hashes[1:] == hashes[:-1]).any():
-        table.refuse(
-            ~ids.is_first_distinct() & ids.is_not_null(),
-            "id",
-            lambda row: (
-                f"is there twice: see {table.account.line_word} "
-                f"{table.lines[(ids == ids[row]).arg_max() or 0]}. Give each member their own id."
-            ),
-        )
-    if computed(ids, id.str.contains("^entrant-|#")).any():
-        entry_year = ids.str.extract(r"^entrant-([0-9]{4})-[0-9]+$").cast(pl.Int64)
-        table.refuse(entry_year > start, "id", "is how the results name an entrant. Rename it.")
-        is_copy = ids.str.extract(r"^(.*)#[0-9]+$").is_in(ids.implode())
-        table.refuse(is_copy, "id", "is how the results name a copy of another member. Rename it.")
-    return ids
+def _are_plainly_sound(ids: pl.Series) -> bool:
+    """A quick look, which spares most files `_check_ids`."""
+    hashes = np.sort(ids.hash().to_numpy())
+    is_odd = ids.str.starts_with("entrant-") | ids.str.contains("#", literal=True)
+    return not ((hashes[1:] == hashes[:-1]).any() or is_odd.any())
+
+
+def _check_ids(table: Table, ids: pl.Series, start: int) -> None:
+    def twice(row: int) -> str:
+        first = table.account.lines_named(table.lines.filter(ids == ids[row])[:1])
+        return f"is there twice: see {first}. Give each member their own id."
+
+    table.refuse(~ids.is_first_distinct() & ids.is_not_null(), "id", twice)
+    entry_year = ids.str.extract(r"^entrant-([0-9]{4})-[0-9]+$").cast(pl.Int64)
+    table.refuse(entry_year > start, "id", "is how the results name an entrant. Rename it.")
+    is_copy = ids.str.extract(r"^(.*)#[0-9]+$").is_in(ids.implode())
+    table.refuse(is_copy, "id", "is how the results name a copy of another member. Rename it.")
 
 
 def _note_salaries(members: pl.DataFrame, account: Account) -> None:

@@ -6,6 +6,7 @@ import polars as pl
 import tomli_w
 
 from microsim.readers.inputs import read_inputs
+from microsim.report.csv import write_csv
 from microsim.report.folder import ResultFolder
 from microsim.report.page import Page, Table
 from microsim.report.provenance import write_manifest, write_scenario
@@ -73,8 +74,8 @@ def write_calibration(folder: ResultFolder, calibration: Calibration) -> None:
             (staging / "opening.toml").write_text(opening, "utf-8")
         (staging / "inputs").mkdir(exist_ok=True)
         (staging / "inputs" / "targets.toml").write_bytes(path.read_bytes())
-        calibration.targets.write_csv(staging / "targets.csv")
-        calibration.parameters.write_csv(staging / "parameters.csv")
+        write_csv(calibration.targets, staging / "targets.csv")
+        write_csv(calibration.parameters, staging / "parameters.csv")
         Page(
             title=f"Calibration of {inputs.assumptions.name}",
             subtitles=["The figures are those of the expected projection."],

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from microsim.report.csv import write_csv
 from microsim.report.drawing import lines, year_axis
 from microsim.report.folder import ResultFolder
 from microsim.report.language import tr
@@ -138,16 +139,16 @@ def write_career(folder: ResultFolder, career: Career) -> None:
     """Write a career's tables and its page."""
     person, name = career._person, career._inputs.assumptions.name
     with folder.staging() as staging:
-        career.statement.write_csv(staging / "career.csv")
-        career.pensions.write_csv(staging / "pensions.csv")
+        write_csv(career.statement, staging / "career.csv")
+        write_csv(career.pensions, staging / "pensions.csv")
         if not career.readings.is_empty():
-            career.readings.write_csv(staging / "readings.csv")
+            write_csv(career.readings, staging / "readings.csv")
         text = write_scenario(staging, career._inputs)
         if person.salaries:
             given = pl.DataFrame(
                 {"year": [*person.salaries], "salary": [*person.salaries.values()]}
             )
-            given.write_csv(staging / "salaries.csv")
+            write_csv(given, staging / "salaries.csv")
         who = tr("Born in {born}, sex {sex}.", born=person.born, sex=person.details.sex)
         if person.multiple:
             who += " " + tr("They earn {multiple:g} times the mean wage.", multiple=person.multiple)

@@ -7,12 +7,14 @@ import altair as alt
 import polars as pl
 
 from microsim.report import comparison_words as words
+from microsim.report.csv import write_csv
 from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, styled, year_axis
 from microsim.report.folder import ResultFolder
 from microsim.report.page import Figure, Page
 from microsim.report.provenance import write_manifest, write_scenarios
 from microsim.report.words import method, money_unit
 from microsim.studies.comparison import Comparison
+from microsim.studies.parquet import write_parquet
 
 col = pl.col
 
@@ -126,9 +128,9 @@ def compare_into(
 
 def write_tables(staging: Path, comparison: Comparison) -> None:
     """Write a comparison's tables."""
-    comparison.people.write_parquet(staging / "people.parquet")
+    write_parquet(comparison.people, staging / "people.parquet")
     for name in ("years", "groups", "measures", "summary"):
-        getattr(comparison, name).write_csv(staging / f"{name}.csv")
+        write_csv(getattr(comparison, name), staging / f"{name}.csv")
 
 
 def page_of(comparison: Comparison, scenario_texts: dict[str, str]) -> Page:

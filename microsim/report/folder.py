@@ -17,6 +17,7 @@ MANIFEST = "manifest.json"
 """Lists the folder's files. It is written last, so a folder without one is not a result."""
 
 _TABLES_AND_PAGE = ("years.csv", "people.parquet", "panel.parquet", "report.html")
+_REPLACED = "replaced"
 _UNFINISHED = ".microsim-unfinished-"
 
 
@@ -125,12 +126,21 @@ class ResultFolder:
     def _move_in(self, staging: Path) -> None:
         new = sorted(files_in(staging), key=lambda name: name == MANIFEST)
         self._refuse_to_replace(new)
-        for name in sorted(self._own_files(), key=lambda name: name != MANIFEST):
-            if (self.path / name).is_file():
-                (self.path / name).unlink()
-        for name in new:
-            (self.path / name).parent.mkdir(exist_ok=True)
-            (staging / name).replace(self.path / name)
+        old = [name for name in self._own_files() if (self.path / name).is_file()]
+        old.sort(key=lambda name: name != MANIFEST)
+        moves = [(self.path / name, staging / _REPLACED / name) for name in old]
+        moves += [(staging / name, self.path / name) for name in new]
+        begun = []
+        try:
+            for source, target in moves:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                begun.append((source, target))
+                source.replace(target)
+        except BaseException:  # The earlier result is put back.
+            for source, target in reversed(begun):
+                if not source.exists():
+                    target.replace(source)
+            raise
 
 
 def files_in(folder: Path) -> list[str]:

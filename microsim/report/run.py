@@ -3,6 +3,7 @@
 from microsim.affiliates.agent import Affiliate
 from microsim.readers.inputs import Inputs
 from microsim.report.charts import figures
+from microsim.report.csv import write_csv
 from microsim.report.folder import ResultFolder
 from microsim.report.page import Page, Table
 from microsim.report.provenance import read_later, scan_later, write_manifest, write_scenario
@@ -23,7 +24,7 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
             parquet_writer(staging / "panel.parquet") as write_panel,
         ):
             result = project(inputs, options, write_lives if has_people else None, write_panel)
-        result.years.write_csv(staging / "years.csv")
+        write_csv(result.years, staging / "years.csv")
         _page(result, write_scenario(staging, inputs)).write(staging)
         recorded = {
             "expected": options.expected,

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from microsim.report.csv import write_csv
 from microsim.report.drawing import bars, heat_map
 from microsim.report.folder import ResultFolder
 from microsim.report.language import tr
@@ -186,7 +187,7 @@ def sensitivity_into(folder: ResultFolder, study: Sensitivity, execution: Execut
         folder.staging() as staging,
     ):
         for name in TABLES:
-            getattr(study, name).write_csv(staging / f"{name}.csv")
+            write_csv(getattr(study, name), staging / f"{name}.csv")
         Page(
             title=tr("Sensitivity of {name}", name=job.inputs.assumptions.name),
             subtitles=[

@@ -5,6 +5,7 @@ from dataclasses import replace
 import tomli_w
 
 from microsim.report.comparison import page_of, write_tables
+from microsim.report.csv import write_csv
 from microsim.report.folder import ResultFolder, slug
 from microsim.report.page import Page
 from microsim.report.provenance import write_manifest, write_scenario
@@ -54,7 +55,7 @@ def write_solution(
             }
             texts[file] = tomli_w.dumps(head | lever.document(base.scenario, value))
             (staging / file).write_text(texts[file], "utf-8")
-        solution.values.write_csv(staging / "values.csv")
+        write_csv(solution.values, staging / "values.csv")
         page = Page(
             f"Reforms of {base.assumptions.name}",
             [],

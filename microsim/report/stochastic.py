@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from microsim.report import risk_words as words
+from microsim.report.csv import write_csv
 from microsim.report.drawing import fan, lines, year_axis
 from microsim.report.folder import ResultFolder
 from microsim.report.language import tr
@@ -127,7 +128,7 @@ def montecarlo_into(folder: ResultFolder, study: MonteCarlo, execution: Executio
     ):
         sum_up(staging)
         for name in TABLES:
-            getattr(study, name).write_csv(staging / f"{name}.csv")
+            write_csv(getattr(study, name), staging / f"{name}.csv")
         scenarios = {label: runs.inputs for label, runs in study._scenarios.items()}
         files, texts = write_scenarios(staging, scenarios)
         page_of(study, texts).write(staging)

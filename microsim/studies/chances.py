@@ -16,7 +16,7 @@ from microsim.scenario.loading import load
 from microsim.studies.execution.tasks import Failure, Tables
 from microsim.studies.execution.workers import Workers, workers_for
 from microsim.studies.goals import Goal
-from microsim.studies.projection import Options, warm_up
+from microsim.studies.projection import Options, run_bytes, warm_up
 from microsim.studies.stochastic import projected, refuse_bad_count, refuse_no_risk
 from microsim.vocabulary import Floats
 
@@ -103,7 +103,7 @@ def chance_of(
     least = math.ceil(round(2 / min(probability, 1 - probability), 6))
     if runs < least:
         raise InputError(f"{runs} runs cannot tell a chance of {probability:g}. Ask for {least:,}.")
-    with workers_for(workers, scheduler) as pool:
+    with workers_for(workers, scheduler, run_bytes(base, expected)) as pool:
         if scheduler is None:
             warm_up(base, expected)
         yield Chance(probability, runs, expected, pool, on_run)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from microsim.affiliates.room import FEWER_AGENTS, agents_of
 from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_in
 from microsim.analysis.findings import (
     Findings,
@@ -18,12 +19,14 @@ from microsim.analysis.findings import (
 from microsim.analysis.groups import DIMENSIONS, with_groups
 from microsim.analysis.lives import measures_by
 from microsim.errors import InputError, suggest
+from microsim.limits import check_memory
 from microsim.readers.inputs import Inputs
 from microsim.studies.pairing import extended, labels_of, refuse_other_people
 from microsim.studies.projection import Options, project
 
 col = pl.col
 
+_BYTES_PER_LIFE, _BYTES_PER_COST = 700, 200
 _GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
 
 
@@ -53,6 +56,9 @@ class Comparison:
         self._horizon = scenarios[0].assumptions.horizon[-1]
         self._groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
         self._runs, self._mean_rate = extended(scenarios)
+        lives = max(agents_of(each).in_all for each in self._runs)
+        needed = lives * (_BYTES_PER_LIFE + _BYTES_PER_COST * (len(scenarios) - 1))
+        check_memory(needed, f"Comparing {lives:,.0f} lives", FEWER_AGENTS)
 
     @cached_property
     def _last_generation(self) -> int:

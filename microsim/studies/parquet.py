@@ -31,3 +31,9 @@ def parquet_writer(path: Path) -> Iterator[Writer]:
             file.write_table(table)
 
         yield write
+
+
+def write_parquet(frame: pl.DataFrame, path: Path) -> None:
+    """Polars's own writer reports a full disk as a malformed file, where this raises OSError."""
+    with parquet_writer(path) as write:
+        write(frame)

@@ -4,14 +4,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
+import polars as pl
+
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Writer
 from microsim.affiliates.opening import opening_people
+from microsim.affiliates.room import agents_of
 from microsim.errors import InputError
+from microsim.limits import check_memory
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
 from microsim.studies.result import Result
+
+_BYTES_PER_PANEL_ROW = 150
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,18 @@ def project(
         model._dismantle()
 
 
+def project_in_memory(inputs: Inputs, options: Options) -> Result:
+    """A projection whose lives and panel stay in memory."""
+    if isinstance(options.panel_every, int) and options.panel_every > 0 and not options.expected:
+        rows = agents_of(inputs).at_most * (inputs.assumptions.years // options.panel_every)
+        fix = "Write it to a folder with `out`, keep fewer years of it, or lower the scale."
+        check_memory(rows * _BYTES_PER_PANEL_ROW, "The panel", fix)
+    frames: list[pl.DataFrame] = []
+    result = project(inputs, options, None, frames.append)
+    result._read_panel = pl.concat(frames).lazy if frames else None
+    return result
+
+
 def expectation(inputs: Inputs) -> Result:
     """The expected projection."""
     return project(inputs, Options(expected=True), None, None)
@@ -75,3 +93,8 @@ def warm_up(inputs: Inputs, expected: bool) -> None:
     scale = min(inputs.assumptions.scale, 100 / max(opening_people(inputs), 1))
     with suppress(Exception):  # The real runs will say it.
         project(inputs.with_values(years=1, scale=scale), Options(1, expected), None, None)
+
+
+def run_bytes(inputs: Inputs, expected: bool) -> float:
+    """The memory of a run that keeps totals only."""
+    return 0 if expected else agents_of(inputs).memory(keeps_lives=False)

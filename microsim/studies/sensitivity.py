@@ -20,7 +20,7 @@ from microsim.studies.designs import METHODS
 from microsim.studies.execution.campaign import Execution, campaign, identity_of
 from microsim.studies.execution.tasks import Tables
 from microsim.studies.figures import DATES, Figure, read_figure
-from microsim.studies.projection import Options, project, warm_up
+from microsim.studies.projection import Options, project
 from microsim.vocabulary import Floats
 
 
@@ -134,9 +134,10 @@ class Sensitivity:
             "the design": hashlib.sha256(job.values.tobytes()).hexdigest(),
             "in the scenario": identity_of(job.inputs),
         }
-        with campaign(
-            job, self._count, study, execution, lambda: warm_up(job.inputs, job.expected)
-        ) as (checkpoint, failures):
+        with campaign(job, self._count, study, execution, job.inputs, job.expected) as (
+            checkpoint,
+            failures,
+        ):
             found = checkpoint.read("figures", range(1, self._count + 1))
             assert found is not None
             self._sum_up(found, failures)

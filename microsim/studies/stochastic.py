@@ -22,7 +22,7 @@ from microsim.studies.execution.checkpoint import Checkpoint
 from microsim.studies.execution.tasks import Tables, failure_of
 from microsim.studies.pairing import labels_of, refuse_another_frame
 from microsim.studies.parquet import parquet_writer
-from microsim.studies.projection import Options, project, warm_up
+from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
 
 col = pl.col
@@ -154,7 +154,8 @@ class MonteCarlo:
             self._count,
             study,
             execution,
-            lambda: warm_up(first, options.expected),
+            first,
+            options.expected,
         ) as (checkpoint, failures):
             yield lambda folder: self._sum_up(checkpoint, failures, folder / "runs.parquet")
 

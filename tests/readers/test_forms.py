@@ -102,7 +102,8 @@ def in_some_form(draw, truth):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_members_in_any_ordinary_form_read_back_the_same(seed):
+def test_members_in_any_ordinary_form_read_back_the_same(seed, monkeypatch):
+    monkeypatch.setattr("microsim.readers.tables.delimited._PIECE", 20_000)
     draw = random.Random(seed)
     for count in [12] * 15 + [11_000] * (seed % 4 == 0):  # A long file takes some short cuts.
         truth = people(draw, count)
@@ -110,6 +111,13 @@ def test_members_in_any_ordinary_form_read_back_the_same(seed):
         wanted = [(id, sex, 2000 - born.year, *rest) for id, sex, born, *rest in sorted(truth)]
         columns = ("id", "sex", "age", "status", "salary", "points")
         assert found.select(columns).rows() == wanted
+
+
+def test_lines_keep_their_numbers_from_one_piece_of_a_file_to_the_next(monkeypatch):
+    monkeypatch.setattr("microsim.readers.tables.delimited._PIECE", 40)
+    rows = "".join(f"m{n},F,70,retiree,1" + "\r\n" * (1 + n % 4) for n in range(40))
+    with pytest.raises(microsim.InputError, match='line 102, column "points"'):
+        read_members(f"id,sex,age,status,points\n{rows}x,F,70,retiree,-1")
 
 
 def test_a_strict_workbook_is_read():

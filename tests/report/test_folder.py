@@ -1,6 +1,10 @@
 import hashlib
+import itertools
 import json
+import os
 import re
+import signal
+import sys
 from pathlib import Path
 
 import polars as pl
@@ -9,7 +13,7 @@ from polars.testing import assert_frame_equal
 
 import microsim
 from microsim.report.folder import ResultFolder, files_in
-from tests.support import certain_death, members, small
+from tests.support import ROOT, certain_death, members, python, small
 
 RESULT = ["manifest.json", "people.parquet", "report.html", "scenario.toml", "years.csv"]
 
@@ -80,11 +84,11 @@ class Interrupted(microsim.Affiliate):
 
 def test_an_interrupted_run_leaves_nothing_and_harms_no_earlier_result():
     microsim.run(small(), out="old")
-    before = {name: Path(name).read_bytes() for name in files_in(Path())}
+    before = everything()
     for out in ("old", "new/deep"):
         with pytest.raises(KeyboardInterrupt):
             microsim.run(small(), out=out, force=True, panel=True, affiliate=Interrupted)
-    assert {name: Path(name).read_bytes() for name in files_in(Path())} == before
+    assert everything() == before
     assert not Path("new").exists()
 
 
@@ -122,3 +126,58 @@ def test_the_page_is_self_contained_with_its_findings_and_charts():
     assert [line.count("L") for line in lines] == [11] * 13
     assert "<script" not in page
     assert not re.search(r'(src|href)="(?!data:)', page)
+
+
+def everything():
+    return {name: Path(name).read_bytes() for name in files_in(Path())}
+
+
+@pytest.mark.parametrize("moves", [0, 3, 7, 9])
+def test_a_replacement_that_is_cut_short_puts_the_earlier_result_back(moves, monkeypatch):
+    microsim.run(small(), out="old")
+    before, replace, count = everything(), Path.replace, itertools.count()
+
+    def interrupted(source, target):
+        replace(source, target)
+        if next(count) == moves:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        microsim.run(small(seed=2), out="old", force=True)
+    assert everything() == before
+
+
+ENDINGS = """
+import os, resource, signal, microsim
+from tests.support import small
+
+class Killed(microsim.Affiliate):
+    def liquidates(self):
+        if self.model.year == 2003:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return False
+
+microsim.run(small(), affiliate=microsim.Affiliate)
+for most in (1_000, 60_000):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (most, resource.RLIM_INFINITY))
+    for work in (microsim.run, lambda s, **o: microsim.compare(s, s | {"name": "b"}, **o)):
+        for out in ("old", "new"):
+            try:
+                work(small(), out=out, force=True)
+            except microsim.InputError as error:
+                print(error, flush=True)
+resource.setrlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+microsim.run(small(), out="old", force=True, panel=True, affiliate=Killed)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files as Unix does")
+def test_a_full_disk_or_a_kill_harms_no_result_and_leaves_none_that_looks_finished():
+    microsim.run(small(seed=2), out="old")
+    before = everything()
+    ended = python("-B", "-c", ENDINGS, env=os.environ | {"PYTHONPATH": str(ROOT)})
+    assert ended.returncode == -signal.SIGKILL, ended.stderr
+    assert ended.stdout.count("Free some space") == 8
+    assert {k: v for k, v in everything().items() if "unfinished" not in k} == before
+    assert [str(path) for path in Path().rglob("manifest.json")] == ["old/manifest.json"]

@@ -11,6 +11,7 @@ _MONTHS = (
     *("juillet july", "aout august", "septembre september", "octobre october"),
     *("novembre november", "decembre december"),
 )
+_DAY_FIRST = re.compile(r"(\d\d)/(\d\d)/(19\d\d|20\d\d)")
 _TIME = re.compile(r"[t ]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?(z|utc|[+-]\d\d:?\d\d|[ap]m)?$")
 _DAY_ZERO = date(1899, 12, 30)  # Of spreadsheets' serial numbers.
 _YEARS = range(1700, 3000)
@@ -21,6 +22,9 @@ def years_of(text: str, centuries: range, has_serials: bool) -> set[int]:
 
     A year of two digits stands for each year of `centuries` that ends with them.
     """
+    if usual := _DAY_FIRST.fullmatch(text):  # Most dates, and the quickest to read.
+        with suppress(ValueError):
+            return {date(int(usual[3]), int(usual[2]), int(usual[1])).year}
     text = _TIME.sub("", text if text.isascii() and text[-1].isdigit() else plain(text)).lower()
     if serial := re.fullmatch(r"([0-9]{3,5})(?:[.,][0-9]+)?", text):
         number = int(serial[1])

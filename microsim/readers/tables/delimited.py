@@ -4,7 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
@@ -17,51 +19,50 @@ from microsim.readers.tables.grid import (
     Score,
     cells_of,
     check_width,
-    computed,
     trimmed,
 )
-from microsim.scenario.encodings import as_utf8
+from microsim.scenario.encodings import Text, text_of, utf8_of_windows
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-_HEAD_BYTES = 2_000_000
+_PIECE = 4_000_000
+
+_Parsed: TypeAlias = tuple[pl.DataFrame, pl.Series, pl.Series]
+"""The cells, and the width and the line of each row."""
 
 
 def read_delimited(content: bytes, source: str, score: Score) -> Grid:
     """The grid of a text file. Its separator is the one under which a header shows."""
-    utf8, encoding = as_utf8(content, source)
-    if b"\r" in utf8 and _has_lone_returns(utf8):
-        utf8 = re.sub(rb"\r+\n|\r", b"\n", utf8)
-    head = [line.decode(errors="ignore") for line in utf8[:_HEAD_BYTES].splitlines()[:HEAD]]
+    text = text_of(content, source)
+    if b"\r" in text.content and _has_lone_returns(text.content):
+        text = text._replace(content=re.sub(rb"\r+\n|\r", b"\n", text.content))
+    first_lines = text.content[:_PIECE].splitlines()[:HEAD]
+    head = [line.decode(text.codec, "ignore") for line in first_lines]
     if not "".join(head).strip():
         raise InputError(f"{source}: the file is empty, or its first {HEAD} lines are.")
     separator = _separator(head, score)
-    head_widths = [len(_split(line, separator)) for line in head]
-    width = max(head_widths)
+    width = max(len(_split(line, separator)) for line in head)
     check_width(width, source)
-
-    lines = None
-    if separator != " " and (b'"' not in utf8 or _is_well_quoted(utf8, separator)):
-        cells, widths = _with_polars(utf8, separator, width, head_widths[0])
-    else:
-        cells, widths, lines = _with_python(utf8, separator, width, source)
+    parsed = None if separator == " " else _with_polars(text, separator, width)
+    cells, widths, lines = parsed or _with_python(text, separator, width, source)
     return Grid(
         source,
-        f"{encoding} text split by {_SEPARATORS[separator]}",
+        f"{text.encoding} text split by {_SEPARATORS[separator]}",
         cells,
-        pl.int_range(1, cells.height + 1, dtype=pl.UInt32, eager=True) if lines is None else lines,
-        widths=widths,
+        lines,
+        widths=widths if (widths != width).any() else None,
         decimal="point" if separator in ", " else None,
     )
 
 
-def _has_lone_returns(utf8: bytes) -> bool:
-    return any(
-        ((part[:-1] == ord("\r")) & (part[1:] != ord("\n"))).any() for part in _parts(utf8, 1)
-    ) or utf8.endswith(b"\r")
+def _has_lone_returns(content: bytes) -> bool:
+    parts = _parts(content, overlap=1)
+    return content.endswith(b"\r") or any(
+        ((part[:-1] == ord("\r")) & (part[1:] != ord("\n"))).any() for part in parts
+    )
 
 
 def _parts(content: bytes, overlap: int = 0) -> Iterator[np.ndarray]:
-    """The bytes, in pieces that fit in the processor's cache."""
+    """The bytes, in parts that fit in the processor's cache."""
     every, step = np.frombuffer(content, np.uint8), 1 << 18
     return (every[first : first + step + overlap] for first in range(0, len(every), step))
 
@@ -85,55 +86,73 @@ def _separator(head: list[str], score: Score) -> str:
     return space if scores[space] >= HEADER_SCORE and lines_with[commonest] < 3 else commonest
 
 
+def _with_polars(text: Text, separator: str, width: int) -> _Parsed | None:
+    """In pieces, so that one is recoded while another is split. None if the quotes are unusual."""
+    is_plain = _starts_plainly(text.content, separator, width) and text.content.isascii()
+    ends = [0, len(text.content)] if is_plain and b'"' not in text.content else [0]
+    while ends[-1] < len(text.content):
+        ends.append(text.content.find(b"\n", ends[-1] + _PIECE) + 1 or len(text.content))
+
+    def parse(first: int, end: int) -> tuple[pl.DataFrame, pl.Series] | None:
+        piece = text.content[first:end]
+        utf8 = piece if text.codec == "UTF-8" else utf8_of_windows(piece)
+        return _piece(utf8, separator, width)
+
+    with ThreadPoolExecutor(min(pl.thread_pool_size(), 4)) as threads:
+        each = threads.map(parse, ends, ends[1:]) if len(ends) > 2 else [parse(*ends)]
+        pieces = [piece for piece in each if piece]
+    if len(pieces) < len(ends) - 1:
+        return None
+    cells, widths = pl.concat(p[0] for p in pieces), pl.concat(p[1] for p in pieces)
+    return cells, widths, pl.int_range(1, cells.height + 1, dtype=pl.UInt32, eager=True)
+
+
+def _piece(utf8: bytes, separator: str, width: int) -> tuple[pl.DataFrame, pl.Series] | None:
+    """The cells of some lines, and their number on each, which polars does not tell."""
+    quote, mark = '"' if b'"' in utf8 else None, rf"\x{ord(separator):02x}"
+    cell = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
+    if quote and not _lines(utf8).str.contains(rf"^{cell}(?:{mark}{cell})*$").all():
+        return None
+    cells = _cells(utf8, separator, quote, width)
+    count = sum(np.count_nonzero(part == ord(separator)) for part in _parts(utf8))
+    if quote or cells[:, -1].has_nulls() or count != cells.height * (width - 1):
+        lines = _lines(utf8).str.replace_all('"[^"]*"', "") if quote else _lines(utf8)
+        widths = lines.str.count_matches(separator, literal=True) + 1
+    else:
+        widths = pl.repeat(width, cells.height, dtype=pl.UInt32, eager=True)
+    needs_trim = quote or b" " in utf8 or b"\t" in utf8 or not utf8.isascii()
+    return trimmed(cells) if needs_trim else cells, widths
+
+
 def _lines(utf8: bytes) -> pl.Series:
-    return _parsed(b"line\n" + utf8, "\0", None).to_series().slice(1).fill_null("")
+    return _cells(utf8, "\0", None, 1).to_series().fill_null("")
 
 
-def _parsed(utf8: bytes, separator: str, quote: str | None) -> pl.DataFrame:
-    return pl.read_csv(
-        utf8,
-        has_header=False,
+def _starts_plainly(utf8: bytes, separator: str, width: int) -> bool:
+    """Whether polars can take the number of columns from the first line."""
+    line = utf8[: utf8.find(b"\n", 0, _PIECE) + 1]
+    return line[:2].isalpha() and b'"' not in line and line.count(ord(separator)) == width - 1
+
+
+def _cells(utf8: bytes, separator: str, quote: str | None, width: int) -> pl.DataFrame:
+    names, has_header = [str(n) for n in range(width)], not _starts_plainly(utf8, separator, width)
+    cells = pl.read_csv(
+        separator.join(names).encode() + b"\n" + utf8 if has_header else utf8,
+        has_header=has_header,
         separator=separator,
         quote_char=quote,
         infer_schema=False,
         truncate_ragged_lines=True,
     )
+    cells.columns = names
+    return cells
 
 
-def _is_well_quoted(utf8: bytes, separator: str) -> bool:
-    """Whether quotes only ever enclose whole cells, within a line."""
-    mark = rf"\x{ord(separator):02x}"
-    cell = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
-    return computed(_lines(utf8), pl.first().str.contains(rf"^{cell}(?:{mark}{cell})*$")).all()
-
-
-def _with_polars(
-    utf8: bytes, separator: str, width: int, first_width: int
-) -> tuple[pl.DataFrame, pl.Series | None]:
-    """Polars takes the width from the first line, and does not tell a short or a long one."""
-    quote = '"' if b'"' in utf8 else None
-    ruler = b"" if first_width == width else separator.join("x" * width).encode() + b"\n"
-    cells = _parsed(ruler + utf8, separator, quote).slice(bool(ruler))
-    cells.columns = [str(n) for n in range(cells.width)]
-    widths = None
-    if quote or cells[:, -1].has_nulls() or _count(utf8, separator) != cells.height * (width - 1):
-        line = pl.first().str.replace_all('"[^"]*"', "") if quote else pl.first()
-        widths = computed(_lines(utf8), line.str.count_matches(separator, literal=True) + 1)
-    has_spaces = any(space in utf8 for space in (b" ", b"\t")) or not utf8.isascii()
-    return trimmed(cells) if quote or has_spaces else cells, widths
-
-
-def _count(utf8: bytes, mark: str) -> int:
-    return sum(int(np.count_nonzero(part == ord(mark))) for part in _parts(utf8))
-
-
-def _with_python(
-    utf8: bytes, separator: str, width: int, source: str
-) -> tuple[pl.DataFrame, pl.Series, pl.Series]:
+def _with_python(text: Text, separator: str, width: int, source: str) -> _Parsed:
     lines, widths = list[int](), list[int]()
 
     def rows() -> Iterator[list[str]]:
-        for line, row in _records(utf8, separator, source):
+        for line, row in _records(text, separator, source):
             lines.append(line)
             widths.append(len(row))
             yield row
@@ -141,13 +160,13 @@ def _with_python(
     return cells_of(rows(), width), pl.Series(widths), pl.Series(lines)
 
 
-def _records(utf8: bytes, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+def _records(text: Text, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
     """Each row, with the line on which it starts."""
-    text = io.TextIOWrapper(io.BytesIO(utf8), "utf-8")
+    file = io.TextIOWrapper(io.BytesIO(text.content), text.codec)
     if separator == " ":
-        yield from enumerate(map(str.split, text), start=1)
+        yield from enumerate(map(str.split, file), start=1)
         return
-    reader, line = csv.reader(text, delimiter=separator, strict=True, skipinitialspace=True), 1
+    reader, line = csv.reader(file, delimiter=separator, strict=True, skipinitialspace=True), 1
     fix = 'Check its quotes: a quoted cell ends with one, and writes any inside it as "".'
     try:
         for row in reader:

@@ -1,6 +1,5 @@
 """Tables whose columns have types: frames and Parquet files."""
 
-import io
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -36,13 +35,18 @@ def grid_of(frame: pl.DataFrame, source: str, form: str = "frame") -> Grid:
 
 def read_parquet(content: bytes, source: str) -> Grid:
     """The grid of a Parquet file."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq  # Polars's own reader can panic on a damaged file.
+
     try:
-        scan = pl.scan_parquet(io.BytesIO(content))
-        count = scan.select(pl.len()).collect().item() * len(scan.collect_schema())
+        file = pq.ParquetFile(pa.BufferReader(content))
+        count = file.metadata.num_rows * file.metadata.num_columns
         fix = "Keep the columns that are needed, or a sample of the rows, with weights."
         check_memory(_BYTES_PER_CELL * count, f"Reading {source}", fix)
-        frame = as_polars(scan.collect(), source)
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        table = file.read()
+        table.validate(full=True)
+        frame = as_polars(pl.DataFrame(table), source)
+    except (pa.ArrowException, pl.exceptions.PolarsError, OSError, UnicodeError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{source} cannot be read as Parquet ({cause}). Write it again.") from None
     return grid_of(frame, source, "Parquet")

@@ -65,9 +65,14 @@ def cells_of(rows: Iterable[Sequence[str]], width: int) -> pl.DataFrame:
 
 def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
     """With no spaces around text, and null where none is left."""
-    text = pl.col(pl.String).str.strip_chars()
-    only_text = pl.when(text.str.len_bytes() > 0).then(text)
-    return cells.lazy().with_columns(only_text).collect(engine="streaming")
+    texts = (column for column in cells.get_columns() if column.dtype == pl.String)
+    return cells.with_columns(_trimmed(column) for column in texts)
+
+
+def _trimmed(cells: pl.Series) -> pl.Series:
+    text = cells.str.strip_chars()
+    is_empty = text.str.len_bytes() == 0
+    return text.set(is_empty.fill_null(True), None) if is_empty.any() else text
 
 
 def computed(cells: pl.Series, expression: pl.Expr) -> pl.Series:

@@ -47,7 +47,8 @@ class Form:
         for name, theirs in given.items():
             if (header_key(theirs) or theirs) == (header_key(header) or header):
                 return name
-        return column_named(header, [name for name in self.columns if name not in given])
+        usual = column_named(header)
+        return usual if usual in self.columns and usual not in given else None
 
     def score(self, row: Sequence[str]) -> int:
         """The number of our columns that a row names."""

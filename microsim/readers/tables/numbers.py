@@ -52,10 +52,11 @@ def if_plain(cells: pl.Series) -> tuple[pl.Series, str | None] | None:
     if len(cells) <= _SAMPLE:
         return None
     clues = readings_of(cells.drop_nulls().head(_SAMPLE)).clues
-    if len(clues) > 1 or (not clues and computed(cells, pl.first().str.contains("[.,]")).any()):
+    if len(clues) > 1:
         return None
     mark = clues.pop() if clues else None
-    values = _under(cells, mark or "point")
+    whole = pl.first().cast(pl.Int64, strict=False).cast(pl.Float64)
+    values = _under(cells, mark) if mark else computed(cells, whole)
     return (values, mark) if values.null_count() == cells.null_count() else None
 
 
@@ -68,10 +69,10 @@ def _under(cells: pl.Series, mark: str) -> pl.Series:
         .str.replace(r"^[−–]\s*", "-")
     )
     percent = pl.when(cell.str.ends_with("%")).then(100).otherwise(1)
-    ways = [_written(cell, mark), _written(tidy, mark) / percent]
+    ways = [cell.cast(pl.Float64, strict=False), _written(tidy, mark, f"{_SPACES},.€") / percent]
     head = cells.drop_nulls().head(_SAMPLE)
-    if mark == "point" and not head.cast(pl.Float64, strict=False).has_nulls():
-        ways.insert(0, cell.cast(pl.Float64, strict=False))
+    if mark == "comma" or head.cast(pl.Float64, strict=False).has_nulls():
+        ways[0] = _written(cell, mark, head.str.join("").item())
     values = computed(cells, ways[0])
     for way in ways[1:]:
         if values.null_count() > cells.null_count():
@@ -84,13 +85,16 @@ def _under(cells: pl.Series, mark: str) -> pl.Series:
     )
 
 
-def _written(cell: pl.Expr, mark: str) -> pl.Expr:
+def _written(cell: pl.Expr, mark: str, sample: str) -> pl.Expr:
+    """The numbers that use no other signs than those of a sample."""
     decimal, thousands = MARKS[mark], MARKS[_OTHER[mark]]
-    grouped = "|".join(
-        f"[1-9][0-9]{{0,2}}(?:[{between}][0-9]{{3}})+" for between in (_SPACES, thousands)
-    )
+    groupings = (_SPACES, thousands) if thousands in sample else (_SPACES,)
+    grouped = "|".join(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in groupings)
     digits = f"(?:(?:[0-9]+|{grouped})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
     is_number = cell.str.contains(f"^[+-]?{digits}(?:[eE][+-]?[0-9]+)?(?:[{_SPACES}]?€)?$")
-    dropped = [*_SPACES, "€", thousands]
-    bare = cell.str.replace_many([decimal, *dropped], [".", *[""] * len(dropped)])
+    bare = cell.str.strip_chars_end(f"{_SPACES}€") if "€" in sample else cell
+    for sign in (sign for sign in _SPACES + thousands if sign in sample):
+        bare = bare.str.replace_all(sign, "", literal=True)
+    if mark == "comma":
+        bare = bare.str.replace(decimal, ".", literal=True)
     return pl.when(is_number).then(bare.cast(pl.Float64, strict=False))

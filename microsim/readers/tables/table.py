@@ -93,10 +93,10 @@ class Table:
         cells = self._cells(column, optional)
         is_text = cells.dtype == pl.String
         values = self._parsed(column, optional) if is_text else cells.cast(pl.Float64)
-        has_sign = computed(cells, pl.first().str.ends_with("%")) if is_text else cells.is_null()
-        if not rate:
+        has_sign = cells.str.ends_with("%") if is_text else cells.is_null()
+        if not rate and is_text and has_sign.any():
             self.refuse(has_sign & values.is_not_null(), column, "cannot be a percentage here.")
-        elif "%" in self.headers[column]:
+        elif rate and "%" in self.headers[column]:
             values = self._percentages(column, values, has_sign)
         ends = values.min(), values.max()
         if all(end is None or low <= end <= high for end in ends):  # type: ignore[operator]
@@ -233,8 +233,12 @@ class Table:
 def by_value(cells: pl.Series, code_of: Callable[[str], int | None]) -> pl.Series:
     """A whole number for each cell of text, worked out once for each distinct text."""
     texts = cells.head(_SAMPLE).drop_nulls().unique()
-    places = computed(cells, pl.first().cast(pl.Enum(texts), strict=False).to_physical())
-    if places.null_count() > cells.null_count():
+    places = _places(cells, texts) if len(texts) < _SAMPLE / 10 else None
+    if places is None or places.null_count() > cells.null_count():
         texts = computed(cells, pl.first().drop_nulls().unique())
-        places = computed(cells, pl.first().cast(pl.Enum(texts)).to_physical())
+        places = _places(cells, texts)
     return pl.Series([*map(code_of, texts), None], dtype=pl.Int64).gather(places)
+
+
+def _places(cells: pl.Series, texts: pl.Series) -> pl.Series:
+    return computed(cells, pl.first().cast(pl.Enum(texts), strict=False).to_physical())

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from microsim.vocabulary import SEXES, STATUSES
 
@@ -54,6 +55,7 @@ UNITS = "€|euros?|eur|ans?|years?|points?|pts"
 _UNIT_OF_HEADER = re.compile(rf"[\s_(\[]+(?:(?:en|in)\s+)?(?:{UNITS}|%)[)\]]?$|[€%]$")
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """In lower case, with no accents and single spaces."""
     letters = unicodedata.normalize("NFKD", text).casefold()
@@ -71,11 +73,12 @@ def header_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", plain(text))
 
 
-def column_named(header: str, columns: Iterable[str]) -> str | None:
+@lru_cache(maxsize=4096)
+def column_named(header: str) -> str | None:
     """The one of our columns that a header stands for, with or without a unit after it."""
     keys = (header_key(header), header_key(_UNIT_OF_HEADER.sub("", plain(header))))
     found = [_COLUMN_OF_KEY[key] for key in keys if key in _COLUMN_OF_KEY]
-    return found[0] if found and found[0] in columns else None
+    return found[0] if found else None
 
 
 def spellings(words: Iterable[str]) -> Mapping[str, str]:

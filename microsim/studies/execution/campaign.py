@@ -19,6 +19,7 @@ from microsim.scenario.functions import names_of
 from microsim.studies.execution.checkpoint import Checkpoint, checkpoint_in, refusal_to_mix
 from microsim.studies.execution.tasks import Failure, Job, Tables
 from microsim.studies.execution.workers import Workers, workers_for
+from microsim.studies.projection import run_bytes, warm_up
 
 _HOPELESS = 30  # A study stops if this many runs fail before one succeeds.
 
@@ -60,20 +61,22 @@ def campaign(
     count: int,
     study: Mapping[str, Any],
     execution: Execution,
-    warm_up: Callable[[], None],
+    inputs: Inputs,
+    expected: bool,
 ) -> Iterator[tuple[Checkpoint, dict[int, str]]]:
     """The runs from 1 to `count`, and the error of each that failed.
 
-    The saved runs are dropped only if the block ends well. `warm_up` loads the engine, so that
-    local workers do not each compile it.
+    The saved runs are dropped only if the block ends well. `inputs` are those of a typical run.
     """
     with (
         TemporaryDirectory(prefix="microsim-") as spare,
         checkpoint_in(execution.folder or Path(spare), study, execution.restart) as checkpoint,
     ):
-        with workers_for(execution.workers, execution.scheduler) as workers:
-            if execution.scheduler is None:
-                warm_up()
+        with workers_for(
+            execution.workers, execution.scheduler, run_bytes(inputs, expected)
+        ) as workers:
+            if execution.scheduler is None:  # So that the workers do not each compile the engine.
+                warm_up(inputs, expected)
             if checkpoint.done:
                 _refuse_other_results(job, checkpoint, workers)
                 execution.on_resume(sum(run <= count for run in checkpoint.done))

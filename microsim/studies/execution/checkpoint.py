@@ -4,6 +4,7 @@ The folder holds `study.json` and some parts. A part is a folder of Parquet tabl
 first and last run, which appears whole or not at all.
 """
 
+import io
 import json
 import shutil
 import time
@@ -52,9 +53,9 @@ class Checkpoint:
         draft.mkdir()
         for name in {name for _, tables in held for name in tables}:
             frames = [tables[name] for _, tables in held if name in tables]
-            pl.concat(frames, rechunk=True).write_parquet(
-                draft / f"{name}.parquet", compression="lz4", statistics=False
-            )
+            content = io.BytesIO()  # Polars would report a full disk as a malformed file.
+            pl.concat(frames).rechunk().write_parquet(content, compression="lz4", statistics=False)
+            (draft / f"{name}.parquet").write_bytes(content.getbuffer())
         (draft / "runs.json").write_text(json.dumps(runs), "utf-8")
         self._parts[draft.rename(self.folder / f"runs-{runs[0]}-{runs[-1]}")] = runs
         self.done.update(runs)

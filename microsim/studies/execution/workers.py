@@ -14,6 +14,7 @@ import cloudpickle
 import loky
 
 from microsim.errors import InputError
+from microsim.limits import check_memory, machine_memory
 from microsim.studies.execution import tasks
 from microsim.studies.execution.tasks import Failure, Job, Outcome
 
@@ -21,12 +22,13 @@ Outcomes: TypeAlias = Generator[tuple[int, Outcome], None, None]
 Workers: TypeAlias = Callable[[Job, Iterable[int]], Outcomes]
 """Does some runs of a job, and gives each one's number and outcome as it finishes."""
 
+_PROCESS_BYTES = 400_000_000
 DIED = Failure("Its worker died, perhaps for want of memory. Lower the scale, or the workers.")
 
 
 @contextmanager
-def workers_for(count: int | None, scheduler: str | None) -> Iterator[Workers]:
-    """By default, a process for each core."""
+def workers_for(count: int | None, scheduler: str | None, run_bytes: float) -> Iterator[Workers]:
+    """By default, a process for each core, or as many as the memory holds."""
     if scheduler is not None:
         if count is not None:
             raise InputError("A scheduler has its own workers. Give --workers or --scheduler.")
@@ -35,9 +37,12 @@ def workers_for(count: int | None, scheduler: str | None) -> Iterator[Workers]:
         with cluster_at(scheduler) as cluster:
             yield cluster
         return
-    count = loky.cpu_count() if count is None else count
+    each = _PROCESS_BYTES + run_bytes
+    if count is None:
+        count = max(min(loky.cpu_count(), int(machine_memory() // each)), 1)
     if isinstance(count, bool) or not isinstance(count, int) or not 1 <= count <= 1024:
         raise InputError(f"workers is {count}. Write a whole number from 1 to 1024.")
+    check_memory(count * each, f"A study on {count} workers", "Lower the scale, or the workers.")
     if count == 1:
         yield in_this_process
         return

@@ -1,0 +1,61 @@
+"""The memory that a run will need, estimated before any of it is taken."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from microsim.affiliates.opening import opening_contributors, opening_people
+from microsim.affiliates.store import row_bytes, unused_columns
+from microsim.errors import InputError
+from microsim.limits import MAX_AGENTS, check_memory
+from microsim.readers.inputs import Inputs
+from microsim.scenario.surprise import NO_SURPRISE
+from microsim.scheme.recruitment import Recruitment
+
+FEWER_AGENTS = "Lower the scale (agents per real person), or the number or growth of contributors."
+
+_CAREER, _LIFE = 40, 55  # Years from entry to liquidation, and to death.
+
+
+class Agents(NamedTuple):
+    """Rough counts of a run's agents."""
+
+    at_most: float
+    """Alive at one time."""
+    in_all: float
+    row_bytes: int
+
+    def memory(self, keeps_lives: bool) -> float:
+        """The bytes that they take in the engine."""
+        return self.row_bytes * (self.in_all if keeps_lives else self.at_most)
+
+
+def agents_of(inputs: Inputs) -> Agents:
+    """From the opening population and the entrants that the scenario's targets call for."""
+    scenario, contributors = inputs.assumptions, opening_contributors(inputs)
+    recruitment, entrants = Recruitment(scenario, contributors), []
+    for year in scenario.horizon:
+        contributors *= 1 - 1 / _CAREER
+        entrants.append(recruitment.entrants(year, contributors, NO_SURPRISE))
+        contributors += entrants[-1]
+    opening, years = opening_people(inputs), np.arange(scenario.years)
+    living = opening * (1 - years / _LIFE).clip(0) + np.convolve(entrants, np.ones(_LIFE))[years]
+    unused = unused_columns(inputs.features, inputs.member_file is not None)
+    return Agents(
+        living.max() * scenario.scale,
+        (opening + sum(entrants)) * scenario.scale,
+        row_bytes(unused, inputs.features.best_years),
+    )
+
+
+def check_room(inputs: Inputs, keeps_lives: bool) -> None:
+    """Refuse a run that is past the limit, or that the machine cannot hold."""
+    agents = agents_of(inputs)
+    if not agents.in_all < MAX_AGENTS:
+        raise InputError(
+            f"About {agents.in_all:.2g} agents would live in the run, and the limit is "
+            f"{MAX_AGENTS:,}. {FEWER_AGENTS}"
+        )
+    check_memory(agents.memory(False), f"A run with {agents.at_most:,.0f} agents", FEWER_AGENTS)
+    fix = "Write them to a folder with `out`, leave them out with people=False, or lower the scale."
+    check_memory(agents.memory(keeps_lives), f"Keeping {agents.in_all:,.0f} lives", fix)

@@ -1,0 +1,59 @@
+"""Faults seen in similar tools, where no test of the feature itself already guards against them."""
+
+import gc
+import sys
+
+import numpy as np
+
+import microsim
+from tests.support import assert_close, members, small
+
+
+def test_three_years_give_three_rows_and_the_last_has_the_final_reserves():
+    model = microsim.PensionModel(small(years=3))
+    model.run_model()
+    years = microsim.Result.from_model(model).years
+    assert years["year"].to_list() == [2001, 2002, 2003]
+    assert years["reserves"][-1] == model.scheme.reserves != years["reserves"][-2]
+
+
+def test_two_hundred_runs_leave_no_more_objects_than_twenty():
+    held = []
+    for runs in (range(20), range(20, 200)):
+        for replication in runs:
+            microsim.run(small(years=1), replication=replication, scale=0.05, threads=1)
+        gc.collect()
+        held.append(sys.getallocatedblocks())
+    assert held[1] - held[0] < 180 * 20  # A model that stayed would hold thousands.
+
+
+def rows_stepped(scenario, **options):
+    model = microsim.PensionModel(scenario, **options)
+    store, rows = model._people.population.store, 0
+    while model.running:
+        model.step()
+        rows += store.blocks.size[store.in_use()].sum()
+    return rows, store.people.points.size
+
+
+def test_four_times_the_people_step_four_times_the_rows():
+    few, many = (rows_stepped(small(), scale=scale)[0] for scale in (50, 200))
+    assert_close(many / few, 4, 0.02)
+
+
+def test_large_ids_take_no_more_room_than_small_ones():
+    ids = ["1", "2", "1000000000000", "007", "7"]
+    large, plain = (rows_stepped(small(), members=f) for f in (members(5, id=ids), members(5)))
+    assert large[1] == plain[1]
+
+
+def test_dated_values_that_end_before_the_horizon_make_no_jump():
+    dated = small(
+        economy__prices={"2000": 0.01, "2003": 0.04},
+        scheme__call_rate={"2000": 1.0, "2003": 1.25},
+        scheme__ceiling={"2000": 40_000, "2003": 50_000},
+    )
+    years = microsim.run(dated, expected=True).years[2:]
+    assert set(years["call_rate"]) == {1.25}
+    assert_close(years["price_index"].pct_change()[1:], 0.04)
+    assert_close(years["ceiling"], 50_000 * 1.02 ** np.arange(10))
