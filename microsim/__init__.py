@@ -11,7 +11,7 @@ from microsim.version import __version__
 
 if TYPE_CHECKING:
     from microsim.affiliates.agent import Affiliate
-    from microsim.api import calibrate, career, compare, montecarlo, run, sensitivity, solve
+    from microsim.api import calibrate, career, compare, load, montecarlo, run, sensitivity, solve
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
@@ -40,6 +40,7 @@ __all__ = [
     "calibrate",
     "career",
     "compare",
+    "load",
     "montecarlo",
     "run",
     "sensitivity",
@@ -60,7 +61,7 @@ _HOMES = {
     "Sensitivity": "microsim.studies.sensitivity",
     "Solution": "microsim.studies.solving",
     **dict.fromkeys(
-        ("calibrate", "career", "compare", "montecarlo", "run", "sensitivity", "solve"),
+        ("calibrate", "career", "compare", "load", "montecarlo", "run", "sensitivity", "solve"),
         "microsim.api",
     ),
 }

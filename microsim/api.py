@@ -48,6 +48,8 @@ def run(
     panel: bool | int = False,
     out: str | Path | None = None,
     force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
 ) -> Result:
     """Project a scenario.
 
@@ -69,6 +71,8 @@ def run(
         panel: True keeps a row for each affiliate and year; a number N, for every Nth year.
         out: A folder to write the result to. By default nothing is written.
         force: Replace the result that is already in `out`.
+        lang: The language of the report in `out`: `"en"` or `"fr"`.
+        xlsx: Add a workbook to `out`.
 
     Raises:
         InputError: With the file, the key and the fix, if an input cannot be used.
@@ -76,7 +80,7 @@ def run(
     given = {"seed": seed, "replication": replication, "scale": scale, "risk.run": run}
     inputs = prepare(scenario, overrides, given, members, steering)
     options = Options(threads, expected, affiliate, people, panel)
-    if folder := _folder(out, inputs.assumptions.name, force):
+    if folder := _folder(out, inputs.assumptions.name, force, lang, xlsx):
         # The chart libraries are slow to load, and only a folder needs them.
         from microsim.report.run import project_into
 
@@ -96,6 +100,8 @@ def compare(
     members: "Frame | None" = None,
     out: str | Path | None = None,
     force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
 ) -> Comparison:
     """Find what each reform costs each person. Arguments shared with `run` apply to every scenario.
 
@@ -108,7 +114,7 @@ def compare(
     given = {"seed": seed, "replication": replication, "scale": scale}
     scenarios = [prepare(each, overrides, given, members) for each in (base, *reforms)]
     comparison = Comparison(scenarios, [by] if isinstance(by, str) else by)
-    if folder := _folder(out, "compare", force):
+    if folder := _folder(out, "compare", force, lang, xlsx):
         from microsim.report.comparison import compare_into
 
         compare_into(folder, comparison, threads)
@@ -132,6 +138,7 @@ def solve(
     runs: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    compare: bool = False,
     expected: bool = False,
     seed: int | None = None,
     scale: float | None = None,
@@ -140,6 +147,8 @@ def solve(
     members: "Frame | None" = None,
     out: str | Path | None = None,
     force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
 ) -> Solution:
     """Find the value of each lever, on its own, that just meets one goal.
 
@@ -152,6 +161,7 @@ def solve(
         from_year: The reform's first year. By default, the first that is projected.
         until_year: Its last year. By default, it has none.
         probability: Meet the goal in this share of the `runs` (by default 200) of `montecarlo`.
+        compare: Then find who pays for each reform.
 
     Raises:
         InputError: If an input cannot be used, or if the goal is out of reach within the bounds.
@@ -159,15 +169,20 @@ def solve(
     given = {"seed": seed, "scale": scale}
     base = prepare(scenario, overrides, given, members)
     rival = None if same_saving_as is None else prepare(same_saving_as, overrides, given, members)
-    levers, folder = read_levers(vary, from_year, until_year), _folder(out, "solve", force)
+    levers, folder = (
+        read_levers(vary, from_year, until_year),
+        _folder(out, "solve", force, lang, xlsx),
+    )
     years_of = solving.projector(expected, threads, lambda: None)
     goal = goal_of(base, years_of, no_deficit_until, reserve_years, at, rival, no_exhaustion_until)
     with chance_of(base, probability, runs, expected, workers, scheduler) as chance:
         solution = solving.solve(base, levers, goal, years_of, expected, chance)
+    if compare:
+        solution._to_compare()._run(threads)
     if folder:
         from microsim.report.solution import write_solution
 
-        write_solution(folder, solution, None, expected)
+        write_solution(folder, solution, expected)
     return solution
 
 
@@ -185,6 +200,8 @@ def montecarlo(
     steering: FunctionsLike | Sequence[FunctionsLike | None] | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
     restart: bool = False,
 ) -> MonteCarlo:
     """Run scenarios under their risks, on the same draws. Other arguments are those of `run`.
@@ -209,7 +226,7 @@ def montecarlo(
     ]
     study = MonteCarlo(given, runs, expected, affiliate)
     execution = Execution(workers, scheduler, restart=restart)
-    if folder := _folder(out, "montecarlo", force):
+    if folder := _folder(out, "montecarlo", force, lang, xlsx):
         from microsim.report.stochastic import montecarlo_into
 
         montecarlo_into(folder, study, execution)
@@ -239,6 +256,8 @@ def sensitivity(
     steering: FunctionsLike | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
     restart: bool = False,
 ) -> Sensitivity:
     """Find which assumptions drive some figures. Other arguments are those of `montecarlo`.
@@ -258,7 +277,7 @@ def sensitivity(
     asked, levers = [figures] if isinstance(figures, str) else figures, read_levers(vary, from_year)
     study = Sensitivity(inputs, levers, method, asked, samples, replications, expected)
     execution = Execution(workers, scheduler, restart=restart)
-    if folder := _folder(out, "sensitivity", force):
+    if folder := _folder(out, "sensitivity", force, lang, xlsx):
         from microsim.report.sensitivity import sensitivity_into
 
         sensitivity_into(folder, study, execution)
@@ -285,6 +304,8 @@ def career(
     steering: FunctionsLike | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
 ) -> Career:
     """Follow one salary history through a scenario's rules. Other arguments are those of `run`.
 
@@ -301,7 +322,7 @@ def career(
     """
     inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, None, steering)
     details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
-    person, folder = person_of(inputs, salaries, details), _folder(out, "career", force)
+    person, folder = person_of(inputs, salaries, details), _folder(out, "career", force, lang, xlsx)
     found = Career(inputs, person)
     if folder:
         from microsim.report.career import write_career
@@ -311,7 +332,12 @@ def career(
 
 
 def calibrate(
-    targets: str | Path, *, out: str | Path | None = None, force: bool = False
+    targets: str | Path,
+    *,
+    out: str | Path | None = None,
+    force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
 ) -> Calibration:
     """Fit a scenario to published figures.
 
@@ -324,7 +350,7 @@ def calibrate(
         InputError: If the file cannot be used, or if its targets cannot all be met.
     """
     problem = read_problem(targets)
-    folder = _folder(out, problem.path.stem, force)
+    folder = _folder(out, problem.path.stem, force, lang, xlsx)
     calibration = fit(problem)
     if folder:
         from microsim.report.calibration import write_calibration
@@ -333,5 +359,22 @@ def calibrate(
     return calibration
 
 
-def _folder(out: str | Path | None, name: str, force: bool) -> ResultFolder | None:
-    return None if out is None else ResultFolder(Path(out).expanduser(), name, force)
+def load(folder: str | Path) -> Any:
+    """Read a result back from its folder, as the class that its command returns.
+
+    Raises:
+        InputError: If the folder is not a finished result, or if its tables have been changed.
+    """
+    from microsim.report.loading import load_outcome
+
+    return load_outcome(Path(folder).expanduser())
+
+
+def _folder(
+    out: str | Path | None, name: str, force: bool, lang: str, xlsx: bool
+) -> ResultFolder | None:
+    if out is not None:
+        return ResultFolder(Path(out).expanduser(), name, force, lang, xlsx)
+    if xlsx or lang != "en":
+        raise InputError("lang and xlsx are those of a result folder. Name one with out=.")
+    return None

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.records import kinds_named, named
+from microsim.analysis.sums import summed
 from microsim.scheme.measures import LABELS, MEASURES
-from microsim.vocabulary import STATUSES, Floats
+from microsim.vocabulary import GROUPS, STATUSES, Floats
 
 col = pl.col
 
@@ -52,3 +53,14 @@ def cells_of_panel(panel: pl.LazyFrame) -> pl.LazyFrame:
     }
     totals = {name: col("weight") * amounts.get(name, col(name)) for name in MEASURES}
     return panel.select("year", "status", "sex", "category", "age", **totals)
+
+
+def pyramids_of(cells: pl.LazyFrame) -> pl.DataFrame:
+    """The head count of each status, for each year, sex and age at which there is someone."""
+    keys = ["year", "sex", "age"]
+    heads = {
+        group: col("heads") * (col("status") == status)
+        for group, status in zip(GROUPS, STATUSES, strict=True)
+    }
+    counted = cells.filter(col("heads") > 0).select(*keys, **heads)
+    return summed(counted, keys, list(GROUPS)).collect(engine="in-memory")

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from microsim.language import phrase
+
 col = pl.col
 
 _LONG_RUN_YEARS = 40
@@ -62,22 +64,34 @@ def missed_targets(years: pl.DataFrame) -> list[str]:
         return []
     year, most = missed.sort("excess").row(-1)
     return [
-        f"The target count of contributors is not met in {missed.height} of the years, from "
-        f"{missed['year'][0]}: it falls faster than they leave, even with no entrants. "
-        f"The shortfall is largest in {year}, with {most:,.6g} contributors too many."
+        phrase(
+            "The target count of contributors is not met in {count} of the years, from {first}: "
+            "it falls faster than they leave, even with no entrants. "
+            "The shortfall is largest in {year}, with {most:,.6g} contributors too many.",
+            count=missed.height,
+            first=missed["year"][0],
+            year=year,
+            most=most,
+        )
     ]
 
 
 def missed_balances(years: pl.DataFrame) -> list[str]:
     """Notes on the years in which no allowed correction reached a steering rule's target."""
-    notes = []
+    notes: list[str] = []
     reviews = years.filter(col("horizon_shortfall") > 0)
     if not reviews.is_empty():
         year, most = reviews.sort("horizon_shortfall").select("year", "horizon_shortfall").row(-1)
         notes.append(
-            f"At {reviews.height} of its reviews, from {reviews['year'][0]}, the horizon rule "
-            "cannot keep reserves above their floor, even with its largest correction. The "
-            f"shortfall is largest at the review of {year}: €{most:,.0f}."
+            phrase(
+                "At {count} of its reviews, from {first}, the horizon rule "
+                "cannot keep reserves above their floor, even with its largest correction. The "
+                "shortfall is largest at the review of {year}: €{most:,.0f}.",
+                count=reviews.height,
+                first=reviews["year"][0],
+                year=year,
+                most=most,
+            )
         )
     is_stopped = pl.any_horizontal(
         (col(f"{name}_rule") == "balance") & col(f"{name}_bound").is_not_null()
@@ -87,8 +101,14 @@ def missed_balances(years: pl.DataFrame) -> list[str]:
     if not deficits.is_empty():
         year, result = deficits.sort("technical_result").select("year", "technical_result").row(0)
         notes.append(
-            f"In {deficits.height} of the years, from {deficits['year'][0]}, no allowed value "
-            f"balances the year. The shortfall is largest in {year}: €{-result:,.0f}."
+            phrase(
+                "In {count} of the years, from {first}, no allowed value "
+                "balances the year. The shortfall is largest in {year}: €{most:,.0f}.",
+                count=deficits.height,
+                first=deficits["year"][0],
+                year=year,
+                most=-result,
+            )
         )
     return notes
 

@@ -13,6 +13,7 @@ from microsim.cli import terminal
 from microsim.cli.options import (
     Expected,
     Force,
+    Lang,
     Out,
     Restart,
     Scale,
@@ -22,6 +23,7 @@ from microsim.cli.options import (
     Settings,
     Threads,
     Workers,
+    Xlsx,
     read,
 )
 from microsim.errors import InputError
@@ -56,6 +58,8 @@ def run(
     scenario: ScenarioName,
     out: Out = None,
     force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
@@ -82,7 +86,9 @@ def run(
     options = Options(
         threads=threads, expected=expected, people=people, panel_every=panel_every or panel
     )
-    run_with_progress(ResultFolder(out, inputs.assumptions.name, force), inputs, options)
+    run_with_progress(
+        ResultFolder(out, inputs.assumptions.name, force, lang, xlsx), inputs, options
+    )
 
 
 @app.command()
@@ -95,6 +101,8 @@ def compare(
     ] = None,
     out: Out = None,
     force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
@@ -107,7 +115,7 @@ def compare(
     from microsim.report.folder import ResultFolder
     from microsim.studies.comparison import Comparison
 
-    folder = ResultFolder(out, f"compare-{scenarios[1].assumptions.name}", force)
+    folder = ResultFolder(out, f"compare-{scenarios[1].assumptions.name}", force, lang, xlsx)
     compare_with_progress(folder, Comparison(scenarios, by or ()), threads)
 
 
@@ -152,6 +160,8 @@ def solve(
     expected: Expected = False,
     out: Out = None,
     force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
@@ -177,7 +187,7 @@ def solve(
         same_saving_as=rival,
         no_exhaustion_until=no_exhaustion_until,
     )
-    folder = ResultFolder(out, f"solve-{base.assumptions.name}", force)
+    folder = ResultFolder(out, f"solve-{base.assumptions.name}", force, lang, xlsx)
     chance = partial(chance_of, base, probability, runs, expected, workers, scheduler)
     solve_with_progress(folder, base, levers, goal, expected, threads, compares, chance)
 
@@ -194,6 +204,8 @@ def montecarlo(
     restart: Restart = False,
     out: Out = None,
     force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
@@ -206,7 +218,7 @@ def montecarlo(
     from microsim.studies.stochastic import MonteCarlo
 
     study = MonteCarlo(given, runs, expected)
-    folder = ResultFolder(out, f"montecarlo-{'-'.join(study._scenarios)}", force)
+    folder = ResultFolder(out, f"montecarlo-{'-'.join(study._scenarios)}", force, lang, xlsx)
     montecarlo_with_progress(folder, study, Execution(workers, scheduler, restart=restart))
 
 
@@ -248,6 +260,8 @@ def sensitivity(
     restart: Restart = False,
     out: Out = None,
     force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
@@ -262,7 +276,7 @@ def sensitivity(
     from microsim.studies.sensitivity import Sensitivity
 
     study = Sensitivity(inputs, levers, method, figures or (), samples, replications, expected)
-    folder = ResultFolder(out, f"{method}-{inputs.assumptions.name}", force)
+    folder = ResultFolder(out, f"{method}-{inputs.assumptions.name}", force, lang, xlsx)
     sensitivity_with_progress(folder, study, Execution(workers, scheduler, restart=restart))
 
 
@@ -285,6 +299,8 @@ def career(
     children: Annotated[int, typer.Option(help="Their number.")] = 0,
     out: Out = None,
     force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
@@ -298,7 +314,7 @@ def career(
     details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
     person = person_of(inputs, salaries, details)
     career_with_progress(
-        ResultFolder(out, f"career-{inputs.assumptions.name}", force), inputs, person
+        ResultFolder(out, f"career-{inputs.assumptions.name}", force, lang, xlsx), inputs, person
     )
 
 
@@ -307,11 +323,13 @@ def calibrate(
     targets: Annotated[str, typer.Argument(help="A file of targets, or a bundled name.")],
     out: Out = None,
     force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
 ) -> None:
     """Fit a scenario to published figures, and write it with its gaps."""
     from microsim.cli.calibrating import calibrate_with_progress
 
-    calibrate_with_progress(targets, out, force)
+    calibrate_with_progress(targets, out, force, lang, xlsx)
 
 
 @app.command()

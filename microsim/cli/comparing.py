@@ -6,10 +6,12 @@ from functools import partial
 
 from microsim.cli import terminal
 from microsim.cli.progress import progress
+from microsim.language import speaking
 from microsim.readers.inputs import Inputs
 from microsim.report import comparison_words, solution
 from microsim.report.comparison import compare_into
 from microsim.report.folder import ResultFolder
+from microsim.report.page import Table
 from microsim.scenario.levers import Lever
 from microsim.studies import solving
 from microsim.studies.chances import Chance
@@ -23,8 +25,8 @@ def compare_with_progress(
     """Run a comparison into its folder, and print what it found."""
     with progress("Projecting", _years_of(comparison), "years") as advance:
         compare_into(folder, comparison, threads, advance)
-    _print(comparison)
-    terminal.say(f"\nReport: {folder.path / 'report.html'}")
+    with speaking(folder.lang):
+        terminal.summary(folder.path, *_found(comparison), comparison.notes)
 
 
 def solve_with_progress(
@@ -41,26 +43,25 @@ def solve_with_progress(
     with progress("Solving", None, "runs") as advance, chance_of(on_run=advance) as chance:
         years_of = solving.projector(expected, threads, advance)
         found = solving.solve(base, levers, goal_of(base, years_of), years_of, expected, chance)
-    comparison = Comparison([base, *map(base.read_again, found.reforms)]) if compares else None
-    if comparison:
+    if compares:
+        comparison = found._to_compare()
         with progress("Comparing", _years_of(comparison), "years") as advance:
             comparison._run(threads, advance)
-    solution.write_solution(folder, found, comparison, expected)
-    for sentence, file in zip(solution.sentences(found), solution.reform_files(found), strict=True):
-        terminal.say(f"{sentence}\n  {folder.path / file}")
-    terminal.notes(found.notes)
-    if comparison:
-        _print(comparison)
-    terminal.say(f"\nReport: {folder.path / 'report.html'}")
+    solution.write_solution(folder, found, expected)
+    with speaking(folder.lang):
+        files = solution.reform_files(found)
+        for sentence, file in zip(solution.sentences(found), files, strict=True):
+            terminal.say(f"{sentence}\n  {folder.path / file}")
+        if compares:
+            notes = list(dict.fromkeys([*found.notes, *comparison.notes]))
+            terminal.summary(folder.path, *_found(comparison), notes)
+        else:
+            terminal.summary(folder.path, [], [], found.notes)
 
 
 def _years_of(comparison: Comparison) -> int:
     return sum(inputs.assumptions.years for inputs in comparison._runs)
 
 
-def _print(comparison: Comparison) -> None:
-    table = comparison_words.summary_table(comparison)
-    terminal.table(table.headers, table.rows)
-    for sentence in comparison_words.sentences(comparison):
-        terminal.say(sentence)
-    terminal.notes(comparison.notes)
+def _found(comparison: Comparison) -> tuple[list[Table], list[str]]:
+    return [comparison_words.summary_table(comparison)], comparison_words.sentences(comparison)

@@ -22,6 +22,8 @@ Out = Annotated[
     typer.Option(metavar="DIR", help="The result folder. By default, a new one under results/."),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace the result that is in --out.")]
+Lang = Annotated[str, typer.Option(metavar="en|fr", help="The language of the report.")]
+Xlsx = Annotated[bool, typer.Option("--xlsx", help="Add a workbook to the result folder.")]
 Expected = Annotated[
     bool, typer.Option("--expected", help="Project each cohort's expectation, with no draws.")
 ]

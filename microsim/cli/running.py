@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from microsim.cli import terminal
 from microsim.cli.progress import progress
+from microsim.language import speaking
 from microsim.readers.inputs import Inputs
 from microsim.report import career
 from microsim.report.folder import ResultFolder
-from microsim.report.run import project_into
-from microsim.report.words import sentences, short_table, steering_sentences
+from microsim.report.money import both_euros
+from microsim.report.run import findings_in_words, project_into
+from microsim.report.words import short_table
 from microsim.studies.career.person import Person
 from microsim.studies.career.statement import Career
 from microsim.studies.projection import Options
@@ -20,12 +22,11 @@ def run_with_progress(folder: ResultFolder, inputs: Inputs, options: Options) ->
     with progress("Projecting", len(horizon), "years") as advance:
         result = project_into(folder, inputs, replace(options, on_year=advance))
 
-    terminal.say(f"{inputs.assumptions.name}, {horizon[0]}-{horizon[-1]}", "bold")
-    terminal.table(*short_table(result.years))
-    for sentence in sentences(result.findings, result.years) + steering_sentences(result.years):
-        terminal.say(sentence)
-    terminal.notes(result.notes)
-    terminal.say(f"\nReport: {folder.path / 'report.html'}")
+    with speaking(folder.lang):
+        table = short_table(result.years, both_euros(result.years)[0])
+        title = f"{inputs.assumptions.name}, {horizon[0]}-{horizon[-1]}"
+        findings = findings_in_words(result)
+        terminal.summary(folder.path, [table._replace(title=title)], findings, result.notes)
 
 
 def career_with_progress(folder: ResultFolder, inputs: Inputs, person: Person) -> None:
@@ -33,4 +34,7 @@ def career_with_progress(folder: ResultFolder, inputs: Inputs, person: Person) -
     with progress("Following", None, "years"):
         found = Career(inputs, person)
     career.write_career(folder, found)
-    terminal.summary(folder.path, career.tables(found)[:1], career.sentences(found), found.notes)
+    with speaking(folder.lang):
+        terminal.summary(
+            folder.path, career.tables(found)[:1], career.sentences(found), found.notes
+        )

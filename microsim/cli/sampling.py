@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from microsim.cli import terminal
 from microsim.cli.progress import progress
+from microsim.language import speaking
 from microsim.report import risk_words, sensitivity
 from microsim.report.folder import ResultFolder
 from microsim.report.stochastic import montecarlo_into
@@ -18,9 +19,10 @@ def montecarlo_with_progress(folder: ResultFolder, study: MonteCarlo, execution:
     """Run a stochastic study into its folder, and print what it found."""
     with _watched(folder, study._count, execution) as watched:
         montecarlo_into(folder, study, watched)
-    terminal.summary(
-        folder.path, risk_words.chances_tables(study), risk_words.sentences(study), study.notes
-    )
+    with speaking(folder.lang):
+        terminal.summary(
+            folder.path, risk_words.chances_tables(study), risk_words.sentences(study), study.notes
+        )
 
 
 def sensitivity_with_progress(
@@ -29,9 +31,10 @@ def sensitivity_with_progress(
     """Run a sensitivity study into its folder, and print what it found."""
     with _watched(folder, study._count, execution) as watched:
         sensitivity.sensitivity_into(folder, study, watched)
-    terminal.summary(
-        folder.path, sensitivity.tables(study), sensitivity.sentences(study), study.notes
-    )
+    with speaking(folder.lang):
+        terminal.summary(
+            folder.path, sensitivity.tables(study), sensitivity.sentences(study), study.notes
+        )
 
 
 @contextmanager

@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from microsim.language import tr
+
 if TYPE_CHECKING:
     from microsim.report import page
 
@@ -30,7 +32,7 @@ def complain(message: str) -> None:
 def notes(lines: Sequence[str]) -> None:
     """Print what the reader should know besides."""
     for line in lines:
-        say(f"Note: {line}", "yellow")
+        say(tr("Note: {text}", text=line), "yellow")
 
 
 def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
@@ -59,4 +61,4 @@ def summary(
     for sentence in findings:
         say(sentence)
     notes(aside)
-    say(f"\nReport: {folder / 'report.html'}")
+    say("\n" + tr("Report: {path}", path=str(folder / "report.html")))

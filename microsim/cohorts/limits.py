@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from microsim.language import joined, phrase
 from microsim.readers.inputs import Inputs
 from microsim.scenario.varying import is_ever_used
 from microsim.vocabulary import DEFERRED
@@ -23,24 +24,33 @@ def limits_of(inputs: Inputs) -> list[str]:
         else members.filter(members["status"] <= DEFERRED)["salary"].drop_nulls()
     )
     limits = {
-        "lump sums are left out, and small pensions are paid yearly": features.lump_sums,
-        "the child bonus is capped on each cohort's mean points": features.child_bonus
+        phrase("lump sums are left out, and small pensions are paid yearly"): features.lump_sums,
+        phrase("the child bonus is capped on each cohort's mean points"): features.child_bonus
         and any(cap is not None for cap in rules.child_bonus.cap.values),
-        "quarters are counted from each cohort's first jobs and mean gaps": features.quarters,
-        "behaviours are taken as settled before anyone reaches the legal age": features.behaviours,
-        "those who stop work for good are spread evenly over the liquidation law": is_ever_used(
-            careers.exit_age, None
-        ),
-        "the link between points and mortality is approximate": features.income_mortality,
-        "the minimum of points is averaged over a grid of salaries": is_ever_used(
+        phrase(
+            "quarters are counted from each cohort's first jobs and mean gaps"
+        ): features.quarters,
+        phrase(
+            "behaviours are taken as settled before anyone reaches the legal age"
+        ): features.behaviours,
+        phrase(
+            "those who stop work for good are spread evenly over the liquidation law"
+        ): is_ever_used(careers.exit_age, None),
+        phrase("the link between points and mortality is approximate"): features.income_mortality,
+        phrase("the minimum of points is averaged over a grid of salaries"): is_ever_used(
             rules.minimum_points
         ),
-        "members' own salaries are grouped in classes": len(np.unique(salaries)) > 1,
+        phrase("members' own salaries are grouped in classes"): len(np.unique(salaries)) > 1,
     }
-    return [phrase for phrase, applies in limits.items() if applies]
+    return [limit for limit, applies in limits.items() if applies]
 
 
-def notes_on(inputs: Inputs, subject: str) -> list[str]:
-    """A note that names them, if there are any."""
-    limits = limits_of(inputs)
-    return [f"In {subject}, {'; '.join(limits)}."] if limits else []
+def notes_on(inputs: Inputs, expected: bool) -> list[str]:
+    """A note that names them, if a run or its horizon rule rests on the expected projection."""
+    looks_ahead = any(inputs.assumptions.steering.horizon.years.values)
+    if not ((expected or looks_ahead) and (limits := limits_of(inputs))):
+        return []
+    listed = joined(phrase("; "), limits)
+    if expected:
+        return [phrase("In the expected projection, {limits}.", limits=listed)]
+    return [phrase("In the horizon rule's look ahead, {limits}.", limits=listed)]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
+from microsim.language import phrase
 from microsim.scenario.varying import values_in
 from microsim.vocabulary import DEFERRED, SEXES
 
@@ -58,13 +59,17 @@ def check_population(inputs: "Inputs") -> None:
     is_inherited = inputs.members_frame is None and kind_given_by not in given_by
     if is_inherited and any(given_by) and "points" not in scenario.kinds_in(scenario.start):
         inputs.notes.append(
-            "The opening `points` are read as euros, since the scheme has no points at the start. "
-            "To convert those of a points scheme, date scheme.kind after the start."
+            phrase(
+                "The opening `points` are read as euros, since the scheme has no points at the "
+                "start. To convert those of a points scheme, date scheme.kind after the start."
+            )
         )
     if not has_target and (population.target is not None or any(population.growth.values)):
         inputs.notes.append(
-            "population.entrants gives the flow of entrants in every year, "
-            "so population.growth and population.target play no part."
+            phrase(
+                "population.entrants gives the flow of entrants in every year, "
+                "so population.growth and population.target play no part."
+            )
         )
 
 
@@ -99,7 +104,10 @@ def check_features(inputs: "Inputs") -> None:
     for spell in ("unemployment", "sickness"):
         if any(getattr(free, spell).values) and spell not in features.spells:
             inputs.notes.append(
-                f"scheme.free_points.{spell} plays no part: careers.{spell}.rate is 0."
+                phrase(
+                    "scheme.free_points.{spell} plays no part: careers.{spell}.rate is 0.",
+                    spell=spell,
+                )
             )
     if (
         members is not None
@@ -107,5 +115,8 @@ def check_features(inputs: "Inputs") -> None:
         and (unknown := (members["category"] < 0).sum())
     ):
         inputs.notes.append(
-            f"No category is given for {unknown:,} of the members, so theirs is drawn."
+            phrase(
+                "No category is given for {count:,} of the members, so theirs is drawn.",
+                count=unknown,
+            )
         )

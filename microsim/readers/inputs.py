@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from microsim.language import phrase
 from microsim.readers.checks import check_ages_are_covered, check_features, check_population
 from microsim.readers.files import read_files
 from microsim.readers.improvement import adjusted
@@ -120,7 +121,11 @@ def read_inputs(
     """
     inputs = Inputs(scenario, functions=read_functions(steering or {}, scenario.assumptions))
     inputs.notes += [
-        f"steering.{name} is set in Python, by {', '.join(names)}. No scenario file holds that."
+        phrase(
+            "steering.{name} is set in Python, by {rules}. No scenario file holds that.",
+            name=name,
+            rules=", ".join(names),
+        )
         for name, names in names_of(inputs.functions).items()
     ]
     read_files(inputs, members, earlier)

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.readers.life_columns import (
     KEYS,
     Column,
@@ -150,7 +151,7 @@ def _per(
         return 1
     per = said or given or per_of(header.above)
     if per is None and values.max() > 10_000 and np.median(values) > 1:
-        table.account.note("the death rates are read as per 100,000.")
+        table.account.note(phrase("the death rates are read as per 100,000."))
         per = 100_000
     if per and values.max() <= 1:
         table.account.fault(f"no rate is above 1, yet the header says per {per:,g}. Correct it.")
@@ -168,8 +169,12 @@ def _note_generations(table: Table, columns: list[Column], measure: str) -> None
     first, last = columns[0].year, columns[-1].year
     table.account.understood[f'"{first}" to "{last}"'] = f"{measure}, by generation"
     table.account.note(
-        f"the columns {first} to {last} are read as generations. "
-        f"If they are calendar years, choose one by adding #{last} to the name."
+        phrase(
+            "the columns {first} to {last} are read as generations. "
+            "If they are calendar years, choose one by adding #{last} to the name.",
+            first=first,
+            last=last,
+        )
     )
 
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, Floats, Integers, ahead
 
 
@@ -46,8 +47,13 @@ class LifeTable:
                 continue  # The table has not followed this generation to its end.
             if row[given[-1]] < 0.3 and not (row == 1).any():
                 notes = [
-                    f"{name} stops at age {given[-1]} with a death rate of {row[given[-1]]:.3g}. "
-                    "Everybody who reaches that age dies in the year."
+                    phrase(
+                        "{name} stops at age {age} with a death rate of {rate:.3g}. "
+                        "Everybody who reaches that age dies in the year.",
+                        name=name,
+                        age=given[-1],
+                        rate=row[given[-1]],
+                    )
                 ]
             row[given[-1] :] = 1
         for age, column in enumerate(rates.T[ages.min() :], start=ages.min()):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from microsim.language import phrase
 from microsim.readers.births import AGE_COLUMNS, read_ages
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
@@ -92,7 +93,11 @@ def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series | 
     has_categories = "category" in table and categories != ("all",)
     if "category" in table and not has_categories:
         header = table.headers["category"]
-        table.account.note(f'"{header}" is not used: the scenario has no population.categories.')
+        table.account.note(
+            phrase(
+                '"{header}" is not used: the scenario has no population.categories.', header=header
+            )
+        )
     return {
         "category": (
             table.codes("category", categories, optional=True).fill_null(-1)
@@ -130,11 +135,17 @@ def _note_salaries(members: pl.DataFrame, account: Account) -> None:
     salaries, is_contributor = members["salary"], members["status"] == CONTRIBUTOR
     if unknown := (salaries.is_null() & is_contributor).sum():
         account.note(
-            f"no salary is given for {unknown:,} of the contributors, "
-            "so theirs is drawn from careers.salary."
+            phrase(
+                "no salary is given for {count:,} of the contributors, "
+                "so theirs is drawn from careers.salary.",
+                count=unknown,
+            )
         )
     if unpaid := ((salaries == 0) & is_contributor).sum():
         account.note(
-            f"the salary is 0 for {unpaid:,} of the contributors, and it stays 0. "
-            "Leave the cell empty to have it drawn from careers.salary."
+            phrase(
+                "the salary is 0 for {count:,} of the contributors, and it stays 0. "
+                "Leave the cell empty to have it drawn from careers.salary.",
+                count=unpaid,
+            )
         )

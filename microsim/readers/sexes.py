@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from microsim.language import phrase
 from microsim.readers.tables.table import Table
 from microsim.vocabulary import SEXES
 
@@ -14,7 +15,7 @@ def read_sexes(table: Table) -> pl.Series:
         return table.codes("sex", SEXES)
     digits = set(cells.unique().str.replace(r"[.,]0+$", ""))
     if "2" in digits and "0" not in digits:
-        table.account.note("sexes are read by INSEE's codes: 1 is a man, and 2 a woman.")
+        table.account.note(phrase("sexes are read by INSEE's codes: 1 is a man, and 2 a woman."))
         return table.codes("sex", SEXES, usual={"1": "M", "2": "F"})
     if digits <= {"0", "1", None}:
         table.account.fault(

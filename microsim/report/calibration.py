@@ -5,20 +5,27 @@ from typing import Any
 import polars as pl
 import tomli_w
 
+from microsim.language import phrase, tr
 from microsim.readers.inputs import read_inputs
-from microsim.report.csv import write_csv
+from microsim.report.drawing import gaps_from_zero
 from microsim.report.folder import ResultFolder
-from microsim.report.page import Page, Table
-from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.page import Figure, Page, Table
+from microsim.report.provenance import write_scenario
+from microsim.report.publishing import Origin, finish
 from microsim.report.words import significant
 from microsim.studies.calibration.fit import Calibration
+
+col = pl.col
 
 _HEAD = "# Derived by `microsim calibrate {}` from the scenario's own careers.\n\n"
 
 
 def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
     """Each target beside the fitted figure."""
-    headers = ["Target", "Published", "Ours", "Gap", "Tolerance", "Role", "Met", "Source"]
+    headers = [
+        *(tr("Target"), tr("Published"), tr("Ours"), tr("Gap")),
+        *(tr("Tolerance"), tr("Role"), tr("Met"), tr("Source")),
+    ]
     rows = [
         [
             row["target"],
@@ -28,15 +35,14 @@ def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
             if row["gap"] is None
             else significant(row["gap"] * (abs(row["gap"]) > 1e-4 * row["tolerance"]), 2),
             significant(row["tolerance"], 2),
-            "check" if row["check"] else "fitted",
-            "yes" if row["met"] else "NO",
+            tr("check") if row["check"] else tr("fitted"),
+            tr("yes") if row["met"] else tr("NO"),
             row["source"],
         ][: 7 + with_sources]
         for row in targets.iter_rows(named=True)
     ]
-    return Table(
-        "Targets", headers[: 7 + with_sources], rows, "A check is reported and never fitted."
-    )
+    footnote = tr("A check is reported and never fitted.")
+    return Table(tr("Targets"), headers[: 7 + with_sources], rows, footnote, (0, 7))
 
 
 def parameter_rows(parameters: pl.DataFrame) -> Table:
@@ -50,21 +56,58 @@ def parameter_rows(parameters: pl.DataFrame) -> Table:
         ]
         for row in parameters.iter_rows(named=True)
     ]
-    return Table("Parameters", ["Key", "Prior", "Fitted", "Prior sd", "Fitted sd"], rows, "")
+    headers = [tr("Key"), tr("Prior"), tr("Fitted"), tr("Prior sd"), tr("Fitted sd")]
+    return Table(tr("Parameters"), headers, rows)
 
 
 def summary(calibration: Calibration) -> str:
     """How many targets and checks are met."""
     checks = calibration.targets.filter("check")["met"]
-    said = f"All {calibration.targets.height - len(checks)} fitted targets are met."
-    return f"{said} So are {checks.sum()} of the {len(checks)} checks." if len(checks) else said
+    said = tr("All {count} fitted targets are met.", count=calibration.targets.height - len(checks))
+    if len(checks):
+        said += tr(" So are {met} of the {count} checks.", met=checks.sum(), count=len(checks))
+    return said
+
+
+def figures(calibration: Calibration) -> list[Figure]:
+    """How far each figure is from its target, and each parameter from its prior."""
+    gaps = calibration.targets.select("check", key="target", value=col("gap") / col("tolerance"))
+    moves = calibration.parameters.select("key", value=(col("fitted") - col("prior")) / col("sd"))
+    met, in_tolerances = tr("Between the dashes, it is met."), tr("Gap, in tolerances")
+    charts = [
+        ("targets", tr("Fitted targets"), met, gaps.filter(~col("check")), in_tolerances),
+        ("checks", tr("Checks"), met, gaps.filter("check"), in_tolerances),
+        (
+            "parameters",
+            tr("Parameters"),
+            tr("How far the fit moved each."),
+            moves,
+            tr("Standard deviations from the prior"),
+        ),
+    ]
+    return [
+        Figure(name, title, caption, gaps_from_zero(data.drop_nulls("value"), unit))
+        for name, title, caption, data, unit in charts
+        if data["value"].count()
+    ]
+
+
+def page_of(calibration: Calibration) -> Page:
+    """A calibration's page."""
+    return Page(
+        title=tr("Calibration of {name}", name=calibration._name),
+        findings=[summary(calibration)],
+        notes=calibration.notes,
+        figures=figures(calibration),
+        tables=[target_rows(calibration.targets), parameter_rows(calibration.parameters)],
+    )
 
 
 def write_calibration(folder: ResultFolder, calibration: Calibration) -> None:
     """Write the fitted scenario, its derived opening groups, and the tables."""
     inputs, path = read_inputs(calibration.scenario), calibration._problem.path
     with folder.staging() as staging:
-        scenario_text = write_scenario(staging, inputs)
+        texts = {calibration._name: write_scenario(staging, inputs)}
         if calibration._opening:
             groups: dict[str, dict[str, Any]] = {}
             for key, value in calibration._opening.items():
@@ -74,15 +117,7 @@ def write_calibration(folder: ResultFolder, calibration: Calibration) -> None:
             (staging / "opening.toml").write_text(opening, "utf-8")
         (staging / "inputs").mkdir(exist_ok=True)
         (staging / "inputs" / "targets.toml").write_bytes(path.read_bytes())
-        write_csv(calibration.targets, staging / "targets.csv")
-        write_csv(calibration.parameters, staging / "parameters.csv")
-        Page(
-            title=f"Calibration of {inputs.assumptions.name}",
-            subtitles=["The figures are those of the expected projection."],
-            findings=[summary(calibration)],
-            notes=calibration.notes,
-            tables=[target_rows(calibration.targets), parameter_rows(calibration.parameters)],
-            assumptions={"The fitted scenario": scenario_text},
-        ).write(staging)
-        write_manifest(staging, "calibrate", {})
+        subtitles = [phrase("The figures are those of the expected projection.")]
+        origin = Origin("calibrate", {}, inputs, texts, subtitles)
+        finish(folder, staging, calibration, page_of, origin)
     calibration.folder = folder.path.resolve()

@@ -5,12 +5,14 @@ from typing import Any
 
 import polars as pl
 
+from microsim.language import joined, phrase, tr
 from microsim.report.csv import write_csv
 from microsim.report.drawing import lines, year_axis
 from microsim.report.folder import ResultFolder
-from microsim.report.language import tr
 from microsim.report.page import Figure, Page, Table
-from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.provenance import write_scenario
+from microsim.report.publishing import Origin, finish
+from microsim.report.words import table_of
 from microsim.studies.career.statement import Career
 
 col = pl.col
@@ -27,7 +29,7 @@ def sentences(career: Career) -> list[str]:
                 "At {age}, in {year}, the gross pension is €{pension:,.0f} a year "
                 "(€{real_pension:,.0f} in euros of {start}): {replacement_rate:.1%} of the last "
                 "gross salary.",
-                start=career._inputs.assumptions.start,
+                start=career._start,
                 **row,
             )
         ]
@@ -60,13 +62,11 @@ def sentences(career: Career) -> list[str]:
     return said
 
 
-def _table(title: str, frame: pl.DataFrame, shown: dict[str, tuple[str, str]], note: str) -> Table:
-    names = [name for name in shown if frame[name].fill_null(0).abs().sum()]
-    rows = [
-        ["" if row[n] is None else tr("{x:{form}}", x=row[n], form=shown[n][1]) for n in names]
-        for row in frame.iter_rows(named=True)
-    ]
-    return Table(title, [shown[name][0] for name in names], rows, note)
+def _table(
+    title: str, frame: pl.DataFrame, columns: dict[str, tuple[str, str]], note: str
+) -> Table:
+    used = {name: each for name, each in columns.items() if frame[name].fill_null(0).abs().sum()}
+    return table_of(title, frame, used, note)
 
 
 def tables(career: Career) -> list[Table]:
@@ -94,12 +94,12 @@ def tables(career: Career) -> list[Table]:
         "year": when["year"],
         "salary": statement["salary"],
         "annuity_rate_of_year": (tr("Rate of the year"), ".3%"),
-        "revaluation_by_service_value": (tr("× VS"), ".3f"),
+        "revaluation_by_service_value": ("× VS", ".3f"),
         "annuity_rate_at_liquidation": (tr("Rate at liquidation"), ".3%"),
-        "revaluation_by_purchase_value": (tr("× VA"), ".3f"),
+        "revaluation_by_purchase_value": ("× VA", ".3f"),
         "pension": (tr("Pension (€)"), ",.2f"),
     }
-    current = tr("Amounts are in current euros.")
+    current = tr("Amounts are in {unit}.", unit=tr("current euros"))
     found = [
         _table(tr("By age of liquidation"), career.pensions, when | pensions, current),
         _table(tr("Statement"), career.statement, when | statement, current),
@@ -116,9 +116,10 @@ def figures(career: Career) -> list[Figure]:
         axis = year_axis(title=tr("Age of liquidation") if x == "age" else None)
         return lines(data, [unit], unit, form, x=axis)
 
-    unit = tr("Euros of {start}", start=career._inputs.assumptions.start)
+    unit = tr("Euros of {start}", start=career._start)
     rights = [
         Figure(
+            name,
             title,
             caption,
             chart(career.statement, "year", col(name) / col("price_index"), unit, ",~r"),
@@ -132,38 +133,46 @@ def figures(career: Career) -> list[Figure]:
     rates = chart(
         career.pensions, "age", col("replacement_rate"), tr("Share of the last salary"), ".0%"
     )
-    return [Figure(tr("Replacement rate"), tr("Gross pension over gross salary."), rates), *rights]
+    return [
+        Figure(
+            "replacement_rate",
+            tr("Replacement rate"),
+            tr("Gross pension over gross salary."),
+            rates,
+        ),
+        *rights,
+    ]
+
+
+def page_of(career: Career) -> Page:
+    """A career's page."""
+    return Page(
+        title=tr("A career in {name}", name=career._name),
+        findings=sentences(career),
+        caveat=tr(
+            "Returns are those of someone who lives to liquidate, with no survivor's pension. "
+            "This follows the scenario's assumptions: it is not a statement of anyone's rights."
+        ),
+        notes=career.notes,
+        figures=figures(career),
+        tables=tables(career),
+    )
 
 
 def write_career(folder: ResultFolder, career: Career) -> None:
     """Write a career's tables and its page."""
-    person, name = career._person, career._inputs.assumptions.name
+    person = career._person
     with folder.staging() as staging:
-        write_csv(career.statement, staging / "career.csv")
-        write_csv(career.pensions, staging / "pensions.csv")
-        if not career.readings.is_empty():
-            write_csv(career.readings, staging / "readings.csv")
-        text = write_scenario(staging, career._inputs)
+        texts = {career._name: write_scenario(staging, career._inputs)}
         if person.salaries:
             given = pl.DataFrame(
                 {"year": [*person.salaries], "salary": [*person.salaries.values()]}
             )
             write_csv(given, staging / "salaries.csv")
-        who = tr("Born in {born}, sex {sex}.", born=person.born, sex=person.details.sex)
+        who = [phrase("Born in {born}, sex {sex}.", born=person.born, sex=person.details.sex)]
         if person.multiple:
-            who += " " + tr("They earn {multiple:g} times the mean wage.", multiple=person.multiple)
-        Page(
-            title=tr("A career in {name}", name=name),
-            subtitles=[who],
-            findings=sentences(career),
-            caveat=tr(
-                "Returns are those of someone who lives to liquidate, with no survivor's pension. "
-                "This follows the scenario's assumptions: it is not a statement of anyone's rights."
-            ),
-            notes=career.notes,
-            figures=figures(career),
-            tables=tables(career),
-            assumptions={tr("The scenario"): text},
-        ).write(staging)
-        write_manifest(staging, "career", asdict(person.details) | {"multiple": person.multiple})
+            who.append(phrase("They earn {times:g} times the mean wage.", times=person.multiple))
+        options = asdict(person.details) | {"multiple": person.multiple}
+        origin = Origin("career", options, career._inputs, texts, [joined(" ", who)])
+        finish(folder, staging, career, page_of, origin)
     career.folder = folder.path.resolve()

@@ -1,87 +1,154 @@
 """The charts of a projection, as Altair objects."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
 
-from microsim.report.drawing import lines
+from microsim.language import tr
+from microsim.report.columns import label_of
+from microsim.report.drawing import lines, pyramid
+from microsim.report.money import Euros, both_euros
 from microsim.report.page import Figure
-from microsim.report.words import money_unit
+from microsim.studies.result import Result
+from microsim.vocabulary import GROUPS
 
 
-def figures(years: pl.DataFrame) -> list[Figure]:
+def figures(result: Result) -> list[Figure]:
     """The charts of a run, the most telling first."""
-    largest = years.select(pl.max_horizontal("contributions", "benefits").max()).item()
-    size, unit = money_unit(largest)
-    flows = years.with_columns(pl.col("contributions", "benefits", "technical_result") / size)
-    groups = {
-        group: group.capitalize()
-        for group in ("contributors", "retirees", "deferred", "survivors")
-        if group == "contributors" or years[group].sum() > 0
-    }
-    money = {
-        "contributions": "Contributions",
-        "benefits": "Benefits",
-        "technical_result": "Technical result",
-    }
-    yields = {"real_yield": "Real yield", "equilibrium_yield": "Equilibrium yield"}
+    years, ends = result.years, dict.fromkeys(result.years["year"][[0, -1]])
     return [
+        *(_flows(years, money) for money in both_euros(years)),
+        reserves(years),
+        yields(years),
         Figure(
-            "Contributions and benefits",
-            "The technical result is their difference, before the return on reserves.",
-            _lines(flows, money, f"{unit} a year, current"),
+            "demographic_ratio",
+            label_of("demographic_ratio"),
+            tr("A survivor counts as half a retiree."),
+            _lines(years, ["demographic_ratio"], tr("Contributors per retiree")),
+        ),
+        *(_points(years) if result._is_in_points else []),
+        Figure(
+            "affiliates",
+            tr("Affiliates"),
+            tr("Head counts on 1 January."),
+            _lines(years, _groups(years), tr("People")),
         ),
         Figure(
-            "Reserves",
-            "Below zero, they are a debt that bears interest at the same rate.",
-            _lines(years, {"reserve_years": "Reserves"}, "Years of benefits"),
+            "replacement_rate",
+            label_of("replacement_rate"),
+            tr("First pensions over last salaries, both gross."),
+            _lines(years, ["replacement_rate"], tr("Share of the last salary"), ".1~%"),
         ),
-        Figure(
-            "Real and equilibrium yields",
-            "The scheme is in deficit when the real yield is above the equilibrium yield.",
-            _lines(years, yields, "Yearly pension per euro paid in", ".1~%", _yield_limit(years)),
-        ),
-        Figure("Affiliates", "Head counts on 1 January.", _lines(years, groups, "People")),
-        Figure(
-            "Demographic ratio",
-            "A survivor counts as half a retiree.",
-            _lines(years, {"demographic_ratio": "Demographic ratio"}, "Contributors per retiree"),
-        ),
-        Figure(
-            "Purchase and service values",
-            "VA is the price of a point, and VS the yearly pension that it gives.",
-            _lines(years, {"purchase_value": "VA", "service_value": "VS"}, "€ a point, current"),
-        ),
-        Figure(
-            "Average points bought",
-            "In the year, by each contributor.",
-            _lines(years, {"average_points_bought": "Points bought"}, "Points"),
-        ),
-        Figure(
-            "Average points served",
-            "In the year, to each retiree.",
-            _lines(years, {"average_points_served": "Points served"}, "Points"),
-        ),
+        *pyramids(result.pyramids, list(ends)),
     ]
 
 
-def _yield_limit(years: pl.DataFrame) -> float | None:
-    """Where to cut the axis: a young scheme's equilibrium yield would flatten all the rest."""
+def _flows(years: pl.DataFrame, money: Euros) -> Figure:
+    columns = ("contributions", "benefits", "technical_result")
+    flows, prefix = money.scaled(years, *columns)
+    return Figure(
+        "flows",
+        tr("Contributions and benefits"),
+        tr("The technical result is their difference, before the return on reserves."),
+        _lines(flows, columns, money.unit(prefix)),
+        money.kind,
+    )
+
+
+def reserves(years: pl.DataFrame) -> Figure:
+    """The reserves, in years of benefits."""
+    return Figure(
+        "reserves",
+        tr("Reserves"),
+        tr("Below zero, they are a debt that bears interest at the same rate."),
+        _lines(years, ["reserve_years"], tr("Years of benefits")),
+    )
+
+
+def yields(years: pl.DataFrame) -> Figure:
+    """Both yields. The axis is cut where a young scheme's would flatten all the rest."""
     highest, typical = years.select(
         highest=pl.col("equilibrium_yield").max(),
         typical=pl.max_horizontal(pl.col("real_yield").max(), pl.col("equilibrium_yield").median()),
     ).row(0)
-    return 3 * typical if highest is not None and highest > 4 * typical else None
+    limit = 3 * typical if highest is not None and highest > 4 * typical else None
+    unit = tr("Yearly pension per euro paid in")
+    return Figure(
+        "yields",
+        tr("Real and equilibrium yields"),
+        tr("The scheme is in deficit when the real yield is above the equilibrium yield."),
+        _lines(years, ["real_yield", "equilibrium_yield"], unit, ".1~%", limit),
+    )
+
+
+def _points(years: pl.DataFrame) -> list[Figure]:
+    values = {
+        "purchase_value": tr("The price of a point, before the call rate."),
+        "service_value": tr("The yearly pension that a point gives."),
+    }
+    averages = {
+        "average_points_bought": tr("In the year, by each contributor."),
+        "average_points_served": tr("In the year, to each retiree."),
+    }
+    return [
+        Figure(
+            name,
+            label_of(name),
+            caption,
+            _lines(years.with_columns(money.of(name)), [name], money.unit()),
+            money.kind,
+        )
+        for name, caption in values.items()
+        for money in both_euros(years)
+    ] + [
+        Figure(name, label_of(name), caption, _lines(years, [name], tr("Points")))
+        for name, caption in averages.items()
+    ]
+
+
+def pyramids(table: pl.DataFrame, dates: Sequence[int]) -> list[Figure]:
+    """The age pyramids of some years, on one scale."""
+    table = table.filter(pl.col("year").is_in(dates))
+    names = {group: label_of(group) for group in _groups(table)}
+    widest = table.select(pl.sum_horizontal(GROUPS).max()).item() or 1
+    return [
+        Figure(
+            f"pyramid_{year}",
+            tr("Age pyramid in {year}", year=year),
+            tr("Head counts on 1 January."),
+            pyramid(table.filter(year=year), names, widest),
+        )
+        for year in dates
+    ]
+
+
+def _groups(table: pl.DataFrame) -> list[str]:
+    groups = ("contributors", "retirees", "deferred", "survivors")
+    return [group for group in groups if group in groups[:2] or table[group].sum() > 0]
 
 
 def _lines(
     years: pl.DataFrame,
-    series: dict[str, str],
+    columns: Sequence[str],
     unit: str,
     number_format: str = ",~r",
     limit: float | None = None,
 ) -> Any:
-    data = (
-        years.select("year", *series).rename(series).unpivot(index="year", variable_name="series")
-    )
-    return lines(data, list(series.values()), unit, number_format, limit)
+    series = {label_of(name): name for name in columns}
+    data = years.select("year", **series).unpivot(index="year", variable_name="series")
+    return lines(data, list(series), unit, number_format, limit)
+
+
+def finances(years: pl.DataFrame, names: Sequence[str]) -> list[Figure]:
+    """The technical result and the reserves of each `scenario`."""
+    charts = []
+    for money in both_euros(years):
+        scaled, prefix = money.scaled(years, "technical_result")
+        results = scaled.select("year", series="scenario", value="technical_result")
+        title, caption = label_of("technical_result"), tr("Contributions less benefits.")
+        chart = lines(results, names, money.unit(prefix))
+        charts.append(Figure("technical_result", title, caption, chart, money.kind))
+    held = years.select("year", series="scenario", value="reserve_years")
+    chart = lines(held, names, tr("Years of benefits"))
+    return [*charts, Figure("reserves", tr("Reserves"), tr("Below zero, they are a debt."), chart)]

@@ -1,18 +1,20 @@
 """A comparison's charts, and its folder."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import altair as alt
 import polars as pl
 
+from microsim.language import phrase, tr
 from microsim.report import comparison_words as words
-from microsim.report.csv import write_csv
+from microsim.report.charts import finances
 from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, styled, year_axis
 from microsim.report.folder import ResultFolder
+from microsim.report.money import start_of
 from microsim.report.page import Figure, Page
-from microsim.report.provenance import write_manifest, write_scenarios
-from microsim.report.words import method, money_unit
+from microsim.report.provenance import write_scenarios
+from microsim.report.publishing import Origin, finish
+from microsim.report.words import method
 from microsim.studies.comparison import Comparison
 from microsim.studies.parquet import write_parquet
 
@@ -23,14 +25,14 @@ _FEWEST_AGENTS = 30  # A smaller group would only put noise on a chart.
 
 def figures(comparison: Comparison) -> list[Figure]:
     """Cost by generation, then each reform's heat map and winners, then the finances."""
-    names = list(comparison._inputs)
+    names = comparison._labels
     groups = comparison.groups.filter(
         col("agents")
         >= min(_FEWEST_AGENTS, comparison.groups["agents"].drop_nulls().to_numpy().max() // 100)
     )
     groups = groups.filter(pl.coalesce("generation", "decade") <= comparison._last_generation)
     generations = groups.filter(col("by") == "generation")
-    born = year_axis(title="Year of birth")
+    born = year_axis(title=tr("Year of birth"))
 
     def by_generation(column: str, unit: str, number_format: str) -> object:
         data = generations.select(year="generation", series="scenario", value=column)
@@ -38,16 +40,19 @@ def figures(comparison: Comparison) -> list[Figure]:
 
     charts = [
         Figure(
-            "Cost by generation",
-            "Extra contributions and lost benefits, per person.",
-            by_generation("mean_cost", "€, present value", ",~r"),
+            "cost_by_generation",
+            tr("Cost by generation"),
+            tr("Extra contributions and lost benefits, per person."),
+            by_generation("mean_cost", tr("€, present value"), ",~r"),
         ),
         Figure(
-            "Cost as a share of benefits",
-            "The same, over the benefits that the generation has to come in the base.",
-            by_generation("cost_over_benefits", "Share of benefits", ".1~%"),
+            "cost_over_benefits",
+            tr("Cost as a share of benefits"),
+            tr("The same, over the benefits that the generation has to come in the base."),
+            by_generation("cost_over_benefits", tr("Share of benefits"), ".1~%"),
         ),
     ]
+    axes = (tr("Decade of birth"), tr("Income decile (10 is the top)"), tr("Cost"))
     for name in names[1:]:
         theirs = groups.filter(col("scenario") == name)
         cells = theirs.filter(col("by") == "decade,decile").select(
@@ -55,20 +60,26 @@ def figures(comparison: Comparison) -> list[Figure]:
         )
         charts += [
             Figure(
-                f"{name}: by generation and income",
-                "Cost as a share of benefits. Deciles are within each generation.",
-                heat_map(
-                    cells, ("Decade of birth", "Income decile (10 is the top)", "Cost"), ".1~%"
-                ),
+                f"cost_by_income/{name}",
+                tr("{name}: by generation and income", name=name),
+                tr("Cost as a share of benefits. Deciles are within each generation."),
+                heat_map(cells, axes, ".1~%"),
             ),
-            Figure(f"{name}: winners and losers", "The rest are not affected.", _winners(theirs)),
+            Figure(
+                f"winners/{name}",
+                tr("{name}: winners and losers", name=name),
+                tr("The rest are not affected."),
+                _winners(theirs),
+            ),
         ]
-    return charts + _finances(comparison.years.filter(~col("extension")), names)
+    return charts + finances(comparison.years.filter(~col("extension")), names)
 
 
 def _winners(groups: pl.DataFrame) -> object:
-    names = ["Winners", "Losers"]
-    data = groups.filter(col("by") == "decade").select("decade", Winners="winners", Losers="losers")
+    names = [tr("Winners"), tr("Losers")]
+    data = groups.filter(col("by") == "decade").select(
+        "decade", col("winners").alias(names[0]), col("losers").alias(names[1])
+    )
     colours = alt.Scale(domain=names, range=COLOURS)
     return styled(
         alt.Chart(data.unpivot(index="decade"), **SIZE)
@@ -76,34 +87,18 @@ def _winners(groups: pl.DataFrame) -> object:
         .encode(
             x=alt.X(
                 "decade:O",
-                title="Decade of birth",
+                title=tr("Decade of birth"),
                 axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4),
             ),
             y=alt.Y(
                 "value:Q",
-                title="Share of people",
+                title=tr("Share of people"),
                 axis=alt.Axis(format=".0%"),
                 scale=alt.Scale(domain=[0, 1]),
             ),
             color=alt.Color("variable:N", scale=colours, legend=legend_of(names, "square")),
         )
     )
-
-
-def _finances(years: pl.DataFrame, names: list[str]) -> list[Figure]:
-    size, unit = money_unit(float(years["technical_result"].abs().to_numpy().max()))
-    results = years.select("year", series="scenario", value=col("technical_result") / size)
-    reserves = years.select("year", series="scenario", value="reserve_years")
-    return [
-        Figure(
-            "Technical result",
-            "Contributions less benefits.",
-            lines(results, names, f"{unit} a year, current"),
-        ),
-        Figure(
-            "Reserves", "Below zero, they are a debt.", lines(reserves, names, "Years of benefits")
-        ),
-    ]
 
 
 def compare_into(
@@ -116,39 +111,38 @@ def compare_into(
     with folder.staging() as staging:
         comparison._run(threads, on_year)
         files, texts = write_scenarios(staging, comparison._inputs)
-        write_tables(staging, comparison)
-        page_of(comparison, texts).write(staging)
-        write_manifest(
-            staging,
-            "compare",
-            {"scenarios": files, "by": [",".join(by) for by in comparison._groupings]},
-        )
+        write_parquet(comparison.people, staging / "people.parquet")
+        options = {"scenarios": files, "by": [",".join(by) for by in comparison._groupings]}
+        base = next(iter(comparison._inputs.values()))
+        origin = Origin("compare", options, base, texts, subtitles_of(comparison))
+        finish(folder, staging, comparison, page_of, origin)
     comparison.folder = folder.path.resolve()
 
 
-def write_tables(staging: Path, comparison: Comparison) -> None:
-    """Write a comparison's tables."""
-    write_parquet(comparison.people, staging / "people.parquet")
-    for name in ("years", "groups", "measures", "summary"):
-        write_csv(getattr(comparison, name), staging / f"{name}.csv")
+def subtitles_of(comparison: Comparison) -> list[str]:
+    """The base, and how it was projected."""
+    base, inputs = next(iter(comparison._inputs.items()))
+    return [phrase("Against {base}. {method}", base=base, method=method(inputs.assumptions, False))]
 
 
-def page_of(comparison: Comparison, scenario_texts: dict[str, str]) -> Page:
+def page_of(comparison: Comparison) -> Page:
     """A comparison's page."""
-    (base, inputs), *reforms = comparison._inputs.items()
+    reforms = comparison._labels[1:]
     return Page(
-        title=f"Who pays: {', '.join(name for name, _ in reforms)}",
-        subtitles=[f"Against {base}. {method(inputs.assumptions, False)}"],
+        title=tr("Who pays: {names}", names=", ".join(reforms)),
         findings=words.sentences(comparison),
-        caveat="Each person lives the same life under each scenario. A cost is the present "
-        "value of their extra contributions and lost benefits, their survivor's included. "
-        f"The run goes on, rules held, until all who join by {comparison._horizon} have died.",
+        caveat=tr(
+            "Each person lives the same life under each scenario. A cost is the present "
+            "value of their extra contributions and lost benefits, their survivor's included. "
+            "The run goes on, rules held, until all who join by {horizon} have died.",
+            horizon=comparison._horizon,
+        ),
         notes=comparison.notes,
         figures=figures(comparison),
         tables=[
             words.summary_table(comparison),
-            *(words.lines_table(comparison, name) for name, _ in reforms),
+            *(words.lines_table(comparison, name) for name in reforms),
             words.measures_table(comparison),
         ],
-        assumptions=scenario_texts,
+        base_year=start_of(comparison.years),
     )

@@ -5,30 +5,28 @@ from typing import Any
 import polars as pl
 
 from microsim.analysis.costs import LATER, PAIRED, THIRD_PARTIES, UNPAIRED
+from microsim.language import phrase, said, tr
+from microsim.report.money import euros
 from microsim.report.page import Table
-from microsim.report.words import euros
+from microsim.report.words import shown, table_of
 from microsim.studies.comparison import Comparison
 
 col = pl.col
 
 _WHO = {
-    "contributor": "today's contributors",
-    "deferred": "deferred members",
-    "retiree": "today's retirees",
-    "survivor": "today's survivors",
-    "entrant": "entrants to come",
-    UNPAIRED: "entrants of one scenario only",
-    LATER: "those who join after the horizon",
-    THIRD_PARTIES: "third parties",
+    "contributor": phrase("today's contributors"),
+    "deferred": phrase("deferred members"),
+    "retiree": phrase("today's retirees"),
+    "survivor": phrase("today's survivors"),
+    "entrant": phrase("entrants to come"),
+    UNPAIRED: phrase("entrants of one scenario only"),
+    LATER: phrase("those who join after the horizon"),
+    THIRD_PARTIES: phrase("third parties"),
 }
 
 
-def _percent(share: float | None, decimals: int = 0) -> str:
-    return "" if share is None else f"{share:z.{decimals}%}"
-
-
 def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return tr(" and ").join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def sentences(comparison: Comparison) -> list[str]:
@@ -41,11 +39,17 @@ def _of_reform(comparison: Comparison, base: dict[str, Any], reform: dict[str, A
     name, end, saved = reform["scenario"], comparison._horizon, reform["saving"]
     groups = comparison.groups.filter(col("scenario") == name)
     if not groups["total_cost"].abs().sum() and not saved:
-        return [f"{name} changes nothing for anybody."]
-    verb = "saves" if saved >= 0 else "costs"
-    first = f"{name} {verb} the scheme {euros(abs(saved))} up to {end}, in present value."
-    left = (
-        f"It leaves later generations {_left(reform)} in {end}, against {_left(base)} without it."
+        return [tr("{name} changes nothing for anybody.", name=name)]
+    values = {"name": name, "amount": euros(abs(saved)), "end": end}
+    if saved >= 0:
+        first = tr("{name} saves the scheme {amount} up to {end}, in present value.", **values)
+    else:
+        first = tr("{name} costs the scheme {amount} up to {end}, in present value.", **values)
+    left = tr(
+        "It leaves later generations {left} in {end}, against {without} without it.",
+        left=_left(reform),
+        end=end,
+        without=_left(base),
     )
     return [
         f"{first} {left}",
@@ -54,20 +58,33 @@ def _of_reform(comparison: Comparison, base: dict[str, Any], reform: dict[str, A
 
 
 def _left(row: dict[str, Any]) -> str:
-    amount, years = row["final_reserves"], row["final_reserve_years"]
-    size = "" if years is None else f" ({abs(years):.1f} years of benefits)"
-    return f"{'a debt' if amount < 0 else 'reserves'} of {euros(abs(amount))}{size}"
+    is_debt, years = row["final_reserves"] < 0, row["final_reserve_years"]
+    amount = euros(abs(row["final_reserves"]))
+    left = (
+        tr("a debt of {amount}", amount=amount)
+        if is_debt
+        else tr("reserves of {amount}", amount=amount)
+    )
+    return (
+        left if years is None else left + tr(" ({years:.1f} years of benefits)", years=abs(years))
+    )
 
 
 def _who_pays(groups: pl.DataFrame, last_generation: int) -> list[str]:
     statuses = groups.filter(col("by") == "status_at_start").sort("total_cost", descending=True)
-    said = []
-    for verb, sign in (("cost", 1), ("gain", -1)):
+    found = []
+    for what, sign in ((tr("cost"), 1), (tr("gain"), -1)):
         rows = statuses.filter(sign * col("mean_cost") >= 0.5).select(
             "status_at_start", "mean_cost"
         )
-        if parts := [f"{euros(abs(cost))} for {_WHO[status]}" for status, cost in rows.rows()]:
-            said.append(f"Over a life, the mean {verb} is {_listed(parts)}.")
+        parts = [
+            tr("{amount} for {who}", amount=euros(abs(cost)), who=_WHO[status])
+            for status, cost in rows.rows()
+        ]
+        if parts:
+            found.append(
+                tr("Over a life, the mean {what} is {parts}.", what=what, parts=_listed(parts))
+            )
     decades = groups.filter(col("by") == "decade", col("cost_over_benefits") > 0.0005)
     decades = decades.filter(
         col("people") > 0.01 * col("people").sum(), col("decade") <= last_generation
@@ -76,24 +93,31 @@ def _who_pays(groups: pl.DataFrame, last_generation: int) -> list[str]:
         share = col("cost_over_benefits")
         most = decades.filter(share >= 0.98 * share.max())
         first, last = most["decade"][[0, -1]]
-        born = f"in the {first}s" if first == last else f"between the {first}s and the {last}s"
-        highest = most.select(share.max()).item()
-        said.append(
-            f"The burden is heaviest for those born {born}: {highest:.1%} of their benefits."
+        born = (
+            tr("in the {first}s", first=first)
+            if first == last
+            else tr("between the {first}s and the {last}s", first=first, last=last)
         )
-    return said
+        found.append(
+            tr(
+                "The burden is heaviest for those born {born}: {share:.1%} of their benefits.",
+                born=born,
+                share=most.select(share.max()).item(),
+            )
+        )
+    return found
 
 
 def _winners(groups: pl.DataFrame, reform: dict[str, Any]) -> str:
     everybody = groups.filter(col("by") == "all", col("line") == PAIRED).row(0, named=True)
     if everybody["losers"] is None:
-        return "Nobody is in both scenarios."
+        return tr("Nobody is in both scenarios.")
     among = (
-        "In all"
+        tr("In all")
         if reform["paired"] == 1
-        else f"Of the {reform['paired']:.1%} who are in both scenarios"
+        else tr("Of the {paired:.1%} who are in both scenarios", paired=reform["paired"])
     )
-    return f"{among}, {everybody['losers']:.0%} lose and {everybody['winners']:.0%} gain."
+    return tr("{among}, {losers:.0%} lose and {winners:.0%} gain.", among=among, **everybody)
 
 
 def summary_table(comparison: Comparison) -> Table:
@@ -102,87 +126,60 @@ def summary_table(comparison: Comparison) -> Table:
         [
             row["scenario"],
             "" if row["saving"] is None else euros(row["saving"]),
-            *(str(row[name] or "none") for name in ("first_deficit", "reserves_exhausted")),
-            "" if row["final_reserve_years"] is None else f"{row['final_reserve_years']:z.1f}",
-            _percent(row["paired"], 1),
+            *(str(row[name] or tr("none")) for name in ("first_deficit", "reserves_exhausted")),
+            shown(row["final_reserve_years"], "z.1f"),
+            shown(row["paired"], ".1%"),
         ]
         for row in comparison.summary.iter_rows(named=True)
     ]
     headers = [
-        "Scenario",
-        "Saving",
-        "First deficit",
-        "Reserves gone",
-        f"Reserve-years {comparison._horizon}",
-        "Paired",
+        *(tr("Scenario"), tr("Saving"), tr("First deficit"), tr("Reserves gone")),
+        *(tr("Reserve-years {year}", year=comparison._horizon), tr("Paired")),
     ]
-    return Table(
-        "The scheme's finances",
-        headers,
-        rows,
-        "The saving is a present value over the scenario's years.",
-    )
+    footnote = tr("The saving is a present value over the scenario's years.")
+    return Table(tr("The scheme's finances"), headers, rows, footnote)
 
 
 def lines_table(comparison: Comparison, name: str) -> Table:
     """Where each euro of a reform comes from."""
     groups = comparison.groups.filter(col("scenario") == name)
     others = groups.filter(col("line") != PAIRED, (col("total_cost") != 0) | (col("people") > 0))
-    rows = [
-        [
-            _WHO[row["status_at_start"] or row["line"]].capitalize(),
-            euros(row["total_cost"]),
-            _percent(row["share_of_total"]),
-            *(
-                "" if row[each] is None else f"{row[each]:z,.0f}"
-                for each in ("mean_cost", "standard_error")
-            ),
-            _percent(row["cost_over_benefits"], 1),
-            *(_percent(row[each]) for each in ("losers", "winners")),
-        ]
-        for row in pl.concat([groups.filter(col("by") == "status_at_start"), others]).iter_rows(
-            named=True
-        )
-    ]
-    headers = [
-        "Who",
-        "Total cost",
-        "Share",
-        "Mean (€)",
-        "Standard error",
-        "Of benefits",
-        "Losers",
-        "Winners",
-    ]
-    footnote = (
-        f"Present values, up to {comparison.years['year'][-1]}. The lives of those who join after "
-        f"{comparison._horizon} are cut short there, so their line is only part of their cost."
+    lines = pl.concat([groups.filter(col("by") == "status_at_start"), others])
+    who = [said(_WHO[status or line]) for status, line in lines["status_at_start", "line"].rows()]
+    lines = lines.with_columns(
+        who=pl.Series([each.capitalize() for each in who]),
+        total_cost=pl.Series([*map(euros, lines["total_cost"])]),
     )
-    return Table(f"Who pays for {name}", headers, rows, footnote)
+    columns = {
+        "who": (tr("Who"), ""),
+        "total_cost": (tr("Total cost"), ""),
+        "share_of_total": (tr("Share"), "z.0%"),
+        "mean_cost": (tr("Mean (€)"), "z,.0f"),
+        "standard_error": (tr("Standard error"), "z,.0f"),
+        "cost_over_benefits": (tr("Of benefits"), "z.1%"),
+        "losers": (tr("Losers"), ".0%"),
+        "winners": (tr("Winners"), ".0%"),
+    }
+    footnote = tr(
+        "Present values, up to {end}. The lives of those who join after "
+        "{horizon} are cut short there, so their line is only part of their cost.",
+        end=comparison.years["year"][-1],
+        horizon=comparison._horizon,
+    )
+    return table_of(tr("Who pays for {name}", name=name), lines, columns, footnote)
 
 
 def measures_table(comparison: Comparison) -> Table:
     """What each scenario gives its members."""
-    shown = {
-        "replacement_rate": ("Replacement rate", "{:.1%}"),
-        "recovery_rate": ("Recovery rate", "{:.0%}"),
-        "internal_rate_of_return": ("Rate of return", "{:z.2%}"),
-        "years_retired": ("Years retired", "{:.1f}"),
-        "gini": ("Gini", "{:z.3f}"),
-        "decile_ratio": ("D9 / D1", "{:.2f}"),
-        "gender_gap": ("Gender gap", "{:z.1%}"),
+    columns = {
+        "scenario": (tr("Scenario"), ""),
+        "replacement_rate": (tr("Replacement rate"), ".1%"),
+        "recovery_rate": (tr("Recovery rate"), ".0%"),
+        "internal_rate_of_return": (tr("Rate of return"), "z.2%"),
+        "years_retired": (tr("Years retired"), ".1f"),
+        "gini": ("Gini", "z.3f"),
+        "decile_ratio": ("D9 / D1", ".2f"),
+        "gender_gap": (tr("Gender gap"), "z.1%"),
     }
-    rows = [
-        [
-            row["scenario"],
-            *(
-                "" if row[name] is None else form.format(row[name])
-                for name, (_, form) in shown.items()
-            ),
-        ]
-        for row in comparison.measures.filter(col("by") == "all").iter_rows(named=True)
-    ]
-    footnote = "Recovery and return (in current euros) are those of entrants up to the horizon."
-    return Table(
-        "What members get", ["Scenario", *(title for title, _ in shown.values())], rows, footnote
-    )
+    footnote = tr("Recovery and return (in current euros) are those of entrants up to the horizon.")
+    return table_of(tr("What members get"), comparison.measures.filter(by="all"), columns, footnote)

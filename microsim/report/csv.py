@@ -15,3 +15,14 @@ def write_csv(frame: pl.DataFrame, path: Path) -> None:
     safe = frame.with_columns(text.str.replace_all(_CELL_START + _FORMULA, "${1}'${2}"))
     safe.columns = [re.sub(_CELL_START + _FORMULA, r"\1'\2", name) for name in safe.columns]
     path.write_bytes(safe.write_csv().encode())
+
+
+def read_csv(content: bytes, schema: pl.Schema) -> pl.DataFrame:
+    """The frame that `write_csv` was given."""
+    texts = [name for name, kind in schema.items() if kind in (pl.String, pl.Categorical, pl.Enum)]
+    as_text = pl.Schema({**schema, **dict.fromkeys(texts, pl.String())})
+    frame = pl.read_csv(
+        content, schema=as_text, has_header=False, skip_rows=1, raise_if_empty=False
+    )
+    plain = pl.col(texts).str.replace_all(f"{_CELL_START}'{_FORMULA}", "${1}${2}")
+    return frame.with_columns(plain).cast(schema)

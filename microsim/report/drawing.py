@@ -1,30 +1,50 @@
 """The kinds of chart that the reports use, in one style."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
 import numpy as np
 import polars as pl
+import vl_convert
 
-from microsim.report.language import tr
+from microsim.language import spoken, tr
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 _DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [12, 4], [4, 4], [1, 4]]
 SIZE: dict[str, Any] = {"width": 420, "height": 240}
+_FRENCH = {
+    "decimal": ",",
+    "thousands": "\xa0",
+    "grouping": [3],
+    "currency": ["", "\xa0€"],
+    "percent": "\xa0%",
+}
 
 
 def styled(chart: Any) -> Any:
     """A finished chart."""
-    return (
-        chart.configure_view(stroke=None)
-        .configure_axis(labelFontSize=12, titleFontSize=12, titleFontWeight="normal")
-        .configure_legend(
-            labelFontSize=12, titleFontSize=12, titleFontWeight="normal", labelLimit=260
-        )
-    )
+    fonts = {"labelFontSize": 13, "titleFontSize": 13, "titleFontWeight": "normal"}
+    config = {"view": {"stroke": None}, "axis": fonts, "legend": fonts | {"labelLimit": 300}}
+    chart.config = config | ({"locale": {"number": _FRENCH}} if spoken() == "fr" else {})
+    return chart
+
+
+def svg_of(chart: Any) -> str:
+    """A chart, drawn."""
+    with alt.data_transformers.enable("default", max_rows=None):
+        spec = chart.to_dict(validate=False)
+    spec["config"]["aria"] = False  # Vega would describe every mark, in English.
+    return vl_convert.vegalite_to_svg(spec)
+
+
+def numbers(number_format: str) -> dict[str, Any]:
+    """How an axis or a legend writes its figures. Vega's own sign for a billion is G."""
+    if number_format.endswith("s"):
+        return {"format": number_format, "labelExpr": f"replace(datum.label, 'G', '{tr('bn')}')"}
+    return {"format": number_format}
 
 
 def year_axis(field: str = "year", title: str | None = None) -> alt.X:
@@ -35,7 +55,7 @@ def year_axis(field: str = "year", title: str | None = None) -> alt.X:
 
 def legend_of(names: Sequence[str], symbol: str = "stroke") -> alt.Legend | None:
     """A legend above the chart, if there is more than one series."""
-    columns = 4 if sum(map(len, names)) < 50 else 2
+    columns = 4 if sum(map(len, names)) < 46 else 2 if max(map(len, names)) < 32 else 1
     return (
         alt.Legend(title=None, orient="top", symbolType=symbol, columns=columns)
         if len(names) > 1
@@ -62,7 +82,7 @@ def lines(
             y=alt.Y(
                 "value:Q",
                 title=unit,
-                axis=alt.Axis(format=number_format, tickCount=6),
+                axis=alt.Axis(**numbers(number_format), tickCount=6),
                 scale=alt.Scale() if limit is None else alt.Scale(domain=[0, limit]),
             ),
             color=alt.Color(
@@ -85,6 +105,7 @@ def heat_map(
     stops = {low: COLOURS[0], 0: "#ffffff", high: COLOURS[1]} | {0: "#ffffff"}
     if not from_zero and len(stops) == 2 and len(values) and np.ptp(values) > 0:
         stops = {float(values.min()): "#e3eff8", float(values.max()): "#003b5c"}
+    steps = "d" if data["x"].dtype.is_integer() else ",~r"
     scale = alt.Scale(domain=list(stops), range=list(stops.values()), interpolate="rgb")
     return styled(
         alt.Chart(data.drop_nulls("value"), width=350, height=SIZE["height"])
@@ -93,11 +114,11 @@ def heat_map(
             x=alt.X(
                 "x:O",
                 title=titles[0],
-                axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4),
+                axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4, format=steps),
             ),
-            y=alt.Y("y:O", title=titles[1], sort="descending"),
+            y=alt.Y("y:O", title=titles[1], sort="descending", axis=alt.Axis(format=steps)),
             color=alt.Color(
-                "value:Q", title=titles[2], scale=scale, legend=alt.Legend(format=number_format)
+                "value:Q", title=titles[2], scale=scale, legend=alt.Legend(**numbers(number_format))
             ),
         )
     )
@@ -143,7 +164,7 @@ def bars(
     base = alt.Chart(data, width=300, height=max(44 * len(keys), 120)).encode(**place)
     x: dict[str, Any] = {
         "title": unit,
-        "axis": alt.Axis(format=number_format, tickCount=5),
+        "axis": alt.Axis(**numbers(number_format), tickCount=5),
         "scale": alt.Scale(zero=False),
     }
     colours = alt.Scale(domain=list(names), range=COLOURS)
@@ -155,3 +176,58 @@ def bars(
         )
         + base.mark_rule(color="#1c2733", strokeWidth=1.5).encode(x=alt.X("low:Q", **x), x2="high")
     )
+
+
+def pyramid(data: pl.DataFrame, names: Mapping[str, str], widest: float) -> Any:
+    """The head counts of these columns by `age`: men on the left, and women on the right."""
+    ages = pl.DataFrame({"age": range(int(data["age"].to_numpy().max(initial=100)) + 2)})
+    bands = []
+    for sex, side in (("M", -1), ("F", 1)):
+        counts = ages.join(data.filter(sex=sex), on="age", how="left", maintain_order="left")
+        inner = pl.lit(0.0)
+        for column, name in names.items():
+            outer = inner + side * pl.col(column).fill_null(0.0)
+            band = {"sex": pl.lit(sex), "series": pl.lit(name), "inner": inner, "outer": outer}
+            bands.append(counts.select("age", **band))
+            inner = outer
+    labels = list(names.values())
+    unsigned = "format(abs(datum.value), ',~r')"
+    return styled(
+        alt.Chart(pl.concat(bands), **SIZE)
+        .mark_area(orient="horizontal", interpolate="step-before")
+        .encode(
+            y=alt.Y("age:Q", title=tr("Age"), scale=alt.Scale(nice=False)),
+            x=alt.X(
+                "outer:Q",
+                title=tr("Men (left) and women (right), by year of age"),
+                axis=alt.Axis(
+                    labelExpr=unsigned,
+                    tickCount=5,
+                    zindex=1,
+                    gridColor="#ffffff",
+                    gridOpacity={"condition": {"test": "datum.value == 0", "value": 1}, "value": 0},
+                ),
+                scale=alt.Scale(domain=[-widest, widest], nice=True),
+                stack=None,
+            ),
+            x2="inner:Q",
+            detail="sex:N",
+            color=alt.Color(
+                "series:N",
+                scale=alt.Scale(domain=labels, range=COLOURS),
+                legend=legend_of(labels, "square"),
+            ),
+        )
+    )
+
+
+def gaps_from_zero(data: pl.DataFrame, unit: str) -> Any:
+    """A bar of `value` for each `key`, with dashes at -1 and 1."""
+    axis = alt.Axis(labelLimit=280, labelFontSize=11, ticks=False)
+    gaps = (
+        alt.Chart(data.select("key", "value"), width=200, height=18 * data.height)
+        .mark_bar(color=COLOURS[0])
+        .encode(x=alt.X("value:Q", title=unit), y=alt.Y("key:N", title=None, sort=None, axis=axis))
+    )
+    limits = alt.Chart(pl.DataFrame({"value": [-1, 1]})).mark_rule(strokeDash=[4, 3])
+    return styled(gaps + limits.encode(x="value:Q"))

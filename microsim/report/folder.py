@@ -12,6 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from microsim.errors import InputError
+from microsim.language import check_language
 
 MANIFEST = "manifest.json"
 """Lists the folder's files. It is written last, so a folder without one is not a result."""
@@ -22,9 +23,12 @@ _UNFINISHED = ".microsim-unfinished-"
 
 
 class ResultFolder:
-    """Where a result is to go: `out`, or else a new folder under `results/`."""
+    """Where a result is to go (`out`, or a new folder under `results/`), and in what form."""
 
-    def __init__(self, out: Path | None, name: str, force: bool) -> None:
+    def __init__(
+        self, out: Path | None, name: str, force: bool, lang: str = "en", xlsx: bool = False
+    ) -> None:
+        self.lang, self.xlsx = check_language(lang), xlsx
         self._is_new, self._force = out is None, force
         stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
         self.path = Path("results", f"{slug(name)}-{stamp}") if out is None else out
@@ -97,7 +101,9 @@ class ResultFolder:
         """The files that this product may have left in the folder."""
         try:
             listed = [*json.loads((self.path / MANIFEST).read_bytes())["files"], MANIFEST]
-            is_ours = re.compile(r"[a-z0-9-]+\.(toml|json|csv|parquet)|inputs/[^/\\]+").fullmatch
+            is_ours = re.compile(
+                r"[a-z0-9-]+\.(toml|json|csv|parquet|xlsx)|inputs/[^/\\]+"
+            ).fullmatch
             return {*_TABLES_AND_PAGE, *filter(is_ours, listed)}
         except (OSError, ValueError, KeyError, TypeError):
             return set(_TABLES_AND_PAGE)

@@ -2,24 +2,27 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
-import vl_convert
 from markupsafe import Markup
 
+from microsim.language import said, spoken, tr
+from microsim.report.drawing import svg_of
 from microsim.version import __version__
 
 
 class Figure(NamedTuple):
-    """An Altair chart, with the words that go above it."""
+    """An Altair chart, with its name in `charts()` and the words that go above it."""
 
+    name: str
     title: str
     caption: str
     chart: Any
+    euros: str = ""
+    """`current` or `constant`, if it is shown in those euros only."""
 
 
 class Table(NamedTuple):
@@ -28,7 +31,10 @@ class Table(NamedTuple):
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
-    footnote: str
+    footnote: str = ""
+    words: Sequence[int] = (0,)
+    """The columns that hold words rather than figures."""
+    euros: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,24 +42,34 @@ class Page:
     """Findings first, then charts and tables, then the assumptions."""
 
     title: str
-    subtitles: Sequence[str]
     findings: Sequence[str]
     notes: Sequence[str]
+    figures: Sequence[Figure]
     tables: Sequence[Table]
-    assumptions: Mapping[str, str]
-    figures: Sequence[Figure] = ()
     caveat: str = ""
+    base_year: int | None = None
+    """That of constant euros, if the reader can choose them."""
+    subtitles: Sequence[str] = ()
+    assumptions: Sequence[Table] = ()
+    scenario_texts: Mapping[str, str] = field(default_factory=dict)
 
-    def write(self, folder: Path) -> None:
-        """Write the page in a folder."""
-        template = (files("microsim.report") / "page.html.jinja").read_text("utf-8")
-        environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    def html(self, template: str = "page.html.jinja") -> str:
+        """The page, in the language in use."""
+        folder = files("microsim.report")
+        environment = jinja2.Environment(
+            loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            finalize=lambda value: said(value) if isinstance(value, str) else value,
+        )
         drawn = [(figure, _svg(figure, number)) for number, figure in enumerate(self.figures)]
-        html = environment.from_string(template).render(page=self, drawn=drawn, version=__version__)
-        (folder / "report.html").write_text(html, "utf-8")
+        return environment.get_template(template).render(
+            page=self, drawn=drawn, version=__version__, lang=spoken(), tr=tr
+        )
 
 
 def _svg(figure: Figure, number: int) -> Markup:
-    svg = vl_convert.vegalite_to_svg(figure.chart.to_dict(validate=False))
     # Vega numbers its clip paths and gradients across the process, and a page has several charts.
-    return Markup(re.sub(r'(id="|url\(#)(clip|gradient_)\d+', rf"\1\g<2>{number}", svg))
+    return Markup(
+        re.sub(r'(id="|url\(#)(clip|gradient_)\d+', rf"\1\g<2>{number}", svg_of(figure.chart))
+    )

@@ -3,16 +3,13 @@
 import hashlib
 import io
 import json
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import polars as pl
 import tomli_w
 
-from microsim.errors import InputError
 from microsim.readers.inputs import Inputs
 from microsim.report.folder import MANIFEST, files_in
 from microsim.scenario.draft import map_texts
@@ -56,29 +53,9 @@ def write_scenarios(
     return files, {label: write_scenario(folder, inputs, file) for (label, inputs), file in pairs}
 
 
-def scan_later(path: Path) -> Callable[[], pl.LazyFrame]:
-    """A function that gives a table of a result folder, as long as that holds the same result."""
-    manifest = path.with_name(MANIFEST)
-    return partial(_scan, path, manifest.read_bytes())
-
-
-def _scan(path: Path, manifest: bytes) -> pl.LazyFrame:
-    current = path.with_name(MANIFEST)
-    if not (path.is_file() and current.is_file() and current.read_bytes() == manifest):
-        raise InputError(f"{path} has been replaced or moved since the run. Run it again.")
-    return pl.scan_parquet(path, glob=False)
-
-
-def read_later(path: Path) -> Callable[[], pl.DataFrame]:
-    """The same, for a table that is read whole."""
-    return partial(_collect, scan_later(path))
-
-
-def _collect(scan: Callable[[], pl.LazyFrame]) -> pl.DataFrame:
-    return scan().collect()
-
-
-def write_manifest(folder: Path, command: str, options: dict[str, Any]) -> None:
+def write_manifest(
+    folder: Path, command: str, options: dict[str, Any], records: Mapping[str, Any]
+) -> None:
     """Write the versions, the options that are not in the scenario, and each file's SHA-256."""
     manifest = {
         "format": FORMAT,
@@ -87,6 +64,7 @@ def write_manifest(folder: Path, command: str, options: dict[str, Any]) -> None:
         "libraries": {name: version(name) for name in _LIBRARIES},
         "options": options,
         "files": {name: _sha256(folder / name) for name in files_in(folder)},
+        **records,
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
 

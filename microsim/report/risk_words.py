@@ -5,9 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from microsim.report.language import tr
+from microsim.language import number, tr
+from microsim.report.money import euros
 from microsim.report.page import Table
-from microsim.report.words import euros
+from microsim.report.words import shown
 from microsim.studies.stochastic import MonteCarlo
 
 col = pl.col
@@ -34,7 +35,7 @@ def _chance(row: dict[str, Any], event: str) -> str:
 
 def _telling_year(study: MonteCarlo, event: str) -> int:
     """The first of the dates by which the event is as likely as not, or else the last."""
-    dates, base = dates_of(study), next(iter(study._scenarios))
+    dates, base = dates_of(study), study._labels[0]
     likely = (year for year in dates if _row(study.probabilities, base, year)[event] >= 0.5)
     return next(likely, dates[-1])
 
@@ -47,9 +48,9 @@ def sentences(study: MonteCarlo) -> list[str]:
             "The chances below are those of the other runs, and their intervals allow for either "
             "outcome of the failed ones."
         )
-    for label in study._scenarios:
+    for label in study._labels:
         theirs = [" ".join(_of_scenario(study, label)), *_difference(study, label)]
-        prefix = tr("{label}: ", label=label) if len(study._scenarios) > 1 else ""
+        prefix = tr("{label}: {text}", label=label, text="") if len(study._labels) > 1 else ""
         said += [prefix + sentence for sentence in (*theirs, *_noise(study, label))]
     return said
 
@@ -73,12 +74,14 @@ def failure_sentences(failures: pl.DataFrame, count: int) -> list[str]:
 
 
 def _of_scenario(study: MonteCarlo, label: str) -> Iterator[str]:
-    for event, template in (
-        ("exhausted_by", "The chance that the reserves run out by {year} is {chance}."),
-        ("deficit_by", "That of a deficit by {year} is {chance}."),
-    ):
+    def chance(event: str) -> dict[str, object]:
         year = _telling_year(study, event)
-        yield tr(template, year=year, chance=_chance(_row(study.probabilities, label, year), event))
+        return {"year": year, "chance": _chance(_row(study.probabilities, label, year), event)}
+
+    yield tr(
+        "The chance that the reserves run out by {year} is {chance}.", **chance("exhausted_by")
+    )
+    yield tr("That of a deficit by {year} is {chance}.", **chance("deficit_by"))
     year = _telling_year(study, "exhausted_by")
     reserves = _row(study.quantiles, label, year, "reserve_years")
     if reserves["runs"]:
@@ -91,7 +94,7 @@ def _of_scenario(study: MonteCarlo, label: str) -> Iterator[str]:
 
 
 def _difference(study: MonteCarlo, label: str) -> Iterator[str]:
-    base, year = next(iter(study._scenarios)), _telling_year(study, "exhausted_by")
+    base, year = study._labels[0], _telling_year(study, "exhausted_by")
     if label == base:
         return
     chance, reserves = (
@@ -110,17 +113,18 @@ def _difference(study: MonteCarlo, label: str) -> Iterator[str]:
 
 
 def _noise(study: MonteCarlo, label: str) -> Iterator[str]:
-    scenario = study._scenarios[label].inputs.assumptions
-    if study.noise.is_empty() or scenario.scale == 1:
+    position = study._labels.index(label)
+    scale, has_luck = study._scales[position], study._has_luck[position]
+    if study.noise.is_empty() or scale == 1:
         return
-    if scenario.scale > 1:
+    if scale > 1:
         yield tr("With more agents than people, individual luck is smaller than it really is.")
         return
     row = _row(study.noise, label, _telling_year(study, "exhausted_by"), "reserves")
     if not row["sample_sd"]:
         return
     values = {"year": row["year"], "noise": euros(row["sample_sd"]), "sd": euros(row["sd"] or 0)}
-    real = (row["sd"] or 0) ** 2 - row["sample_sd"] ** 2 * scenario.risk.luck
+    real = (row["sd"] or 0) ** 2 - row["sample_sd"] ** 2 * has_luck
     matters = row["sample_sd"] ** 2 > real * ((1 + _MATTERS) ** 2 - 1)
     size = tr(
         "The sample of agents gives the reserves of {year} a noise of {noise} that the real "
@@ -147,7 +151,7 @@ def chances_tables(study: MonteCarlo) -> list[Table]:
     )
     return [
         Table(label, headers, [_chances(study, label, year) for year in dates_of(study)], footnote)
-        for label in study._scenarios
+        for label in study._labels
     ]
 
 
@@ -165,7 +169,7 @@ def _chances(study: MonteCarlo, label: str, year: int) -> list[str]:
 def _with_error(row: dict[str, Any], name: str, times: float, form: str) -> str:
     value, error = row[name], row[f"{name}_error"]
     parts = [each for each in (value, error) if each is not None]
-    return "\xa0±".join(tr("{number:{form}}", number=each * times, form=form) for each in parts)
+    return "\xa0±".join(number(each * times, form) for each in parts)
 
 
 def pension_risks(study: MonteCarlo) -> pl.DataFrame:
@@ -183,14 +187,14 @@ def pension_risks(study: MonteCarlo) -> pl.DataFrame:
 def sharing_table(study: MonteCarlo) -> Table:
     """The risk that each scenario leaves on its reserves, and the risk that it passes on."""
     risks, last, rows = pension_risks(study), dates_of(study)[-1], []
-    for label in study._scenarios:
+    for label in study._labels:
         row = [label]
         sd = _row(study.quantiles, label, last, "reserve_years")["sd"]
-        row.append("" if sd is None else tr("{sd:,.1f}", sd=sd))
+        row.append(shown(sd, ",.1f"))
         for name in ("real_pension", "relative_pension", "contribution_rate"):
             theirs = risks.filter(scenario=label, variable=name)
             mean = theirs.select(col("risk").dot("weight") / col("weight").sum()).item()
-            row.append(tr("{mean:.1%}", mean=mean) if theirs.height else "")
+            row.append(number(mean, ".1%") if theirs.height else "")
         rows.append(row)
     headers = [
         *(tr("Scenario"), tr("Reserves in {year} (years)", year=last)),
@@ -207,4 +211,4 @@ def failures_tables(failures: pl.DataFrame) -> list[Table]:
     """The first of the failed runs, if there are any."""
     rows = [[str(cell) for cell in row] for row in failures.head(20).rows()]
     headers, footnote = [tr("Run"), tr("Parameters"), tr("Error")], tr("All are in failures.csv.")
-    return [Table(tr("Failed runs"), headers, rows, footnote)] if rows else []
+    return [Table(tr("Failed runs"), headers, rows, footnote, (0, 1, 2))] if rows else []

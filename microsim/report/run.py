@@ -1,17 +1,31 @@
 """A projection written to its folder."""
 
 from microsim.affiliates.agent import Affiliate
+from microsim.language import tr
 from microsim.readers.inputs import Inputs
+from microsim.report.assumptions import description_of
 from microsim.report.charts import figures
-from microsim.report.csv import write_csv
 from microsim.report.folder import ResultFolder
-from microsim.report.page import Page, Table
-from microsim.report.provenance import read_later, scan_later, write_manifest, write_scenario
-from microsim.report.words import method, sentences, short_table, steering_sentences
+from microsim.report.money import both_euros, start_of
+from microsim.report.page import Page
+from microsim.report.provenance import write_scenario
+from microsim.report.publishing import Origin, finish
+from microsim.report.stored import Stored
+from microsim.report.words import (
+    method,
+    sentences,
+    short_table,
+    steering_sentences,
+)
 from microsim.scenario.functions import names_of
 from microsim.studies.parquet import parquet_writer
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
+
+_MONEY = (
+    *("contributions", "benefits", "technical_result", "overall_result", "reserves"),
+    *("wage_bill", "ceiling", "purchase_value", "service_value"),
+)
 
 
 def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Result:
@@ -24,8 +38,6 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
             parquet_writer(staging / "panel.parquet") as write_panel,
         ):
             result = project(inputs, options, write_lives if has_people else None, write_panel)
-        write_csv(result.years, staging / "years.csv")
-        _page(result, write_scenario(staging, inputs)).write(staging)
         recorded = {
             "expected": options.expected,
             "people": has_people,
@@ -33,30 +45,42 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
             "panel_every": int(options.panel_every),
             "affiliate": kind and f"{kind.__module__}.{kind.__qualname__}",
         }
-        write_manifest(staging, "run", recorded)
+        scenario = result._inputs.assumptions
+        subtitles = [*description_of(scenario), method(scenario, options.expected)]
+        texts = {scenario.name: write_scenario(staging, inputs)}
+        origin = Origin("run", recorded, result._inputs, texts, subtitles)
+        real = {
+            "constant_euros": result.years.select("year", both_euros(result.years)[1].of(*_MONEY))
+        }
+        finish(folder, staging, result, page_of, origin, more_sheets=real)
 
-    result.folder = path = folder.path.resolve()
-    if has_people:
-        result._read_people = read_later(path / "people.parquet")
-    if options.panel_every:
-        result._read_panel = scan_later(path / "panel.parquet")
+    stored = Stored(folder.path)
+    result.folder = stored.path
+    result._read_people = stored.read_later("people.parquet")
+    result._read_panel = stored.scan_later("panel.parquet")
     return result
 
 
-def _page(result: Result, scenario_text: str) -> Page:
-    scenario, years = result._inputs.assumptions, result.years
-    lives = "the expected course" if result._is_expected else "one draw"
-    footnote = "Amounts are in current euros. Every year is in years.csv."
+def findings_in_words(result: Result) -> list[str]:
+    """What a run found."""
+    return sentences(result.findings, result.years) + steering_sentences(result.years)
+
+
+def page_of(result: Result) -> Page:
+    """A run's page."""
+    lives = tr("the expected course") if result._is_expected else tr("one draw")
     return Page(
-        title=scenario.name,
-        subtitles=[*filter(None, [scenario.description]), method(scenario, result._is_expected)],
-        findings=sentences(result.findings, years) + steering_sentences(years),
-        caveat="The real yield is the yearly pension that one euro of contributions buys. The "
-        "equilibrium yield is the one at which the year's contributions would just pay its "
-        f"benefits. These figures come from {lives} of people's lives, under the assumptions "
-        "below: they are not a forecast.",
+        title=result._name,
+        findings=findings_in_words(result),
+        caveat=tr(
+            "The real yield is the yearly pension that one euro of contributions buys. The "
+            "equilibrium yield is the one at which the year's contributions would just pay its "
+            "benefits. These figures come from {lives} of people's lives, under the assumptions "
+            "below: they are not a forecast.",
+            lives=lives,
+        ),
         notes=result.notes,
-        figures=figures(years),
-        tables=[Table("Selected years", *short_table(years), footnote)],
-        assumptions={"The scenario": scenario_text},
+        figures=figures(result),
+        tables=[short_table(result.years, money) for money in both_euros(result.years)],
+        base_year=start_of(result.years),
     )

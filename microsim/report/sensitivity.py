@@ -5,12 +5,13 @@ from typing import Any
 
 import polars as pl
 
-from microsim.report.csv import write_csv
+from microsim.language import number, phrase, tr
+from microsim.report.columns import is_rate, label_of
 from microsim.report.drawing import bars, heat_map
 from microsim.report.folder import ResultFolder
-from microsim.report.language import tr
 from microsim.report.page import Figure, Page, Table
-from microsim.report.provenance import write_manifest, write_scenario
+from microsim.report.provenance import write_scenario
+from microsim.report.publishing import Origin, finish
 from microsim.report.risk_words import failure_sentences, failures_tables
 from microsim.report.words import method, significant
 from microsim.studies.execution.campaign import Execution
@@ -19,7 +20,6 @@ from microsim.studies.sensitivity import Sensitivity
 
 col = pl.col
 
-TABLES = ("effects", "runs", "failures")
 _RANKED_BY = {"morris": "mu_star", "sobol": "total"}
 
 
@@ -30,12 +30,16 @@ def _ranked(study: Sensitivity) -> dict[str, pl.DataFrame]:
         swing = (col("result").max() - col("result").min()).over("figure", "key")
         weight = col(_RANKED_BY[study._method]) if study._method in _RANKED_BY else swing
         effects = effects.sort(weight, descending=True, nulls_last=True, maintain_order=True)
-    return {each.name: effects.filter(figure=each.name) for each in study._job.figures}
+    return {
+        name: effects.filter(figure=name)
+        for name in study.effects["figure"].unique(maintain_order=True)
+    }
 
 
 def _shown(value: float | None, figure: str) -> str:
-    is_date = figure in DATES and value is not None and value > 1000
-    return tr("{year:.5g}", year=value) if is_date else significant(value)
+    if value is not None and figure in DATES and value > 1000:
+        return number(value, ".5g")
+    return number(value, "z.2%") if value is not None and is_rate(figure) else significant(value)
 
 
 def sentences(study: Sensitivity) -> list[str]:
@@ -45,9 +49,9 @@ def sentences(study: Sensitivity) -> list[str]:
         values, top = study.runs[name].drop_nulls().to_numpy(), effects.row(0, named=True)
         low, high = (_shown(float(value), name) for value in (values.min(), values.max()))
         if low == high:
-            said.append(tr("{name} is {low} whatever the values.", name=name, low=low))
+            said.append(tr("{name} is {low} whatever the values.", name=label_of(name), low=low))
             continue
-        whole = tr("{name} runs from {low} to {high}.", name=name, low=low, high=high)
+        whole = tr("{name} runs from {low} to {high}.", name=label_of(name), low=low, high=high)
         said.append(f"{whole} {_weightiest(study._method, effects, top, name)}".strip())
     return said
 
@@ -91,7 +95,7 @@ def tables(study: Sensitivity) -> list[Table]:
         columns = [each for each in effects.columns if each in titles]
         rows = [[_cell(row, each) for each in columns] for row in effects.iter_rows(named=True)]
         footnote = tr("Brackets hold a 95% interval.")
-        found.append(Table(name, [titles[each] for each in columns], rows, footnote))
+        found.append(Table(label_of(name), [titles[each] for each in columns], rows, footnote))
     return found
 
 
@@ -102,7 +106,7 @@ def _cell(row: dict[str, Any], column: str) -> str:
         return _shown(row[column], row["figure"])
     is_share = column in ("first_order", "total")
     value, low, high = (
-        tr("{share:z.1%}", share=each) if is_share and each is not None else significant(each, 3)
+        number(each, "z.1%") if is_share and each is not None else significant(each, 3)
         for each in (row[column], row.get(f"{column}_low"), row.get(f"{column}_high"))
     )
     has_interval = row.get(f"{column}_low") is not None
@@ -114,21 +118,23 @@ def _cell(row: dict[str, Any], column: str) -> str:
 def figures(study: Sensitivity) -> list[Figure]:
     """A chart for each figure."""
     draw = {"tornado": _tornado, "grid": _grid, "morris": _morris, "sobol": _sobol}[study._method]
-    return [Figure(name, *draw(effects, name)) for name, effects in _ranked(study).items()]
+    return [
+        Figure(name, label_of(name), *draw(effects, name))
+        for name, effects in _ranked(study).items()
+    ]
 
 
-def _number_format(name: str) -> str:
+def _number_format(name: str, values: pl.Series) -> str:
+    largest = values.drop_nulls().abs().to_numpy().max(initial=0)
     if name in DATES:
         return "d"
-    return ".2~%" if "yield" in name else ",~s" if "_" not in name else ",~r"
+    return ".2~%" if is_rate(name) else ",~s" if largest >= 1e5 else ",~r"
 
 
 def _tornado(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
     ends = {"low": tr("At the key's low end"), "high": tr("At its high end")}
     labels = {
-        key: tr(
-            "{key}\n{low} to {high}", key=key, low=significant(low, 3), high=significant(high, 3)
-        )
+        key: f"{key}\n" + tr("{low} to {high}", low=significant(low, 3), high=significant(high, 3))
         for key, (low, high) in effects.group_by("key").agg("value").rows()
     }
     data = effects.select(
@@ -138,7 +144,13 @@ def _tornado(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
         value="result",
         **{end: col("base") + col(f"change_{end}") for end in ends},
     )
-    chart = bars(data, list(ends.values()), name, _number_format(name), side_by_side=True)
+    chart = bars(
+        data,
+        list(ends.values()),
+        label_of(name),
+        _number_format(name, data["value"]),
+        side_by_side=True,
+    )
     return tr("Each key in turn, with the others as in the scenario."), chart
 
 
@@ -147,7 +159,9 @@ def _grid(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
     data = effects.select(
         x=col(first).round_sig_figs(4), y=col(second).round_sig_figs(4), value="result"
     )
-    chart = heat_map(data, (first, second, ""), _number_format(name), from_zero=False)
+    chart = heat_map(
+        data, (first, second, ""), _number_format(name, data["value"]), from_zero=False
+    )
     return tr("For each pair of values."), chart
 
 
@@ -169,13 +183,33 @@ def _indices(effects: pl.DataFrame, series: dict[str, str], unit: str, number_fo
 def _morris(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
     unit = tr("Mean size of effect")
     caption = tr("Morris's μ*: the change over a key's whole range, averaged over the others.")
-    return caption, _indices(effects, {"mu_star": unit}, unit, _number_format(name))
+    return caption, _indices(
+        effects,
+        {"mu_star": unit},
+        unit,
+        ",~r" if name in DATES else _number_format(name, effects["mu_star"]),
+    )
 
 
 def _sobol(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
     series = {"first_order": tr("Alone"), "total": tr("With interactions")}
     caption = tr("Sobol's indices, with their 95% intervals.")
     return caption, _indices(effects, series, tr("Share of the variance"), ".0%")
+
+
+def page_of(study: Sensitivity) -> Page:
+    """A sensitivity study's page."""
+    return Page(
+        title=tr("Sensitivity of {name}", name=study._name),
+        findings=sentences(study),
+        caveat=tr(
+            "A key with a + is added to. Its weight depends on the range that it was given. "
+            "The runs have no economic shock."
+        ),
+        notes=study.notes,
+        figures=figures(study),
+        tables=[*failures_tables(study.failures), *tables(study)],
+    )
 
 
 def sensitivity_into(folder: ResultFolder, study: Sensitivity, execution: Execution) -> None:
@@ -186,24 +220,6 @@ def sensitivity_into(folder: ResultFolder, study: Sensitivity, execution: Execut
         study._running(replace(execution, folder=folder.checkpoint)),
         folder.staging() as staging,
     ):
-        for name in TABLES:
-            write_csv(getattr(study, name), staging / f"{name}.csv")
-        Page(
-            title=tr("Sensitivity of {name}", name=job.inputs.assumptions.name),
-            subtitles=[
-                method(job.inputs.assumptions, job.expected),
-                tr("{count:,} runs.", count=study._count),
-            ],
-            findings=sentences(study),
-            caveat=tr(
-                "A key with a + is added to. Its weight depends on the range that it was given. "
-                "The runs have no economic shock."
-            ),
-            notes=study.notes,
-            figures=figures(study),
-            tables=[*failures_tables(study.failures), *tables(study)],
-            assumptions={tr("The scenario"): write_scenario(staging, job.inputs)},
-        ).write(staging)
         levers = [] if study._has_own_laws else [each.lever for each in job.factors]
         options = {
             "method": study._method,
@@ -214,5 +230,9 @@ def sensitivity_into(folder: ResultFolder, study: Sensitivity, execution: Execut
             "replications": job.replications,
             "expected": job.expected,
         }
-        write_manifest(staging, "sensitivity", options)
+        runs = phrase("{count:,} runs.", count=study._count)
+        subtitles = [method(job.inputs.assumptions, job.expected), runs]
+        texts = {study._name: write_scenario(staging, job.inputs)}
+        origin = Origin("sensitivity", options, job.inputs, texts, subtitles)
+        finish(folder, staging, study, page_of, origin)
     study.folder = folder.path.resolve()

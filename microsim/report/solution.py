@@ -4,72 +4,80 @@ from dataclasses import replace
 
 import tomli_w
 
-from microsim.report.comparison import page_of, write_tables
-from microsim.report.csv import write_csv
+from microsim.language import tr
+from microsim.report import comparison
+from microsim.report.charts import finances
 from microsim.report.folder import ResultFolder, slug
+from microsim.report.money import euros, start_of
 from microsim.report.page import Page
-from microsim.report.provenance import write_manifest, write_scenario
-from microsim.report.words import euros
-from microsim.studies.comparison import Comparison
+from microsim.report.provenance import write_scenario
+from microsim.report.publishing import Origin, finish
+from microsim.report.words import method
+from microsim.studies.parquet import write_parquet
 from microsim.studies.solving import Solution
 
 
 def sentences(solution: Solution) -> list[str]:
     """Each lever's value."""
-    said = []
-    for lever, row in zip(solution._levers, solution.values.iter_rows(named=True), strict=True):
+    first, last, said = solution._first_year, solution._last_year, []
+    for row in solution.values.iter_rows(named=True):
         how = (
-            f"adding {row['value']:g} to {lever.key}"
-            if lever.adds
-            else f"{lever.key} = {row['value']:g}"
-        )
-        when = (f" from {lever.first}" if lever.first else "") + (
-            f" until {lever.last}" if lever.last else ""
+            tr("adding {value:g} to {key}", **row)
+            if row["added"]
+            else tr("{key} = {value:g}", **row)
         )
         if row["value_error"] is not None:
-            how += f" (Monte Carlo error {row['value_error']:.2g})"
-        said.append(f"For {solution._goal.words}: {how}{when}. It saves {euros(row['saving'])}.")
+            how += tr(" (Monte Carlo error {value_error:.2g})", **row)
+        how += tr(" from {first}", first=first) if first else ""
+        how += tr(" until {last}", last=last) if last else ""
+        saved = euros(row["saving"])
+        said.append(
+            tr("For {goal}: {how}. It saves {saved}.", goal=solution._goal, how=how, saved=saved)
+        )
     return said
 
 
 def reform_files(solution: Solution) -> list[str]:
     """The name of each reform's file."""
-    return [f"reform-{slug(lever.key)}.toml" for lever in solution._levers]
+    return [f"reform-{slug(key)}.toml" for key in solution.values["key"]]
 
 
-def write_solution(
-    folder: ResultFolder, solution: Solution, comparison: Comparison | None, expected: bool
-) -> None:
+def page_of(solution: Solution) -> Page:
+    """A solution's page, which goes on to who pays if that was asked for."""
+    if solution.comparison:
+        page = comparison.page_of(solution.comparison)
+        notes = list(dict.fromkeys([*solution.notes, *page.notes]))
+        return replace(page, findings=[*sentences(solution), *page.findings], notes=notes)
+    years = solution.finances
+    return Page(
+        title=tr("Reforms of {name}", name=solution._name),
+        findings=sentences(solution),
+        caveat=tr("Each lever meets the goal on its own. A saving is a present value."),
+        notes=solution.notes,
+        figures=finances(years, years["scenario"].unique(maintain_order=True).to_list()),
+        tables=[],
+        base_year=start_of(years),
+    )
+
+
+def write_solution(folder: ResultFolder, solution: Solution, expected: bool) -> None:
     """Write the base, each reform as a few lines that extend it, and their comparison if any."""
-    base, goal = solution._base, solution._goal
+    base, goal, files = solution._base, str(solution._goal), reform_files(solution)
     with folder.staging() as staging:
         texts = {base.assumptions.name: write_scenario(staging, base, "base.toml")}
         write_scenario(staging, base.read_again(solution.reforms[0]))
         for lever, value, file in zip(
-            solution._levers, solution.values["value"], reform_files(solution), strict=True
+            solution._levers, solution.values["value"], files, strict=True
         ):
-            head = {
-                "extends": "base.toml",
-                "name": lever.key,
-                "description": f"Solved for {goal.words}.",
-            }
+            head = {"extends": "base.toml", "name": lever.key, "description": f"Solved for {goal}."}
             texts[file] = tomli_w.dumps(head | lever.document(base.scenario, value))
             (staging / file).write_text(texts[file], "utf-8")
-        write_csv(solution.values, staging / "values.csv")
-        page = Page(
-            f"Reforms of {base.assumptions.name}",
-            [],
-            sentences(solution),
-            solution.notes,
-            [],
-            texts,
-        )
-        if comparison:
-            write_tables(staging, comparison)
-            compared = page_of(comparison, texts)
-            findings, notes = [*page.findings, *compared.findings], [*page.notes, *compared.notes]
-            page = replace(compared, findings=findings, notes=notes)
-        page.write(staging)
+        subtitles, others = [method(base.assumptions, expected)], {}
+        if compared := solution.comparison:
+            write_parquet(compared.people, staging / "people.parquet")
+            subtitles, others = comparison.subtitles_of(compared), {"comparison": compared}
         levers = [f"{lever.name}={lever.low:g}:{lever.high:g}" for lever in solution._levers]
-        write_manifest(staging, "solve", {"goal": goal.words, "vary": levers, "expected": expected})
+        options = {"goal": goal, "vary": levers, "expected": expected, "reforms": files}
+        origin = Origin("solve", options, base, texts, subtitles)
+        finish(folder, staging, solution, page_of, origin, others)
     solution.folder = folder.path.resolve()

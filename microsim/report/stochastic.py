@@ -4,33 +4,25 @@ from dataclasses import replace
 
 import polars as pl
 
+from microsim.language import joined, phrase, tr
 from microsim.report import risk_words as words
-from microsim.report.csv import write_csv
 from microsim.report.drawing import fan, lines, year_axis
 from microsim.report.folder import ResultFolder
-from microsim.report.language import tr
 from microsim.report.page import Figure, Page
-from microsim.report.provenance import read_later, write_manifest, write_scenarios
+from microsim.report.provenance import write_scenarios
+from microsim.report.publishing import Origin, finish
+from microsim.report.rule_words import SERIES
+from microsim.report.stored import Stored
 from microsim.report.words import method
 from microsim.studies.execution.campaign import Execution
 from microsim.studies.stochastic import MonteCarlo
 
 col = pl.col
 
-TABLES = (
-    "quantiles",
-    "probabilities",
-    "differences",
-    "generations",
-    "noise",
-    "parameters",
-    "failures",
-)
-
 
 def figures(study: MonteCarlo) -> list[Figure]:
     """The chances, each scenario's fans, the paired differences, and the risk by generation."""
-    names = list(study._scenarios)
+    names = study._labels
 
     def chance(event: str) -> object:
         data = study.probabilities.select("year", series="scenario", value=event)
@@ -38,11 +30,12 @@ def figures(study: MonteCarlo) -> list[Figure]:
 
     charts = [
         Figure(
+            "exhausted_by",
             tr("Reserves run out"),
             tr("The chance that they have by each date."),
             chance("exhausted_by"),
         ),
-        Figure(tr("Deficit"), tr("The chance of one in each year."), chance("deficit")),
+        Figure("deficit", tr("Deficit"), tr("The chance of one in each year."), chance("deficit")),
     ]
     for variable, title, unit, number_format in (
         ("reserve_years", tr("Reserves"), tr("Years of benefits"), ",~r"),
@@ -54,14 +47,24 @@ def figures(study: MonteCarlo) -> list[Figure]:
         if table.select((col("q95") - col("q05") > 1e-9 * col("q95").abs()).any()).item():
             domain = table.select(col("q05").min().clip(upper_bound=0), col("q95").max()).row(0)
             charts += [
-                Figure(title, name, fan(table.filter(scenario=name), unit, number_format, domain))
+                Figure(
+                    f"{variable}/{name}",
+                    title,
+                    name,
+                    fan(table.filter(scenario=name), unit, number_format, domain),
+                )
                 for name in names
             ]
     for name in names[1:]:
         table = study.differences.filter(scenario=name, variable="reserve_years")
         caption = tr("{name} less {base}, on the same draws.", name=name, base=names[0])
         charts.append(
-            Figure(tr("Difference in reserves"), caption, fan(table, tr("Years of benefits")))
+            Figure(
+                f"difference/{name}",
+                tr("Difference in reserves"),
+                caption,
+                fan(table, tr("Years of benefits")),
+            )
         )
     return charts + _by_generation(study, names)
 
@@ -71,6 +74,7 @@ def _by_generation(study: MonteCarlo, names: list[str]) -> list[Figure]:
     caption = tr("How much a generation's mean pension differs between runs.")
     return [
         Figure(
+            f"{variable}_risk",
             title,
             caption,
             lines(
@@ -89,24 +93,14 @@ def _by_generation(study: MonteCarlo, names: list[str]) -> list[Figure]:
     ]
 
 
-def page_of(study: MonteCarlo, texts: dict[str, str]) -> Page:
+def page_of(study: MonteCarlo) -> Page:
     """A stochastic study's page."""
-    first, expected = next(iter(study._scenarios.values())), study._options.expected
-    sources = dict.fromkeys(s for runs in study._scenarios.values() for s in runs.sources(expected))
     return Page(
-        title=tr("Risks: {names}", names=", ".join(study._scenarios)),
-        subtitles=[
-            method(first.inputs.assumptions, expected),
-            tr(
-                "{count:,} runs. Sources of risk: {sources}.",
-                count=study._count,
-                sources=", ".join(sources),
-            ),
-        ],
+        title=tr("Risks: {names}", names=study._name),
         findings=words.sentences(study),
         caveat=tr(
             "Brackets hold a 95% interval, which more runs would narrow. The risks themselves are "
-            "assumptions: see [risk] below. The scheme follows its steering rules along each run."
+            "assumptions, given below. The scheme follows its steering rules along each run."
         ),
         notes=study.notes,
         figures=figures(study),
@@ -115,7 +109,6 @@ def page_of(study: MonteCarlo, texts: dict[str, str]) -> Page:
             *words.chances_tables(study),
             words.sharing_table(study),
         ],
-        assumptions=texts,
     )
 
 
@@ -127,12 +120,20 @@ def montecarlo_into(folder: ResultFolder, study: MonteCarlo, execution: Executio
         folder.staging() as staging,
     ):
         sum_up(staging)
-        for name in TABLES:
-            write_csv(getattr(study, name), staging / f"{name}.csv")
         scenarios = {label: runs.inputs for label, runs in study._scenarios.items()}
         files, texts = write_scenarios(staging, scenarios)
-        page_of(study, texts).write(staging)
-        options = {"scenarios": files, "runs": study._count, "expected": study._options.expected}
-        write_manifest(staging, "montecarlo", options)
-    study.folder = folder.path.resolve()
-    study._read_runs = read_later(study.folder / "runs.parquet")
+        base, expected = scenarios[study._labels[0]], study._options.expected
+        options = {"scenarios": files, "runs": study._count, "expected": expected}
+        subtitles = [method(base.assumptions, expected), _sources(study)]
+        finish(
+            folder, staging, study, page_of, Origin("montecarlo", options, base, texts, subtitles)
+        )
+    stored = Stored(folder.path)
+    study.folder, study._read_runs = stored.path, stored.read_later("runs.parquet")
+
+
+def _sources(study: MonteCarlo) -> str:
+    expected = study._options.expected
+    sources = dict.fromkeys(s for runs in study._scenarios.values() for s in runs.sources(expected))
+    listed = joined(", ", (SERIES.get(source, source) for source in sources))
+    return phrase("{count:,} runs. Sources of risk: {sources}.", count=study._count, sources=listed)

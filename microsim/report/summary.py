@@ -7,78 +7,89 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from microsim.language import number, phrase, tr
 from microsim.readers.inputs import Inputs
-from microsim.report.words import euros
+from microsim.report.columns import label_of
+from microsim.report.money import euros
+from microsim.report.rule_words import economy_lines, steering_lines
 from microsim.scenario.pyramids import pyramid_of
 from microsim.scenario.tranches import Tranche
 from microsim.scenario.varying import BORN, Varying
 from microsim.scheme.formulas import real_yield
 from microsim.vocabulary import AGES, GROUPS, SEXES, Floats
 
+_KINDS = {"points": phrase("points"), "notional": phrase("notional"), "annuity": phrase("annuity")}
+
 
 def describe(inputs: Inputs) -> list[tuple[str, str]]:
-    """Labels and their text. Dated values are those of `start`."""
+    """Labels and their text. Where no year is named, a value is that of `start`."""
     scenario = inputs.assumptions
     start, rules, careers = scenario.start, scenario.scheme, scenario.careers
     va, vs = rules.purchase_value.at(start), rules.service_value.at(start)
-    call_rate = rules.call_rate.at(start)
+    call_rate, has_points = rules.call_rate.at(start), "points" in scenario.kinds_in(start)
     point = [
-        ("Point", f"VA €{va:g}, VS €{vs:g}, call rate {call_rate:.1%}"),
-        ("Real yield", f"{real_yield(vs, va, call_rate):.2%}"),
+        (
+            tr("Point"),
+            tr("VA €{va:g}, VS €{vs:g}, call rate {rate:.1%}", va=va, vs=vs, rate=call_rate),
+        ),
+        (label_of("real_yield"), number(real_yield(vs, va, call_rate), ".2%")),
     ]
     lines = [
-        ("Name", scenario.name),
-        ("Years", f"{scenario.horizon[0]} to {scenario.horizon[-1]}"),
-        ("Draws", f"seed {scenario.seed}, scale {scenario.scale:g}"),
+        (tr("Name"), scenario.name),
+        (tr("Years"), tr("{low} to {high}", low=scenario.horizon[0], high=scenario.horizon[-1])),
+        (tr("Draws"), tr("seed {seed}, scale {scale:g}", seed=scenario.seed, scale=scenario.scale)),
         *_opening(inputs),
-        *_each("Entry", careers.entry_age.at(start), _mean_age),
-        *_each("Liquidation", careers.liquidation_age.at(start), _mean_age),
+        *_each(tr("Entry"), careers.entry_age.at(start), _mean_age),
+        *_each(tr("Liquidation"), careers.liquidation_age.at(start), _mean_age),
         *_mortality(inputs),
-        ("Ceiling", f"€{rules.ceiling.at(start):,.0f}"),
-        *_each("Tranches", rules.tranches.at(start), _tranches),
-        *_each("Kind", rules.kind.at(start), str),
-        *(point if "points" in scenario.kinds_in(start) else [("Call rate", f"{call_rate:.1%}")]),
-        ("Reserves", euros(rules.reserves)),
+        *economy_lines(scenario),
+        (label_of("ceiling"), tr("€{amount:,.0f}", amount=rules.ceiling.at(start))),
+        *_each(tr("Tranches"), rules.tranches.at(start), _tranches),
+        *_each(tr("Kind"), rules.kind.at(start), _KINDS.__getitem__),
+        *(point if has_points else [(label_of("call_rate"), number(call_rate, ".1%"))]),
+        (tr("Reserves"), euros(rules.reserves)),
+        *steering_lines(scenario),
     ]
     changes = [
         f"{'.'.join(key)} ({', '.join(str(year) for year in timeline if year > start)})"
         for key, timeline in inputs.scenario.draft.timelines.items()
         if len(timeline) > 1 and max(timeline) > start
     ]
-    return [*lines, ("Changes", "; ".join(changes))] if changes else lines
+    return [*lines, (tr("Changes"), "; ".join(changes))] if changes else lines
 
 
 def _each(label: str, varying: Varying[Any], show: Callable[[Any], str]) -> list[tuple[str, str]]:
     """A line for each branch of a value."""
     if varying.by is None:
         return [] if varying.only is None else [(label, show(varying.only))]
+    since = tr("from") + " " if varying.by == BORN else ""
     return [
         line
         for name, branch in varying.branches.items()
-        for line in _each(
-            f"{label}, {f'from {name}' if varying.by == BORN else name}", branch, show
-        )
+        for line in _each(f"{label}, {since}{name}", branch, show)
     ]
 
 
 def _mean_age(law: Floats) -> str:
-    return f"mean age {law @ AGES:.1f}"
+    return tr("mean age {age:.1f}", age=law @ AGES)
 
 
 def _tranches(tranches: tuple[Tranche, ...]) -> str:
-    return ", ".join(
-        f"{tranche.rate:.2%} from {tranche.lower:g} "
-        + ("up" if math.isinf(tranche.upper) else f"to {tranche.upper:g}")
-        for tranche in tranches
+    return tr("; ").join(
+        tr("{each.rate:.2%} from {each.lower:g} up", each=each)
+        if math.isinf(each.upper)
+        else tr("{each.rate:.2%} from {each.lower:g} to {each.upper:g}", each=each)
+        for each in tranches
     )
 
 
 def _opening(inputs: Inputs) -> list[tuple[str, str]]:
+    scenario = inputs.assumptions
     if inputs.member_file is None:
         rows = [
             (status, group.count, (shares * AGES).sum(), (shares * points).sum())
-            for status, group in inputs.assumptions.population.groups.items()
-            for shares, points in [pyramid_of(inputs.assumptions, group)]
+            for status, group in scenario.population.groups.items()
+            for shares, points in [pyramid_of(scenario, group)]
         ]
     else:
         weight = pl.col("weight")
@@ -89,10 +100,21 @@ def _opening(inputs: Inputs) -> list[tuple[str, str]]:
             .sort("status")
             .rows()
         )
+    unit = (
+        tr("points each")
+        if "points" in scenario.kinds_in(scenario.start)
+        else tr("euros of rights each")
+    )
     return [
         (
-            GROUPS[status].capitalize(),
-            f"{count:,.10g}, mean age {age:.1f}, {points:,.1f} points each",
+            label_of(GROUPS[status]),
+            tr(
+                "{count:,.10g}, mean age {age:.1f}, {rights:,.1f} {unit}",
+                count=count,
+                age=age,
+                rights=points,
+                unit=unit,
+            ),
         )
         for status, count, age, points in rows
     ]
@@ -103,7 +125,6 @@ def _mortality(inputs: Inputs) -> list[tuple[str, str]]:
     lines = []
     for sex, table in zip(SEXES, inputs.life_tables.at(start + 1), strict=True):
         expectancy = np.cumprod(1 - table.of_generation(start - 60)[60:]).sum()
-        lines.append(
-            (f"Mortality, {sex}", f"{table.name}: {expectancy:.2f} whole years left at 60")
-        )
+        left = tr("{name}: {years:.2f} whole years left at 60", name=table.name, years=expectancy)
+        lines.append((tr("Mortality, {sex}", sex=sex), left))
     return lines

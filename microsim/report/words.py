@@ -1,75 +1,112 @@
 """Numbers and findings in plain words, for the terminal and the page alike."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 import polars as pl
 
 from microsim.analysis.findings import Findings
 from microsim.analysis.indicators import STEERED
+from microsim.language import joined, number, phrase, tr
+from microsim.report.money import Euros, euros, start_of
+from microsim.report.page import Table
 from microsim.scenario.schema import Assumptions
 
-_UNITS = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
 
-
-def money_unit(largest: float) -> tuple[float, str]:
-    """The divisor and the label that show amounts up to this one in a few digits."""
-    return next(((size, f"€{name}") for size, name in _UNITS if largest >= 10 * size), (1, "€"))
-
-
-def euros(amount: float) -> str:
-    """An amount in a sentence."""
-    size, unit = money_unit(abs(amount) * 10)
-    return f"{'-' if amount < 0 else ''}€{abs(amount) / size:,.{1 if size > 1 else 0}f}{unit[1:]}"
+def shown(value: float | None, form: str) -> str:
+    """A figure in a table, which is empty if there is none."""
+    return "" if value is None else number(value, form)
 
 
 def significant(value: float | None, digits: int = 4) -> str:
     """A number of any size, in a few significant digits and with no exponent."""
     if value is None:
-        return "none"
-    size, unit = next(each for each in ((1e9, "bn"), (1e6, "M"), (0, "")) if abs(value) >= each[0])
-    rounded = Decimal(f"{value / (size or 1):z.{digits}g}")
-    return f"{rounded:{',' if abs(rounded) >= 10_000 else ''}f}{unit}"
+        return tr("none")
+    units = ((1e9, tr("bn")), (1e6, "M"), (0, ""))
+    size, unit = next(each for each in units if abs(value) >= each[0])
+    rounded = float(f"{value / (size or 1):z.{digits}g}")
+    decimals = -int(Decimal(repr(rounded)).normalize().as_tuple().exponent)
+    return number(rounded, f"{',' * (abs(rounded) >= 10_000)}.{max(decimals, 0)}f") + unit
+
+
+def table_of(
+    title: str, frame: pl.DataFrame, columns: Mapping[str, tuple[str, str]], footnote: str = ""
+) -> Table:
+    """Some columns of a frame, each with its header and its format."""
+    rows = [
+        [shown(row[name], form) if form else row[name] for name, (_, form) in columns.items()]
+        for row in frame.iter_rows(named=True)
+    ]
+    return Table(title, [header for header, _ in columns.values()], rows, footnote)
 
 
 def method(scenario: Assumptions, is_expected: bool) -> str:
     """The years of a projection, and how it was made."""
-    drawn = f"with seed {scenario.seed}, at scale {scenario.scale:g} (agents per real person)"
-    how = "by the expectation of each cohort" if is_expected else drawn
-    return f"Projection of {scenario.horizon[0]} to {scenario.horizon[-1]}, {how}."
+    how = (
+        phrase("by the expectation of each cohort.")
+        if is_expected
+        else phrase(
+            "with seed {seed}, at scale {scale:g} (agents per real person).",
+            seed=scenario.seed,
+            scale=scenario.scale,
+        )
+    )
+    first, last = scenario.horizon[0], scenario.horizon[-1]
+    return joined(" ", [phrase("Projection of {first} to {last},", first=first, last=last), how])
 
 
 def sentences(findings: Findings, years: pl.DataFrame) -> list[str]:
     """The first deficit, the reserves and the yields."""
-    first, last = years.row(0, named=True), years.row(-1, named=True)
-    end = last["year"]
+    end = years["year"][-1]
     if findings.first_deficit is None:
-        deficit = f"There is no deficit up to {end}: contributions cover benefits every year."
+        deficit = tr(
+            "There is no deficit up to {end}: contributions cover benefits every year.", end=end
+        )
     else:
-        deficit = f"The first deficit comes in {findings.first_deficit}."
+        deficit = tr("The first deficit comes in {year}.", year=findings.first_deficit)
+    return [deficit, _reserves(findings, years), _yields(findings, years)]
+
+
+def _reserves(findings: Findings, years: pl.DataFrame) -> str:
+    end, amount, prices = years.select("year", "reserves", "price_index").row(-1)
+    level = tr("{amount} in {end}", amount=euros(amount), end=end)
+    if euros(amount / prices) != euros(amount):
+        level += tr(
+            " ({real} in euros of {start})", real=euros(amount / prices), start=start_of(years)
+        )
     if findings.reserves_exhausted is None:
-        reserves = f"The reserves do not run out: they stand at {euros(last['reserves'])} in {end}."
-    else:
-        reserves = f"The reserves run out in {findings.reserves_exhausted}."
-        if last["reserves"] > 0:
-            reserves += f" They are back to {euros(last['reserves'])} in {end}."
-    period = f"Over {findings.long_run_from}-{end}" if findings.long_run_from < end else f"In {end}"
-    yields = f"{period}, the real yield is {findings.real_yield:.2%}"
+        return tr("The reserves do not run out: they stand at {level}.", level=level)
+    gone = tr("The reserves run out in {year}.", year=findings.reserves_exhausted)
+    return f"{gone} {tr('They are back to {level}.', level=level)}" if amount > 0 else gone
+
+
+def _yields(findings: Findings, years: pl.DataFrame) -> str:
+    (first, opening), end = years.select("year", "real_yield").row(0), years["year"][-1]
+    since, real = findings.long_run_from, findings.real_yield
+    period = (
+        tr("Over {since}-{end}", since=since, end=end) if since < end else tr("In {end}", end=end)
+    )
+    said = tr("{period}, the real yield is {real:.2%}", period=period, real=real)
     if findings.equilibrium_yield is None:
-        yields += ". No pension is paid then, so there is no equilibrium yield."
+        said += tr(". No pension is paid then, so there is no equilibrium yield.")
     else:
-        yields += f", against an equilibrium yield of {findings.equilibrium_yield:.2%}."
-    if f"{first['real_yield']:.2%}" != f"{findings.real_yield:.2%}":
-        yields += f" The real yield starts at {first['real_yield']:.2%} in {first['year']}."
-    if findings.maturity is not None and findings.maturity > first["year"]:
-        yields += f" The scheme is mature from {findings.maturity}."
-    return [deficit, reserves, yields]
+        said += tr(", against an equilibrium yield of {rate:.2%}.", rate=findings.equilibrium_yield)
+    if f"{opening:.2%}" != f"{real:.2%}":
+        said += tr(" The real yield starts at {rate:.2%} in {year}.", rate=opening, year=first)
+    if findings.maturity is not None and findings.maturity > first:
+        said += tr(" The scheme is mature from {year}.", year=findings.maturity)
+    return said
 
 
 def steering_sentences(years: pl.DataFrame) -> list[str]:
     """For each value that a corrector or a bound moved: how often, and by how much in all."""
-    labels = ("VA", "VS", "the call rate", "pensions in payment", "the accounts")
+    labels = (
+        tr("VA"),
+        tr("VS"),
+        tr("the call rate"),
+        tr("pensions in payment"),
+        tr("the accounts"),
+    )
     said = []
     for name, label in zip(STEERED.values(), labels, strict=True):
         growth, correction = pl.col(f"{name}_growth"), pl.col(f"{name}_correction")
@@ -77,32 +114,35 @@ def steering_sentences(years: pl.DataFrame) -> list[str]:
         if not moved.is_empty():
             total = moved.select(((1 + growth) / (1 + growth - correction)).product() - 1).item()
             said.append(
-                f"Steering moves {label} off the plain rule in {moved.height} of the years, "
-                f"from {moved['year'][0]}, and by {total:+z.1%} in all."
+                tr(
+                    "Steering moves {label} off the plain rule in {count} of the years, "
+                    "from {first}, and by {total:+z.1%} in all.",
+                    label=label,
+                    count=moved.height,
+                    first=moved["year"][0],
+                    total=total,
+                )
             )
     return said
 
 
-def short_table(years: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
-    """The headers and the rows of a table of about ten years, the first and the last among them."""
+def short_table(years: pl.DataFrame, money: Euros) -> Table:
+    """About ten years, the first and the last among them."""
     step = next(step for step in (1, 2, 5, 10, 20, 25, 50) if years.height <= 11 * step)
     year = pl.col("year")
-    shown = years.filter((year % step == 0) | (year == year.min()) | (year == year.max()))
-    size, unit = money_unit(
-        shown.select(pl.max_horizontal("contributions", "benefits").max()).item()
+    rows, prefix = money.scaled(
+        years.filter((year % step == 0) | (year == year.min()) | (year == year.max())),
+        *("contributions", "benefits", "technical_result"),
     )
-    columns: dict[str, tuple[str, Callable[[Any], str]]] = {
-        "year": ("Year", str),
-        "contributors": ("Contributors", "{:,.0f}".format),
-        "retirees": ("Retirees", "{:,.0f}".format),
-        "demographic_ratio": ("Demogr. ratio", "{:,.2f}".format),
-        "benefits": (f"Benefits ({unit})", lambda amount: f"{amount / size:,.1f}"),
-        "technical_result": (f"Result ({unit})", lambda amount: f"{amount / size:z,.1f}"),
-        "reserve_years": ("Reserves (years)", "{:z,.1f}".format),
-        "equilibrium_yield": ("Equil. yield", "{:.2%}".format),
+    columns = {
+        "year": (tr("Year"), "d"),
+        "contributors": (tr("Contributors"), ",.0f"),
+        "retirees": (tr("Retirees"), ",.0f"),
+        "demographic_ratio": (tr("Demogr. ratio"), ",.2f"),
+        "benefits": (tr("Benefits (€{prefix})", prefix=prefix), ",.1f"),
+        "technical_result": (tr("Result (€{prefix})", prefix=prefix), "z,.1f"),
+        "reserve_years": (tr("Reserves (years)"), "z,.1f"),
+        "equilibrium_yield": (tr("Equil. yield"), ".2%"),
     }
-    rows = [
-        ["" if row[name] is None else show(row[name]) for name, (_, show) in columns.items()]
-        for row in shown.iter_rows(named=True)
-    ]
-    return [header for header, _ in columns.values()], rows
+    footnote = tr("Amounts are in {unit}.", unit=money.name)
+    return table_of(tr("Selected years"), rows, columns, footnote)._replace(euros=money.kind)

@@ -1,5 +1,6 @@
 """From a scenario with risks to the inputs of one of its runs."""
 
+from microsim.language import joined, phrase
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.shocks import economic_shocks, hazard_multiples, uniforms
@@ -56,7 +57,13 @@ class Runs:
         if paths is None:
             return []
         given = ", ".join(paths.rates)
-        return [f"{paths.account.source} gives {given}, in place of any value or shock."]
+        return [
+            phrase(
+                "{source} gives {given}, in place of any value or shock.",
+                source=paths.account.source,
+                given=given,
+            )
+        ]
 
     def _with(self, values: dict[str, float], prefixes: tuple[str, ...]) -> Inputs:
         factors = [each for each in self._factors if each.law.key.startswith(prefixes)]
@@ -71,8 +78,9 @@ def replayed(inputs: Inputs) -> Inputs:
         return inputs
     runs = Runs(inputs.read_again(inputs.scenario.without("risk.run")))
     drawn, values = runs.inputs_of(run), runs.values(run)
-    draws = f" It draws {described(values)}." if values else ""
-    drawn.notes = [f"This is run {run} of a stochastic study, with its risks.{draws}", *drawn.notes]
+    which = [phrase("This is run {run} of a stochastic study, with its risks.", run=run)]
+    which += [phrase("It draws {values}.", values=described(values))] if values else []
+    drawn.notes = [joined(" ", which), *drawn.notes]
     return drawn
 
 

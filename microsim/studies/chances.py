@@ -10,6 +10,7 @@ import polars as pl
 
 from microsim.analysis import sampling
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import Runs, described
 from microsim.scenario.loading import load
@@ -60,10 +61,12 @@ class Chance:
             return figures, []
         first = min(errors)
         drawn = described(runs.values(first))
-        note = (
-            f"{len(errors):,} of the runs fail, and count as missing the goal: "
-            f"{', '.join(map(str, sorted(errors)[:10]))}. "
-            f"Run {first}{f' ({drawn})' if drawn else ''}: {errors[first]}"
+        note = phrase(
+            "{count:,} of the runs fail, and count as missing the goal: {runs}. Run {run}: {error}",
+            count=len(errors),
+            runs=", ".join(map(str, sorted(errors)[:10])),
+            run=f"{first} ({drawn})" if drawn else first,
+            error=errors[first],
         )
         if np.isinf(self.reached(figures)):
             raise InputError(note)

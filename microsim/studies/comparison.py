@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import polars as pl
@@ -18,10 +18,12 @@ from microsim.analysis.findings import (
 )
 from microsim.analysis.groups import DIMENSIONS, with_groups
 from microsim.analysis.lives import measures_by
+from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
 from microsim.limits import check_memory
 from microsim.readers.inputs import Inputs
-from microsim.studies.pairing import extended, labels_of, refuse_other_people
+from microsim.studies.outcome import Outcome
+from microsim.studies.pairing import extended, labels_of, notes_by_scenario, refuse_other_people
 from microsim.studies.projection import Options, project
 
 col = pl.col
@@ -30,7 +32,7 @@ _BYTES_PER_LIFE, _BYTES_PER_COST = 700, 200
 _GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
 
 
-class Comparison:
+class Comparison(Outcome):
     """What `microsim.compare` returns. Each table has a `scenario` column."""
 
     years: pl.DataFrame
@@ -43,9 +45,10 @@ class Comparison:
     """What each scenario gives each group."""
     summary: pl.DataFrame
     """Each scenario's findings and saving, and the share of people who are paired."""
-    notes: list[str]
-    folder: Path | None = None
-    """Where the result was written, if it was."""
+
+    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("summary", "years", "groups", "measures")}
+    _LARGE_TABLES = ("people",)
+    _FACTS = ("labels", "horizon", "last_generation")
 
     def __init__(self, scenarios: Sequence[Inputs], by: Sequence[str] = ()) -> None:
         if len(scenarios) < 2:
@@ -53,6 +56,8 @@ class Comparison:
         for reform in scenarios[1:]:
             refuse_other_people(scenarios[0], reform)
         self._inputs = dict(zip(labels_of(scenarios), scenarios, strict=True))
+        self._labels = list(self._inputs)
+        self._name = ", ".join(self._labels)
         self._horizon = scenarios[0].assumptions.horizon[-1]
         self._groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
         self._runs, self._mean_rate = extended(scenarios)
@@ -71,19 +76,16 @@ class Comparison:
         )
         return max(self._horizon - 1 - age, present.collect().item() or 0)
 
-    def __repr__(self) -> str:
-        base, *reforms = self._inputs
-        return f"<Comparison of {', '.join(reforms)} with {base}>"
-
     def _run(self, threads: int | None, on_year: Callable[[], None] | None = None) -> None:
         years, people, groups, measures, summary = [], [], [], [], []
-        self.notes, base = [], None
+        notes, base = {}, None
         for label, inputs in zip(self._inputs, self._runs, strict=True):
             result = project(inputs, Options(threads=threads, on_year=on_year), None, None)
             table = result.years.with_columns(extension=col("year") > self._horizon)
             lives, within = self._lives(result.people, table), table.filter(~col("extension"))
             missed = [*inputs.notes, *missed_targets(within), *missed_balances(within)]
-            self.notes += [f"{label}: {note}" for note in missed]
+            missed += notes_on(inputs, expected=False)
+            notes[label] = missed
             row = {"scenario": label, **_headline(findings_of(within), within)}
             if base is None:
                 base, base_years = lives, within
@@ -98,6 +100,7 @@ class Comparison:
             years.append(_labelled(table, label))
             measures.append(_labelled(self._measures(lives), label))
             summary.append(row)
+        self.notes = notes_by_scenario(notes)
         self.years, self.people = pl.concat(years), pl.concat(people)
         self.groups, self.measures = _stacked(groups, "line"), _stacked(measures)
         self.summary = pl.DataFrame(summary, infer_schema_length=None)

@@ -8,6 +8,7 @@ import polars as pl
 
 from microsim.analysis.findings import saving
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.studies.pairing import refuse_another_frame
 
@@ -54,17 +55,16 @@ def goal_of(
         refuse_another_frame(base, same_saving_as, ("start", "years"))
         before = years_of(base)
         level = saving(before, years_of(same_saving_as))
-        words = f"the same saving as {same_saving_as.assumptions.name}"
+        words = phrase("the same saving as {name}", name=same_saving_as.assumptions.name)
         return Goal(words, "the saving in euros", level, partial(saving, before), year, True)
     if reserve_years is not None:
-        words = f"reserves of {reserve_years:g} years in {year}"
+        words = phrase("reserves of {count:g} years in {year}", count=reserve_years, year=year)
         return Goal(words, "the reserves in years", reserve_years, _final_reserve_years, year)
     if no_exhaustion_until is not None:
-        words = f"reserves that last until {year}"
+        words = phrase("reserves that last until {year}", year=year)
         return Goal(words, "the lowest level of reserves", 0.0, _lowest_reserves, year)
-    return Goal(
-        f"no deficit until {year}", "the lowest technical result", 0.0, _lowest_result, year
-    )
+    words = phrase("no deficit until {year}", year=year)
+    return Goal(words, "the lowest technical result", 0.0, _lowest_result, year)
 
 
 def _final_reserve_years(years: pl.DataFrame) -> float:

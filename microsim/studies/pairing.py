@@ -1,12 +1,13 @@
 """Making scenarios comparable: the same people, the same discount, and lives run to their end."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from microsim.analysis.lives import TRIAL_SPREADS
+from microsim.language import labelled
 from microsim.readers.inputs import Inputs
 from microsim.scenario.dated import Dated
 from microsim.scenario.draft import all_keys, field_at
@@ -100,3 +101,12 @@ def _years_to_live(inputs: Inputs) -> int:
     return max(
         oldest - youngest + abs(scenario.family.husband_older_by) * inputs.features.spouses, 0
     )
+
+
+def notes_by_scenario(notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each scenario's notes under its label. One that they all have is said once, with none."""
+    first, *others = notes.values()
+    shared = [note for note in first if all(note in theirs for theirs in others)]
+    return shared + [
+        labelled(label, note) for label in notes for note in notes[label] if note not in shared
+    ]

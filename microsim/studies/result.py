@@ -2,51 +2,47 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 import polars as pl
 
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Journal
-from microsim.analysis.cells import cells_of_lines
+from microsim.analysis.cells import cells_of_lines, pyramids_of
 from microsim.analysis.findings import Findings, findings_of, missed_balances, missed_targets
 from microsim.analysis.indicators import books_frame, yearly_table
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
+from microsim.studies.outcome import Outcome
 from microsim.vocabulary import Floats
 
 
-class Result:
+class Result(Outcome):
     """What `microsim.run` returns."""
 
     years: pl.DataFrame
     """A row for each projected year."""
-    findings: Findings
-    notes: list[str]
-    """What the reader should know: a target that was missed, a column that was not used..."""
-    folder: Path | None
-    """Where the result was written, if it was."""
+
+    _TABLES: ClassVar = {"years": "years.csv", "pyramids": "pyramids.csv"}
+    _LARGE_TABLES = ("people", "panel")
+    _FACTS = ("is_expected", "is_in_points")
+    _read_people: Callable[[], pl.DataFrame] | None = None
+    _read_panel: Callable[[], pl.LazyFrame] | None = None
 
     def __init__(self, inputs: Inputs, years: pl.DataFrame, expected: bool) -> None:
         self._inputs, self._is_expected = inputs, expected
-        self._read_people: Callable[[], pl.DataFrame] | None = None
+        self._name = inputs.assumptions.name
+        self._is_in_points = set(inputs.assumptions.kinds) == {"points"}
         self._cells: list[Floats] = []
         self.years = years
-        self.findings = findings_of(years)
         self.notes = [*inputs.notes, *missed_targets(years), *missed_balances(years)]
-        if expected:
-            self.notes += notes_on(inputs, "the expected projection")
-        elif any(inputs.assumptions.steering.horizon.years.values):
-            self.notes += notes_on(inputs, "the horizon rule's look ahead")
-        self._read_panel: Callable[[], pl.LazyFrame] | None = None
-        self.folder = None
+        self.notes += notes_on(inputs, expected)
 
     def __repr__(self) -> str:
         first, last = self.years["year"][[0, -1]]
-        return f"<Result of {self._inputs.assumptions.name!r}, {first}-{last}: {self.findings}>"
+        return f"<Result of {self._name!r}, {first}-{last}: {self.findings}>"
 
     @classmethod
     def from_model(cls, model: PensionModel) -> Self:
@@ -63,6 +59,17 @@ class Result:
             if model.running:  # Later steps would change the lives.
                 result.people = result._read_people()
         return result
+
+    @cached_property
+    def findings(self) -> Findings:
+        """The headline figures."""
+        return findings_of(self.years)
+
+    @cached_property
+    def pyramids(self) -> pl.DataFrame:
+        """The head count of each status, by year, sex and age."""
+        categories = self._inputs.assumptions.categories
+        return pyramids_of(cells_of_lines(self._cells, self.years["year"][0], categories))
 
     @cached_property
     def people(self) -> pl.DataFrame:

@@ -4,13 +4,14 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import polars as pl
 
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
+from microsim.language import phrase
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import described
@@ -20,6 +21,7 @@ from microsim.studies.designs import METHODS
 from microsim.studies.execution.campaign import Execution, campaign, identity_of
 from microsim.studies.execution.tasks import Tables
 from microsim.studies.figures import DATES, Figure, read_figure
+from microsim.studies.outcome import Outcome
 from microsim.studies.projection import Options, project
 from microsim.vocabulary import Floats
 
@@ -56,7 +58,7 @@ class _Job:
         return {"figures": pl.DataFrame({"run": run, **figures})}
 
 
-class Sensitivity:
+class Sensitivity(Outcome):
     """What `microsim.sensitivity` returns."""
 
     effects: pl.DataFrame
@@ -65,9 +67,9 @@ class Sensitivity:
     """Each run's values of the keys, and its figures."""
     failures: pl.DataFrame
     """Each run that failed, with its parameters and its error."""
-    notes: list[str]
-    folder: Path | None = None
-    """Where the result was written, if it was."""
+
+    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("effects", "runs", "failures")}
+    _FACTS = ("method", "count")
 
     def __init__(
         self,
@@ -95,6 +97,7 @@ class Sensitivity:
             )
         if replications is None:
             replications = 5 if method == "tornado" and not expected else 1
+        self._name = inputs.assumptions.name
         self._method, self._has_own_laws = method, not levers
         self._samples = METHODS[method].samples if samples is None else samples
         self._seed = inputs.assumptions.seed % (2**32 - 1) + 1  # SALib takes 0 for no seed.
@@ -106,9 +109,6 @@ class Sensitivity:
         )
         self._job = _Job(inputs, factors, self._design.values, replications, asked, expected)
         self._count = len(self._design.values) * replications
-
-    def __repr__(self) -> str:
-        return f"<Sensitivity of {self._job.inputs.assumptions.name}: {self._method}>"
 
     def _refuse_bad_size(self, keys: int, replications: int) -> None:
         for name, count, least in (
@@ -168,22 +168,29 @@ class Sensitivity:
     def _notes(self, failures: dict[int, str]) -> Iterator[str]:
         job, last = self._job, self._job.inputs.assumptions.horizon[-1]
         yield from job.inputs.notes
-        if job.expected:
-            yield from notes_on(job.inputs, "the expected projection")
+        yield from notes_on(job.inputs, job.expected)
         for figure in (each for each in job.figures if each.column in DATES):
             if count := (self.runs[figure.name] > last).sum():
-                yield (
-                    f"In {count:,} of the runs, {figure.name} is not reached by {last} and counts "
-                    f"as {last + 1}, which understates the effects. Project more years."
+                yield phrase(
+                    "In {count:,} of the runs, {name} is not reached by {last} and counts "
+                    "as {after}, which understates the effects. Project more years.",
+                    count=count,
+                    name=figure.name,
+                    last=last,
+                    after=last + 1,
                 )
         if (
             self._method == "sobol"
             and (self.effects["total_high"] - self.effects["total"] > 0.2).any()
         ):
-            yield "Some indices are known only to within 20 points or more. Raise the samples."
+            yield phrase(
+                "Some indices are known only to within 20 points or more. Raise the samples."
+            )
         if failures and self._design.block > 1:
             lost = {(run - 1) // (self._design.block * job.replications) for run in failures}
-            yield (
-                f"The indices leave out {len(lost):,} of the {self._samples:,} samples, in which "
-                "a run failed. They hold only for the values at which the scenario runs."
+            yield phrase(
+                "The indices leave out {lost:,} of the {count:,} samples, in which "
+                "a run failed. They hold only for the values at which the scenario runs.",
+                lost=len(lost),
+                count=self._samples,
             )

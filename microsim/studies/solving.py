@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import ClassVar
 
 import polars as pl
 from scipy.optimize import brentq
@@ -11,30 +11,46 @@ from scipy.optimize import brentq
 from microsim.analysis.findings import saving
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
+from microsim.language import labelled, phrase
 from microsim.readers.inputs import Inputs
 from microsim.scenario.levers import Lever
 from microsim.scenario.loading import Scenario, load
 from microsim.studies.chances import Chance
+from microsim.studies.comparison import Comparison
 from microsim.studies.goals import Goal, Projector
+from microsim.studies.outcome import Outcome
 from microsim.studies.projection import Options, project
 
 _DIGITS, _DIGITS_BY_CHANCE = 6, 3  # Of the range between the bounds.
 
 
-@dataclass(eq=False)
-class Solution:
+@dataclass(eq=False, repr=False)
+class Solution(Outcome):
     """What `microsim.solve` returns."""
 
     values: pl.DataFrame
     """For each lever: its value, the goal's figure there, its saving and its Monte Carlo error."""
+    finances: pl.DataFrame
+    """The yearly result and reserves of the base and of each reform."""
     reforms: list[Scenario]
     """A scenario for each lever, which `microsim.run` and `microsim.compare` take."""
     notes: list[str]
     _base: Inputs
     _levers: Sequence[Lever]
-    _goal: Goal
-    folder: Path | None = None
-    """Where the result was written, if it was."""
+    _goal: str
+    comparison: Comparison | None = None
+    """Who pays for each reform, if that was asked for."""
+
+    _TABLES: ClassVar = {"values": "values.csv", "finances": "finances.csv"}
+    _FACTS = ("goal", "first_year", "last_year")
+
+    def __post_init__(self) -> None:
+        self._name = self._base.assumptions.name
+        self._first_year, self._last_year = self._levers[0].first, self._levers[0].last
+
+    def _to_compare(self) -> Comparison:
+        self.comparison = Comparison([self._base, *map(self._base.read_again, self.reforms)])
+        return self.comparison
 
 
 def projector(expected: bool, threads: int | None, on_run: Callable[[], None]) -> Projector:
@@ -68,23 +84,35 @@ def solve(
     if chance:
         if goal.is_relative:
             raise InputError("--same-saving-as takes no probability. Choose another goal.")
-        goal = goal._replace(words=f"{goal.words} with a chance of {chance.probability * 100:g}%")
+        words = phrase(
+            "{goal} with a chance of {chance:g}%", goal=goal.words, chance=chance.probability * 100
+        )
+        goal = goal._replace(words=words)
     before, rows, reforms = years_of(base), [], []
-    notes = base.notes + (notes_on(base, "the expected projection") if expected else [])
+    notes = base.notes + notes_on(base, expected)
+    finances = [_finances(before, base.assumptions.name)]
     for lever in levers:
         trials = _Trials(base, lever, goal, years_of, chance)
         value = _search(base, lever, goal, trials.excess, _DIGITS_BY_CHANCE if chance else _DIGITS)
         reforms.append(
             load(lever.applied(base.scenario, value), {"name": lever.key}).without("description")
         )
-        saved = saving(before, years_of(base.read_again(reforms[-1])))
+        after = years_of(base.read_again(reforms[-1]))
+        saved = saving(before, after)
+        finances.append(_finances(after, lever.key))
         reached, error = goal.level + trials.excess(value), trials.error(value)
         rows.append((lever.key, lever.adds, float(value), goal.level, reached, saved, error))
-        notes += [f"{lever.key}: {note}" for note in trials.notes.get(value, [])]
+        notes += [labelled(lever.key, note) for note in trials.notes.get(value, [])]
     numbers = dict.fromkeys(("value", "goal", "reached", "saving", "value_error"), pl.Float64())
     schema = pl.Schema({"key": pl.String(), "added": pl.Boolean()} | numbers)
     values = pl.DataFrame(rows, schema, orient="row")
-    return Solution(values, reforms, notes + _overshoots(values), base, levers, goal)
+    notes += _overshoots(values)
+    return Solution(values, pl.concat(finances), reforms, notes, base, levers, goal.words)
+
+
+def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
+    columns = ("year", "technical_result", "reserves", "reserve_years", "price_index")
+    return years.select(pl.lit(label).alias("scenario"), *columns)
 
 
 class _Trials:
@@ -128,7 +156,11 @@ def _overshoots(values: pl.DataFrame) -> list[str]:
     goal = pl.col("goal")
     passed = values.filter(goal != 0, pl.col("reached") - goal > 0.005 * goal.abs())
     return [
-        f"{key} acts in steps, so it passes the goal by {abs(reached / level - 1):.1%}."
+        phrase(
+            "{key} acts in steps, so it passes the goal by {excess:.1%}.",
+            key=key,
+            excess=abs(reached / level - 1),
+        )
         for key, level, reached in passed.select("key", "goal", "reached").rows()
     ]
 

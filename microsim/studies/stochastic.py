@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import ClassVar
 
 import polars as pl
 
@@ -14,13 +15,15 @@ from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import Runs, described
 from microsim.studies.execution.campaign import Execution, campaign, identity_of
 from microsim.studies.execution.checkpoint import Checkpoint
 from microsim.studies.execution.tasks import Tables, failure_of
-from microsim.studies.pairing import labels_of, refuse_another_frame
+from microsim.studies.outcome import Outcome
+from microsim.studies.pairing import labels_of, notes_by_scenario, refuse_another_frame
 from microsim.studies.parquet import parquet_writer
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
@@ -91,7 +94,7 @@ class _Job:
         return tables
 
 
-class MonteCarlo:
+class MonteCarlo(Outcome):
     """What `microsim.montecarlo` returns. Each table but `failures` has a `scenario` column."""
 
     quantiles: pl.DataFrame
@@ -108,9 +111,16 @@ class MonteCarlo:
     """What each run drew from each law."""
     failures: pl.DataFrame
     """Each run that failed, with its parameters and its error."""
-    notes: list[str]
-    folder: Path | None = None
-    """Where the result was written, if it was."""
+
+    _TABLES: ClassVar = {
+        name: f"{name}.csv"
+        for name in (
+            *("probabilities", "quantiles", "differences", "generations"),
+            *("noise", "parameters", "failures"),
+        )
+    }
+    _LARGE_TABLES = ("runs",)
+    _FACTS = ("labels", "count", "scales", "has_luck")
 
     def __init__(
         self,
@@ -125,16 +135,18 @@ class MonteCarlo:
             refuse_another_frame(scenarios[0], each, ("start", "years", "seed", "replication"))
             refuse_bad_count(count, each)
         self._scenarios = dict(zip(labels_of(scenarios), map(Runs, scenarios), strict=True))
+        self._labels = list(self._scenarios)
+        self._name = ", ".join(self._labels)
+        self._scales = [each.assumptions.scale for each in scenarios]
+        self._has_luck = [each.assumptions.risk.luck for each in scenarios]
         self._count, self._options = count, Options(1, expected, affiliate, people=False)
-        self._read_runs: Callable[[], pl.DataFrame]
+        self._read_runs: Callable[[], pl.DataFrame] | None = None
         refuse_no_risk(list(self._scenarios.values()), expected)
-
-    def __repr__(self) -> str:
-        return f"<MonteCarlo of {', '.join(self._scenarios)}: {self._count} runs>"
 
     @cached_property
     def runs(self) -> pl.DataFrame:
         """The yearly columns of each `scenario` and `run`."""
+        assert self._read_runs is not None
         return self._read_runs()
 
     @contextmanager
@@ -173,8 +185,7 @@ class MonteCarlo:
         self.probabilities = risks.probabilities_of(years, len(failures))
         self.differences = risks.differences_of(years, _NUMBERS)
         self.generations = risks.quantiles_of(lives, ("retired_years", *generations.FIGURES))
-        scales = [runs.inputs.assumptions.scale for runs in self._scenarios.values()]
-        self.noise = risks.noise_of(years, twins or years, scales).filter(twins is not None)
+        self.noise = risks.noise_of(years, twins or years, self._scales).filter(twins is not None)
         self.parameters, self.failures = self._parameters(), self._failures(failures)
         self.notes = list(self._notes(checkpoint.read("missed", range(1, self._count + 1))))
 
@@ -212,20 +223,30 @@ class MonteCarlo:
         (base, first), *others = self._scenarios.items()
         for label, runs in others:
             if identity_of(runs.inputs).get("risk") != identity_of(first.inputs).get("risk"):
-                yield f"{label} has other risks than {base}, and their differences include that."
-        for label, runs in self._scenarios.items():
-            inputs, theirs = runs.inputs, missed.filter(col("scenario") == label)
-            notes = [*inputs.notes, *runs.notes()]
-            if self._options.expected:
-                notes += notes_on(inputs, "the expected projection")
-            if count := theirs["target"].sum():
-                notes.append(
-                    f"In {count:,} of the runs, the target count of contributors falls faster "
-                    "than they leave in some year, and is not met."
+                yield phrase(
+                    "{label} has other risks than {base}, and their differences include that.",
+                    label=label,
+                    base=base,
                 )
-            if count := theirs["balance"].sum():
-                notes.append(
-                    f"In {count:,} of the runs, no allowed correction reaches the steering "
-                    "rule's target in some year."
-                )
-            yield from (f"{label}: {note}" if others else note for note in notes)
+        yield from notes_by_scenario(
+            {
+                label: list(self._notes_on(runs, missed.filter(scenario=label)))
+                for label, runs in self._scenarios.items()
+            }
+        )
+
+    def _notes_on(self, runs: Runs, missed: pl.DataFrame) -> Iterator[str]:
+        yield from (*runs.inputs.notes, *runs.notes())
+        yield from notes_on(runs.inputs, self._options.expected)
+        if count := missed["target"].sum():
+            yield phrase(
+                "In {count:,} of the runs, the target count of contributors falls faster "
+                "than they leave in some year, and is not met.",
+                count=count,
+            )
+        if count := missed["balance"].sum():
+            yield phrase(
+                "In {count:,} of the runs, no allowed correction reaches the steering "
+                "rule's target in some year.",
+                count=count,
+            )

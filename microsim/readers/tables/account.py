@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
+from microsim.language import joined, labelled, phrase
 
 _IN_FULL, _RANGES = 10, 40
 
@@ -16,7 +17,7 @@ class Account:
     """`understood` has labels and their text. Faults are kept with their line."""
 
     source: str
-    line_word: str = "line"
+    line_word: str = phrase("line")
     understood: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[int, str]] = field(default_factory=list)
@@ -24,7 +25,7 @@ class Account:
 
     def note(self, text: str) -> None:
         """Say something that the user should know."""
-        self.notes.append(f"{self.source}: {text}")
+        self.notes.append(labelled(self.source, text))
 
     def add_detail(self, label: str, text: str) -> None:
         """Add to what is said under a label."""
@@ -55,7 +56,7 @@ class Account:
         runs = zip(numbers[np.append(0, ends[:-1] + 1)][:_RANGES], numbers[ends], strict=False)
         listed = ", ".join(f"{low}" if low == high else f"{low}-{high}" for low, high in runs)
         plural, more = "s" * (len(numbers) > 1), "..." * (len(ends) > _RANGES)
-        return f"{self.line_word}{plural} {listed}{more}"
+        return joined("", [self.line_word, f"{plural} {listed}{more}"])
 
     def stop_if_faulty(self) -> None:
         """Raise all the faults so far, in the order of the file."""

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.limits import check_memory
 from microsim.readers.tables.grid import Grid, check_width, trimmed
 
@@ -30,7 +31,7 @@ def grid_of(frame: pl.DataFrame, source: str, form: str = "frame") -> Grid:
     cells = frame.clone()
     cells.columns = [str(n) for n in range(frame.width)]
     lines = pl.int_range(frame.height, eager=True)
-    return Grid(source, form, trimmed(cells), lines, "row", headers=frame.columns)
+    return Grid(source, form, trimmed(cells), lines, phrase("row"), headers=frame.columns)
 
 
 def read_parquet(content: bytes, source: str) -> Grid:

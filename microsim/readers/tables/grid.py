@@ -8,6 +8,7 @@ from typing import TypeAlias
 import polars as pl
 
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.limits import MAX_COLUMNS
 
 HEAD = 100
@@ -29,7 +30,7 @@ class Grid:
     cells: pl.DataFrame
     lines: pl.Series
     """The number by which the user finds each row."""
-    line_word: str = "line"
+    line_word: str = phrase("line")
     widths: pl.Series | None = None
     """The cells of each row, where the rows differ in that."""
     headers: Sequence[str] | None = None

@@ -9,6 +9,7 @@ from operator import or_
 import polars as pl
 
 from microsim.errors import InputError, suggest
+from microsim.language import phrase
 from microsim.readers.tables.account import Account, quoted
 from microsim.readers.tables.grid import HEAD, Grid
 from microsim.readers.tables.source import Source
@@ -17,6 +18,9 @@ from microsim.readers.tables.words import column_named, header_key
 from microsim.scenario.schema.reading import Reading
 
 _TOTAL = r"(?i)^(?:(?:sous|sub|grand)[- ]?)?(?:totals?|totaux|sommes?|sum|ensemble|moyenne)\b"
+_WHY = {
+    str(why): why for why in (phrase("the header again"), phrase("a total"), phrase("a footnote"))
+}
 _FOOTNOTE = r"(?i)^(?:[*#]|\([0-9a-z*]+\)|(?:sources?|notes?|champ|lecture|n\.? ?b\.?) ?[:.])"
 _NUMBER = r"^[0-9][0-9\s.,]*$"
 _PROSE = r"\pL{2}\S*\s+.*\pL{2}|^[^\pL\pN]+$"
@@ -123,7 +127,7 @@ def _note_titles(grid: Grid, header: range, account: Account) -> None:
     ]
     problem = "this looks like data, and is above the header. Move it down, or remove it."
     account.faults_at(grid.lines[like_data], "", lambda _: problem)
-    _note_skipped(account, "above the header", grid.cells[titles], grid.lines[titles])
+    _note_skipped(account, phrase("above the header"), grid.cells[titles], grid.lines[titles])
 
 
 def _data_under(
@@ -139,7 +143,7 @@ def _data_under(
         if kind == "empty":
             account.understood["Empty"] = account.lines_named(lines[rows])
         else:
-            _note_skipped(account, kind, cells[rows], lines[rows])
+            _note_skipped(account, _WHY[kind], cells[rows], lines[rows])
     is_data = pl.repeat(True, cells.height, eager=True).scatter(
         odd.filter(kinds.is_not_null()), False
     )
@@ -219,4 +223,7 @@ def _ragged(grid: Grid, header: range, is_data: pl.Series, account: Account) -> 
 def _note_skipped(account: Account, why: str, cells: pl.DataFrame, lines: pl.Series) -> None:
     if cells.height:
         text = quoted(" ".join(filter(None, cells.row(0))))
-        account.note(f'left out as {why}: {account.lines_named(lines)} ("{text}").')
+        where = account.lines_named(lines)
+        account.note(
+            phrase('left out as {why}: {where} ("{text}").', why=why, where=where, text=text)
+        )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from microsim.errors import InputError, suggest
+from microsim.language import phrase
 from microsim.readers.tables.account import Account, quoted
 from microsim.readers.tables.grid import computed
 from microsim.readers.tables.numbers import if_plain, readings_of
@@ -56,7 +57,8 @@ class Table:
     def finish(self) -> Account:
         """Raise the faults, if any. Unused columns are noted, in case one is misspelt."""
         if self.unused:
-            self.account.note(f"these columns are not used: {', '.join(self.unused)[:500]}.")
+            names = ", ".join(self.unused)[:500]
+            self.account.note(phrase("these columns are not used: {names}.", names=names))
         self.account.stop_if_faulty()
         return self.account
 

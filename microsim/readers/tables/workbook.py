@@ -18,6 +18,7 @@ from python_calamine import (
 )
 
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_memory, size
 from microsim.readers.tables.choices import Choices
 from microsim.readers.tables.grid import HEAD, HEADER_SCORE, Grid, Score, cells_of, check_width
@@ -46,14 +47,21 @@ def read_workbook(content: bytes, source: str, score: Score, choices: Choices) -
             headed = [each for each in scores if scores[each] >= HEADER_SCORE]
             name = choices.one_of(headed or list(scores), "sheets")
             if others := ", ".join(f'"{each}"' for each in scores if each != name):
-                notes = [f'{source}: sheet "{name}" is read. These are not: {others}.']
+                notes = [
+                    phrase(
+                        '{source}: sheet "{name}" is read. These are not: {others}.',
+                        source=source,
+                        name=name,
+                        others=others,
+                    )
+                ]
         sheet = _sheet(book, name, source)
         if sheet.end is None:
             raise InputError(f'{source}: sheet "{name}" is empty.')
         cells = cells_of(_rows(sheet), sheet.width)
     lines = pl.int_range(1, cells.height + 1, eager=True)
     form = f'workbook, sheet "{name}"'
-    return Grid(source, form, cells, lines, "row", is_workbook=True, notes=tuple(notes))
+    return Grid(source, form, cells, lines, phrase("row"), is_workbook=True, notes=tuple(notes))
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from microsim.language import labelled, phrase
 from microsim.studies.calibration.targets import Problem, Target
 from microsim.vocabulary import Floats
 
@@ -50,17 +51,16 @@ def parameter_table(problem: Problem, values: list[float], solution: Optimum) ->
 def notes_on(parameters: pl.DataFrame, targets: pl.DataFrame) -> list[str]:
     """The warnings of a fit that met its targets."""
     is_far = (col("fitted") - col("prior")).abs() > _FAR * col("sd")
-    warnings = {
-        "Left at a bound, so the targets would take it further": parameters.filter("at_bound")[
-            "key"
-        ],
-        "Not determined by the targets, so mostly the prior": parameters.filter(~col("determined"))[
-            "key"
-        ],
-        f"Over {_FAR} standard deviations from the prior": parameters.filter(is_far)["key"],
-        "Checks that are missed": targets.filter(~col("met"))["target"],
+    keys = {
+        phrase("Left at a bound, so the targets would take it further"): col("at_bound"),
+        phrase("Not determined by the targets, so mostly the prior"): ~col("determined"),
+        phrase("Over {count} standard deviations from the prior", count=_FAR): is_far,
     }
-    return [f"{text}: {'; '.join(names)}." for text, names in warnings.items() if len(names)]
+    warnings = {text: parameters.filter(applies)["key"] for text, applies in keys.items()}
+    warnings[phrase("Checks that are missed")] = targets.filter(~col("met"))["target"]
+    return [
+        labelled(text, f"{'; '.join(names)}.") for text, names in warnings.items() if len(names)
+    ]
 
 
 def contradiction(problem: Problem, fitted: pl.DataFrame, solution: Optimum) -> str:

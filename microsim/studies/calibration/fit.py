@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import polars as pl
@@ -16,6 +15,7 @@ from microsim.studies.calibration import diagnosis
 from microsim.studies.calibration.diagnosis import Optimum, gap_of
 from microsim.studies.calibration.targets import DATES, Problem, Target
 from microsim.studies.calibration.trial import Trial, rounded
+from microsim.studies.outcome import Outcome
 from microsim.vocabulary import Floats
 
 _SDS_IN_A_TOLERANCE = 3
@@ -23,8 +23,8 @@ _WEAK_PRIORS = 0.02  # The priors' weight in a second try, if they kept a target
 _MOST_STEPS = 40
 
 
-@dataclass(eq=False)
-class Calibration:
+@dataclass(eq=False, repr=False)
+class Calibration(Outcome):
     """What `microsim.calibrate` returns."""
 
     targets: pl.DataFrame
@@ -37,8 +37,11 @@ class Calibration:
     """The fitted scenario, which `microsim.run` takes."""
     _opening: dict[str, Any]
     _problem: Problem
-    folder: Path | None = None
-    """Where the result was written, if it was."""
+
+    _TABLES: ClassVar = {"targets": "targets.csv", "parameters": "parameters.csv"}
+
+    def __post_init__(self) -> None:
+        self._name = self.scenario.assumptions.name
 
 
 def fit(problem: Problem, on_trial: Callable[[], None] = lambda: None) -> Calibration:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from microsim.errors import InputError, suggest
+from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.readers.salaries import first_known_year, read_salaries
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
@@ -101,11 +102,19 @@ def person_of(inputs: Inputs, given: "str | Path | float | Frame", details: Deta
     legal = scenario.scheme.legal_age.at(year).of(sex, category, born)
     lowest = max(earliest, scenario.earliest_age(year) if legal is None else math.ceil(legal))
     if details.born is None:
-        notes.append(f"They are taken to be born in {born}. To change that, give --born.")
+        notes.append(
+            phrase("They are taken to be born in {born}. To change that, give --born.", born=born)
+        )
     if legal is not None and age < legal:
-        notes.append(f"They liquidate at {age}, before the legal age of {legal:g}.")
+        notes.append(
+            phrase(
+                "They liquidate at {age}, before the legal age of {legal:g}.", age=age, legal=legal
+            )
+        )
     if salaries and max(salaries) >= year:
-        notes.append(f"The salaries from {year} on count only for a later liquidation.")
+        notes.append(
+            phrase("The salaries from {year} on count only for a later liquidation.", year=year)
+        )
     ages = sorted({age, *range(lowest, _AGES_SHOWN_UP_TO + 1)})
     return Person(details, born, age, ages, first, sex, category, salaries, multiple, notes)
 

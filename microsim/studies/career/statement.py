@@ -1,7 +1,6 @@
 """A career's statement, and the pension at each age of liquidation."""
 
-from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import polars as pl
@@ -9,10 +8,12 @@ from scipy.optimize import brentq
 
 from microsim.affiliates.twins import Twins
 from microsim.errors import InputError
+from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.scheme.formulas import benefits_for
 from microsim.studies.career.course import Course
 from microsim.studies.career.person import Person
+from microsim.studies.outcome import Outcome
 from microsim.vocabulary import MAX_AGE, NOTIONAL, POINTS, SCHEME_KINDS, Floats, kind_of
 
 col = pl.col
@@ -23,7 +24,7 @@ _COLUMNS = (
 )
 
 
-class Career:
+class Career(Outcome):
     """What `microsim.career` returns."""
 
     statement: pl.DataFrame
@@ -32,12 +33,17 @@ class Career:
     """A row for each age of liquidation. `chosen` marks that of the statement."""
     readings: pl.DataFrame
     """For a career in points, the pension as a sum of revalued salaries, in two ways."""
-    notes: list[str]
-    folder: Path | None = None
-    """Where the result was written, if it was."""
+
+    _TABLES: ClassVar = {
+        "statement": "career.csv",
+        "pensions": "pensions.csv",
+        "readings": "readings.csv",
+    }
+    _FACTS = ("start",)
 
     def __init__(self, inputs: Inputs, person: Person) -> None:
         self._inputs, self._person, scenario = inputs, person, inputs.assumptions
+        self._name, self._start = scenario.name, scenario.start
         self._kind = kind_of(scenario.categories.index(person.category), person.sex)
         self._course = Course(inputs, person.first, person.year_at(MAX_AGE))
         details, ages = person.details, np.array(person.ages)
@@ -57,12 +63,8 @@ class Career:
         self.pensions = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
         self.readings, self.notes = self._readings(), [*inputs.notes, *person.notes]
         if person.year_at(person.age) > scenario.horizon[-1]:
-            self.notes.append(f"The scenario's last rules are held after {scenario.horizon[-1]}.")
-
-    def __repr__(self) -> str:
-        return (
-            f"<Career of someone born in {self._person.born}, in {self._inputs.assumptions.name}>"
-        )
+            last = scenario.horizon[-1]
+            self.notes.append(phrase("The scenario's last rules are held after {last}.", last=last))
 
     def _typical_salaries(self) -> dict[int, float]:
         """The mean wage is that of the contributors in the first year, and follows wages."""

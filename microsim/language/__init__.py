@@ -1,0 +1,122 @@
+"""The languages of the reports. The code has the English, and `fr.toml` the French."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, partial
+from importlib.resources import files
+from string import Formatter
+from typing import Any
+
+from microsim.errors import InputError
+
+LANGUAGES = ("en", "fr")
+_spoken = ContextVar("language", default="en")
+_FRENCH_NUMBER = str.maketrans({",": "\xa0", ".": ",", "%": "\xa0%"})
+
+
+def check_language(lang: str) -> str:
+    """Refuse a language that the reports do not have."""
+    if lang not in LANGUAGES:
+        raise InputError(f'lang is "{lang}". Choose from: {", ".join(LANGUAGES)}.')
+    return lang
+
+
+@contextmanager
+def speaking(lang: str) -> Iterator[None]:
+    """Within the block, `tr` gives this language."""
+    token = _spoken.set(check_language(lang))
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
+
+
+def spoken() -> str:
+    """The language in use."""
+    return _spoken.get()
+
+
+@cache
+def french() -> dict[str, dict[str, str]]:
+    """The French of each of the `phrases`, `columns` and `descriptions`."""
+    text = (files(__name__) / "fr.toml").read_text("utf-8")
+    return {
+        part: {key: re.sub(r" (?=[:;%€»])|(?<=«) ", "\xa0", each) for key, each in table.items()}
+        for part, table in tomllib.loads(text).items()
+    }
+
+
+def number(value: float, form: str) -> str:
+    """`format`, with the separators of the language."""
+    text = format(value, form)
+    return text.translate(_FRENCH_NUMBER) if spoken() == "fr" else text
+
+
+class _Filler(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return said(value) if isinstance(value, str) else number(value, format_spec)
+
+
+def tr(template: str, /, **values: object) -> str:
+    """A template in the language in use, with its values filled in."""
+    if spoken() == "fr":
+        template = french()["phrases"][template]
+    return _Filler().vformat(template, (), values)
+
+
+class Phrase(str):
+    """English text that a report can say again in its own language."""
+
+    say: Callable[[], str]
+
+
+def _phrase_of(say: Callable[[], str]) -> Phrase:
+    with speaking("en"):
+        text = Phrase(say())
+    text.say = say
+    return text
+
+
+def phrase(template: str, /, **values: object) -> Phrase:
+    """`tr`, for what is worded before the language is known. A value may be a phrase."""
+    return _phrase_of(partial(tr, template, **values))
+
+
+def joined(separator: str, parts: Iterable[str]) -> Phrase:
+    """`separator.join`, for phrases."""
+    return _phrase_of(partial(_join, separator, list(parts)))
+
+
+def labelled(label: str, text: str) -> Phrase:
+    """A text, after the name of what it is about."""
+    return phrase("{label}: {text}", label=label, text=text)
+
+
+def _join(separator: str, parts: list[str]) -> str:
+    return said(separator).join(map(said, parts))
+
+
+def said(text: str) -> str:
+    """A phrase in the language in use. Any other text stays as it is."""
+    return text.say() if isinstance(text, Phrase) else text
+
+
+def versions_of(text: str) -> dict[str, str]:
+    """A phrase in each language."""
+    versions = {}
+    for lang in LANGUAGES:
+        with speaking(lang):
+            versions[lang] = said(text)
+    return versions
+
+
+def from_versions(versions: Mapping[str, str]) -> Phrase:
+    """The phrase that has these versions."""
+    return _phrase_of(partial(_version, versions))
+
+
+def _version(versions: Mapping[str, str]) -> str:
+    return versions.get(spoken(), versions["en"])

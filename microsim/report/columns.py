@@ -1,0 +1,47 @@
+"""What people call each column of the results, and which columns are rates."""
+
+import re
+
+from microsim.language import french, spoken, tr
+
+_ENGLISH = {
+    "purchase_value": "Purchase value (VA)",
+    "service_value": "Service value (VS)",
+    "reserve_years": "Reserves in years",
+    "sd": "Standard deviation",
+    "mu_star": "Mean size of effect",
+    "mu": "Mean effect",
+    "sigma": "Standard deviation of the effect",
+}
+_IS_RATE = re.compile(
+    r"(.*(_yield|_rate|_return|_growth|_correction|_gap|_by)|equilibrium_yield.*|annuity_rate.*"
+    r"|charge_ratio|coverage|paired|winners|losers|share_of_total|cost_over_benefits|deficit"
+    r"|exhausted|first_order|total)(_error|_low|_high)?"
+).fullmatch
+
+
+def label_of(column: str) -> str:
+    """A column's name in the language in use. A key of the scenario keeps its own."""
+    name, at, year = column.partition("@")
+    if at:
+        return tr("{name} in {year}", name=label_of(name), year=year)
+    if "." in name:
+        return name
+    if spoken() == "fr" and name in french()["columns"]:
+        return french()["columns"][name]
+    if quantile := re.fullmatch(r"q([0-9]{2})", name):
+        return tr("{level}% quantile", level=int(quantile[1]))
+    stem, _, end = name.rpartition("_")
+    ends = {
+        **{"error": tr("error"), "low": tr("low end"), "high": tr("high end")},
+        **{"rule": tr("rule"), "growth": tr("growth"), "correction": tr("correction")},
+        "bound": tr("bound"),
+    }
+    if stem and end in ends and name not in ("at_bound", "horizon_correction", "standard_error"):
+        return f"{label_of(stem)}, {ends[end]}"
+    return _ENGLISH.get(name, name.replace("_", " ").capitalize())
+
+
+def is_rate(column: str) -> bool:
+    """Whether a column reads best as a percentage."""
+    return "." not in column and bool(_IS_RATE(column.partition("@")[0]))

@@ -1,0 +1,53 @@
+"""A result in a notebook."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from microsim.errors import InputError
+from microsim.language import speaking
+from microsim.report import calibration, career, comparison, run, sensitivity, solution, stochastic
+from microsim.report.page import Page
+from microsim.studies.calibration.fit import Calibration
+from microsim.studies.career.statement import Career
+from microsim.studies.comparison import Comparison
+from microsim.studies.outcome import Outcome
+from microsim.studies.result import Result
+from microsim.studies.sensitivity import Sensitivity
+from microsim.studies.solving import Solution
+from microsim.studies.stochastic import MonteCarlo
+
+_PAGES: dict[type[Outcome], Callable[[Any], Page]] = {
+    Result: run.page_of,
+    Comparison: comparison.page_of,
+    Solution: solution.page_of,
+    MonteCarlo: stochastic.page_of,
+    Sensitivity: sensitivity.page_of,
+    Career: career.page_of,
+    Calibration: calibration.page_of,
+}
+
+
+def _page_of(outcome: Outcome) -> Page:
+    return next(page_of(outcome) for kind, page_of in _PAGES.items() if isinstance(outcome, kind))
+
+
+def charts_of(outcome: Outcome, lang: str, euros: str) -> dict[str, Any]:
+    """The charts of a result's report, each with its title."""
+    if euros not in ("current", "constant"):
+        raise InputError(f'euros is "{euros}". Choose from: current, constant.')
+    with speaking(lang):
+        figures = [each for each in _page_of(outcome).figures if each.euros in ("", euros)]
+    return {
+        each.name: each.chart.properties(
+            title={"text": each.title, "subtitle": each.caption, "anchor": "start"}
+        )
+        for each in figures
+    }
+
+
+def html_of(outcome: Outcome) -> str:
+    """The findings, the first table and the first two charts."""
+    page = _page_of(outcome)
+    figures = [each for each in page.figures if each.euros != "constant"]
+    return replace(page, figures=figures[:2], tables=page.tables[:1]).html("display.html.jinja")

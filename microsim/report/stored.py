@@ -1,0 +1,115 @@
+"""A result's tables and facts: into its folder, and back."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import polars as pl
+
+from microsim.errors import InputError
+from microsim.language import Phrase, from_versions, versions_of
+from microsim.report.csv import read_csv, write_csv
+from microsim.report.folder import MANIFEST
+from microsim.report.provenance import FORMAT
+from microsim.studies.outcome import Outcome
+
+Record = dict[str, Any]
+T = TypeVar("T", bound=Outcome)
+
+_TYPES = {
+    str(kind): kind
+    for kind in (
+        *(pl.Int8(), pl.Int16(), pl.Int32(), pl.Int64(), pl.UInt8(), pl.UInt32(), pl.UInt64()),
+        *(pl.Float32(), pl.Float64(), pl.Boolean(), pl.String(), pl.Null()),
+    )
+}
+
+
+def write_tables(folder: Path, outcome: Outcome) -> Record:
+    """Write a result's CSV files, and give what the manifest must keep for them to be read."""
+    schemas = {}
+    for name, file in outcome._TABLES.items():
+        table: pl.DataFrame = getattr(outcome, name)
+        write_csv(table, folder / file)
+        schemas[file] = {
+            column: kind.categories.to_list() if isinstance(kind, pl.Enum) else str(kind)
+            for column, kind in table.schema.items()
+        }
+    facts = {name: getattr(outcome, f"_{name}") for name in ("name", *outcome._FACTS)}
+    return {
+        "notes": [versions_of(note) for note in outcome.notes],
+        "facts": {k: versions_of(v) if isinstance(v, Phrase) else v for k, v in facts.items()},
+        "columns": schemas,
+    }
+
+
+class Stored:
+    """A result folder that is being read."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        try:
+            self._text = (self.path / MANIFEST).read_bytes()
+            self.manifest: Record = json.loads(self._text)
+            written_in = int(self.manifest["format"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"{path} is not a finished result: it has no {MANIFEST} that can be read. "
+                "Name the folder that holds report.html."
+            ) from error
+        if written_in > FORMAT:
+            raise InputError(
+                f"{path} is in format {written_in}, from a later version. Upgrade pension-microsim."
+            )
+
+    def outcome(self, kind: type[T], entry: str = "result") -> T:
+        """A result with its CSV tables, its facts and its notes."""
+        record, outcome = self.manifest[entry], kind.__new__(kind)
+        outcome.folder, outcome.notes = self.path, [*map(from_versions, record["notes"])]
+        for name, fact in record["facts"].items():
+            setattr(outcome, f"_{name}", from_versions(fact) if isinstance(fact, dict) else fact)
+        for name, file in kind._TABLES.items():
+            types = {
+                column: pl.Enum(named) if isinstance(named, list) else _TYPES[named]
+                for column, named in record["columns"][file].items()
+            }
+            setattr(outcome, name, read_csv(self.content(file), pl.Schema(types)))
+        return outcome
+
+    def content(self, file: str) -> bytes:
+        """A text file as it was written. A spreadsheet that saves one rounds its figures."""
+        try:
+            content = (self.path / file).read_bytes()
+        except OSError as error:
+            raise InputError(f"{self.path / file} cannot be read: {error.strerror}.") from error
+        for each in (content, content.replace(b"\r\n", b"\n")):  # Git may change line endings.
+            if hashlib.sha256(each).hexdigest() == self.manifest["files"][file]:
+                return each
+        raise InputError(
+            f"{self.path / file} has been changed since it was written. "
+            "Put the original back, or repeat the run from scenario.toml."
+        )
+
+    def scan_later(self, file: str) -> Callable[[], pl.LazyFrame] | None:
+        """A function that gives a Parquet table, as long as the folder holds the same result."""
+        is_there = file in self.manifest["files"]
+        return partial(_scan, self.path / file, self._text) if is_there else None
+
+    def read_later(self, file: str) -> Callable[[], pl.DataFrame] | None:
+        """The same, for a table that is read whole."""
+        scan = self.scan_later(file)
+        return None if scan is None else partial(_collect, scan)
+
+
+def _scan(path: Path, manifest: bytes) -> pl.LazyFrame:
+    current = path.with_name(MANIFEST)
+    if not (path.is_file() and current.is_file() and current.read_bytes() == manifest):
+        raise InputError(f"{path} has been replaced or moved since the run. Run it again.")
+    return pl.scan_parquet(path, glob=False)
+
+
+def _collect(scan: Callable[[], pl.LazyFrame]) -> pl.DataFrame:
+    return scan().collect()
