@@ -333,6 +333,29 @@ def calibrate(
 
 
 @app.command()
+def explore(
+    scenario: ScenarioName,
+    from_year: Annotated[
+        int | None, typer.Option("--from", metavar="YEAR", help="The first year of the sliders.")
+    ] = None,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="By default 8765, or else a free one.")
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    expected: Expected = False,
+    lang: Lang = "en",
+    seed: Seed = None,
+    scale: Scale = None,
+    settings: Settings = None,
+) -> None:
+    """Move sliders in a browser, and watch the reserves, the yields and the pyramid."""
+    inputs = read(scenario, settings, seed, scale)
+    from microsim.cli.exploring import explore_in_browser
+
+    explore_in_browser(inputs, from_year, expected, lang, port, browser)
+
+
+@app.command()
 def check(
     scenario: ScenarioName, seed: Seed = None, scale: Scale = None, settings: Settings = None
 ) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from microsim.language import phrase
 from microsim.readers.life_table import LifeTable, times
 from microsim.scenario.dated import Dated
 from microsim.scenario.schema import Assumptions
@@ -44,5 +45,5 @@ def _table(table: LifeTable, sex: int, date: int, scenario: Assumptions) -> Life
         born = np.arange(start - 1 - MAX_AGE, scenario.horizon[-1] + _YEARS_AFTER)
         multiple = multiple * kept ** (born[:, None] + 1 + AGES - date)
         first, rates = int(born[0]), rates[(born - first).clip(0, len(rates) - 1)]
-    name = f"{table.name}, adjusted"
+    name = phrase("{name}, adjusted", name=table.name)
     return replace(table, name=name, first_generation=first, rates=times(rates, multiple))

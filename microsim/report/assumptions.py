@@ -53,7 +53,7 @@ def assumptions_of(base: Inputs, texts: Mapping[str, str], has_risks: bool) -> l
 
 
 def _keys(document: Mapping[str, Any], section: Key = ()) -> Iterator[tuple[str, Any]]:
-    known = all_keys()
+    known = set(all_keys())
     for name, value in document.items():
         if (*section, name) in known:
             yield ".".join((*section, name)), value

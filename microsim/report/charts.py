@@ -19,7 +19,7 @@ def figures(result: Result) -> list[Figure]:
     years, ends = result.years, dict.fromkeys(result.years["year"][[0, -1]])
     return [
         *(_flows(years, money) for money in both_euros(years)),
-        reserves(years),
+        reserves_of_each(years.with_columns(scenario=pl.lit("")), [""]),
         yields(years),
         Figure(
             "demographic_ratio",
@@ -53,16 +53,6 @@ def _flows(years: pl.DataFrame, money: Euros) -> Figure:
         tr("The technical result is their difference, before the return on reserves."),
         _lines(flows, columns, money.unit(prefix)),
         money.kind,
-    )
-
-
-def reserves(years: pl.DataFrame) -> Figure:
-    """The reserves, in years of benefits."""
-    return Figure(
-        "reserves",
-        tr("Reserves"),
-        tr("Below zero, they are a debt that bears interest at the same rate."),
-        _lines(years, ["reserve_years"], tr("Years of benefits")),
     )
 
 
@@ -149,6 +139,16 @@ def finances(years: pl.DataFrame, names: Sequence[str]) -> list[Figure]:
         title, caption = label_of("technical_result"), tr("Contributions less benefits.")
         chart = lines(results, names, money.unit(prefix))
         charts.append(Figure("technical_result", title, caption, chart, money.kind))
+    return [*charts, reserves_of_each(years, names)]
+
+
+def reserves_of_each(years: pl.DataFrame, names: Sequence[str]) -> Figure:
+    """The reserves of each `scenario`, in years of benefits."""
     held = years.select("year", series="scenario", value="reserve_years")
     chart = lines(held, names, tr("Years of benefits"))
-    return [*charts, Figure("reserves", tr("Reserves"), tr("Below zero, they are a debt."), chart)]
+    return Figure(
+        "reserves",
+        tr("Reserves"),
+        tr("Below zero, they are a debt that bears interest at the same rate."),
+        chart,
+    )

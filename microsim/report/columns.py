@@ -1,8 +1,17 @@
-"""What people call each column of the results, and which columns are rates."""
+"""What people call each column of the results, and which columns are rates or money."""
 
 import re
 
 from microsim.language import french, spoken, tr
+
+MONEY = (
+    *("contributions", "benefits", "technical_result", "overall_result", "reserves"),
+    *("purchase_value", "service_value", "pension_value", "paid_service_value", "ceiling"),
+    *("wage_bill", "contribution_base", "third_party_contributions", "own_right_benefits"),
+    *("survivor_benefits", "bonus_benefits", "lump_sums", "levy", "management_costs"),
+    *("social_action_costs", "transfers", "liabilities", "horizon_shortfall"),
+)
+"""The yearly columns that are in current euros."""
 
 _ENGLISH = {
     "purchase_value": "Purchase value (VA)",
@@ -24,7 +33,8 @@ def label_of(column: str) -> str:
     """A column's name in the language in use. A key of the scenario keeps its own."""
     name, at, year = column.partition("@")
     if at:
-        return tr("{name} in {year}", name=label_of(name), year=year)
+        unit = f" ({tr('current euros')})" if name in MONEY else ""
+        return tr("{name} in {year}", name=label_of(name), year=year) + unit
     if "." in name:
         return name
     if spoken() == "fr" and name in french()["columns"]:

@@ -36,7 +36,7 @@ def figures(comparison: Comparison) -> list[Figure]:
 
     def by_generation(column: str, unit: str, number_format: str) -> object:
         data = generations.select(year="generation", series="scenario", value=column)
-        return lines(data, names[1:], unit, number_format, x=born)
+        return lines(data, names[1:], unit, number_format, x=born, skips=1)
 
     charts = [
         Figure(

@@ -27,7 +27,13 @@ _FRENCH = {
 def styled(chart: Any) -> Any:
     """A finished chart."""
     fonts = {"labelFontSize": 13, "titleFontSize": 13, "titleFontWeight": "normal"}
-    config = {"view": {"stroke": None}, "axis": fonts, "legend": fonts | {"labelLimit": 300}}
+    # A limit in pixels has Vega measure each label again, which is a third of its time.
+    fonts |= {"labelLimit": 0}
+    config = {
+        "view": {"stroke": None},
+        "axis": fonts | {"labelFlush": False},
+        "legend": fonts | {"titleLimit": 0},
+    }
     chart.config = config | ({"locale": {"number": _FRENCH}} if spoken() == "fr" else {})
     return chart
 
@@ -49,7 +55,7 @@ def numbers(number_format: str) -> dict[str, Any]:
 
 def year_axis(field: str = "year", title: str | None = None) -> alt.X:
     """Years along the bottom."""
-    axis = alt.Axis(format="d", tickCount=8, tickMinStep=1, grid=False)
+    axis = alt.Axis(format="d", tickCount=7, tickMinStep=1, grid=False)
     return alt.X(f"{field}:Q", title=title, axis=axis, scale=alt.Scale(zero=False, nice=False))
 
 
@@ -57,7 +63,14 @@ def legend_of(names: Sequence[str], symbol: str = "stroke") -> alt.Legend | None
     """A legend above the chart, if there is more than one series."""
     columns = 4 if sum(map(len, names)) < 46 else 2 if max(map(len, names)) < 32 else 1
     return (
-        alt.Legend(title=None, orient="top", symbolType=symbol, columns=columns)
+        alt.Legend(
+            title=None,
+            orient="top",
+            symbolType=symbol,
+            symbolSize=400 if symbol == "stroke" else 100,
+            columns=columns,
+            labelExpr="truncate(datum.label, 60)",
+        )
         if len(names) > 1
         else None
     )
@@ -70,8 +83,12 @@ def lines(
     number_format: str = ",~r",
     limit: float | None = None,
     x: alt.X | None = None,
+    skips: int = 0,
 ) -> Any:
-    """A line of `value` by `year` for each `series`. `limit` cuts the axis."""
+    """A line of `value` by `year` for each `series`. `limit` cuts the axis.
+
+    It `skips` the first colours, so that a scenario keeps its own in a chart that has no base.
+    """
     legend, names = legend_of(names), list(names)
     chart = alt.Chart(data, **SIZE).mark_line(
         strokeWidth=2, point=data.height < 3 * len(names), clip=limit is not None
@@ -86,10 +103,14 @@ def lines(
                 scale=alt.Scale() if limit is None else alt.Scale(domain=[0, limit]),
             ),
             color=alt.Color(
-                "series:N", scale=alt.Scale(domain=names, range=COLOURS), legend=legend
+                "series:N",
+                scale=alt.Scale(domain=names, range=COLOURS[skips:] + COLOURS[:skips]),
+                legend=legend,
             ),
             strokeDash=alt.StrokeDash(
-                "series:N", scale=alt.Scale(domain=names, range=_DASHES), legend=legend
+                "series:N",
+                scale=alt.Scale(domain=names, range=_DASHES[skips:] + _DASHES[:skips]),
+                legend=legend,
             ),
         )
     )
@@ -194,7 +215,7 @@ def pyramid(data: pl.DataFrame, names: Mapping[str, str], widest: float) -> Any:
     unsigned = "format(abs(datum.value), ',~r')"
     return styled(
         alt.Chart(pl.concat(bands), **SIZE)
-        .mark_area(orient="horizontal", interpolate="step-before")
+        .mark_area(orient="horizontal", interpolate="step-after")
         .encode(
             y=alt.Y("age:Q", title=tr("Age"), scale=alt.Scale(nice=False)),
             x=alt.X(
@@ -223,9 +244,9 @@ def pyramid(data: pl.DataFrame, names: Mapping[str, str], widest: float) -> Any:
 
 def gaps_from_zero(data: pl.DataFrame, unit: str) -> Any:
     """A bar of `value` for each `key`, with dashes at -1 and 1."""
-    axis = alt.Axis(labelLimit=280, labelFontSize=11, ticks=False)
+    axis = alt.Axis(labelLimit=280, labelFontSize=12, labelPadding=6, ticks=False)
     gaps = (
-        alt.Chart(data.select("key", "value"), width=200, height=18 * data.height)
+        alt.Chart(data.select("key", "value"), width=280, height=20 * data.height)
         .mark_bar(color=COLOURS[0])
         .encode(x=alt.X("value:Q", title=unit), y=alt.Y("key:N", title=None, sort=None, axis=axis))
     )

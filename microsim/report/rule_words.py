@@ -97,6 +97,8 @@ def _reading(reading: Reading) -> str:
 
 
 def _rule(rule: SteeringRule) -> str:
+    if rule == SteeringRule(readings=(Reading(Index(None, 0.0)),)):
+        return tr("no change")
     if rule.rule == "balance":
         text = tr("what balances the year")
     elif rule.rule == "yield":

@@ -5,6 +5,7 @@ from microsim.language import tr
 from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import description_of
 from microsim.report.charts import figures
+from microsim.report.columns import MONEY
 from microsim.report.folder import ResultFolder
 from microsim.report.money import both_euros, start_of
 from microsim.report.page import Page
@@ -21,11 +22,6 @@ from microsim.scenario.functions import names_of
 from microsim.studies.parquet import parquet_writer
 from microsim.studies.projection import Options, project
 from microsim.studies.result import Result
-
-_MONEY = (
-    *("contributions", "benefits", "technical_result", "overall_result", "reserves"),
-    *("wage_bill", "ceiling", "purchase_value", "service_value"),
-)
 
 
 def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Result:
@@ -50,7 +46,7 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
         texts = {scenario.name: write_scenario(staging, inputs)}
         origin = Origin("run", recorded, result._inputs, texts, subtitles)
         real = {
-            "constant_euros": result.years.select("year", both_euros(result.years)[1].of(*_MONEY))
+            "constant_euros": result.years.select("year", both_euros(result.years)[1].of(*MONEY))
         }
         finish(folder, staging, result, page_of, origin, more_sheets=real)
 

@@ -72,7 +72,7 @@ def _weightiest(how: str, effects: pl.DataFrame, top: dict[str, Any], name: str)
         return tr(
             "{key} moves it most: by {effect} on average, over its whole range.",
             key=top["key"],
-            effect=significant(top["mu_star"]),
+            effect=_effect(top["mu_star"], "mu_star", top),
         )
     if how == "sobol" and top["total"] is not None:
         return tr(
@@ -94,7 +94,10 @@ def tables(study: Sensitivity) -> list[Table]:
     for name, effects in _ranked(study).items() if study._method != "grid" else ():
         columns = [each for each in effects.columns if each in titles]
         rows = [[_cell(row, each) for each in columns] for row in effects.iter_rows(named=True)]
-        footnote = tr("Brackets hold a 95% interval.")
+        has_intervals = any(
+            each.endswith("_low") and effects[each].count() for each in effects.columns
+        )
+        footnote = tr("Brackets hold a 95% interval.") if has_intervals else ""
         found.append(Table(label_of(name), [titles[each] for each in columns], rows, footnote))
     return found
 
@@ -104,15 +107,24 @@ def _cell(row: dict[str, Any], column: str) -> str:
         return str(row["key"])
     if column == "result":
         return _shown(row[column], row["figure"])
-    is_share = column in ("first_order", "total")
     value, low, high = (
-        number(each, "z.1%") if is_share and each is not None else significant(each, 3)
-        for each in (row[column], row.get(f"{column}_low"), row.get(f"{column}_high"))
+        _effect(row.get(column + end), column, row) for end in ("", "_low", "_high")
     )
     has_interval = row.get(f"{column}_low") is not None
     return (
         tr("{value} ({low} to {high})", value=value, low=low, high=high) if has_interval else value
     )
+
+
+def _effect(value: float | None, column: str, row: dict[str, Any]) -> str:
+    if value is None or column == "value":
+        return significant(value, 3)
+    if column in ("first_order", "total"):
+        return number(value, "z.1%")
+    if is_rate(row["figure"]):
+        return tr("{change:z.2f} pt", change=100 * value)
+    is_rounding = abs(value) < 1e-9 * abs(row.get("base") or 0)
+    return significant(0 if is_rounding else value, 3)
 
 
 def figures(study: Sensitivity) -> list[Figure]:

@@ -40,7 +40,8 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
         (tr("Draws"), tr("seed {seed}, scale {scale:g}", seed=scenario.seed, scale=scenario.scale)),
         *_opening(inputs),
         *_each(tr("Entry"), careers.entry_age.at(start), _mean_age),
-        *_each(tr("Liquidation"), careers.liquidation_age.at(start), _mean_age),
+        *_each(tr("Law of liquidation"), careers.liquidation_age.at(start), _mean_age),
+        *_legal_age(inputs),
         *_mortality(inputs),
         *economy_lines(scenario),
         (label_of("ceiling"), tr("€{amount:,.0f}", amount=rules.ceiling.at(start))),
@@ -68,6 +69,38 @@ def _each(label: str, varying: Varying[Any], show: Callable[[Any], str]) -> list
         for name, branch in varying.branches.items()
         for line in _each(f"{label}, {since}{name}", branch, show)
     ]
+
+
+def _legal_age(inputs: Inputs) -> list[tuple[str, str]]:
+    """The legal age, and who goes by it rather than by the law of liquidation."""
+    scenario = inputs.assumptions
+    ages, label = scenario.scheme.legal_age.at(scenario.start), tr("Legal age")
+    lines = _each(label, ages, lambda age: number(age, "g"))
+    if ages.by == BORN and len(ages.branches) > 2 and len(ages.branches) == len(lines):
+        (_, first), (start, _), *_, (end, last) = ages.branches.items()
+        if first.only and last.only:
+            text = tr(
+                "{first:g} for those born before {start}, and {last:g} from {end}",
+                first=first.only,
+                start=start,
+                last=last.only,
+                end=end,
+            )
+            lines = [(label, text)]
+    if inputs.features.behaviours:
+        lines += _each(tr("Leave at"), scenario.careers.liquidation.at(scenario.start), _behaviours)
+    return lines
+
+
+def _behaviours(shares: dict[str, float]) -> str:
+    names = {
+        "age_law": tr("an age drawn from the law"),
+        "legal_age": tr("the legal age"),
+        "full_rate": tr("the full rate"),
+    }
+    return tr("; ").join(
+        f"{names[name]} ({number(share, '.0%')})" for name, share in shares.items() if share
+    )
 
 
 def _mean_age(law: Floats) -> str:

@@ -134,10 +134,13 @@ def short_table(years: pl.DataFrame, money: Euros) -> Table:
         years.filter((year % step == 0) | (year == year.min()) | (year == year.max())),
         *("contributions", "benefits", "technical_result"),
     )
+    heads, unit = pl.col("contributors", "retirees"), ""
+    if rows.select(pl.max_horizontal(heads).max()).item() >= 1e6:
+        rows, unit = rows.with_columns(heads / 1000), " (k)"
     columns = {
         "year": (tr("Year"), "d"),
-        "contributors": (tr("Contributors"), ",.0f"),
-        "retirees": (tr("Retirees"), ",.0f"),
+        "contributors": (tr("Contributors") + unit, ",.0f"),
+        "retirees": (tr("Retirees") + unit, ",.0f"),
         "demographic_ratio": (tr("Demogr. ratio"), ",.2f"),
         "benefits": (tr("Benefits (€{prefix})", prefix=prefix), ",.1f"),
         "technical_result": (tr("Result (€{prefix})", prefix=prefix), "z,.1f"),

@@ -1,0 +1,1 @@
+"""`microsim explore`: a scenario under four sliders, in Mesa's SolaraViz."""

@@ -1,0 +1,105 @@
+"""The sliders, and the model that they set."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import polars as pl
+
+from microsim.language import tr
+from microsim.model import PensionModel
+from microsim.readers.inputs import Inputs
+from microsim.report.columns import label_of
+from microsim.scenario.levers import Lever, all_applied
+from microsim.scenario.varying import is_ever_used
+from microsim.studies.projection import Options, project
+
+
+class Slider(NamedTuple):
+    """It sets some keys, or adds to them, by its position × `unit`. At `rest` it does nothing."""
+
+    keys: tuple[str, ...]
+    label: Callable[..., str]
+    low: float
+    high: float
+    step: float
+    unit: float = 1
+    rest: float = 0
+    adds: bool = True
+
+
+@dataclass(frozen=True)
+class Exploration:
+    """A scenario, and the year from which the sliders act."""
+
+    inputs: Inputs
+    first: int
+    expected: bool
+    lang: str
+
+    @cached_property
+    def base(self) -> pl.DataFrame:
+        """The years of the scenario as it is."""
+        return project(self.inputs, Options(expected=self.expected, people=False), None, None).years
+
+    def sliders(self) -> dict[str, Slider]:
+        """The indexation of rights and of pensions, the call rate and the age of liquidation."""
+        scenario = self.inputs.assumptions
+        if "points" in scenario.kinds_in(scenario.horizon[-1]):
+            indexed = {"purchase_value": tr("Growth of VA"), "service_value": tr("Growth of VS")}
+        else:
+            indexed = {
+                "accounts": tr("Growth of the accounts"),
+                "pensions": tr("Growth of pensions"),
+            }
+        rate = round(100 * self.base.filter(year=self.first)["call_rate"].item())
+        ages = ("careers.liquidation_shift", "scheme.legal_age")
+        ages_used = ages if is_ever_used(scenario.scheme.legal_age, None) else ages[:1]
+        return {
+            **{
+                name: Slider((f"steering.{name}",), partial(_margin, label), -2, 2, 0.1, 0.01)
+                for name, label in indexed.items()
+            },
+            "call_rate": Slider(
+                ("scheme.call_rate",), _rate, rate // 2, 2 * rate, 1, 0.01, rate, False
+            ),
+            "age": Slider(ages_used, _age, -3, 5, 0.5),
+        }
+
+    def inputs_at(self, positions: Mapping[str, float]) -> Inputs:
+        """The scenario with each slider that has been moved."""
+        settings = [
+            (Lever(key, each.adds, 0, 1, self.first, source="slider"), positions[name] * each.unit)
+            for name, each in self.sliders().items()
+            if positions.get(name, each.rest) != each.rest
+            for key in each.keys
+        ]
+        return self.inputs.read_again(all_applied(self.inputs.scenario, settings))
+
+
+def _margin(label: str, value: float) -> str:
+    return tr("{label}: {value:+.1f} points a year", label=label, value=value)
+
+
+def _rate(value: float) -> str:
+    return tr("{label}: {value:g}%", label=label_of("call_rate"), value=value)
+
+
+def _age(value: float) -> str:
+    return tr("{label}: {value:+g} years", label=tr("Age of liquidation"), value=value)
+
+
+class ExploredModel(PensionModel):
+    """SolaraViz makes one at each reset, and may ask it for a step after the last."""
+
+    def __init__(
+        self, exploration: Exploration, positions: Callable[[], Mapping[str, float]]
+    ) -> None:
+        inputs = exploration.inputs_at(positions())
+        super().__init__(inputs, expected=exploration.expected, people=False, threads=1)
+
+    def step(self) -> None:
+        """Project one year, if there is one left."""
+        if self.running:
+            super().step()
