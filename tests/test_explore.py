@@ -47,7 +47,16 @@ def test_a_port_that_is_taken(cli):
 
 @needs_chromium
 def test_the_page_follows_its_sliders_and_its_buttons():
-    options = ["explore", "reference", "--expected", "--set", "years=30", "--port", "0", "--no-browser"]
+    options = [
+        "explore",
+        "reference",
+        "--expected",
+        "--set",
+        "years=30",
+        "--port",
+        "0",
+        "--no-browser",
+    ]
     command = [sys.executable, "-m", "microsim", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:

@@ -8,7 +8,7 @@ import polars as pl
 from microsim.language import phrase, tr
 from microsim.report import comparison_words as words
 from microsim.report.charts import finances
-from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, styled, year_axis
+from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, year_axis
 from microsim.report.folder import ResultFolder
 from microsim.report.money import start_of
 from microsim.report.page import Figure, Page
@@ -81,7 +81,7 @@ def _winners(groups: pl.DataFrame) -> object:
         "decade", col("winners").alias(names[0]), col("losers").alias(names[1])
     )
     colours = alt.Scale(domain=names, range=COLOURS)
-    return styled(
+    return (
         alt.Chart(data.unpivot(index="decade"), **SIZE)
         .mark_bar()
         .encode(

@@ -7,6 +7,7 @@ from typing import Any
 from microsim.errors import InputError
 from microsim.language import speaking
 from microsim.report import calibration, career, comparison, run, sensitivity, solution, stochastic
+from microsim.report.drawing import titled
 from microsim.report.page import Page
 from microsim.studies.calibration.fit import Calibration
 from microsim.studies.career.statement import Career
@@ -38,12 +39,7 @@ def charts_of(outcome: Outcome, lang: str, euros: str) -> dict[str, Any]:
         raise InputError(f'euros is "{euros}". Choose from: current, constant.')
     with speaking(lang):
         figures = [each for each in _page_of(outcome).figures if each.euros in ("", euros)]
-    return {
-        each.name: each.chart.properties(
-            title={"text": each.title, "subtitle": each.caption, "anchor": "start"}
-        )
-        for each in figures
-    }
+        return {each.name: titled(each.chart, each.title, each.caption) for each in figures}
 
 
 def html_of(outcome: Outcome) -> str:

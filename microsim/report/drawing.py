@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from textwrap import wrap
 from typing import Any
 
 import altair as alt
@@ -24,26 +25,32 @@ _FRENCH = {
 }
 
 
-def styled(chart: Any) -> Any:
-    """A finished chart."""
-    fonts = {"labelFontSize": 13, "titleFontSize": 13, "titleFontWeight": "normal"}
-    # A limit in pixels has Vega measure each label again, which is a third of its time.
-    fonts |= {"labelLimit": 0}
-    config = {
-        "view": {"stroke": None},
-        "axis": fonts | {"labelFlush": False},
-        "legend": fonts | {"titleLimit": 0},
-    }
-    chart.config = config | ({"locale": {"number": _FRENCH}} if spoken() == "fr" else {})
-    return chart
+def _locale() -> dict[str, Any]:
+    return {"locale": {"number": _FRENCH}} if spoken() == "fr" else {}
 
 
 def svg_of(chart: Any) -> str:
-    """A chart, drawn."""
+    """A chart, drawn for a page."""
     with alt.data_transformers.enable("default", max_rows=None):
         spec = chart.to_dict(validate=False)
-    spec["config"]["aria"] = False  # Vega would describe every mark, in English.
+    fonts = {"labelFontSize": 13, "titleFontSize": 13, "titleFontWeight": "normal"}
+    # A limit in pixels has Vega measure each label again, which is a third of its time.
+    fonts |= {"labelLimit": 0}
+    spec["config"] = _locale() | {
+        "view": {"stroke": None},
+        "axis": fonts | {"labelFlush": False},
+        "legend": fonts | {"titleLimit": 0},
+        "aria": False,  # Vega would describe every mark, in English.
+    }
     return vl_convert.vegalite_to_svg(spec)
+
+
+def titled(chart: Any, title: str, caption: str) -> Any:
+    """A chart that stands alone. In English it has no `config`, so that Altair can combine it."""
+    chart = chart.properties(
+        title={"text": title, "subtitle": wrap(caption, 80), "anchor": "start"}
+    )
+    return chart.configure(**_locale()) if _locale() else chart
 
 
 def numbers(number_format: str) -> dict[str, Any]:
@@ -69,6 +76,7 @@ def legend_of(names: Sequence[str], symbol: str = "stroke") -> alt.Legend | None
             symbolType=symbol,
             symbolSize=400 if symbol == "stroke" else 100,
             columns=columns,
+            labelLimit=0,
             labelExpr="truncate(datum.label, 60)",
         )
         if len(names) > 1
@@ -93,26 +101,24 @@ def lines(
     chart = alt.Chart(data, **SIZE).mark_line(
         strokeWidth=2, point=data.height < 3 * len(names), clip=limit is not None
     )
-    return styled(
-        chart.encode(
-            x=x or year_axis(),
-            y=alt.Y(
-                "value:Q",
-                title=unit,
-                axis=alt.Axis(**numbers(number_format), tickCount=6),
-                scale=alt.Scale() if limit is None else alt.Scale(domain=[0, limit]),
-            ),
-            color=alt.Color(
-                "series:N",
-                scale=alt.Scale(domain=names, range=COLOURS[skips:] + COLOURS[:skips]),
-                legend=legend,
-            ),
-            strokeDash=alt.StrokeDash(
-                "series:N",
-                scale=alt.Scale(domain=names, range=_DASHES[skips:] + _DASHES[:skips]),
-                legend=legend,
-            ),
-        )
+    return chart.encode(
+        x=x or year_axis(),
+        y=alt.Y(
+            "value:Q",
+            title=unit,
+            axis=alt.Axis(**numbers(number_format), tickCount=6),
+            scale=alt.Scale() if limit is None else alt.Scale(domain=[0, limit]),
+        ),
+        color=alt.Color(
+            "series:N",
+            scale=alt.Scale(domain=names, range=COLOURS[skips:] + COLOURS[:skips]),
+            legend=legend,
+        ),
+        strokeDash=alt.StrokeDash(
+            "series:N",
+            scale=alt.Scale(domain=names, range=_DASHES[skips:] + _DASHES[:skips]),
+            legend=legend,
+        ),
     )
 
 
@@ -128,7 +134,7 @@ def heat_map(
         stops = {float(values.min()): "#e3eff8", float(values.max()): "#003b5c"}
     steps = "d" if data["x"].dtype.is_integer() else ",~r"
     scale = alt.Scale(domain=list(stops), range=list(stops.values()), interpolate="rgb")
-    return styled(
+    return (
         alt.Chart(data.drop_nulls("value"), width=350, height=SIZE["height"])
         .mark_rect()
         .encode(
@@ -164,12 +170,10 @@ def fan(data: pl.DataFrame, unit: str, number_format: str = ",~r", domain: Any =
             **more,
         )
 
-    return styled(
-        alt.layer(
-            layer(base.mark_area(), names[2], "q05", y2="q95"),
-            layer(base.mark_area(), names[1], "q25", y2="q75"),
-            layer(base.mark_line(strokeWidth=2), names[0], "q50"),
-        )
+    return alt.layer(
+        layer(base.mark_area(), names[2], "q05", y2="q95"),
+        layer(base.mark_area(), names[1], "q25", y2="q75"),
+        layer(base.mark_line(strokeWidth=2), names[0], "q50"),
     )
 
 
@@ -189,14 +193,11 @@ def bars(
         "scale": alt.Scale(zero=False),
     }
     colours = alt.Scale(domain=list(names), range=COLOURS)
-    return styled(
-        base.mark_bar().encode(
-            x=alt.X("value:Q", **x),
-            x2="origin",
-            color=alt.Color("series:N", scale=colours, legend=legend_of(names, "square")),
-        )
-        + base.mark_rule(color="#1c2733", strokeWidth=1.5).encode(x=alt.X("low:Q", **x), x2="high")
-    )
+    return base.mark_bar().encode(
+        x=alt.X("value:Q", **x),
+        x2="origin",
+        color=alt.Color("series:N", scale=colours, legend=legend_of(names, "square")),
+    ) + base.mark_rule(color="#1c2733", strokeWidth=1.5).encode(x=alt.X("low:Q", **x), x2="high")
 
 
 def pyramid(data: pl.DataFrame, names: Mapping[str, str], widest: float) -> Any:
@@ -213,7 +214,7 @@ def pyramid(data: pl.DataFrame, names: Mapping[str, str], widest: float) -> Any:
             inner = outer
     labels = list(names.values())
     unsigned = "format(abs(datum.value), ',~r')"
-    return styled(
+    return (
         alt.Chart(pl.concat(bands), **SIZE)
         .mark_area(orient="horizontal", interpolate="step-after")
         .encode(
@@ -251,4 +252,4 @@ def gaps_from_zero(data: pl.DataFrame, unit: str) -> Any:
         .encode(x=alt.X("value:Q", title=unit), y=alt.Y("key:N", title=None, sort=None, axis=axis))
     )
     limits = alt.Chart(pl.DataFrame({"value": [-1, 1]})).mark_rule(strokeDash=[4, 3])
-    return styled(gaps + limits.encode(x="value:Q"))
+    return gaps + limits.encode(x="value:Q")

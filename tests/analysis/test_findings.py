@@ -13,6 +13,7 @@ def years_of(results, reserves, equilibrium=0.04):
             "contributions": 100.0,
             "benefits": 100.0,
             "real_yield": 0.05,
+            "price_index": 1.0,
         }
     ).with_columns(equilibrium_yield=pl.lit(equilibrium, pl.Float64))
 

@@ -1,9 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import polars as pl
 
 import microsim
+from microsim.affiliates import compiling
 from tests.support import python
 
 PROMISED = """year contributors deferred retirees survivors demographic_ratio points_bought
@@ -74,7 +76,11 @@ def test_help_imports_neither_mesa_nor_numba():
 
 
 def test_only_the_run_that_compiles_says_so(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    """Its cache lacks one function. `.ci/run` starts from none."""
+    microsim.run("reference", scale=0.001)
+    cache = Path(compiling._CACHE_FOLDER)
+    shutil.copytree(cache, tmp_path / cache.name, ignore=shutil.ignore_patterns("*fill_keys*"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     first, second = (python("-m", "microsim", "run", "reference", "--scale", 0.001) for _ in "12")
     assert "first run is slower" in first.stderr
     assert (second.returncode, second.stderr) == (0, "")

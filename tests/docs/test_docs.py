@@ -1,25 +1,31 @@
 """The manual says what the product does."""
 
+import json
 import re
+import shlex
 import tomllib
 from pathlib import Path
 
 import pytest
+from jsonschema import Draft7Validator
 
 import microsim
-from tests.docs import keys, published
+from tests.docs import json_schema, keys, published
 from tests.support import ROOT, small
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("calibration/*.md")]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 
 def blocks(language):
-    for page in PAGES:
+    for page in (page for page in PAGES if page != TUTORIAL):
         found = re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
         yield from (pytest.param(text, id=f"{page.stem}-{n}") for n, text in enumerate(found))
 
 
-@pytest.mark.parametrize("writer", [keys, published], ids=["keys", "published"])
+@pytest.mark.parametrize(
+    "writer", [keys, json_schema, published], ids=lambda writer: writer.PAGE.name
+)
 def test_a_page_that_a_command_writes_is_up_to_date(writer):
     assert writer.PAGE.read_text("utf-8") == writer.page(), f"run python -m {writer.__name__}"
 
@@ -27,7 +33,12 @@ def test_a_page_that_a_command_writes_is_up_to_date(writer):
 def test_every_column_is_explained():
     page = (ROOT / "docs" / "results.md").read_text("utf-8")
     result = microsim.run(small(years=1), panel=True)
-    columns = {*result.years.columns, *result.people.columns, *result.panel.collect_schema()}
+    columns = {
+        *result.years.columns,
+        *result.people.columns,
+        *result.pyramids.columns,
+        *result.panel.collect_schema(),
+    }
     steered = r"^(purchase_value|service_value|call_rate|pension_value|accounts_index)_"
     assert [
         name for name in sorted(columns) if f"`{re.sub(steered, '*_', name)}`" not in page
@@ -46,7 +57,42 @@ def test_a_reform_in_the_manual_runs(text):
     assert microsim.run(document, expected=True).years.height > 0
 
 
+def run_python(text, capsys):
+    exec(compile(text, "manual.py", "exec"), {"__name__": "manual"})
+    assert capsys.readouterr().out
+
+
 @pytest.mark.parametrize("text", list(blocks("python")))
 def test_python_in_the_manual_runs(text, capsys):
-    exec(compile(text, str(Path("manual.py")), "exec"), {"__name__": "manual"})
-    assert capsys.readouterr().out
+    run_python(text, capsys)
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", TUTORIAL], ids=lambda page: page.name)
+def test_a_reader_can_follow_the_page(page, cli, capsys):
+    """Studies have fewer runs than the page asks for. `.ci/run` installs as the README does."""
+    steps = re.findall(
+        r"(?:Save this as `(.*?)`.*?)?```(\w+)\n(.*?)```", page.read_text("utf-8"), re.S
+    )
+    for name, language, text in steps:
+        if name:
+            Path(name).write_text(text, "utf-8")
+        elif language == "python":
+            run_python(text, capsys)
+        else:
+            for command in re.findall(r"(?:^|\.venv/bin/)microsim (.*)", text, re.M):
+                words = shlex.split(re.sub(r"--runs \d+", "--runs 3", command), comments=True)
+                alone = ["--workers", 1] * (words[0] in ("montecarlo", "sensitivity"))
+                status, output, errors = cli(*words, *alone)
+                assert (status, errors) == (0, ""), command
+                assert output
+    assert len(list(Path().rglob("report.html"))) >= 5
+
+
+def test_the_json_schema_takes_every_bundled_file_and_flags_mistakes():
+    schema = json.loads(json_schema.page())
+    Draft7Validator.check_schema(schema)
+    validator = Draft7Validator(schema)
+    for path in [*ROOT.glob("scenarios/**/*.toml"), ROOT / "microsim/scenario/starter.toml"]:
+        validator.validate(json.loads(json.dumps(tomllib.loads(path.read_text("utf-8")))))
+    for wrong in ({"scheme": {"cal_rate": 1}}, {"scheme": {"call_rate": "125%"}}, {"years": [3]}):
+        assert not validator.is_valid(wrong)

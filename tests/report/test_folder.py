@@ -15,7 +15,14 @@ import microsim
 from microsim.report.folder import ResultFolder, files_in
 from tests.support import ROOT, certain_death, members, python, small
 
-RESULT = ["manifest.json", "people.parquet", "report.html", "scenario.toml", "years.csv"]
+RESULT = [
+    "manifest.json",
+    "people.parquet",
+    "pyramids.csv",
+    "report.html",
+    "scenario.toml",
+    "years.csv",
+]
 
 
 @pytest.fixture(autouse=True)
@@ -121,9 +128,9 @@ def test_the_page_is_self_contained_with_its_findings_and_charts():
     result = microsim.run(small(name="</title><script>alert(1)</script>"), out="out")
     page = Path("out/report.html").read_text("utf-8")
     assert f"{result.findings.equilibrium_yield:.2%}" in page
-    assert page.count("<svg") == 8
-    lines = re.findall(r'aria-roledescription="line mark" d="([^"]*)"', page)
-    assert [line.count("L") for line in lines] == [11] * 13
+    assert page.count("<svg") == 15
+    lines = re.findall(r'"line mark container"><path d="([^"]*)"', page)
+    assert [line.count("L") for line in lines] == [11] * 19
     assert "<script" not in page
     assert not re.search(r'(src|href)="(?!data:)', page)
 

@@ -1,5 +1,6 @@
 """What every command's result can do: its page, its workbook, its charts, and its reloading."""
 
+import math
 import re
 from pathlib import Path
 
@@ -65,8 +66,15 @@ def test_a_result_gives_charts_and_pandas(result):
     for chart in charts.values():
         assert isinstance(chart, alt.Chart | alt.LayerChart)
         assert chart.to_dict(validate=True)["title"]["text"]
+    assert alt.vconcat(*charts.values()).to_dict(validate=False)["vconcat"]
     main = getattr(result, next(iter(result._TABLES)))
     assert_frame_equal(pl.from_pandas(result.to_pandas()), main, check_dtypes=False)
+
+
+def as_in_a_cell(value):
+    if not isinstance(value, float):
+        return value
+    return str(value) if math.isinf(value) else pytest.approx(value, rel=1e-14)
 
 
 def test_a_workbook_has_every_figure_and_no_formula(result):
@@ -78,8 +86,7 @@ def test_a_workbook_has_every_figure_and_no_formula(result):
             header, *rows = book[french()["columns"][name]].values
             assert len(rows) == table.height
             for row, expected in zip(rows, table.rows(), strict=True):
-                expected = [str(x) if x in (float("inf"), -float("inf")) else x for x in expected]
-                assert list(row) == pytest.approx(expected, rel=1e-14)
+                assert list(row) == list(map(as_in_a_cell, expected))
             english = {label_of(column) for column in table.columns if "." not in column}
             same_in_french = set(french()["columns"].values())
             assert english & set(header) <= same_in_french
