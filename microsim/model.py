@@ -153,11 +153,11 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
             self._threads.close()
 
     def _dismantle(self) -> None:
-        """Let go of the people at once. A model and its agents refer to each other, so it would
+        """Let go of everything at once. A model refers to itself and its agents to it, so it would
         otherwise wait for the garbage collector, which does not know how large it is."""
         self._threads.close()
         self.remove_all_agents()
-        del self._people, self._actuary
+        self.__dict__.clear()
 
 
 def _latest(name: str, model: PensionModel) -> Any:

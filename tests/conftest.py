@@ -1,3 +1,4 @@
+import os
 import re
 import sys
 
@@ -5,6 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from microsim.cli.app import main
+
+# Tests run side by side, and idle threads of linear algebra would spin on each other's cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",

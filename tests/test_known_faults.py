@@ -27,6 +27,18 @@ def test_two_hundred_runs_leave_no_more_objects_than_twenty():
     assert held[1] - held[0] < 180 * 20  # A model that stayed would hold thousands.
 
 
+def test_a_run_leaves_nothing_for_the_garbage_collector():
+    """It comes so rarely that a worker would hold the books of hundreds of runs."""
+    microsim.run(small())
+    gc.collect()
+    gc.disable()
+    try:
+        microsim.run(small())
+        assert gc.collect() < 50  # A model has over a thousand objects.
+    finally:
+        gc.enable()
+
+
 def rows_stepped(scenario, **options):
     model = microsim.PensionModel(scenario, **options)
     store, rows = model._people.population.store, 0

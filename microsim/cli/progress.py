@@ -15,7 +15,7 @@ from rich.progress import (
 from microsim.affiliates.compiling import on_first_compilation
 
 _FIRST_RUN = (
-    "Compiling the engine for this machine, so this first run is slower. Later runs reuse it."
+    "Compiling the engine for this machine: the first run is slower for each feature that it uses."
 )
 
 

@@ -42,12 +42,12 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
         grid.add_column(style="bold", no_wrap=True)
         grid.add_column(overflow="fold")
     else:
-        grid = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
+        grid = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False, show_edge=False)
         for position, header in enumerate(headers):
             title = _plain(header.replace(" ", "\n"))
             grid.add_column(title, justify="right" if position else "left", overflow="fold")
     for row in rows:
-        grid.add_row(*map(_plain, row))
+        grid.add_row(*(_plain(cell.replace("\xa0±", "±")) for cell in row))
     Console().print(grid)
 
 
@@ -58,6 +58,9 @@ def summary(
     for each in tables:
         say(each.title, "bold")
         table(each.headers, each.rows)
+        say("")
+    for footnote in dict.fromkeys(each.footnote for each in tables if each.footnote):
+        say(f"{footnote}\n", "dim")
     for sentence in findings:
         say(sentence)
     notes(aside)

@@ -53,4 +53,9 @@ def notes_on(inputs: Inputs, expected: bool) -> list[str]:
     listed = joined(phrase("; "), limits)
     if expected:
         return [phrase("In the expected projection, {limits}.", limits=listed)]
-    return [phrase("In the horizon rule's look ahead, {limits}.", limits=listed)]
+    return [
+        phrase(
+            "The horizon rule looks ahead on a simpler model than the run's own: {limits}.",
+            limits=listed,
+        )
+    ]

@@ -40,23 +40,33 @@ def sentences(career: Career) -> list[str]:
             tr(
                 "Over the {years_retired:.1f} years of pension that they can expect, their "
                 "contributions return {internal_rate_of_return:z.2%} a year, or "
-                "{real_rate_of_return:z.2%} above prices.",
+                "{real_rate_of_return:z.2%} after inflation.",
                 **row,
             )
         )
-    if not career.readings.is_empty():
+    total = float(career.readings["pension"].sum()) if career.readings.height else 0.0
+    if total and row["pension"] and abs(row["pension"] / total - 1) > 0.0005:
+        said.append(
+            tr(
+                "The points are worth €{total:,.0f} a year at that year's VS. Coefficients, "
+                "bonuses and the month in which VS rises make the pension {share:.1%} of that.",
+                total=total,
+                share=row["pension"] / total,
+            )
+        )
+    if total:
         first, last = (career.readings.row(n, named=True) for n in (0, -1))
         said.append(
             tr(
-                "Read as an annuity, each salary earns the rate of its own year (from {first:.3%} "
-                "to {last:.3%}) and is revalued like VS. Or else each earns the rate of {year} "
-                "({rate:.3%}) and is revalued like VA over the contribution rate. Both give "
-                "€{total:,.0f} before any coefficient.",
+                "The points can be read as an annuity in two ways, which both give €{total:,.0f}. "
+                "In one, each salary earns the rate of its own year ({first:.3%} at first, "
+                "{last:.3%} at last) and is revalued like VS. In the other, all earn the rate of "
+                "{year} ({rate:.3%}) and are revalued like VA over the contribution rate.",
                 first=first["annuity_rate_of_year"],
                 last=last["annuity_rate_of_year"],
                 year=row["year"],
                 rate=last["annuity_rate_at_liquidation"],
-                total=career.readings["pension"].sum(),
+                total=total,
             )
         )
     return said
@@ -78,7 +88,7 @@ def tables(career: Career) -> list[Table]:
         "divisor": (tr("Divisor"), ".2f"),
         "replacement_rate": (tr("Replacement rate"), ".1%"),
         "internal_rate_of_return": (tr("Rate of return"), "z.2%"),
-        "real_rate_of_return": (tr("Above prices"), "z.2%"),
+        "real_rate_of_return": (tr("After inflation"), "z.2%"),
     }
     statement = {
         "salary": (tr("Salary (€)"), ",.0f"),

@@ -27,6 +27,7 @@ def figures(result: Result) -> list[Figure]:
             tr("A survivor counts as half a retiree."),
             _lines(years, ["demographic_ratio"], tr("Contributors per retiree")),
         ),
+        *_balance_ratio(years),
         *(_points(years) if result._is_in_points else []),
         Figure(
             "affiliates",
@@ -70,6 +71,15 @@ def yields(years: pl.DataFrame) -> Figure:
         tr("The scheme is in deficit when the real yield is above the equilibrium yield."),
         _lines(years, ["real_yield", "equilibrium_yield"], unit, ".1~%", limit),
     )
+
+
+def _balance_ratio(years: pl.DataFrame) -> list[Figure]:
+    rules = pl.col("^.*_rule$").cast(pl.String).str.contains("balance_ratio")
+    if not years.select(pl.any_horizontal(rules).any()).item():
+        return []
+    caption = tr("Below 1, the automatic balance slows the indexation.")
+    chart = _lines(years, ["balance_ratio"], tr("Assets over liabilities"))
+    return [Figure("balance_ratio", label_of("balance_ratio"), caption, chart)]
 
 
 def _points(years: pl.DataFrame) -> list[Figure]:

@@ -16,7 +16,7 @@ MONEY = (
 _ENGLISH = {
     "purchase_value": "Purchase value (VA)",
     "service_value": "Service value (VS)",
-    "reserve_years": "Reserves in years",
+    "reserve_years": "Years of reserves",
     "sd": "Standard deviation",
     "mu_star": "Mean size of effect",
     "mu": "Mean effect",

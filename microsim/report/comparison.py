@@ -53,6 +53,7 @@ def figures(comparison: Comparison) -> list[Figure]:
         ),
     ]
     axes = (tr("Decade of birth"), tr("Income decile (10 is the top)"), tr("Cost"))
+    by_income = groups.filter(col("by") == "decade,decile")["cost_over_benefits"]
     for name in names[1:]:
         theirs = groups.filter(col("scenario") == name)
         cells = theirs.filter(col("by") == "decade,decile").select(
@@ -63,7 +64,7 @@ def figures(comparison: Comparison) -> list[Figure]:
                 f"cost_by_income/{name}",
                 tr("{name}: by generation and income", name=name),
                 tr("Cost as a share of benefits. Deciles are within each generation."),
-                heat_map(cells, axes, ".1~%"),
+                heat_map(cells, axes, ".1~%", scaled_on=by_income),
             ),
             Figure(
                 f"winners/{name}",

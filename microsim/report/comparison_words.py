@@ -126,7 +126,7 @@ def summary_table(comparison: Comparison) -> Table:
         [
             row["scenario"],
             "" if row["saving"] is None else euros(row["saving"]),
-            *(str(row[name] or tr("none")) for name in ("first_deficit", "reserves_exhausted")),
+            *(str(row[name] or tr("never")) for name in ("first_deficit", "reserves_exhausted")),
             shown(row["final_reserve_years"], "z.1f"),
             shown(row["paired"], ".1%"),
         ]
@@ -146,6 +146,7 @@ def lines_table(comparison: Comparison, name: str) -> Table:
     others = groups.filter(col("line") != PAIRED, (col("total_cost") != 0) | (col("people") > 0))
     lines = pl.concat([groups.filter(col("by") == "status_at_start"), others])
     who = [said(_WHO[status or line]) for status, line in lines["status_at_start", "line"].rows()]
+    total = euros(float(lines["total_cost"].sum()))
     lines = lines.with_columns(
         who=pl.Series([each.capitalize() for each in who]),
         total_cost=pl.Series([*map(euros, lines["total_cost"])]),
@@ -161,12 +162,15 @@ def lines_table(comparison: Comparison, name: str) -> Table:
         "winners": (tr("Winners"), ".0%"),
     }
     footnote = tr(
-        "Present values, up to {end}. The lives of those who join after "
-        "{horizon} are cut short there, so their line is only part of their cost.",
+        "Present values up to {end}, so the total is not the saving up to {horizon}. The lives of "
+        "those who join after {horizon} are cut short there, so their line is only part of their "
+        "cost. Entrants of one scenario only are those whom the reform leaves more or less room "
+        "for: theirs is what the scheme gains or loses on them.",
         end=comparison.years["year"][-1],
         horizon=comparison._horizon,
     )
-    return table_of(tr("Who pays for {name}", name=name), lines, columns, footnote)
+    table = table_of(tr("Who pays for {name}", name=name), lines, columns, footnote)
+    return table._replace(rows=[*table.rows, [tr("Total"), total, *[""] * (len(columns) - 2)]])
 
 
 def measures_table(comparison: Comparison) -> Table:

@@ -20,9 +20,10 @@ def write_csv(frame: pl.DataFrame, path: Path) -> None:
 def read_csv(content: bytes, schema: pl.Schema) -> pl.DataFrame:
     """The frame that `write_csv` was given."""
     texts = [name for name, kind in schema.items() if kind in (pl.String, pl.Categorical, pl.Enum)]
-    as_text = pl.Schema({**schema, **dict.fromkeys(texts, pl.String())})
+    empty = [name for name, kind in schema.items() if kind == pl.Null]
+    as_text = pl.Schema({**schema, **dict.fromkeys([*texts, *empty], pl.String())})
     frame = pl.read_csv(
         content, schema=as_text, has_header=False, skip_rows=1, raise_if_empty=False
     )
     plain = pl.col(texts).str.replace_all(f"{_CELL_START}'{_FORMULA}", "${1}${2}")
-    return frame.with_columns(plain).cast(schema)
+    return frame.with_columns(plain, **dict.fromkeys(empty, pl.lit(None))).cast(schema)

@@ -123,10 +123,17 @@ def lines(
 
 
 def heat_map(
-    data: pl.DataFrame, titles: tuple[str, str, str], number_format: str, from_zero: bool = True
+    data: pl.DataFrame,
+    titles: tuple[str, str, str],
+    number_format: str,
+    from_zero: bool = True,
+    scaled_on: pl.Series | None = None,
 ) -> Any:
-    """`value` by `x` and `y`. Where it takes both signs, or with `from_zero`, zero is white."""
-    values = data["value"].drop_nulls().to_numpy()
+    """`value` by `x` and `y`. Where it takes both signs, or with `from_zero`, zero is white.
+
+    Maps that are `scaled_on` the same values have the same colours.
+    """
+    values = (data["value"] if scaled_on is None else scaled_on).drop_nulls().to_numpy()
     most = float(abs(values).max(initial=0)) or 1.0
     low, high = (-most if (values < 0).any() else 0, most if (values >= 0).any() else 0)
     stops = {low: COLOURS[0], 0: "#ffffff", high: COLOURS[1]} | {0: "#ffffff"}

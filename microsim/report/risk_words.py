@@ -147,7 +147,8 @@ def chances_tables(study: MonteCarlo) -> list[Table]:
     ]
     footnote = tr(
         "Reserves are in years of benefits. The last column is their expected shortfall: the mean "
-        "of the worst 5% of the runs. Each ± is one Monte Carlo standard error."
+        "of the worst 5% of the runs. Each ± is one Monte Carlo standard error, "
+        "and each < or > the end of a 95% interval."
     )
     return [
         Table(label, headers, [_chances(study, label, year) for year in dates_of(study)], footnote)
@@ -160,10 +161,19 @@ def _chances(study: MonteCarlo, label: str, year: int) -> list[str]:
     reserves = _row(study.quantiles, label, year, "reserve_years")
     return [
         str(year),
-        *(_with_error(row, name, 100, ".1f") for name in ("deficit_by", "exhausted_by")),
+        *(_percent(row, name) for name in ("deficit_by", "exhausted_by")),
         *(_with_error(reserves, name, 1, "z.1f") for name in ("q05", "q50", "q95")),
         _with_error(row, "shortfall_years", 1, "z.1f"),
     ]
+
+
+def _percent(row: dict[str, Any], event: str) -> str:
+    """An event of no run, or of all, has no standard error. Its interval still has a width."""
+    if row[event] == 0:
+        return "<" + number(100 * row[f"{event}_high"], ".1f")
+    if row[event] == 1:
+        return ">" + number(100 * row[f"{event}_low"], ".1f")
+    return _with_error(row, event, 100, ".1f")
 
 
 def _with_error(row: dict[str, Any], name: str, times: float, form: str) -> str:

@@ -59,6 +59,9 @@ def steering_lines(scenario: Assumptions) -> Lines:
         tr("Rule of the call rate"): steering.call_rate,
     }
     lines = [(label, _dated(scenario, rule, _rule)) for label, rule in rules.items() if rule]
+    if "points" not in kinds:  # They have no VS of their own for pensions to follow.
+        follows = {said(SERIES["service_value"]): tr("the accounts, less any advance rate")}
+        lines = [(label, follows.get(text, text)) for label, text in lines]
     if year := next((year for year in scenario.horizon if horizon.years.at(year)), None):
         text = tr(
             "from {year}, keep {floor:g} years of reserves over the next {ahead} years",

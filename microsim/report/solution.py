@@ -30,9 +30,14 @@ def sentences(solution: Solution) -> list[str]:
             how += tr(" (Monte Carlo error {value_error:.2g})", **row)
         how += tr(" from {first}", first=first) if first else ""
         how += tr(" until {last}", last=last) if last else ""
-        saved = euros(row["saving"])
         said.append(
-            tr("For {goal}: {how}. It saves {saved}.", goal=solution._goal, how=how, saved=saved)
+            tr(
+                "For {goal}: {how}. It saves {saved} up to {end}, in present value.",
+                goal=solution._goal,
+                how=how,
+                saved=euros(row["saving"]),
+                end=solution.finances["year"][-1],
+            )
         )
     return said
 
@@ -52,7 +57,7 @@ def page_of(solution: Solution) -> Page:
     return Page(
         title=tr("Reforms of {name}", name=solution._name),
         findings=sentences(solution),
-        caveat=tr("Each lever meets the goal on its own. A saving is a present value."),
+        caveat=tr("Each lever meets the goal on its own."),
         notes=solution.notes,
         figures=finances(years, years["scenario"].unique(maintain_order=True).to_list()),
         tables=[],

@@ -32,7 +32,7 @@ def figures(study: MonteCarlo) -> list[Figure]:
         Figure(
             "exhausted_by",
             tr("Reserves run out"),
-            tr("The chance that they have by each date."),
+            tr("The chance that they have run out by each date."),
             chance("exhausted_by"),
         ),
         Figure("deficit", tr("Deficit"), tr("The chance of one in each year."), chance("deficit")),

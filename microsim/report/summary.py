@@ -16,7 +16,7 @@ from microsim.scenario.pyramids import pyramid_of
 from microsim.scenario.tranches import Tranche
 from microsim.scenario.varying import BORN, Varying
 from microsim.scheme.formulas import real_yield
-from microsim.vocabulary import AGES, GROUPS, SEXES, Floats
+from microsim.vocabulary import AGES, GROUPS, RETIREE, SEXES, Floats
 
 _KINDS = {"points": phrase("points"), "notional": phrase("notional"), "annuity": phrase("annuity")}
 
@@ -48,6 +48,7 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
         *_each(tr("Tranches"), rules.tranches.at(start), _tranches),
         *_each(tr("Kind"), rules.kind.at(start), _KINDS.__getitem__),
         *(point if has_points else [(label_of("call_rate"), number(call_rate, ".1%"))]),
+        *_formula(inputs),
         (tr("Reserves"), euros(rules.reserves)),
         *steering_lines(scenario),
     ]
@@ -92,6 +93,32 @@ def _legal_age(inputs: Inputs) -> list[tuple[str, str]]:
     return lines
 
 
+def _formula(inputs: Inputs) -> list[tuple[str, str]]:
+    """What turns a capital or a career into a pension, from the first year that has one."""
+    rules, kinds, lines = inputs.assumptions.scheme, inputs.assumptions.kinds, []
+    if year := kinds.get("notional"):
+        basis = (
+            tr("the year's death rates")
+            if rules.divisor.basis.at(year) == "period"
+            else tr("the generation's death rates")
+        )
+        rate = rules.advance_rate.at(year)
+        text = tr("on {basis}, with an advance rate of {rate:.2%}", basis=basis, rate=rate)
+        lines.append((tr("Divisor"), text))
+    if year := kinds.get("annuity"):
+        annuity, label = rules.annuity, tr("Reference salary")
+        lines += _each(tr("Annuity rate"), annuity.rate.at(year), lambda rate: number(rate, ".1%"))
+        if annuity.reference_salary == "last_salary":
+            lines.append((label, tr("the last salary")))
+        else:
+            lines += _each(label, annuity.best_years, _best_years)
+    return lines
+
+
+def _best_years(count: int) -> str:
+    return tr("the best {count} years", count=count) if count else tr("the whole career")
+
+
 def _behaviours(shares: dict[str, float]) -> str:
     names = {
         "age_law": tr("an age drawn from the law"),
@@ -133,11 +160,14 @@ def _opening(inputs: Inputs) -> list[tuple[str, str]]:
             .sort("status")
             .rows()
         )
-    unit = (
-        tr("points each")
-        if "points" in scenario.kinds_in(scenario.start)
-        else tr("euros of rights each")
-    )
+    kinds = scenario.kinds_in(scenario.start)
+
+    def unit(status: int) -> str:
+        if "points" in kinds:
+            return tr("points each")
+        is_capital = "notional" in kinds and status < RETIREE
+        return tr("euros of capital each") if is_capital else tr("euros of yearly pension each")
+
     return [
         (
             label_of(GROUPS[status]),
@@ -146,7 +176,7 @@ def _opening(inputs: Inputs) -> list[tuple[str, str]]:
                 count=count,
                 age=age,
                 rights=points,
-                unit=unit,
+                unit=unit(status),
             ),
         )
         for status, count, age, points in rows
@@ -158,6 +188,10 @@ def _mortality(inputs: Inputs) -> list[tuple[str, str]]:
     lines = []
     for sex, table in zip(SEXES, inputs.life_tables.at(start + 1), strict=True):
         expectancy = np.cumprod(1 - table.of_generation(start - 60)[60:]).sum()
-        left = tr("{name}: {years:.2f} whole years left at 60", name=table.name, years=expectancy)
+        left = tr(
+            "{name}: those aged 60 have {years:.2f} whole years left",
+            name=table.name,
+            years=expectancy,
+        )
         lines.append((tr("Mortality, {sex}", sex=sex), left))
     return lines

@@ -74,6 +74,8 @@ def _reserves(findings: Findings, years: pl.DataFrame) -> str:
         level += tr(
             " ({real} in euros of {start})", real=euros(amount / prices), start=start_of(years)
         )
+    if (held := years["reserve_years"][-1]) is not None:
+        level += tr(", or {years:.1f} years of benefits", years=held)
     if findings.reserves_exhausted is None:
         return tr("The reserves do not run out: they stand at {level}.", level=level)
     gone = tr("The reserves run out in {year}.", year=findings.reserves_exhausted)

@@ -31,6 +31,12 @@ col = pl.col
 _BYTES_PER_LIFE, _BYTES_PER_COST = 700, 200
 _GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
 
+_SUMMARY = pl.Schema(
+    {"scenario": pl.String()}
+    | dict.fromkeys(("first_deficit", "reserves_exhausted"), pl.Int64())
+    | dict.fromkeys(("final_reserves", "final_reserve_years", "saving", "paired"), pl.Float64())
+)
+
 
 class Comparison(Outcome):
     """What `microsim.compare` returns. Each table has a `scenario` column."""
@@ -103,7 +109,7 @@ class Comparison(Outcome):
         self.notes = notes_by_scenario(notes)
         self.years, self.people = pl.concat(years), pl.concat(people)
         self.groups, self.measures = _stacked(groups, "line"), _stacked(measures)
-        self.summary = pl.DataFrame(summary, infer_schema_length=None)
+        self.summary = pl.DataFrame(summary, _SUMMARY)
 
     def _lives(self, people: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
         wages = pl.lit(years["wage_index"]).gather(col("liquidation_year") - years["year"][0])

@@ -14,6 +14,7 @@ def years_of(results, reserves, equilibrium=0.04):
             "benefits": 100.0,
             "real_yield": 0.05,
             "price_index": 1.0,
+            "reserve_years": None,
         }
     ).with_columns(equilibrium_yield=pl.lit(equilibrium, pl.Float64))
 
@@ -32,3 +33,10 @@ def test_rounding_is_no_deficit_and_an_undefined_yield_is_said():
     findings = findings_of(years)
     assert findings.first_deficit is findings.reserves_exhausted is None
     assert "no equilibrium yield" in sentences(findings, years)[2]
+
+
+def test_reserves_that_last_are_also_given_in_years():
+    years = years_of([5], [30]).with_columns(reserve_years=0.3)
+    assert sentences(findings_of(years), years)[1].endswith(
+        "€30 in 2001, or 0.3 years of benefits."
+    )

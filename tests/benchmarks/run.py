@@ -1,4 +1,4 @@
-"""The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about two minutes.
+"""The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about three minutes.
 
 Every figure is a ratio of times taken in this one process. The contenders take turns, so that a
 slow spell of the machine falls on them all, and each one's best time counts. A turn is two runs in
@@ -7,6 +7,7 @@ a row: the first may pay for memory that the system has taken back since the las
 
 import argparse
 import time
+from functools import partial
 from pathlib import Path
 
 import microsim
@@ -15,6 +16,16 @@ from tests.benchmarks.baselines import mesa_baseline, numpy_baseline
 
 WORKLOAD = Path(__file__).with_name("workload.toml")
 HORIZON = {"steering.horizon": {"years": 15, "reserve_years": 0.5, "review_every": 4}}
+KINDS = {
+    "points": {},
+    "notional": {"scheme.kind": "notional", "steering.accounts": "wages"},
+    "best 25 years": {
+        "scheme.kind": "annuity",
+        "scheme.annuity": {"rate": 0.5, "best_years": 25},
+        "scheme.required_quarters": 172,
+        "steering.accounts": "prices",
+    },
+}
 
 
 def product(path, scale, **options):
@@ -62,6 +73,14 @@ def main():
         "microsim, horizon rule": lambda: product(path, 1, threads=1, overrides=HORIZON),
     }
     report("Scale 1", costs(small, options.rounds))
+    for scale in (1, 10):
+        kinds = {
+            name: partial(product, path, scale, threads=1, overrides=keys)
+            for name, keys in KINDS.items()
+        }
+        best = {name: min(each) for name, each in costs(kinds, options.rounds).items()}
+        ratios = ", ".join(f"{name} {each / best['points']:.2f}" for name, each in best.items())
+        print(f"\nCost of each kind at scale {scale}: {ratios}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 """What studies cost, in runs: `python -m tests.benchmarks.studies`. It takes about two minutes."""
 
 import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import microsim
 from tests.support import python
@@ -9,6 +11,14 @@ _PEAK = """
 import microsim
 microsim.compare("reference", "later-liquidation", scale={}, threads=1)
 print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024)
+"""
+_REPORT = """
+import sys, time
+import microsim
+microsim.run("reference", scale=0.001)
+began = time.perf_counter()
+microsim.run("reference", scale=float(sys.argv[1]), people=False, out=(sys.argv[2:] or [None])[0])
+print(time.perf_counter() - began)
 """
 
 
@@ -39,7 +49,20 @@ def comparing(pair):
     )
 
 
+def reporting(scale):
+    """In a new process, so that loading the chart libraries counts."""
+    with TemporaryDirectory() as folder:
+        bare, written = [], []
+        for n in range(3):
+            bare.append(float(python("-c", _REPORT, scale).stdout))
+            written.append(float(python("-c", _REPORT, scale, f"{folder}/{n}").stdout))
+        size = Path(folder, "0", "report.html").stat().st_size
+    print(f"report at scale {scale}: {min(written) - min(bare):.1f} s more, {size // 1000} kB")
+
+
 def main():
+    reporting(0.01)
+    reporting(10)
     comparing(("reference", "later-liquidation"))
     comparing(("agirc-arrco", "agirc-arrco-freeze"))
     peaks = {scale: float(python("-c", _PEAK.format(scale)).stdout) for scale in (0.001, 1, 4)}

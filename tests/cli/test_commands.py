@@ -50,7 +50,7 @@ def test_init_writes_a_file_that_checks_and_runs_and_never_overwrites(cli):
     status, output, _ = cli("check", "scenario.toml")
     assert status == 0
     assert "50,000, mean age 42.0" in output
-    assert "TH00-02: 20.14" in output
+    assert "TH00-02: those aged 60 have 20.14" in output
     assert microsim.run("scenario.toml", scale=0.01).years.height == 60
     Path("scenario.toml").write_text("mine")
     assert cli("init")[0] == 2

@@ -13,6 +13,7 @@ from polars.testing import assert_frame_equal
 import microsim
 from microsim.language import french, speaking
 from microsim.report.columns import label_of
+from microsim.report.csv import read_csv, write_csv
 from microsim.report.drawing import pyramid, svg_of
 from tests.browser import needs_chromium, opened
 from tests.support import of_kind, small
@@ -57,6 +58,19 @@ def test_a_result_reloads_as_it_was(result):
         for name in (*one._TABLES, *large):
             assert_frame_equal(getattr(other, name), getattr(one, name), check_exact=True)
     assert again._repr_html_() == result._repr_html_()
+
+
+def test_a_comparison_with_no_deficit_reloads():
+    rich = small(years=2, scheme__call_rate=3)
+    summary = microsim.load(microsim.compare(rich, rich | {"name": "b"}, out="out").folder).summary
+    assert summary["first_deficit"].to_list() == [None, None]
+    assert summary.schema["first_deficit"] == pl.Int64
+
+
+def test_a_column_with_no_value_and_no_type_is_read_back():
+    table = pl.DataFrame({"name": ["=a", "b"], "nothing": [None, None]})
+    write_csv(table, Path("table.csv"))
+    assert_frame_equal(read_csv(Path("table.csv").read_bytes(), table.schema), table)
 
 
 def test_a_result_gives_charts_and_pandas(result):
@@ -207,3 +221,9 @@ def test_every_yearly_column_has_its_own_french_label():
     columns = microsim.run(small(years=1)).years.columns
     with speaking("fr"):
         assert len({label_of(name) for name in columns}) == len(columns)
+
+
+def test_only_a_scheme_under_the_automatic_balance_charts_its_ratio():
+    balanced = of_kind("notional", steering__accounts={"index": "wages", "balance_ratio": 0.5})
+    for scenario, is_charted in ((balanced, True), (of_kind("notional"), False)):
+        assert ("balance_ratio" in microsim.run(scenario, expected=True).charts()) == is_charted
