@@ -79,6 +79,7 @@ def _balance_ratio(years: pl.DataFrame) -> list[Figure]:
         return []
     caption = tr("Below 1, the automatic balance slows the indexation.")
     chart = _lines(years, ["balance_ratio"], tr("Assets over liabilities"))
+    chart.encoding.y["scale"] = {"zero": False}
     return [Figure("balance_ratio", label_of("balance_ratio"), caption, chart)]
 
 

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Mapping
+from textwrap import wrap
 from typing import Any
 
 import polars as pl
@@ -13,6 +14,7 @@ from microsim.report.columns import is_rate, label_of
 from microsim.report.page import Page
 
 _MOST_ROWS = 1_048_575  # Those of a sheet, less its header.
+_LINE = 90  # Characters.
 _DATES = ("year", "generation", "decade", "first_deficit", "reserves_exhausted", "maturity")
 _HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#dcebf5", "bottom": 1}
 
@@ -38,7 +40,7 @@ def workbook_of(page: Page, tables: Mapping[str, pl.DataFrame]) -> bytes:
 def _write_findings(book: Any, page: Page, notes: list[str]) -> None:
     sheet = book.add_worksheet(tr("Findings"))
     sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, 120)
+    sheet.set_column(0, 0, _LINE + 10)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     title, heading = (book.add_format({"bold": True, "font_size": size}) for size in (16, 12))
@@ -53,10 +55,12 @@ def _write_findings(book: Any, page: Page, notes: list[str]) -> None:
         ]
     for row, (text, style) in enumerate(lines):
         sheet.write_string(row, 0, said(text), style)
+        if style is plain:  # Not every spreadsheet fits a row to its text.
+            sheet.set_row(row, 15.5 * max(len(wrap(said(text), _LINE)), 1))
 
 
 def _write_table(book: Any, name: str, table: pl.DataFrame) -> None:
-    sheet, header = book.add_worksheet(name), book.add_format(_HEADER)
+    sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, table.height, table.width - 1)
     sheet.set_row(0, 48)
@@ -66,6 +70,7 @@ def _write_table(book: Any, name: str, table: pl.DataFrame) -> None:
         form, width = _format_of(column)
         style = book.add_format({"num_format": form})
         sheet.set_column(position, position, width)
+        header = book.add_format(_HEADER | {"align": "left" if form == "@" else "right"})
         sheet.write_string(0, position, label_of(column.name), header)
         for row, value in enumerate(column.to_list(), start=1):
             if isinstance(value, bool):

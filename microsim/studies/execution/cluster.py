@@ -31,15 +31,18 @@ SECONDS_FOR_A_WORKER = 20
 @contextmanager
 def cluster_at(address: str) -> Iterator[Workers]:
     """The workers of a scheduler. Dask's own log of a lost connection would bury our error."""
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
+    levels = {
+        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
+    }
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
     try:
         with _client(address) as client:
             _threads(client, address)
             yield partial(_outcomes, client, address)
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 @contextmanager
