@@ -45,7 +45,7 @@ class Journal:
         else:
             self._panel_rows = [
                 panel.live_on_record(population, some, terms, self._before)
-                for some in _batches(blocks)
+                for some in _batches(blocks, population.store.blocks.size[blocks])
             ]
         return population.close_year(blocks)
 
@@ -74,5 +74,7 @@ class Journal:
             yield records.lives_frame(self.population, some, self.books)
 
 
-def _batches(blocks: Integers) -> list[Integers]:
-    return np.array_split(blocks, len(blocks) // _BLOCKS_AT_A_TIME + 1)
+def _batches(blocks: Integers, sizes: Integers) -> list[Integers]:
+    """A panel gives each block as many rows as the fullest has, so small blocks go by more."""
+    rows = len(blocks) * sizes.max(initial=0)
+    return np.array_split(blocks, rows // (_BLOCKS_AT_A_TIME * BLOCK) + 1)

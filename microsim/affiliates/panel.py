@@ -8,7 +8,7 @@ import polars as pl
 from microsim.affiliates import year as steps
 from microsim.affiliates.population import Population
 from microsim.affiliates.records import kinds_named, named, state_frame
-from microsim.affiliates.state import BLOCK, DEAD, DYING, PAID_OFF, WAITING, WIDOWED, Bytes
+from microsim.affiliates.state import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, Bytes
 from microsim.scheme.formulas import benefits_for, contributions_for
 from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms
@@ -41,23 +41,28 @@ def live_on_record(
     population: Population, blocks: Integers, terms: Terms, before: Before
 ) -> pl.DataFrame:
     """Have some blocks live through the year, and return the rows of those who were there."""
+    sizes = population.store.blocks.size[blocks]
+    width = sizes.max(initial=0)
     panel = steps.Panel(
-        np.zeros((len(blocks), len(MEASURES), BLOCK)), np.zeros((len(blocks), BLOCK), np.uint8)
+        np.zeros((len(blocks), len(MEASURES), width)), np.zeros((len(blocks), width), np.uint8)
     )
     with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
         steps.live(population.work(blocks), terms, panel)
-    is_filled = np.arange(BLOCK) < population.store.blocks.size[blocks, None]
+    is_filled = np.arange(width) < sizes[:, None]
     noted = {f"noted_{name}": panel.amounts[:, MEASURES.index(name)][is_filled] for name in _NOTED}
     # Blocks that are newer than `before` hold only entrants, of whom it is not asked.
     lines = blocks.clip(max=len(before.status) - 1)
-    statuses = {"status": panel.status[is_filled], "before": before.status[lines][is_filled]}
+    statuses = {
+        "status": panel.status[is_filled],
+        "before": before.status[lines, :width][is_filled],
+    }
     people, carried = state_frame(population, blocks).with_columns(**noted, **statuses), pl.lit(0.0)
     if before.points is not None:
         bought = col("noted_points_bought") + col("noted_free_points")
         had_account = (col("before") <= DEFERRED) & col("entry_year").ne_missing(
             population.laws.year
         )
-        change = col("points") - bought - pl.Series(before.points[lines][is_filled])
+        change = col("points") - bought - pl.Series(before.points[lines, :width][is_filled])
         carried = pl.when(had_account).then(change).otherwise(0.0)
     return _rows(people.with_columns(carried=carried), population)
 
