@@ -6,12 +6,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
-from numba.core import event
+from numba.core import compiler, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_INLINED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _cache_folder() -> str:
@@ -59,18 +61,46 @@ def compiled(function: Function) -> Function:
 
     Its arithmetic is strict, so a person's results do not depend on their place in a vector.
     """
-    return _jit(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _jit(function, **_INLINED)
+
+
+def vectorised(function: Function) -> Function:
+    """The same for a function whose loops go over a block's rows: they take four vectors at a time.
+
+    Left to itself, LLVM often takes one, and the processor waits for each step of a long formula.
+    """
+    return _jit(function, pipeline_class=_WideCompiler, **_INLINED)
+
+
+def compiled_view(function: Function) -> Function:
+    """The same for a function that returns part of an array. Its code is copied into its callers,
+    since without reference counts it could not return that."""
+    return _jit(function, inline="always")
 
 
 def compiled_sum(function: Function) -> Function:
     """Compile a sum. Its terms may be regrouped into vector lanes, the same way each time."""
-    return _jit(
-        function,
-        fastmath={"reassoc"},
-        forceinline=True,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-    )
+    return _jit(function, fastmath={"reassoc", "contract"}, **_INLINED)
+
+
+class _WideCompiler(compiler.Compiler):  # type: ignore[misc]
+    """LLVM's options are those of the whole process, so they are put back after each function."""
+
+    depth = 0  # A function is compiled in the middle of the first that calls it.
+
+    def compile_extra(self, function: Any) -> Any:
+        _interleave(4)
+        _WideCompiler.depth += 1
+        try:
+            return super().compile_extra(function)
+        finally:
+            _WideCompiler.depth -= 1
+            if not _WideCompiler.depth:
+                _interleave(0)
+
+
+def _interleave(vectors: int) -> None:
+    llvmlite.binding.set_option("microsim", f"-force-vector-interleave={vectors}")
 
 
 @contextmanager

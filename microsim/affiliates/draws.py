@@ -11,12 +11,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import compiled, kernel
+from microsim.affiliates.compiling import compiled, kernel, vectorised
 from microsim.affiliates.elementary import f32, log, sin
 from microsim.vocabulary import Floats, Integers, Singles
 
 u64 = np.uint64
 Keys = NDArray[np.uint64]
+
+_BITS_OF_1 = np.float64(1).view(u64)
 
 
 def word(*parts: object) -> np.uint64:
@@ -46,20 +48,27 @@ def key_in(family: np.uint64, rank: int) -> np.uint64:
 
 @compiled
 def uniform(stream: np.uint64, key: np.uint64) -> float:
-    """A draw strictly between 0 and 1."""
-    return float(np.int64(mix(stream ^ key) >> u64(12)) + 0.5) * 2.0**-52
+    """A draw strictly between 0 and 1: (52 bits + ½) / 2⁵². The bits make a float in [1, 2)."""
+    from_1_to_2 = u64((mix(stream ^ key) >> u64(12)) | _BITS_OF_1).view(np.float64)
+    return float(from_1_to_2 - (1 - 2.0**-53))
 
 
-@compiled
+@vectorised
+def fill_uniforms(draws: Floats | Singles, stream: np.uint64, keys: Keys) -> None:
+    """A uniform draw for each key, in a column that is in use."""
+    for i in range(len(draws)):
+        draws[i] = uniform(stream, keys[i])
+
+
+@vectorised
 def fill_exponentials(draws: Singles, stream: np.uint64, keys: Keys) -> None:
     """A draw of the exponential law of mean 1 for each key."""
-    for i in range(len(keys)):
-        draws[i] = uniform(stream, keys[i])
-    for i in range(len(keys)):
+    fill_uniforms(draws, stream, keys)
+    for i in range(len(draws)):
         draws[i] = -log(draws[i])
 
 
-@compiled
+@vectorised
 def fill_normals(draws: Singles, angles: Singles, stream: np.uint64, keys: Keys) -> None:
     """A draw of the standard normal law for each key (Box and Muller). It reaches ±6.6.
 
@@ -83,10 +92,8 @@ def fill_keys(keys: Keys, families: Keys, ranks: Integers) -> None:
 
 
 @kernel
-def fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
-    """One uniform draw for each key."""
-    for i in range(len(keys)):
-        draws[i] = uniform(stream, keys[i])
+def _fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
+    fill_uniforms(draws, stream, keys)
 
 
 @kernel
@@ -118,7 +125,7 @@ def uniforms(stream: np.uint64, keys: Keys) -> Floats:
     """One uniform draw for each key."""
     draws = np.empty(len(keys))
     with np.errstate(over="ignore"):
-        fill_uniforms(draws, stream, keys)
+        _fill_uniforms(draws, stream, keys)
     return draws
 
 

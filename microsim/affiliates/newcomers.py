@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from microsim.affiliates.compiling import kernel
 from microsim.affiliates.draws import Keys
+from microsim.affiliates.machine import prefetch
 from microsim.affiliates.state import BLOCK, Blocks
 from microsim.affiliates.store import Store
 from microsim.vocabulary import AGES, Floats, Integers
@@ -15,6 +16,7 @@ BATCH = 1 << 16
 """Newcomers are made this many at a time, so that they take little memory on their way in."""
 
 _GUIDES = 256
+_AHEAD = 16
 
 
 class Newcomers(NamedTuple):
@@ -62,6 +64,8 @@ def _choose_rows(
         rows[i], next_row[kind, age] = row, row + 1
         block, place = row // BLOCK, row % BLOCK
         blocks.size[block] = place + 1
+        prefetch(columns[0], row + _AHEAD)
+        prefetch(columns[1], row + _AHEAD)
         columns[0][block, place], columns[1][block, place] = newcomers.key[i], first_serial + i
 
 

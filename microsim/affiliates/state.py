@@ -10,12 +10,13 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import compiled
+from microsim.affiliates.compiling import compiled, vectorised
 from microsim.affiliates.machine import prefetch
 from microsim.vocabulary import Floats, Integers, Singles
 
 Bytes: TypeAlias = NDArray[np.uint8]
 Shorts: TypeAlias = NDArray[np.int16]
+Rows: TypeAlias = NDArray[np.uint16]
 
 BLOCK: Final = 2048
 """Rows in a block: few enough to stay in the processor's cache through a year's phases."""
@@ -50,7 +51,7 @@ class People(NamedTuple):
     is_due: Bytes  # They liquidate on this 1 January.
     liquidation_year: Shorts
     last_salary: Singles  # Of those who liquidated straight from work.
-    hazard_left: Singles  # They die in the year that it goes below zero.
+    hazard_left: Singles  # They die in the year that it goes below zero. Then it is NaN.
     death_year: Shorts
     # The columns below have no rows unless a feature needs them.
     salary_trim: Singles  # What z, in single precision, misses of a member's known salary.
@@ -71,7 +72,7 @@ class People(NamedTuple):
     temporary_points: Floats  # What the temporary coefficient adds, until `temporary_end`.
     temporary_end: Shorts
     has_spouse: Bytes  # When they first appeared.
-    spouse_hazard_left: Singles  # Below zero if they have no living spouse.
+    spouse_hazard_left: Singles  # NaN if they have no living spouse.
     spouse_death_year: Shorts
     survivor_year: Shorts
     survivor_points: Floats  # Until `survivor_year`, the points of which the spouse gets a share.
@@ -115,6 +116,9 @@ class Scratch(NamedTuple):
     more: Floats
     draws: Singles
     spare: Singles
+    activity: Bytes
+    dying: Rows
+    found: Rows
 
 
 @compiled
@@ -181,7 +185,7 @@ def fetch_accounts(people: People) -> None:
         prefetch(people.contributions_pv, row)
 
 
-@compiled
+@vectorised
 def fill(column: NDArray[Any], value: float) -> None:
     """Set a whole column. Unlike `column[:] = value`, this vectorises."""
     for i in range(len(column)):

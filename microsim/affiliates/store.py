@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
+from microsim.affiliates.machine import WORD
 from microsim.affiliates.state import (
     ANNUITY_COLUMNS,
     BLOCK,
@@ -78,7 +79,7 @@ def row_bytes(unused: Collection[str], best_years: int) -> int:
 def new_scratch(size: int = BLOCK) -> Scratch:
     """Scratch space for one thread."""
     return Scratch(
-        *(_aligned((1, size), kind, -1 - n)[0] for n, kind in enumerate(_SCRATCH.values()))
+        *(_aligned((1, size + WORD), kind, -1 - n)[0] for n, kind in enumerate(_SCRATCH.values()))
     )
 
 

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from microsim.affiliates.compiling import compiled, kernel
+from microsim.affiliates.finding import rows_with
 from microsim.affiliates.laws import Laws
 from microsim.affiliates.phases import (
     accruing,
@@ -122,7 +123,7 @@ def choose_who_liquidates(work: Work, terms: Terms) -> None:
         kind, age = _cohort(work, block)
         law = work.laws.cohorts[kind, age]
         rows = rows_of(work.people, work.blocks, block, 0)
-        liquidation.choose(rows, law, terms.rules[kind, age], work.laws.streams, age)
+        liquidation.choose(rows, work.scratch, law, terms.rules[kind, age], work.laws.streams, age)
 
 
 @kernel
@@ -134,14 +135,16 @@ def liquidate(work: Work, terms: Terms) -> None:
         law = work.laws.cohorts[kind, age]
         rows, sums = rows_of(work.people, work.blocks, block, 0), work.blocks.sums[block, RETIREE]
         first, rule = rows.points, terms.rules[kind, age]
+        due = rows_with(rows.is_due, 1, scratch.found)
         if rule.formula == ANNUITY:
-            accruing.restate(rows, rule, terms.on_last_salary, sums)
+            accruing.restate(rows, due, rule, terms.on_last_salary, sums)
         if len(rows.pension_points):
             first = scratch.amounts
-            liquidation.adjust(rows, first, rule, terms, laws.streams, age, laws.year, sums)
+            liquidation.adjust(rows, due, first, rule, terms, laws.streams, age, laws.year, sums)
+            due = rows_with(rows.is_due, 1, scratch.found)  # Some may have been paid off.
         working.full_salaries(rows, scratch, law.last_median_salary, law.last_tail)
-        liquidation.count_new_retirees(rows, first, scratch.salary, sums)
-        liquidation.retire(rows, scratch.salary, terms.conversion * rule.conversion, laws.year)
+        liquidation.count_new_retirees(rows, due, first, scratch.salary, sums)
+        liquidation.retire(rows, due, scratch.salary, terms.conversion * rule.conversion, laws.year)
         recount(rows, work.blocks.heads[block], (CONTRIBUTOR, DEFERRED, RETIREE))
 
 
@@ -153,7 +156,7 @@ def turn_over(work: Work) -> None:
             rows_of(work.people, work.blocks, block, 0),
             work.laws.cohorts[_cohort(work, block)],
         )
-        turnover.turn_over(rows, law, work.laws.yearly, work.blocks.sums[block])
+        turnover.turn_over(rows, work.scratch, law, work.laws.yearly, work.blocks.sums[block])
         recount(rows, work.blocks.heads[block], (CONTRIBUTOR, DEFERRED))
 
 
@@ -167,7 +170,9 @@ def start_survivors_pensions(work: Work, terms: Terms) -> None:
         )
         if age >= terms.survivor_age and terms.survivor_rate > 0:
             rows = rows_of(work.people, blocks, block, 0)
-            deaths.start_survivors_pensions(rows, terms, laws.year, blocks.sums[block, WIDOWED])
+            deaths.start_survivors_pensions(
+                rows, work.scratch, terms, laws.year, blocks.sums[block, WIDOWED]
+            )
             recount(rows, blocks.heads[block], (WIDOWED, WAITING))
 
 
@@ -183,7 +188,7 @@ def live(work: Work, terms: Terms, panel: Panel) -> None:
 
         if heads[CONTRIBUTOR] > 0:
             fetch_accounts(rows)
-        _face_death(rows, laws, kind, laws.year - 1 - blocks.birth_year[block])
+        dying = _face_death(rows, scratch, laws, kind, laws.year - 1 - blocks.birth_year[block])
         if heads[CONTRIBUTOR] + heads[DEFERRED] > 0:
             working.move_paths(rows, scratch, law, laws.yearly)
             working.validate_quarters(rows, law)
@@ -201,7 +206,10 @@ def live(work: Work, terms: Terms, panel: Panel) -> None:
             panel.status[line, i] = rows.status[i]
         if len(rows.spouse_hazard_left):
             deaths.leave_survivors(
-                rows, terms.conversion * terms.rules[kind, age].conversion, terms
+                rows,
+                scratch.dying[:dying],
+                terms.conversion * terms.rules[kind, age].conversion,
+                terms,
             )
             recount(rows, heads, (WAITING,))
         blocks.is_active[block] = False
@@ -224,14 +232,12 @@ def note_payments(work: Work, factors: tuple[float, float, float]) -> None:
 
 
 @compiled
-def _face_death(rows: People, laws: Laws, kind: int, age: int) -> None:
-    sex, table_age = kind & 1, min(age, MAX_AGE)
-    deaths.face_death(
-        rows, laws.hazard[sex, table_age], laws.hazard_by_income[sex, table_age], laws.year
-    )
-    deaths.face_spouse_death(
-        rows, laws.hazard[1 - sex, spouse_age(age, kind, laws.spouse_gaps)], laws.year
-    )
+def _face_death(rows: People, scratch: Scratch, laws: Laws, kind: int, age: int) -> int:
+    sex, at = kind & 1, (kind & 1, min(age, MAX_AGE))
+    dying = deaths.face_death(rows, scratch, laws.hazard[at], laws.hazard_by_income[at], laws.year)
+    for_spouses = laws.hazard[1 - sex, spouse_age(age, kind, laws.spouse_gaps)]
+    deaths.face_spouse_death(rows, scratch, for_spouses, laws.year)
+    return dying
 
 
 @compiled
@@ -247,12 +253,10 @@ def _work(rows: People, work: Work, block: int, terms: Terms, ledger: Ledger) ->
     working.full_salaries(rows, scratch, law.median_salary, law.tail)
     if has_spells:
         working.find_activities(rows, scratch, law)
-        working.count_spells(rows, scratch, law, ledger)
+        working.count_spells(rows, scratch, ledger)
     buying.assess(size, scratch, slices, rule, has_spells)
     if has_spells:
-        if terms.free_for_unemployment + terms.free_for_sickness > 0:
-            buying.grant_free_points(rows, scratch, rule, terms, laws.discount, ledger)
-        buying.stop_pay(size, scratch)
+        buying.interrupt_pay(rows, scratch, rule, terms, laws.discount, ledger)
     if terms.has_extras:
         buying.charge_extras(rows, scratch, slices, terms, laws.discount, ledger)
     if rule.formula == ANNUITY:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from microsim.affiliates.compiling import compiled
 from microsim.affiliates.phases.buying import base_of, credit, free_shares
 from microsim.affiliates.phases.working import SICK, UNEMPLOYED
-from microsim.affiliates.state import DYING, People, Scratch, fill
+from microsim.affiliates.state import DYING, People, Rows, Scratch, fill
 from microsim.affiliates.tally import Ledger, book, take_stock
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
@@ -79,7 +79,7 @@ def accrue(
 def _allow_for_spells(people: People, scratch: Scratch, terms: Terms) -> None:
     """Free rights are duration. A last salary is a full-time one: part time is less duration."""
     for i in range(len(people.key)):
-        activity, is_contributor = scratch.spare[i], people.status[i] % DYING == CONTRIBUTOR
+        activity, is_contributor = scratch.activity[i], people.status[i] % DYING == CONTRIBUTOR
         free = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)[0]
         people.service_years[i] += free * is_contributor
         if terms.on_last_salary and scratch.amounts[i] > 0:
@@ -132,13 +132,12 @@ def open_careers(
 
 
 @compiled
-def restate(people: People, rule: Rule, on_last_salary: bool, sums: Floats) -> None:
+def restate(people: People, due: Rows, rule: Rule, on_last_salary: bool, sums: Floats) -> None:
     """Those who liquidate get the rate and the required duration of the day."""
-    for i in range(len(people.key)):
-        if people.is_due[i]:
-            points = earned(people, i, rule, on_last_salary)
-            sums[measures.POINTS_GRANTED] += people.weight[i] * (points - people.points[i])
-            people.points[i] = points
+    for i in due:
+        points = earned(people, i, rule, on_last_salary)
+        sums[measures.POINTS_GRANTED] += people.weight[i] * (points - people.points[i])
+        people.points[i] = points
 
 
 @compiled

@@ -1,16 +1,23 @@
 """The draws that last a lifetime, for people who have just been given a row."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled
-from microsim.affiliates.draws import fill_exponentials, fill_normals, key_in, uniform
+from microsim.affiliates.compiling import compiled, vectorised
+from microsim.affiliates.draws import (
+    fill_exponentials,
+    fill_normals,
+    fill_uniforms,
+    key_in,
+    uniform,
+)
 from microsim.affiliates.elementary import f32
 from microsim.affiliates.laws import Law, Streams
 from microsim.affiliates.phases.liquidation import exact_age, goes_by_behaviour, quarters_since
 from microsim.affiliates.state import People, Scratch, fill
-from microsim.vocabulary import CONTRIBUTOR, SURVIVOR, Floats, Singles
+from microsim.vocabulary import CONTRIBUTOR, SURVIVOR, Floats
 
 _ATTEMPTS = 50
 _BELOW_1 = np.nextafter(f32(1), f32(0))
@@ -71,21 +78,40 @@ def draw_traits(
     for i in range(len(people.children)):
         draw = uniform(streams.children, keys[i])
         people.children[i] = _outcome(origins.children[kind, :, age], draw)
+    attempts = _attempts(law, origins, kind, age)
     for i in range(max(len(people.quarters), len(people.behaviour))):
-        _draw_plans(people, i, law, streams, origins, kind, age)
-    if len(people.spouse_hazard_left):
-        fill_exponentials(people.spouse_hazard_left, streams.spouse_death, keys)
+        _draw_plans(people, i, attempts, law, streams, origins, kind, age)
+    fill_exponentials(people.spouse_hazard_left, streams.spouse_death, keys)
     for i in range(len(people.has_spouse)):
         people.has_spouse[i] = uniform(streams.spouse, keys[i]) < law.spouse
-    _fill_uniforms(people.inactivity, streams.first_inactivity, people)
-    _fill_uniforms(people.unemployment, streams.first_unemployment, people)
-    _fill_uniforms(people.sickness, streams.first_sickness, people)
-    _fill_uniforms(people.part_time, streams.first_part_time, people)
+    fill_uniforms(people.inactivity, streams.first_inactivity, keys)
+    fill_uniforms(people.unemployment, streams.first_unemployment, keys)
+    fill_uniforms(people.sickness, streams.first_sickness, keys)
+    fill_uniforms(people.part_time, streams.first_part_time, keys)
+
+
+@compiled
+def _attempts(law: Law, origins: Origins, kind: int, age: int) -> tuple[int, int]:
+    """The range of a newcomer's attempts. Where all must fail, only the last is made."""
+    if len(origins.rules) == 0 or law.follows_age_law == 1:
+        return 0, 1
+    rule = origins.rules[kind, age]
+    all_have_gone = law.liquidated_before >= 1 and age - 1 >= max(
+        rule.legal_age, rule.full_rate_age
+    )
+    return (_ATTEMPTS - 1) * all_have_gone, _ATTEMPTS
 
 
 @compiled
 def _draw_plans(
-    people: People, i: int, law: Law, streams: Streams, origins: Origins, kind: int, age: int
+    people: People,
+    i: int,
+    attempts: tuple[int, int],
+    law: Law,
+    streams: Streams,
+    origins: Origins,
+    kind: int,
+    age: int,
 ) -> None:
     """Their behaviour and their quarters.
 
@@ -93,8 +119,7 @@ def _draw_plans(
     have gone a year ago. Past the last age of every behaviour, they keep their last draws.
     """
     key, their_age = people.key[i], exact_age(age, streams, people.key[i])
-    is_conditioned = len(origins.rules) > 0 and law.follows_age_law < 1
-    for attempt in range(_ATTEMPTS if is_conditioned else 1):
+    for attempt in range(*attempts):
         own = key_in(key, attempt) if attempt else key
         behaviour, quarters = min(f32(uniform(streams.behaviour, own)), _BELOW_1), 0
         if len(people.behaviour):
@@ -102,16 +127,18 @@ def _draw_plans(
         if len(people.quarters):
             first_job = _outcome(origins.first_job[kind, :, age], uniform(streams.first_job, own))
             people.quarters[i] = quarters = quarters_since(first_job, their_age)
+        if attempt + 1 == attempts[1]:
+            return
         if behaviour < law.follows_age_law:
             if uniform(streams.still_there, own) > law.liquidated_before:
                 return
-        elif is_conditioned:
+        else:
             rule = origins.rules[kind, age]
             if not goes_by_behaviour(float(behaviour), quarters - 4, their_age - 1, law, rule):
                 return
 
 
-@compiled
+@vectorised
 def settle(people: People, law: Law, streams: Streams, are_entrants: bool) -> None:
     """Make the draws that depend on what is known of them, such as their status.
 
@@ -128,19 +155,16 @@ def settle(people: People, law: Law, streams: Streams, are_entrants: bool) -> No
         people.pension_points[i] = people.points[i]
     for i in range(len(people.spouse_hazard_left)):
         people.survivor_points[i] = people.points[i]
-        if people.has_spouse[i] == 0 or people.status[i] == SURVIVOR:
-            people.spouse_hazard_left[i] = -1
+        is_alone = (people.has_spouse[i] == 0) | (people.status[i] == SURVIVOR)
+        people.spouse_hazard_left[i] += f32(math.nan) if is_alone else f32(0)
 
 
 @compiled
 def _outcome(cumulated: Floats, draw: float) -> int:
-    outcome = 0
-    while outcome < len(cumulated) - 1 and cumulated[outcome] < draw:
-        outcome += 1
+    """The first outcome whose cumulated share reaches a draw, or else the last."""
+    outcome, candidates = 0, len(cumulated)
+    while candidates > 1:
+        half = candidates // 2
+        outcome += half * int(cumulated[outcome + half - 1] < draw)
+        candidates -= half
     return outcome
-
-
-@compiled
-def _fill_uniforms(column: Singles, stream: np.uint64, people: People) -> None:
-    for i in range(len(column)):
-        column[i] = uniform(stream, people.key[i])

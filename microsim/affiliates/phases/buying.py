@@ -1,33 +1,58 @@
 """Contributions, and the points that they buy."""
 
+import math
 from typing import Any
 
-from microsim.affiliates.compiling import compiled, compiled_sum
-from microsim.affiliates.phases.working import SICK, UNEMPLOYED, WORKING
+from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
+from microsim.affiliates.finding import rows_within
+from microsim.affiliates.phases.working import AWAY, SICK, UNEMPLOYED
 from microsim.affiliates.state import People, Scratch, fill, share_of_year
-from microsim.affiliates.tally import Ledger, book, close, counted_in, no_stock, note
+from microsim.affiliates.tally import Ledger, close, counted_in, no_stock, note
 from microsim.scheme import measures
-from microsim.scheme.terms import Rule, Slice, Terms
+from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, POINTS, Floats
 
 
 @compiled
-def _part_in(tranche: Slice, salary: float) -> float:
-    return min(max(salary, tranche.lower), tranche.upper) - tranche.lower
+def _part_in(lower: float, upper: float, salary: float) -> float:
+    return min(max(salary, lower), upper) - lower
+
+
+@vectorised
+def _add_dues(
+    dues: Floats, salaries: Floats, bounds: tuple[float, float, float], rate: float, start: float
+) -> None:
+    """Add rate × the salary between two bounds, for those who earn more than a third.
+
+    It is added to `start` or, if that is NaN, to the dues so far.
+    """
+    lower, upper, above = bounds
+    for i in range(len(dues)):
+        so_far = dues[i] if math.isnan(start) else start
+        part = _part_in(lower, upper, salaries[i]) if salaries[i] > above else 0.0
+        dues[i] = so_far + rate * part
+
+
+@compiled
+def _levy(dues: Floats, scratch: Scratch, slices: Any, rates: Floats, flat: float) -> None:
+    """Dues = a flat amount + Σ rate × the salary in the tranche."""
+    for position in range(len(slices)):
+        if rates[position] != 0:
+            tranche = slices[position]
+            bounds = (tranche.lower, tranche.upper, tranche.extra_above)
+            _add_dues(dues, scratch.salary, bounds, rates[position], flat)
+            flat = math.nan
+    if not math.isnan(flat):
+        fill(dues, flat)
 
 
 @compiled
 def assess(size: int, scratch: Scratch, slices: Any, rule: Rule, has_spells: bool) -> None:
-    """What buys points in a full year = flat contribution + Σ rate × the salary in the tranche.
+    """What buys points in a full year.
 
     It is topped up to what the minimum of points costs, in proportion to the time worked.
     """
-    for position in range(len(slices)):
-        tranche = slices[position]
-        if position == 0 or tranche.buying_rate != 0:
-            for i in range(size):
-                so_far = scratch.due[i] if position else rule.flat_contribution
-                scratch.due[i] = so_far + tranche.buying_rate * _part_in(tranche, scratch.salary[i])
+    _levy(scratch.due[:size], scratch, slices, slices["buying_rate"], rule.flat_contribution)
     if rule.minimum_points > 0 and rule.formula == POINTS:
         least = rule.minimum_points / rule.points_per_euro
         for i in range(size):
@@ -46,66 +71,74 @@ def free_shares(unemployed: float, sick: float, terms: Terms) -> tuple[float, fl
 
 
 @compiled
-def grant_free_points(
+def interrupt_pay(
     people: People, scratch: Scratch, rule: Rule, terms: Terms, discount: float, ledger: Ledger
 ) -> None:
-    """The unemployed and the sick get a share of the points that their salary would have bought."""
-    points, funded = scratch.amounts, scratch.more
-    for i in range(len(people.key)):
-        activity = scratch.spare[i]
+    """Contributors who are not at work earn nothing and owe nothing.
+
+    The unemployed and the sick get a share of the points that their salary would have bought.
+    """
+    free_points = third_party_dues = 0.0
+    for i in rows_within(scratch.activity[: len(people.key)], SICK, AWAY, scratch.found):
+        activity, due = scratch.activity[i], scratch.due[i]
         granted, paid = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)
-        points[i] = granted * scratch.due[i] * rule.points_per_euro
-        funded[i] = paid * scratch.due[i]
-    credit(people, people.points, points, 1.0)
-    book(people, ledger, CONTRIBUTOR, measures.FREE_POINTS, points)
-    if len(people.third_party_pv):
-        credit(people, people.third_party_pv, funded, terms.call_rate * discount)
-        credit(people, people.third_party_waiting, funded, 1.0)
-        book(people, ledger, CONTRIBUTOR, measures.THIRD_PARTY_DUES, funded)
-
-
-@compiled
-def stop_pay(size: int, scratch: Scratch) -> None:
-    """Those who are not at work earn nothing and owe nothing."""
-    for i in range(size):
-        works = scratch.spare[i] == WORKING
-        scratch.salary[i] *= works
-        scratch.due[i] *= works
+        share = share_of_year(people.status[i], CONTRIBUTOR)
+        points, funded = granted * due * rule.points_per_euro * share, paid * due * share
+        scratch.salary[i] = scratch.due[i] = 0
+        people.points[i] += points
+        free_points += people.weight[i] * points
+        third_party_dues += people.weight[i] * funded
+        if len(people.third_party_pv):
+            people.third_party_pv[i] += funded * (terms.call_rate * discount)
+        if len(people.third_party_waiting):
+            people.third_party_waiting[i] += funded
+        if ledger.panel.shape[1]:
+            ledger.panel[measures.FREE_POINTS, i] = points
+            ledger.panel[measures.THIRD_PARTY_DUES, i] = funded
+    ledger.sums[CONTRIBUTOR, measures.FREE_POINTS] = free_points
+    ledger.sums[CONTRIBUTOR, measures.THIRD_PARTY_DUES] = third_party_dues
 
 
 @compiled
 def assess_extras(size: int, scratch: Scratch, slices: Any) -> None:
     """Dues that buy nothing: in `scratch.amounts` those that are called, in `more` the others."""
-    called, uncalled = scratch.amounts[:size], scratch.more[:size]
-    fill(called, 0)
-    fill(uncalled, 0)
-    for position in range(len(slices)):
-        tranche = slices[position]
-        for i in range(size if tranche.extra_rate != 0 or tranche.extra_called_rate != 0 else 0):
-            salary = scratch.salary[i]
-            part = _part_in(tranche, salary) * (salary > tranche.extra_above)
-            called[i] += tranche.extra_called_rate * part
-            uncalled[i] += tranche.extra_rate * part
+    _levy(scratch.amounts[:size], scratch, slices, slices["extra_called_rate"], 0.0)
+    _levy(scratch.more[:size], scratch, slices, slices["extra_rate"], 0.0)
 
 
 @compiled
+def _charge(people: People, i: int, dues: float, present_cost: float) -> None:
+    people.contributions_pv[i] += dues * present_cost
+
+
+@compiled_sum
 def charge_extras(
     people: People, scratch: Scratch, slices: Any, terms: Terms, discount: float, ledger: Ledger
 ) -> None:
     """Contributions that buy nothing."""
     assess_extras(len(people.key), scratch, slices)
-    called, uncalled = scratch.amounts, scratch.more
-    credit(people, people.contributions_pv, called, terms.call_rate * discount)
+    called, uncalled, present_cost = scratch.amounts, scratch.more, terms.call_rate * discount
+    all_called = all_uncalled = 0.0
+    for i in range(len(people.key)):
+        share, weight = share_of_year(people.status[i], CONTRIBUTOR), people.weight[i]
+        called_dues, uncalled_dues = called[i] * share, uncalled[i] * share
+        _charge(people, i, called_dues, present_cost)
+        _charge(people, i, uncalled_dues, discount)
+        all_called += weight * called_dues
+        all_uncalled += weight * uncalled_dues
     credit(people, people.dues_waiting, called, 1.0)
-    credit(people, people.contributions_pv, uncalled, discount)
-    book(people, ledger, CONTRIBUTOR, measures.CALLED_DUES, called)
-    book(people, ledger, CONTRIBUTOR, measures.UNCALLED_DUES, uncalled)
+    for measure, total, amounts in (
+        (measures.CALLED_DUES, all_called, called),
+        (measures.UNCALLED_DUES, all_uncalled, uncalled),
+    ):
+        ledger.sums[CONTRIBUTOR, measure] += total
+        note(people, ledger, CONTRIBUTOR, measure, amounts, 1.0)
 
 
 @compiled
 def base_of(salary: float, rule: Rule) -> float:
     """The contribution base: the pay from the first tranche's floor to the last one's top."""
-    return min(max(salary, rule.base_from), rule.base_to) - rule.base_from
+    return _part_in(rule.base_from, rule.base_to, salary)
 
 
 @compiled
@@ -129,7 +162,7 @@ def credit(people: People, account: Floats, amounts: Floats, times: float) -> No
 @compiled
 def _buy(people: People, i: int, due: float, points_per_euro: float, present_cost: float) -> None:
     people.points[i] += due * points_per_euro
-    people.contributions_pv[i] += due * present_cost
+    _charge(people, i, due, present_cost)
 
 
 @compiled_sum
@@ -138,13 +171,14 @@ def contribute(
 ) -> None:
     """Points bought = what is due / VA. What is paid = what is due × the call rate."""
     points_per_euro, present_cost = rule.points_per_euro, terms.call_rate * discount
+    base_from, base_to = rule.base_from, rule.base_to
     stock, salaries, bases, dues = no_stock(), 0.0, 0.0, 0.0
     for i in range(len(people.key)):
         status, weight = people.status[i], people.weight[i]
         share = share_of_year(status, CONTRIBUTOR)
         due = scratch.due[i] * share
         salaries += weight * share * scratch.salary[i]
-        bases += weight * share * base_of(scratch.salary[i], rule)
+        bases += weight * share * _part_in(base_from, base_to, scratch.salary[i])
         dues += weight * due
         _buy(people, i, due, points_per_euro, present_cost)
         stock = counted_in(stock, CONTRIBUTOR, status, weight, people.points[i])

@@ -1,59 +1,85 @@
 """Who dies in the year, and which spouses survive them."""
 
-from microsim.affiliates.compiling import compiled
+import math
+
+from microsim.affiliates.compiling import compiled, vectorised
 from microsim.affiliates.elementary import f32
-from microsim.affiliates.state import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, People
+from microsim.affiliates.finding import rows_with, rows_within
+from microsim.affiliates.state import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, People, Rows, Scratch
 from microsim.scheme import measures
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import RETIREE, Floats
+from microsim.vocabulary import RETIREE, Floats, Singles
 
 
 @compiled
-def face_death(people: People, hazard: float, by_income: Floats, year: int) -> None:
-    """Death comes in the year when the cumulated hazard passes a person's draw."""
-    for i in range(len(people.twentieth)):
-        people.hazard_left[i] -= f32(by_income[people.twentieth[i]])
-    common = f32(0 if len(people.twentieth) else hazard)
+def face_death(
+    people: People, scratch: Scratch, hazard: float, by_income: Floats, year: int
+) -> int:
+    """Death comes in the year when the cumulated hazard passes a person's draw.
+
+    Return the number of such rows, which are listed in `scratch.dying`.
+    """
+    _bury(people)
+    if len(people.twentieth):
+        hazards = scratch.draws
+        for twentieth in range(len(by_income)):
+            hazards[twentieth] = by_income[twentieth]
+        for i in range(len(people.key)):
+            people.hazard_left[i] -= hazards[people.twentieth[i]]
+    else:
+        _use_up(people.hazard_left, hazard)
+    dying = rows_within(people.hazard_left, -math.inf, 0.0, scratch.dying)
+    for i in dying:
+        people.hazard_left[i] = math.nan
+        if people.status[i] < WIDOWED:
+            people.status[i] += DYING
+            people.death_year[i] = year
+    return len(dying)
+
+
+@compiled
+def _bury(people: People) -> None:
+    """Those who died last year."""
     for i in range(len(people.key)):
-        status, death_year = people.status[i], people.death_year[i]
-        people.hazard_left[i] = left = people.hazard_left[i] - common
-        dies = (left < 0) & (status < WIDOWED)
-        people.death_year[i] = year if dies else death_year
-        people.status[i] = DEAD if status >= DYING else status + DYING * dies
+        people.status[i] = DEAD if people.status[i] >= DYING else people.status[i]
+
+
+@vectorised
+def _use_up(hazard_left: Singles, hazard: float) -> None:
+    for i in range(len(hazard_left)):
+        hazard_left[i] -= f32(hazard)
 
 
 @compiled
-def face_spouse_death(people: People, hazard: float, year: int) -> None:
+def face_spouse_death(people: People, scratch: Scratch, hazard: float, year: int) -> None:
     """A spouse dies by the table of their own sex and age, whatever becomes of the affiliate."""
-    for i in range(len(people.spouse_hazard_left)):
-        status, died = people.status[i], people.spouse_death_year[i]
-        before = people.spouse_hazard_left[i]
-        people.spouse_hazard_left[i] = left = before - f32(hazard)
-        dies = (left < 0) & (before >= 0) & (status != DEAD) & (status != PAID_OFF)
-        people.spouse_death_year[i] = year if dies else died
-        is_alone = (status == WIDOWED) | (status == WAITING)
-        people.status[i] = status + DYING * (dies & is_alone)
+    _use_up(people.spouse_hazard_left, hazard)
+    for i in rows_within(people.spouse_hazard_left, -math.inf, 0.0, scratch.found):
+        status, people.spouse_hazard_left[i] = people.status[i], math.nan
+        if (status != DEAD) & (status != PAID_OFF):
+            people.spouse_death_year[i] = year
+        people.status[i] += DYING * ((status == WIDOWED) | (status == WAITING))
 
 
 @compiled
-def leave_survivors(people: People, conversion: float, terms: Terms) -> None:
+def leave_survivors(people: People, dying: Rows, conversion: float, terms: Terms) -> None:
     """On 31 December, the living spouse of a member who died with points waits for a pension."""
-    for i in range(len(people.spouse_hazard_left)):
-        status = people.status[i]
-        has_died = (status >= DYING) & (status <= RETIREE + DYING)
-        has_rights = (people.points[i] > 0) & (terms.survivor_rate > 0)
+    for i in dying:
+        status, has_rights = people.status[i], (people.points[i] > 0) & (terms.survivor_rate > 0)
+        if DYING <= status < RETIREE + DYING:
+            people.survivor_points[i] = people.points[i] * conversion
+        is_member = (status >= DYING) & (status <= RETIREE + DYING)
         has_spouse = people.spouse_hazard_left[i] >= 0
-        people.status[i] = WAITING if has_died & has_rights & has_spouse else status
-        converted, rights = people.points[i] * conversion, people.survivor_points[i]
-        people.survivor_points[i] = converted if has_died & (status < RETIREE + DYING) else rights
+        people.status[i] = WAITING if is_member & has_rights & has_spouse else status
 
 
 @compiled
-def start_survivors_pensions(people: People, terms: Terms, year: int, sums: Floats) -> None:
+def start_survivors_pensions(
+    people: People, scratch: Scratch, terms: Terms, year: int, sums: Floats
+) -> None:
     """On 1 January, those who wait get their share of the points, before any coefficient."""
-    for i in range(len(people.survivor_points)):
-        if people.status[i] == WAITING:
-            people.status[i], people.survivor_year[i] = WIDOWED, year
-            people.survivor_points[i] *= terms.survivor_rate
-            sums[measures.NEW_PENSIONERS] += people.weight[i]
-            sums[measures.POINTS_GRANTED] += people.weight[i] * people.survivor_points[i]
+    for i in rows_with(people.status, WAITING, scratch.found):
+        people.status[i], people.survivor_year[i] = WIDOWED, year
+        people.survivor_points[i] *= terms.survivor_rate
+        sums[measures.NEW_PENSIONERS] += people.weight[i]
+        sums[measures.POINTS_GRANTED] += people.weight[i] * people.survivor_points[i]

@@ -1,32 +1,43 @@
 """Who liquidates on 1 January, and what pension their points become."""
 
+import math
+
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, compiled_sum
+from microsim.affiliates.compiling import compiled, vectorised
 from microsim.affiliates.draws import uniform
 from microsim.affiliates.elementary import f32
+from microsim.affiliates.finding import rows_within
 from microsim.affiliates.laws import Law, Streams
-from microsim.affiliates.state import PAID_OFF, People
+from microsim.affiliates.state import PAID_OFF, People, Rows, Scratch
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, NOTIONAL, POINTS, RETIREE, Floats
+from microsim.vocabulary import CONTRIBUTOR, NOTIONAL, POINTS, RETIREE, Floats
 
 
 @compiled
-def choose(people: People, law: Law, rule: Rule, streams: Streams, age: int) -> None:
+def choose(
+    people: People, scratch: Scratch, law: Law, rule: Rule, streams: Streams, age: int
+) -> None:
     """Mark those whose time has come: by the age law, at the legal age, or at the full rate."""
-    for i in range(len(people.key)):
-        has_reached = people.liquidation_quantile[i] <= law.liquidated_by
-        people.is_due[i] = has_reached & _waits(people.status[i])
+    _choose_by_age_law(people, law.liquidated_by)
     if law.follows_age_law == 1:
         return
+    for i in rows_within(people.status, CONTRIBUTOR, RETIREE, scratch.found):
+        quarters = people.quarters[i] if len(people.quarters) else 0
+        behaviour, their_age = people.behaviour[i], exact_age(age, streams, people.key[i])
+        by_law, goes = (
+            people.is_due[i],
+            goes_by_behaviour(behaviour, quarters, their_age, law, rule),
+        )
+        people.is_due[i] = by_law if behaviour < law.follows_age_law else goes
+
+
+@vectorised
+def _choose_by_age_law(people: People, liquidated_by: float) -> None:
     for i in range(len(people.key)):
-        if people.behaviour[i] >= law.follows_age_law and _waits(people.status[i]):
-            quarters = people.quarters[i] if len(people.quarters) else 0
-            their_age = exact_age(age, streams, people.key[i])
-            people.is_due[i] = goes_by_behaviour(
-                people.behaviour[i], quarters, their_age, law, rule
-            )
+        has_reached = people.liquidation_quantile[i] <= liquidated_by
+        people.is_due[i] = has_reached & (people.status[i] < RETIREE)
 
 
 @compiled
@@ -41,7 +52,7 @@ def goes_by_behaviour(
 @compiled
 def is_ready(exact_age: float, quarters_awaited: int, rule: Rule) -> bool:
     """Whether someone who goes as soon as they can does so now."""
-    return exact_age >= rule.legal_age and quarters_awaited == 0
+    return (exact_age >= rule.legal_age) & (quarters_awaited == 0)
 
 
 @compiled
@@ -53,18 +64,13 @@ def exact_age(age: int, streams: Streams, key: np.uint64) -> float:
 @compiled
 def quarters_since(first_job: float, exact_age: float) -> int:
     """The quarters of an unbroken career. They are below zero until it starts."""
-    return int(4 * (exact_age - first_job) // 1)
-
-
-@compiled
-def _waits(status: int) -> bool:
-    return (status == CONTRIBUTOR) | (status == DEFERRED)
+    return math.floor(4 * (exact_age - first_job))
 
 
 @compiled
 def missing_quarters(quarters: int, exact_age: float, rule: Rule) -> int:
     """The quarters short of those required or, if fewer, of the age of the full rate."""
-    short_of_age = -int(-4 * (rule.full_rate_age - exact_age) // 1)
+    short_of_age = math.ceil(4 * (rule.full_rate_age - exact_age))
     return max(min(int(rule.required_quarters) - int(quarters), short_of_age), 0)
 
 
@@ -85,7 +91,7 @@ def coefficient(by_age: float, by_missing_quarters: Floats, missing: int) -> flo
 @compiled
 def extra_quarters(quarters: int, exact_age: float, rule: Rule) -> int:
     """The quarters beyond both those required and the legal age (surcote)."""
-    past_legal_age = int(4 * (exact_age - rule.legal_age) // 1)
+    past_legal_age = math.floor(4 * (exact_age - rule.legal_age))
     return max(min(int(quarters) - int(rule.required_quarters), past_legal_age), 0)
 
 
@@ -115,6 +121,7 @@ def temporary_share(rule: Rule) -> float:
 @compiled
 def adjust(
     people: People,
+    due: Rows,
     first: Floats,
     rule: Rule,
     terms: Terms,
@@ -127,9 +134,7 @@ def adjust(
 
     `first` gets each one's first yearly pension, in points.
     """
-    for i in range(len(people.key)):
-        if not people.is_due[i]:
-            continue
+    for i in due:
         missing = extra = 0
         if len(people.quarters):
             their_age = exact_age(age, streams, people.key[i])
@@ -160,33 +165,28 @@ def adjust(
             sums[measures.POINTS_EXTINGUISHED] += weight * (pension + bonus)
 
 
-@compiled_sum
-def count_new_retirees(people: People, first: Floats, salary: Floats, sums: Floats) -> None:
-    """Add up those who are marked and, for those who come from work, their pension and salary."""
+@compiled
+def count_new_retirees(
+    people: People, due: Rows, first: Floats, salary: Floats, sums: Floats
+) -> None:
+    """Add up those who liquidate and, for those who come from work, their pension and salary."""
     retirees = pensions = salaries = 0.0
-    for i in range(len(people.key)):
-        weight, pension, pay = people.weight[i], first[i], f32(salary[i])  # As it is stored.
-        from_work = (people.is_due[i] > 0) & (people.status[i] == CONTRIBUTOR) & (pay > 0)
-        retirees += weight if people.is_due[i] else 0.0
-        pensions += weight * pension if from_work else 0.0
-        salaries += weight * pay if from_work else 0.0
+    for i in due:
+        weight, pay = people.weight[i], f32(salary[i])  # As it is stored.
+        from_work = weight * ((people.status[i] == CONTRIBUTOR) & (pay > 0))
+        retirees += weight
+        pensions += from_work * first[i]
+        salaries += from_work * pay
     sums[measures.NEW_PENSIONERS] = retirees
     sums[measures.REPLACING_POINTS] = pensions
     sums[measures.LAST_SALARY] = salaries
 
 
 @compiled
-def retire(people: People, salary: Floats, conversion: float, year: int) -> None:
-    """Those who are marked become retirees."""
-    for i in range(len(people.survivor_points)):
-        converted, rights = people.points[i] * conversion, people.survivor_points[i]
-        people.survivor_points[i] = converted if people.is_due[i] else rights
-    for i in range(len(people.key)):
-        last, pay = people.last_salary[i], salary[i]
-        from_work = (people.is_due[i] > 0) & (people.status[i] == CONTRIBUTOR)
-        people.last_salary[i] = pay if from_work else last
-    for i in range(len(people.key)):
-        is_due, status, since = people.is_due[i], people.status[i], people.liquidation_year[i]
-        people.status[i] = RETIREE if is_due else status
-        people.liquidation_year[i] = year if is_due else since
-        people.is_due[i] = False
+def retire(people: People, due: Rows, salary: Floats, conversion: float, year: int) -> None:
+    """Those who liquidate become retirees."""
+    for i in due:
+        if len(people.survivor_points):
+            people.survivor_points[i] = people.points[i] * conversion
+        people.last_salary[i] = salary[i] * (people.status[i] == CONTRIBUTOR)
+        people.status[i], people.liquidation_year[i], people.is_due[i] = RETIREE, year, False

@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, compiled_sum, kernel
+from microsim.affiliates.compiling import compiled, kernel, vectorised
 from microsim.affiliates.draws import fill_normals, uniform
 from microsim.affiliates.elementary import exp, f32
 from microsim.affiliates.laws import Law, YearlyStreams
-from microsim.affiliates.state import DYING, People, Scratch, fill
-from microsim.affiliates.tally import Ledger
+from microsim.affiliates.state import DYING, Bytes, People, Scratch, fill
+from microsim.affiliates.tally import Ledger, count_heads
 from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
 
-WORKING, INACTIVE, UNEMPLOYED, SICK = range(4)
+FULL_TIME, PART_TIME, SICK, UNEMPLOYED, INACTIVE, AWAY = range(6)
+"""What people do in a year. Whoever is not a contributor is away."""
 
 
-@compiled
+@vectorised
 def move_paths(people: People, scratch: Scratch, law: Law, streams: YearlyStreams) -> None:
     """Move z and the spells on by a year. They move for deferred members too, who may return."""
     kept, shock = f32(law.gap_kept), f32(law.gap_shock)
@@ -30,7 +31,7 @@ def move_paths(people: People, scratch: Scratch, law: Law, streams: YearlyStream
     _move_spell(people.part_time, law.part_time_kept, streams.part_time, people)
 
 
-@compiled
+@vectorised
 def _move_spell(places: Singles, kept: float, stream: np.uint64, people: People) -> None:
     """Each person keeps their place with probability `kept`, and otherwise draws a new one.
 
@@ -57,7 +58,7 @@ def fill_relative_salaries(relative: Floats, gaps: Singles, tails: Floats) -> No
         relative[i] = _relative_salary(gaps[i], f32(tails[i]))
 
 
-@compiled
+@vectorised
 def full_salaries(people: People, scratch: Scratch, median: float, tail: float) -> None:
     """A full-time year's salary = median × exp(z + tail × max(z, 0)²)."""
     for i in range(len(people.key)):
@@ -75,21 +76,23 @@ def has_spells(people: People) -> bool:
     return idle + len(people.part_time) > 0
 
 
-@compiled
+@vectorised
 def find_activities(people: People, scratch: Scratch, law: Law) -> None:
-    """Put each one's activity in `scratch.spare`, and scale part-timers' pay.
+    """Find each one's activity, and scale part-timers' pay.
 
     Inactivity is a share of all, unemployment of the active, and sickness of the employed.
     """
-    activity = scratch.spare[: len(people.key)]
-    fill(activity, WORKING)
-    fill(scratch.worked[: len(people.key)], 1)
+    activity, rate, pay = scratch.activity[: len(people.key)], law.part_time, law.part_time_pay
+    for i in range(len(activity)):
+        activity[i] = FULL_TIME if people.status[i] % DYING == CONTRIBUTOR else AWAY
+    _mark(activity, PART_TIME, people.part_time, rate)
     _mark(activity, SICK, people.sickness, law.sickness)
     _mark(activity, UNEMPLOYED, people.unemployment, law.unemployment)
     _mark(activity, INACTIVE, people.inactivity, law.inactivity)
+    fill(scratch.worked[len(people.part_time) : len(activity)], 1)
     for i in range(len(people.part_time)):
-        scratch.worked[i] = law.part_time_pay if _is_in(people.part_time[i], law.part_time) else 1.0
-        scratch.salary[i] *= scratch.worked[i]
+        scratch.worked[i] = worked = pay if _is_in(people.part_time[i], rate) else 1.0
+        scratch.salary[i] *= worked
 
 
 @compiled
@@ -97,48 +100,35 @@ def _is_in(place: np.float32, rate: float) -> bool:
     return bool((rate > 0) & (place <= f32(rate)))
 
 
-@compiled
-def _mark(activity: Singles, spell: int, places: Singles, rate: float) -> None:
+@vectorised
+def _mark(activity: Bytes, spell: int, places: Singles, rate: float) -> None:
+    """Of two activities, the later in their list prevails."""
     for i in range(len(places)):
-        before = activity[i]
-        activity[i] = f32(spell) if _is_in(places[i], rate) else before
+        activity[i] = max(activity[i], np.uint8(spell * _is_in(places[i], rate)))
 
 
 @compiled
-def count_spells(people: People, scratch: Scratch, law: Law, ledger: Ledger) -> None:
+def count_spells(people: People, scratch: Scratch, ledger: Ledger) -> None:
     """Count the contributors in each spell. Part-timers are counted among those at work."""
-    activity, is_in = scratch.spare, scratch.draws
-    for spell, measure in (
-        (INACTIVE, measures.INACTIVE),
-        (UNEMPLOYED, measures.UNEMPLOYED),
-        (SICK, measures.SICK),
+    for places, spell, measure in (
+        (people.inactivity, INACTIVE, measures.INACTIVE),
+        (people.unemployment, UNEMPLOYED, measures.UNEMPLOYED),
+        (people.sickness, SICK, measures.SICK),
+        (people.part_time, PART_TIME, measures.PART_TIME),
     ):
-        for i in range(len(people.key)):
-            is_in[i] = activity[i] == spell
-        _count(people, is_in, measure, ledger)
-    if len(people.part_time):
-        for i in range(len(people.key)):
-            is_in[i] = (activity[i] == WORKING) & _is_in(people.part_time[i], law.part_time)
-        _count(people, is_in, measures.PART_TIME, ledger)
+        if len(places):
+            ledger.sums[CONTRIBUTOR, measure] = count_heads(scratch.activity, people.weight, spell)
+            for i in range(min(ledger.panel.shape[1], len(places))):
+                ledger.panel[measure, i] = scratch.activity[i] == spell
 
 
-@compiled_sum
-def _count(people: People, is_in: Singles, measure: int, ledger: Ledger) -> None:
-    total = 0.0
-    for i in range(len(people.key)):
-        total += people.weight[i] * is_in[i] * (people.status[i] % DYING == CONTRIBUTOR)
-    ledger.sums[CONTRIBUTOR, measure] = total
-    for i in range(min(ledger.panel.shape[1], len(people.key))):
-        ledger.panel[measure, i] = is_in[i] * (people.status[i] % DYING == CONTRIBUTOR)
-
-
-@compiled
+@vectorised
 def validate_quarters(people: People, law: Law) -> None:
     """A year gives four quarters, with or without pay, unless it is one of inactivity."""
+    when_deferred, inactivity = int(law.deferred_quarters), law.inactivity
     for i in range(len(people.quarters)):
         status = people.status[i]
-        is_inactive = len(people.inactivity) > 0 and _is_in(people.inactivity[i], law.inactivity)
-        if status == CONTRIBUTOR and not is_inactive:
-            people.quarters[i] += 4
-        elif status == DEFERRED:
-            people.quarters[i] += int(law.deferred_quarters)
+        people.quarters[i] += 4 * (status == CONTRIBUTOR) + when_deferred * (status == DEFERRED)
+    for i in range(min(len(people.quarters), len(people.inactivity))):
+        is_inactive = _is_in(people.inactivity[i], inactivity)
+        people.quarters[i] -= 4 * ((people.status[i] == CONTRIBUTOR) & is_inactive)
