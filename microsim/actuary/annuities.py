@@ -2,8 +2,16 @@
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import kernel
+from microsim.affiliates.compiling import compiled, kernel
 from microsim.vocabulary import MAX_AGE, Floats, Integers
+
+
+class Granted(NamedTuple):
+    """E[coefficient, if liquidated], by kind and age. The first two are by behaviour too."""
+
+    shares: Floats  # Each behaviour's, over the share of all who have not liquidated.
+    up_to: Floats  # Over the ages up to this one.
+    at_once: Floats  # For those who are past every behaviour's last age.
 
 
 class Basis(NamedTuple):
@@ -11,7 +19,17 @@ class Basis(NamedTuple):
 
     q: tuple[Floats, Floats]  # For each sex, by age and year ahead.
     discount: Floats  # By year ahead.
-    granted: Floats  # By kind, age and year ahead: E[coefficient, if liquidated by then].
+    granted: Granted
+
+
+@compiled
+def _granted_by(granted: Granted, kind: int, age: int, later: int) -> float:
+    """For someone who has not liquidated at an age: E[coefficient, if they have by a later one]."""
+    expected = granted.at_once[kind, age]
+    for way in range(len(granted.shares)):
+        up_to = granted.up_to[way, kind]
+        expected += granted.shares[way, kind, age] * (up_to[later] - up_to[age])
+    return float(expected)
 
 
 @kernel
@@ -24,7 +42,9 @@ def fill_annuities(served: Floats, acquired: Floats, basis: Basis) -> None:
             for ahead in range(MAX_AGE - age + 1):
                 paid = alive * (1 - q[age, ahead] / 2) * basis.discount[ahead]
                 in_payment += paid
-                deferred += paid * basis.granted[kind, age, ahead]
+                deferred += paid * _granted_by(
+                    basis.granted, kind, age, min(age + 1 + ahead, MAX_AGE)
+                )
                 alive *= 1 - q[age, ahead]
             served[kind, age], acquired[kind, age] = in_payment, deferred
 

@@ -6,14 +6,14 @@ coefficients. Nothing that the scenario dates later is foreseen.
 
 import numpy as np
 
-from microsim.actuary.annuities import Basis, fill_annuities, fill_reversions
+from microsim.actuary.annuities import Basis, Granted, fill_annuities, fill_reversions
 from microsim.affiliates.laws import Laws
 from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.spouses import spouse_ages, spouse_death_rates
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, AGES_AHEAD, NOTIONAL, RETIREE, SEXES, SURVIVOR, Floats, ahead
+from microsim.vocabulary import AGES, AGES_AHEAD, NOTIONAL, RETIREE, SEXES, SURVIVOR, Floats
 
 
 class Valuation:
@@ -78,8 +78,7 @@ class Valuation:
         is_past = remaining <= 1e-9  # Whoever is still there then liquidates at once.
         shares_left = share_of(shares, remaining * ~is_past)
         at_once = (shares * coefficients[..., AGES_AHEAD[:, 0]]).sum(axis=0) * is_past
-        self._granted = np.einsum("bkx,bkxy->kxy", shares_left, ahead(granted), order="C")
-        self._granted += (at_once - (shares_left * granted).sum(axis=0))[..., None]
+        self._granted = Granted(*map(np.ascontiguousarray, (shares_left, granted, at_once)))
 
     def _set_values(self, laws: Laws, terms: Terms) -> None:
         year, tables, counted = laws.year, self._inputs.tables_in(laws.year), self._counted

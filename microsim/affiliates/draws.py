@@ -72,23 +72,22 @@ def fill_exponentials(draws: Singles, stream: np.uint64, keys: Keys) -> None:
 def fill_normals(draws: Singles, angles: Singles, stream: np.uint64, keys: Keys) -> None:
     """A draw of the standard normal law for each key (Box and Muller). It reaches ±6.6.
 
-    Three short loops run faster than a long one. `angles` is scratch space.
+    Two short loops run faster than a long one. `angles` is scratch space.
     """
     for i in range(len(keys)):
         bits = mix(stream ^ keys[i])
         draws[i] = np.int32(bits >> u64(33))
         angles[i] = np.int32(np.uint32(bits & u64(0xFFFFFFFF)))
     for i in range(len(keys)):
-        draws[i] = np.sqrt(f32(-2) * log((draws[i] + f32(0.5)) * f32(2.0**-31)))
-    for i in range(len(keys)):
-        draws[i] *= sin(angles[i] * f32(math.pi * 2.0**-32))
+        radius = np.sqrt(f32(-2) * log((draws[i] + f32(0.5)) * f32(2.0**-31)))
+        draws[i] = radius * sin(angles[i] * f32(math.pi * 2.0**-32))
 
 
 @kernel
-def fill_keys(keys: Keys, families: Keys, ranks: Integers) -> None:
-    """The key of each rank in its family."""
+def _fill_keys(keys: Keys, ranks: Integers) -> None:
+    """From the word of each one's family to their key."""
     for i in range(len(keys)):
-        keys[i] = key_in(families[i], ranks[i])
+        keys[i] = key_in(keys[i], ranks[i])
 
 
 @kernel
@@ -117,7 +116,7 @@ def keys_in(families: Keys | np.uint64, ranks: Integers) -> Keys:
     """The keys of these ranks, in one family or each in its own."""
     keys = np.full(len(ranks), families, u64)
     with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-        fill_keys(keys, keys, ranks)
+        _fill_keys(keys, ranks)
     return keys
 
 

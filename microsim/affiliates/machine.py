@@ -22,7 +22,7 @@ def prefetch(column: NDArray[Any], row: int) -> None:
 
 
 def bits_within(column: NDArray[Any], first: int, low: float, high: float) -> np.uint64:
-    """A bit for each of `WORD` rows of bytes or singles, set where low ≤ value < high."""
+    """A bit for each of `WORD` rows, set where low ≤ value < high. Integers are not negative."""
     values = column[first : first + WORD]
     bits = np.packbits((low <= values) & (values < high), bitorder="little")
     return np.uint64(int.from_bytes(bits.tobytes(), "little"))

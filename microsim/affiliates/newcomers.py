@@ -15,7 +15,7 @@ from microsim.vocabulary import AGES, Floats, Integers
 BATCH = 1 << 16
 """Newcomers are made this many at a time, so that they take little memory on their way in."""
 
-_GUIDES = 256
+_GUIDES = 1024
 _AHEAD = 16
 
 
@@ -32,7 +32,7 @@ def place(newcomers: Newcomers, first_serial: int, year: int, kinds: int, store:
     rows = np.empty(len(newcomers.key), np.int64)
     next_row = np.zeros((kinds, len(AGES)), np.int64)
     free = store.free_blocks(len(rows) // BLOCK + next_row.size)
-    columns = (store.people.key, store.people.serial)
+    columns = (store.people.key.ravel(), store.people.serial.ravel())
     _choose_rows(rows, newcomers, first_serial, year, store.blocks, next_row, free, columns)
     return rows
 
@@ -62,29 +62,45 @@ def _choose_rows(
             blocks.first_serial[free[taken]] = first_serial + i
             taken += 1
         rows[i], next_row[kind, age] = row, row + 1
-        block, place = row // BLOCK, row % BLOCK
-        blocks.size[block] = place + 1
-        prefetch(columns[0], row + _AHEAD)
-        prefetch(columns[1], row + _AHEAD)
-        columns[0][block, place], columns[1][block, place] = newcomers.key[i], first_serial + i
+        if (row + 1) % BLOCK == 0:
+            blocks.size[row // BLOCK] = BLOCK
+    for kind in range(next_row.shape[0]):
+        for row in next_row[kind]:
+            if row % BLOCK:
+                blocks.size[row // BLOCK] = row % BLOCK
+    keys, serials = columns
+    for i in range(len(rows)):
+        row = np.uint64(rows[i])
+        prefetch(keys, rows[i] + _AHEAD)
+        prefetch(serials, rows[i] + _AHEAD)
+        keys[row], serials[row] = newcomers.key[i], first_serial + i
 
 
 def from_laws(cumulated: Floats, laws: Integers, quantiles: Floats) -> Integers:
     """For each person, the first outcome of their law whose cumulated share reaches their draw."""
     outcomes = np.empty(len(quantiles), np.int64)
-    guides = np.array(
-        [np.searchsorted(law, np.arange(_GUIDES) / _GUIDES, "right") for law in cumulated]
-    )
-    _search(outcomes, cumulated, guides, laws, quantiles)
+    _search(outcomes, cumulated, np.empty((len(cumulated), _GUIDES), np.uint16), laws, quantiles)
     return outcomes
 
 
 @kernel
 def _search(
-    outcomes: Integers, cumulated: Floats, guides: Integers, laws: Integers, quantiles: Floats
+    outcomes: Integers,
+    cumulated: Floats,
+    guides: NDArray[np.uint16],
+    laws: Integers,
+    quantiles: Floats,
 ) -> None:
+    """A guide is the outcome of a round draw, from which that of a nearby one is a step or none."""
+    for law in range(len(cumulated)):
+        outcome = 0
+        for guide in range(_GUIDES):
+            while cumulated[law, outcome] <= guide / _GUIDES:
+                outcome += 1
+            guides[law, guide] = outcome
     for i in range(len(quantiles)):
-        outcome = guides[laws[i], int(quantiles[i] * _GUIDES)]
-        while cumulated[laws[i], outcome] < quantiles[i]:
+        law, draw = laws[i], quantiles[i]
+        outcome = int(guides[law, int(draw * _GUIDES)])
+        while cumulated[law, outcome] < draw:
             outcome += 1
         outcomes[i] = outcome

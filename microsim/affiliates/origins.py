@@ -1,5 +1,7 @@
 """Who newcomers are: their sex, category and age, and the laws of their lifetime traits."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import ndtr
 
@@ -54,12 +56,18 @@ def twentieth_bounds(opening: Laws, shares: Floats) -> Floats:
     People are ranked across categories on the salary laws of `start`, which no reform changes.
     """
     laws = opening.cohorts[:, _WORKING_AGES]
-    centre = np.log(laws["median_salary"]).mean(axis=1).reshape(*shares.shape, 1)
-    spread = laws["last_dispersion"].mean(axis=1).clip(_LEAST_DISPERSION).reshape(*shares.shape, 1)
-    bounds = np.empty((*shares.shape, TWENTIETHS))
+    centre = np.log(laws["median_salary"]).mean(axis=1)
+    spread = laws["last_dispersion"].mean(axis=1).clip(_LEAST_DISPERSION)
+    return _bounds(*(tuple(each.ravel().tolist()) for each in (shares, centre, spread))).copy()
+
+
+@lru_cache(maxsize=4)
+def _bounds(*by_kind: tuple[float, ...]) -> Floats:
+    shares, centre, spread = np.reshape(by_kind, (3, -1, len(SEXES), 1))
+    bounds = np.empty((len(shares), len(SEXES), TWENTIETHS))
     for sex in range(len(SEXES)):
         grid = np.sort((centre[:, sex] + spread[:, sex] * np.linspace(-5, 5, 801)).ravel())
-        below = shares[:, sex] @ ndtr((grid - centre[:, sex]) / spread[:, sex])
+        below = shares[:, sex, 0] @ ndtr((grid - centre[:, sex]) / spread[:, sex])
         logs = np.interp(np.arange(1, TWENTIETHS + 1) / TWENTIETHS, below, grid)
         bounds[:, sex] = (logs - centre[:, sex]) / spread[:, sex]
     return bounds.reshape(-1, TWENTIETHS)

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim.affiliates.compiling import compiled, vectorised
-from microsim.affiliates.machine import prefetch
 from microsim.vocabulary import Floats, Integers, Singles
 
 Bytes: TypeAlias = NDArray[np.uint8]
@@ -116,6 +115,7 @@ class Scratch(NamedTuple):
     more: Floats
     draws: Singles
     spare: Singles
+    keys: NDArray[np.uint64]
     activity: Bytes
     dying: Rows
     found: Rows
@@ -173,16 +173,6 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         paid_middle=people.paid_middle[at],
         paid_high=people.paid_high[at],
     )
-
-
-@compiled
-def fetch_accounts(people: People) -> None:
-    """Ask for the contributors' columns side by side, which is faster than each when needed."""
-    for row in range(0, len(people.key), 8):
-        prefetch(people.key, row)
-        prefetch(people.salary_gap, row)
-        prefetch(people.points, row)
-        prefetch(people.contributions_pv, row)
 
 
 @vectorised

@@ -139,6 +139,8 @@ class Store:
     def set_weights(self, rows: Integers, weights: Floats) -> None:
         """Give some rows their weights. A block gets a line of its own once it needs one."""
         is_unusual = weights != self._usual_weight
+        if not is_unusual.any():
+            return
         blocks, places = np.divmod(rows[is_unusual], BLOCK)
         lines = self.blocks.weight_line
         new = np.unique(blocks[lines[blocks] == 0])

@@ -24,7 +24,6 @@ from microsim.affiliates.state import (
     Bytes,
     People,
     Scratch,
-    fetch_accounts,
     rows_of,
 )
 from microsim.affiliates.tally import Ledger, close, count_heads, recount, spouse_age, take_stock
@@ -186,8 +185,6 @@ def live(work: Work, terms: Terms, panel: Panel) -> None:
         rows, heads = rows_of(work.people, blocks, block, 0), blocks.heads[block]
         ledger = Ledger(heads, blocks.sums[block], panel.amounts[line])
 
-        if heads[CONTRIBUTOR] > 0:
-            fetch_accounts(rows)
         dying = _face_death(rows, scratch, laws, kind, laws.year - 1 - blocks.birth_year[block])
         if heads[CONTRIBUTOR] + heads[DEFERRED] > 0:
             working.move_paths(rows, scratch, law, laws.yearly)

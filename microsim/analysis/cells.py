@@ -18,8 +18,9 @@ def cells_of_lines(
 ) -> pl.LazyFrame:
     """The cells that an engine has emitted, year after year."""
     years = np.arange(first_year, first_year + len(lines)).repeat([len(each) for each in lines])
+    by_column = np.empty((len(years), len(LABELS) + len(MEASURES)), order="F")
     return (
-        pl.DataFrame(np.concatenate(lines), [*LABELS, *MEASURES], orient="row")
+        pl.DataFrame(np.concatenate(lines, out=by_column), [*LABELS, *MEASURES], orient="row")
         .with_columns(col(LABELS).cast(pl.Int64), year=years)
         .lazy()
         .with_columns(status=named(col("status"), STATUSES), **kinds_named(col("kind"), categories))

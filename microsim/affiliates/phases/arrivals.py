@@ -16,8 +16,8 @@ from microsim.affiliates.draws import (
 from microsim.affiliates.elementary import f32
 from microsim.affiliates.laws import Law, Streams
 from microsim.affiliates.phases.liquidation import exact_age, goes_by_behaviour, quarters_since
-from microsim.affiliates.state import People, Scratch, fill
-from microsim.vocabulary import CONTRIBUTOR, SURVIVOR, Floats
+from microsim.affiliates.state import Bytes, People, Scratch, fill
+from microsim.vocabulary import CONTRIBUTOR, SURVIVOR, Floats, Singles
 
 _ATTEMPTS = 50
 _BELOW_1 = np.nextafter(f32(1), f32(0))
@@ -73,14 +73,13 @@ def draw_traits(
 ) -> None:
     """Draw what the optional features need to know."""
     keys = people.key
-    for i in range(len(people.twentieth)):
-        people.twentieth[i] = _outcome(origins.twentieths[kind], scratch.draws[i])
-    for i in range(len(people.children)):
-        draw = uniform(streams.children, keys[i])
-        people.children[i] = _outcome(origins.children[kind, :, age], draw)
-    attempts = _attempts(law, origins, kind, age)
-    for i in range(max(len(people.quarters), len(people.behaviour))):
-        _draw_plans(people, i, attempts, law, streams, origins, kind, age)
+    if len(people.twentieth):
+        _fill_outcomes(people.twentieth, origins.twentieths[kind], scratch.draws)
+    if len(people.children):
+        fill_uniforms(scratch.amounts[: len(keys)], streams.children, keys)
+        _fill_outcomes(people.children, origins.children[kind, :, age], scratch.amounts)
+    if len(people.quarters) or len(people.behaviour):
+        _draw_plans(people, scratch, law, streams, origins, kind, age)
     fill_exponentials(people.spouse_hazard_left, streams.spouse_death, keys)
     for i in range(len(people.has_spouse)):
         people.has_spouse[i] = uniform(streams.spouse, keys[i]) < law.spouse
@@ -105,8 +104,7 @@ def _attempts(law: Law, origins: Origins, kind: int, age: int) -> tuple[int, int
 @compiled
 def _draw_plans(
     people: People,
-    i: int,
-    attempts: tuple[int, int],
+    scratch: Scratch,
     law: Law,
     streams: Streams,
     origins: Origins,
@@ -118,24 +116,36 @@ def _draw_plans(
     An opening member has not liquidated, so they draw again while their draws say that they would
     have gone a year ago. Past the last age of every behaviour, they keep their last draws.
     """
-    key, their_age = people.key[i], exact_age(age, streams, people.key[i])
-    for attempt in range(*attempts):
-        own = key_in(key, attempt) if attempt else key
-        behaviour, quarters = min(f32(uniform(streams.behaviour, own)), _BELOW_1), 0
-        if len(people.behaviour):
-            people.behaviour[i] = behaviour
+    rows, count = scratch.found, len(people.key)
+    for i in range(count):
+        rows[i] = i
+    first, end = _attempts(law, origins, kind, age)
+    for attempt in range(first, end):
+        keys, first_jobs, left = scratch.keys[:count], scratch.activity[:count], 0
+        for n in range(count):
+            keys[n] = key_in(people.key[rows[n]], attempt) if attempt else people.key[rows[n]]
+        fill_uniforms(scratch.spare[:count], streams.behaviour, keys)
         if len(people.quarters):
-            first_job = _outcome(origins.first_job[kind, :, age], uniform(streams.first_job, own))
-            people.quarters[i] = quarters = quarters_since(first_job, their_age)
-        if attempt + 1 == attempts[1]:
+            fill_uniforms(scratch.amounts[:count], streams.first_job, keys)
+            _fill_outcomes(first_jobs, origins.first_job[kind, :, age], scratch.amounts)
+        for n in range(count):
+            i, behaviour, quarters = rows[n], min(scratch.spare[n], _BELOW_1), 0
+            their_age = exact_age(age, streams, people.key[i])
+            if len(people.behaviour):
+                people.behaviour[i] = behaviour
+            if len(people.quarters):
+                people.quarters[i] = quarters = quarters_since(int(first_jobs[n]), their_age)
+            if attempt + 1 < end:
+                rule = origins.rules[kind, age]
+                by_law = uniform(streams.still_there, keys[n]) <= law.liquidated_before
+                by_choice = goes_by_behaviour(
+                    float(behaviour), quarters - 4, their_age - 1, law, rule
+                )
+                rows[left] = i
+                left += by_law if behaviour < law.follows_age_law else by_choice
+        count = left
+        if count == 0:
             return
-        if behaviour < law.follows_age_law:
-            if uniform(streams.still_there, own) > law.liquidated_before:
-                return
-        else:
-            rule = origins.rules[kind, age]
-            if not goes_by_behaviour(float(behaviour), quarters - 4, their_age - 1, law, rule):
-                return
 
 
 @vectorised
@@ -159,12 +169,13 @@ def settle(people: People, law: Law, streams: Streams, are_entrants: bool) -> No
         people.spouse_hazard_left[i] += f32(math.nan) if is_alone else f32(0)
 
 
-@compiled
-def _outcome(cumulated: Floats, draw: float) -> int:
-    """The first outcome whose cumulated share reaches a draw, or else the last."""
-    outcome, candidates = 0, len(cumulated)
-    while candidates > 1:
-        half = candidates // 2
-        outcome += half * int(cumulated[outcome + half - 1] < draw)
-        candidates -= half
-    return outcome
+@vectorised
+def _fill_outcomes(outcomes: Bytes, cumulated: Floats, draws: Floats | Singles) -> None:
+    """For each draw, the first outcome whose cumulated share reaches it, or else the last."""
+    fill(outcomes, 0)
+    for outcome in range(1, len(cumulated)):
+        share = cumulated[outcome - 1]
+        if outcome + 1 < len(cumulated) and cumulated[outcome] == share:
+            continue  # Nobody has this outcome.
+        for i in range(len(outcomes)):
+            outcomes[i] = max(outcomes[i], np.uint8(outcome * (share < draws[i])))

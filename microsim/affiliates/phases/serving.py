@@ -1,10 +1,13 @@
 """The points that are served. The scheme turns them into euros once they are counted."""
 
 from microsim.affiliates.compiling import compiled
-from microsim.affiliates.state import WIDOWED, People, Scratch
-from microsim.affiliates.tally import Ledger, add_points, book, close, note, served, take_stock
+from microsim.affiliates.finding import rows_within
+from microsim.affiliates.state import WIDOWED, People, Scratch, share_of_year
+from microsim.affiliates.tally import Ledger, add_points, close, note, served, take_stock
 from microsim.scheme import measures
 from microsim.vocabulary import RETIREE
+
+_NEVER = 2**15 - 1
 
 
 @compiled
@@ -28,6 +31,8 @@ def serve_supplements(people: People, scratch: Scratch, year: int, ledger: Ledge
         ledger.sums[RETIREE, measures.BONUS_POINTS] += served(stock)
         note(people, ledger, RETIREE, measures.BONUS_POINTS, people.bonus_points, 1.0)
     if len(people.temporary_points):
-        for i in range(len(people.key)):
-            scratch.amounts[i] = people.temporary_points[i] * (year < people.temporary_end[i])
-        book(people, ledger, RETIREE, measures.PENSION_POINTS, scratch.amounts)
+        for i in rows_within(people.temporary_end, year + 1, _NEVER, scratch.found):
+            points = people.temporary_points[i] * share_of_year(people.status[i], RETIREE)
+            ledger.sums[RETIREE, measures.PENSION_POINTS] += people.weight[i] * points
+            if ledger.panel.shape[1]:
+                ledger.panel[measures.PENSION_POINTS, i] += points
