@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim.affiliates.compiling import compiled, compiled_view
-from microsim.affiliates.machine import WORD, bits_within, count_bits, lowest_bit
+from microsim.affiliates.machine import WORD, bits_within, count_bits, lowest_bit, prefetch
 from microsim.affiliates.state import Rows
 
 _AT_ONCE = 4
@@ -25,6 +25,13 @@ def rows_within(column: NDArray[Any], low: float, high: float, found: Rows) -> R
 def rows_with(column: NDArray[np.uint8], code: int, found: Rows) -> Rows:
     """The rows that have a code."""
     return found[: _find(column, code, code + 1, found)]
+
+
+@compiled
+def fetch(column: NDArray[Any], rows: Rows) -> None:
+    """Ask for scattered rows of a column all at once, which is faster than each when needed."""
+    for row in rows[: len(rows) if len(column) else 0]:
+        prefetch(column, row)
 
 
 @compiled

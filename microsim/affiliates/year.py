@@ -122,7 +122,7 @@ def choose_who_liquidates(work: Work, terms: Terms) -> None:
         kind, age = _cohort(work, block)
         law = work.laws.cohorts[kind, age]
         rows = rows_of(work.people, work.blocks, block, 0)
-        liquidation.choose(rows, work.scratch, law, terms.rules[kind, age], work.laws.streams, age)
+        liquidation.choose(rows, law, terms.rules[kind, age], work.laws.streams, age)
 
 
 @kernel

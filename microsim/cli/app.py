@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from microsim.cli import terminal
+from microsim.cli.collector import few_collections
 from microsim.cli.options import (
     Expected,
     Force,
@@ -54,6 +55,7 @@ def _options(
 
 
 @app.command()
+@few_collections()
 def run(
     scenario: ScenarioName,
     out: Out = None,

@@ -31,6 +31,11 @@ class Dated(Generic[T]):
         """The date of the value in force in a year."""
         return self.years[bisect_right(self.years, year, 1) - 1]
 
+    def from_year(self, year: int) -> "Dated[T]":
+        """The values that are in force in a year or later."""
+        first = bisect_right(self.years, year, 1) - 1
+        return Dated(self.years[first:], self.values[first:])
+
     def fact(self, year: int, start: int) -> T | None:
         """The value given for this very year, if any. One with no date is given for `start`."""
         given = year in self.years or (year == start and self.years == (ALWAYS,))

@@ -68,7 +68,7 @@ def features_of(
         coefficients=by_quarters
         or is_ever_used(coefficients.by_age, 1)
         or is_ever_used(coefficients.pivot_age, None),
-        temporary=is_ever_used(coefficients.temporary, 1),
+        temporary=is_ever_used(coefficients.temporary.from_year(scenario.start + 1), 1),
         child_bonus=any(rates.any() for rates in rules.child_bonus.rates.values),
         lump_sums=any(limit is not None for limit in rules.lump_sum.up_to_points.values),
         pensions_apart="pensions" in steered_in_python

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
-from microsim.affiliates.finding import rows_within
+from microsim.affiliates.finding import fetch, rows_within
 from microsim.affiliates.phases.working import AWAY, SICK, UNEMPLOYED
 from microsim.affiliates.state import People, Scratch, fill, share_of_year
 from microsim.affiliates.tally import Ledger, close, counted_in, no_stock, note
@@ -79,7 +79,10 @@ def interrupt_pay(
     The unemployed and the sick get a share of the points that their salary would have bought.
     """
     free_points = third_party_dues = 0.0
-    for i in rows_within(scratch.activity[: len(people.key)], SICK, AWAY, scratch.found):
+    idle = rows_within(scratch.activity[: len(people.key)], SICK, AWAY, scratch.found)
+    fetch(people.points, idle)
+    fetch(people.third_party_pv, idle)
+    for i in idle:
         activity, due = scratch.activity[i], scratch.due[i]
         granted, paid = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)
         share = share_of_year(people.status[i], CONTRIBUTOR)

@@ -4,7 +4,7 @@ import math
 
 from microsim.affiliates.compiling import compiled, vectorised
 from microsim.affiliates.elementary import f32
-from microsim.affiliates.finding import rows_with, rows_within
+from microsim.affiliates.finding import fetch, rows_with, rows_within
 from microsim.affiliates.state import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, People, Rows, Scratch
 from microsim.scheme import measures
 from microsim.scheme.terms import Terms
@@ -64,6 +64,7 @@ def face_spouse_death(people: People, scratch: Scratch, hazard: float, year: int
 @compiled
 def leave_survivors(people: People, dying: Rows, conversion: float, terms: Terms) -> None:
     """On 31 December, the living spouse of a member who died with points waits for a pension."""
+    fetch(people.points, dying)
     for i in dying:
         status, has_rights = people.status[i], (people.points[i] > 0) & (terms.survivor_rate > 0)
         if DYING <= status < RETIREE + DYING:

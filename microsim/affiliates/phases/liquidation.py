@@ -7,37 +7,29 @@ import numpy as np
 from microsim.affiliates.compiling import compiled, vectorised
 from microsim.affiliates.draws import uniform
 from microsim.affiliates.elementary import f32
-from microsim.affiliates.finding import rows_within
+from microsim.affiliates.finding import fetch
 from microsim.affiliates.laws import Law, Streams
-from microsim.affiliates.state import PAID_OFF, People, Rows, Scratch
+from microsim.affiliates.state import PAID_OFF, People, Rows
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, NOTIONAL, POINTS, RETIREE, Floats
 
 
-@compiled
-def choose(
-    people: People, scratch: Scratch, law: Law, rule: Rule, streams: Streams, age: int
-) -> None:
-    """Mark those whose time has come: by the age law, at the legal age, or at the full rate."""
-    _choose_by_age_law(people, law.liquidated_by)
-    if law.follows_age_law == 1:
-        return
-    for i in rows_within(people.status, CONTRIBUTOR, RETIREE, scratch.found):
-        quarters = people.quarters[i] if len(people.quarters) else 0
-        behaviour, their_age = people.behaviour[i], exact_age(age, streams, people.key[i])
-        by_law, goes = (
-            people.is_due[i],
-            goes_by_behaviour(behaviour, quarters, their_age, law, rule),
-        )
-        people.is_due[i] = by_law if behaviour < law.follows_age_law else goes
-
-
 @vectorised
-def _choose_by_age_law(people: People, liquidated_by: float) -> None:
+def choose(people: People, law: Law, rule: Rule, streams: Streams, age: int) -> None:
+    """Mark those whose time has come: by the age law, at the legal age, or at the full rate."""
+    liquidated_by = law.liquidated_by
     for i in range(len(people.key)):
         has_reached = people.liquidation_quantile[i] <= liquidated_by
         people.is_due[i] = has_reached & (people.status[i] < RETIREE)
+    if law.follows_age_law == 1:
+        return
+    for i in range(len(people.key)):
+        quarters = people.quarters[i] if len(people.quarters) else 0
+        behaviour, their_age = people.behaviour[i], exact_age(age, streams, people.key[i])
+        goes = goes_by_behaviour(behaviour, quarters, their_age, law, rule)
+        by_law, by_choice = people.is_due[i] > 0, goes & (people.status[i] < RETIREE)
+        people.is_due[i] = by_law if behaviour < law.follows_age_law else by_choice
 
 
 @compiled
@@ -46,7 +38,8 @@ def goes_by_behaviour(
 ) -> bool:
     """Whether someone who does not follow the age law has reached their time."""
     wants_full_rate = behaviour >= law.follows_age_law + law.follows_legal_age
-    return is_ready(exact_age, missing_quarters(quarters, exact_age, rule) * wants_full_rate, rule)
+    missing = missing_quarters(quarters, exact_age, rule)
+    return is_ready(exact_age, missing if wants_full_rate else 0, rule)
 
 
 @compiled
@@ -70,8 +63,8 @@ def quarters_since(first_job: float, exact_age: float) -> int:
 @compiled
 def missing_quarters(quarters: int, exact_age: float, rule: Rule) -> int:
     """The quarters short of those required or, if fewer, of the age of the full rate."""
-    short_of_age = math.ceil(4 * (rule.full_rate_age - exact_age))
-    return max(min(int(rule.required_quarters) - int(quarters), short_of_age), 0)
+    short_of_age = np.ceil(4 * (rule.full_rate_age - exact_age))
+    return int(np.int32(max(min(np.floor(rule.required_quarters) - quarters, short_of_age), 0.0)))
 
 
 @compiled
@@ -134,6 +127,13 @@ def adjust(
 
     `first` gets each one's first yearly pension, in points.
     """
+    for column in (
+        people.points,
+        people.pension_points,
+        people.bonus_points,
+        people.temporary_points,
+    ):
+        fetch(column, due)
     for i in due:
         missing = extra = 0
         if len(people.quarters):
@@ -171,6 +171,8 @@ def count_new_retirees(
 ) -> None:
     """Add up those who liquidate and, for those who come from work, their pension and salary."""
     retirees = pensions = salaries = 0.0
+    fetch(first, due)
+    fetch(people.last_salary, due)
     for i in due:
         weight, pay = people.weight[i], f32(salary[i])  # As it is stored.
         from_work = weight * ((people.status[i] == CONTRIBUTOR) & (pay > 0))
