@@ -2,6 +2,7 @@
 
 import gc
 import os
+import shutil
 import weakref
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from polars.testing import assert_frame_equal
 import microsim
 from microsim.affiliates import population, store
 from tests.rulebooks import random_rulebook
-from tests.support import python, small
+from tests.support import ROOT, assert_close, python, small
 
 
 def test_one_thread_or_two_give_identical_bytes():
@@ -50,6 +51,40 @@ def test_the_engine_runs_uncompiled(scenario):
     assert_frame_equal(
         pl.read_parquet("people.parquet"), microsim.run("s.toml").people, rel_tol=1e-9
     )
+
+
+@pytest.mark.parametrize("has_a_cache", [True, False])
+def test_the_engine_compiles_in_an_install_that_cannot_be_written_to(tmp_path, has_a_cache):
+    """Files stand where the folders would go, since permissions do not stop an administrator."""
+    shutil.copytree(ROOT / "microsim", "microsim", ignore=shutil.ignore_patterns("__pycache__"))
+    for package in list(Path("microsim").rglob("__init__.py")):
+        package.with_name("__pycache__").touch()
+    home = tmp_path / "home"
+    home.mkdir() if has_a_cache else home.touch()
+    env = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
+    code = (
+        "import numpy as np; from microsim.affiliates import draws; print(draws.__file__); "
+        "print(draws.keys_in(np.uint64(1234567), np.arange(1, 2))[0])"
+    )
+    done = python("-c", code, env=env)
+    assert done.stderr == ""
+    file, key = done.stdout.splitlines()
+    assert Path(file).is_relative_to(tmp_path)
+    assert key == "6457827717110365317"  # SplitMix64's first output for that seed.
+    assert any(tmp_path.glob("home/**/engine-*/**/*.nbc")) == has_a_cache
+
+
+def test_a_temporary_coefficient_counts_only_if_it_is_still_in_force():
+    def run(until):
+        temporary = {"temporary": {"1990": 0.9, str(until): 1}, "temporary_years": 3}
+        return microsim.run(small(scheme__coefficients=temporary))
+
+    lapsed, last_year, never = run(2001), run(2002), microsim.run(small())
+    assert not lapsed._inputs.features.temporary
+    assert_frame_equal(lapsed.people, never.people)
+    cut = last_year.people["first_pension"] / never.people["first_pension"]
+    assert_close(cut.filter(never.people["liquidation_year"] == 2001), 0.9)
+    assert_close(cut.filter(never.people["liquidation_year"] == 2002), 1)
 
 
 def test_lives_streamed_to_disk_are_those_kept_in_memory():

@@ -1,14 +1,16 @@
 """How functions are compiled, and where their machine code is kept."""
 
 import hashlib
+import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
 from numba.core import compiler, event
+from numba.misc.appdirs import AppDirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +19,8 @@ _INLINED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper":
 
 
 def _cache_folder() -> str:
-    """A folder for this very version of the engine.
+    """A folder for this very version of the engine: in the package or, if that is read-only, in
+    the user's cache.
 
     Numba notices a change to a function's own file, but not to the files of the functions that
     it calls, and would go on running their old code.
@@ -32,8 +35,14 @@ def _cache_folder() -> str:
     digest = hashlib.sha256()
     for path in sorted([*sources, _PACKAGE / "vocabulary.py"]):
         digest.update(path.read_bytes())
-    root = Path(numba.config.CACHE_DIR or _PACKAGE / "__pycache__")
-    return str(root / f"engine-{digest.hexdigest()[:16]}")
+    users = AppDirs("numba", appauthor=False).user_cache_dir
+    for root in (numba.config.CACHE_DIR or _PACKAGE / "__pycache__", users):
+        folder = Path(root, f"engine-{digest.hexdigest()[:16]}")
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                break
+    return str(folder)
 
 
 _CACHE_FOLDER = _cache_folder()

@@ -41,8 +41,8 @@ def _move_spell(places: Singles, kept: float, stream: np.uint64, people: People)
         return
     stretch = 1 / (1 - kept)
     for i in range(len(places)):
-        place, draw = places[i], uniform(stream, people.key[i])
-        places[i] = place if draw < kept else f32((draw - kept) * stretch)
+        new = f32((uniform(stream, people.key[i]) - kept) * stretch)  # Below 0 if they keep it.
+        places[i] = max(new, places[i] * f32(new < 0))  # An `if` would make a slow masked store.
 
 
 @compiled
@@ -125,10 +125,11 @@ def count_spells(people: People, scratch: Scratch, ledger: Ledger) -> None:
 @vectorised
 def validate_quarters(people: People, law: Law) -> None:
     """A year gives four quarters, with or without pay, unless it is one of inactivity."""
-    when_deferred, inactivity = int(law.deferred_quarters), law.inactivity
+    when_deferred, inactivity = np.int16(law.deferred_quarters), law.inactivity
     for i in range(len(people.quarters)):
         status = people.status[i]
-        people.quarters[i] += 4 * (status == CONTRIBUTOR) + when_deferred * (status == DEFERRED)
+        if_away = when_deferred if status == DEFERRED else np.int16(0)
+        people.quarters[i] += np.int16(4) if status == CONTRIBUTOR else if_away
     for i in range(min(len(people.quarters), len(people.inactivity))):
         is_inactive = _is_in(people.inactivity[i], inactivity)
         people.quarters[i] -= 4 * ((people.status[i] == CONTRIBUTOR) & is_inactive)

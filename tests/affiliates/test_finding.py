@@ -1,0 +1,30 @@
+import numba
+import numpy as np
+import pytest
+
+from microsim.affiliates import finding
+from microsim.affiliates.state import BLOCK
+from microsim.affiliates.store import new_scratch
+
+
+@numba.njit
+def _rows_within(column, low, high, found):
+    return finding.rows_within(column, low, high, found).copy()
+
+
+@pytest.mark.parametrize("size", [0, 1, 63, 64, 65, 1000, BLOCK - 1, BLOCK])
+@pytest.mark.parametrize(
+    ("kind", "values", "low", "high"),
+    [
+        (np.uint8, [0, 1, 2, 3, 4, 200], 2, 4),
+        (np.int16, [0, 2029, 2030, 2031, 2999], 2030, 2**15 - 1),
+        (np.float32, [-np.inf, -1e-30, -0.0, 0.0, 1.0, np.nan], -np.inf, 0.0),
+    ],
+)
+def test_the_rows_found_are_those_that_numpy_finds(size, kind, values, low, high):
+    rng = np.random.default_rng(size)
+    for concentration in (0.05, 0.05, 0.05, 0.3, 0.3, 10):  # None, few, most or all of the rows.
+        shares = rng.dirichlet(np.full(len(values), concentration))
+        line = rng.choice(np.array(values, kind), BLOCK, p=shares)
+        expected = np.flatnonzero((low <= line[:size]) & (line[:size] < high))
+        assert _rows_within(line[:size], low, high, new_scratch().found).tolist() == [*expected]
