@@ -1,4 +1,4 @@
-"""The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about three minutes.
+"""The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about eight minutes.
 
 Every figure is a ratio of times taken in this one process. The contenders take turns, so that a
 slow spell of the machine falls on them all, and each one's best time counts. A turn is two runs in
@@ -45,10 +45,10 @@ def costs(contenders, rounds):
 
 
 def report(title, taken):
-    print(f"\n{title}\n{'':34}{'best ns':>9}{'worst ns':>9}{'times NumPy':>13}")
+    print(f"\n{title}\n{'':36}{'best ns':>9}{'worst ns':>9}{'times NumPy':>13}")
     for name, each in taken.items():
         speed = min(taken["NumPy"]) / min(each)
-        print(f"{name:34}{min(each):9.1f}{max(each):9.1f}{speed:13.3g}")
+        print(f"{name:36}{min(each):9.1f}{max(each):9.1f}{speed:13.3g}")
 
 
 def main():
@@ -57,12 +57,15 @@ def main():
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     path = options.scenario
-    product(path, 0.01)  # Loads the compiled code.
+    product(path, 0.01)  # These load the compiled code.
+    product("agirc-arrco", 0.001)
     large = {
         "NumPy": lambda: numpy_baseline(path, 10).affiliate_years,
         "microsim, one thread": lambda: product(path, 10, threads=1),
         "microsim, two threads": lambda: product(path, 10, threads=2),
         "microsim, one thread, totals only": lambda: product(path, 10, threads=1, people=False),
+        "microsim, one thread, scale 100": lambda: product(path, 100, threads=1),
+        "agirc-arrco, one thread, scale 0.1": lambda: product("agirc-arrco", 0.1, threads=1),
         "plain Mesa (scale 0.05)": lambda: mesa_baseline(path, 0.05).affiliate_years,
     }
     report("Scale 10", costs(large, options.rounds))
