@@ -1,8 +1,10 @@
 """The command line as a whole process: `python -m tests.benchmarks.processes`.
 
-It takes about eight minutes, 10 GB of memory and 6 GB of disk.
+It takes about five minutes, 10 GB of memory and 6 GB of disk. This process stays small, since
+a child's peak memory starts from that of its parent.
 """
 
+import csv
 import os
 import subprocess
 import sys
@@ -11,10 +13,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-import polars as pl
-
 from microsim.vocabulary import GROUPS
-from tests.benchmarks.run import WORKLOAD
+from tests.benchmarks.workload import WORKLOAD
 
 _IMPORTS = ("-c", "import mesa, numba, polars, altair")
 
@@ -38,8 +38,8 @@ def process(*arguments):
 def run(*arguments):
     with tempfile.TemporaryDirectory() as folder:
         cost = process("-m", "microsim", "run", *arguments, "--out", folder)
-        living = pl.read_csv(Path(folder, "years.csv")).select(GROUPS).sum_horizontal().max()
-        return cost._replace(living=living)
+        years = csv.DictReader(Path(folder, "years.csv").read_text().splitlines())
+        return cost._replace(living=max(sum(float(year[g]) for g in GROUPS) for year in years))
 
 
 def main():
@@ -51,13 +51,13 @@ def main():
         f"A second run: {ours.seconds:.1f} s, {ours.seconds / empty.seconds:.2f} times the imports"
     )
 
-    print(f"The imports alone take {empty.peak_bytes / 1e6:.0f} MB. Above that:")
+    nobody = run(WORKLOAD, "--scale", 0.01).peak_bytes
+    print(f"Peak memory: imports {empty.peak_bytes / 1e6:.0f} MB, scale 0.01 {nobody / 1e6:.0f} MB")
     for scale, years in ((10, 100), (10, 400), (50, 100), (50, 200)):
         cost = run(WORKLOAD, "--scale", scale, "--set", f"years={years}")
-        each = (cost.peak_bytes - empty.peak_bytes) / (cost.living * scale)
-        peak = f"{cost.peak_bytes / 1e6:.0f} MB"
-        print(f"  scale {scale}, {years} years: {each:.0f} bytes per living affiliate ({peak})")
-    print(f"  scale 0.01: {run(WORKLOAD, '--scale', 0.01).peak_bytes / 1e6:.0f} MB in all")
+        above = (cost.peak_bytes - floor for floor in (empty.peak_bytes, nobody))
+        each = " and ".join(f"{size / (cost.living * scale):.0f}" for size in above)
+        print(f"  scale {scale}, {years} years: {each} bytes per living affiliate above those")
 
     country = run("agirc-arrco", "--scale", 1)
     print(

@@ -13,8 +13,8 @@ from pathlib import Path
 import microsim
 from microsim.vocabulary import GROUPS
 from tests.benchmarks.baselines import mesa_baseline, numpy_baseline
+from tests.benchmarks.workload import WORKLOAD
 
-WORKLOAD = Path(__file__).with_name("workload.toml")
 HORIZON = {"steering.horizon": {"years": 15, "reserve_years": 0.5, "review_every": 4}}
 KINDS = {
     "points": {},

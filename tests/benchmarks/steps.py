@@ -8,7 +8,8 @@ import cProfile
 import pstats
 import time
 
-from tests.benchmarks.run import WORKLOAD, product
+from tests.benchmarks.run import product
+from tests.benchmarks.workload import WORKLOAD
 
 STEPS = {
     "The year lived": ("live", "gather_cells"),

@@ -4,7 +4,7 @@ import pytest
 
 import microsim
 from tests.benchmarks.baselines import mesa_baseline, numpy_baseline
-from tests.benchmarks.run import WORKLOAD
+from tests.benchmarks.workload import WORKLOAD
 from tests.support import assert_close, outside
 
 
