@@ -1,4 +1,4 @@
-"""What workers gain: `python -m tests.benchmarks.montecarlo [RUNS]`. It takes about eight minutes.
+"""What workers gain: `python -m tests.benchmarks.montecarlo [RUNS]`. It takes about nine minutes.
 
 Single runs are timed before and after the study, so that a slow spell falls on both.
 """

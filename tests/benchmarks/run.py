@@ -1,4 +1,4 @@
-"""The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about eight minutes.
+"""The benchmark: `python -m tests.benchmarks.run [SCENARIO]`. It takes about five minutes.
 
 Every figure is a ratio of times taken in this one process. The contenders take turns, so that a
 slow spell of the machine falls on them all, and each one's best time counts. A turn is two runs in

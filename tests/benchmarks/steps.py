@@ -1,37 +1,49 @@
 """Where the time goes: `python -m tests.benchmarks.steps`. It takes about a minute.
 
-Compiled steps are timed by the profiler. It slows Python down, so Python's share is what is left
-of a run without it.
+Each compiled step is timed, in the fastest of several runs. The rest is Python's share.
 """
 
-import cProfile
-import pstats
 import time
+from collections import Counter
+from contextlib import ExitStack
+from unittest.mock import patch
 
+from microsim.affiliates import draws, newcomers, population, year
 from tests.benchmarks.run import product
 from tests.benchmarks.workload import WORKLOAD
 
 STEPS = {
-    "The year lived": ("live", "gather_cells"),
-    "1 January": ("choose_who_liquidates", "liquidate", "turn_over", "start_survivors_pensions"),
-    "Newcomers": ("_fill_keys", "_fill_uniforms", "_search", "_choose_rows", "begin", "settle"),
+    "The year lived": {year: ["live"], population: ["gather_cells"]},
+    "1 January": {
+        year: ["choose_who_liquidates", "liquidate", "turn_over", "start_survivors_pensions"]
+    },
+    "Newcomers": {
+        draws: ["_fill_keys", "_fill_uniforms", "_fill_normals"],
+        newcomers: ["_search", "_choose_rows"],
+        year: ["begin", "settle"],
+    },
 }
 
 
-def seconds(scenario, scale):
-    began = time.perf_counter()
-    product(scenario, scale, threads=1)
-    whole = time.perf_counter() - began
-    with cProfile.Profile() as profile:
-        product(scenario, scale, threads=1)
-    own = [
-        (name, times[2])
-        for (file, _, name), times in pstats.Stats(profile).stats.items()
-        if "affiliates" in file
-    ]
-    return {"All": whole} | {
-        step: sum(taken for name, taken in own if name in names) for step, names in STEPS.items()
-    }
+def timed(function, step, seconds):
+    def call(*arguments, **options):
+        began = time.perf_counter()
+        result = function(*arguments, **options)
+        seconds[step] += time.perf_counter() - began
+        return result
+
+    return call
+
+
+def seconds_by_step(scenario, scale):
+    seconds = Counter()
+    with ExitStack() as stack:
+        for step, modules in STEPS.items():
+            for module, name in [(each, name) for each in modules for name in modules[each]]:
+                watched = timed(getattr(module, name), step, seconds)
+                stack.enter_context(patch.object(module, name, watched))
+        timed(product, "All", seconds)(scenario, scale, threads=1)
+    return seconds
 
 
 def main():
@@ -40,11 +52,10 @@ def main():
         ("Workload", WORKLOAD, 1),
         ("agirc-arrco", "agirc-arrco", 0.1),
     ):
-        rounds = [seconds(scenario, scale) for _ in range(3 if scale < 1 else 5)]
-        best = {step: min(each[step] for each in rounds) for step in rounds[0]}
+        best = min((seconds_by_step(scenario, scale) for _ in range(5)), key=lambda s: s["All"])
         whole = best.pop("All")
-        best["Python"] = whole - sum(best.values())
-        shares = ", ".join(f"{step} {taken / whole:.0%}" for step, taken in best.items())
+        best["Python"] = whole - best.total()
+        shares = ", ".join(f"{step} {best[step] / whole:.0%}" for step in (*STEPS, "Python"))
         print(f"{name}, scale {scale}: {whole:.2f} s. {shares}")
 
 
