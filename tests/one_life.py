@@ -7,6 +7,7 @@ import hashlib
 import math
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 
@@ -17,6 +18,12 @@ def _mix(bits):
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         bits = (bits ^ bits >> shift) * factor % 2**64
     return bits ^ bits >> 31
+
+
+def _murmur(bits):
+    bits = (bits ^ bits >> 16) * 0x85EBCA6B % 2**32
+    bits = (bits ^ bits >> 13) * 0xC2B2AE35 % 2**32
+    return bits ^ bits >> 16
 
 
 def _key_of(name):
@@ -107,16 +114,13 @@ class Life:
     def bits(self, decision, year):
         text = f"{self.scenario['seed']}/0/{decision}/{year}".encode()
         stream = int.from_bytes(hashlib.blake2b(text, digest_size=8).digest(), "little")
-        return _mix(stream ^ self.key)
+        return _murmur(sum(divmod(stream ^ self.key, 2**32)) % 2**32)
 
     def draw(self, decision, year=None):
-        return ((self.bits(decision, year) >> 12) + 0.5) / 2**52
+        return (self.bits(decision, year) + 0.5) / 2**32
 
     def normal(self, decision, year):
-        bits = self.bits(decision, year)
-        turn = (bits + 2**31) % 2**32 - 2**31
-        radius = math.sqrt(-2 * math.log(((bits >> 33) + 0.5) / 2**31))
-        return radius * math.sin(math.pi * turn / 2**32)
+        return NormalDist().inv_cdf(self.draw(decision, year))
 
     def opening_values(self):
         return {n: self.get(f"scheme.{n}") for n in ("ceiling", "purchase_value", "service_value")}
@@ -252,10 +256,10 @@ class Life:
     def turn_over(self):
         has_stopped = self.quantile <= _up_to(self.get("careers.exit_age") or {}, self.age)
         if self.status == "contributor":
-            if has_stopped or self.draw("leaving", self.year) < self.by_age("careers.leaving"):
+            if has_stopped or self.draw("turnover", self.year) < self.by_age("careers.leaving"):
                 self.status = "deferred"
         elif self.status == "deferred" and not has_stopped:
-            returns = self.draw("returning", self.year) < self.by_age("careers.returning")
+            returns = self.draw("turnover", self.year) < self.by_age("careers.returning")
             self.status = "contributor" if returns else "deferred"
 
     def spouse_age(self):

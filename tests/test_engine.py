@@ -12,29 +12,36 @@ import tomli_w
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.affiliates import population, store
+from microsim.affiliates import population, store, threads
 from tests.rulebooks import random_rulebook
 from tests.support import ROOT, assert_close, python, small
 
 
 def test_one_thread_or_two_give_identical_bytes():
-    for threads in (1, 2):
-        arguments = (
-            "run",
-            "reference",
-            "--set",
-            "years=70",
-            "--out",
-            threads,
-            "--threads",
-            threads,
-        )
+    for count in (1, 2):
+        arguments = ("run", "reference", "--set", "years=70", "--out", count, "--threads", count)
         done = python(
-            "-m", "microsim", *arguments, env=os.environ | {"POLARS_MAX_THREADS": str(threads)}
+            "-m", "microsim", *arguments, env=os.environ | {"POLARS_MAX_THREADS": str(count)}
         )
         assert done.returncode == 0, done.stderr
     for name in ("years.csv", "people.parquet", "report.html", "manifest.json"):
         assert Path("1", name).read_bytes() == Path("2", name).read_bytes()
+
+
+def test_threads_change_nothing_with_every_feature_on(monkeypatch):
+    monkeypatch.setattr(threads, "_FEWEST_ROWS", 1)
+    one, three = (microsim.run(random_rulebook(2, chance=1), threads=count) for count in (1, 3))
+    assert_frame_equal(one.years, three.years, check_exact=True)
+    assert_frame_equal(one.people, three.people, check_exact=True)
+
+
+def test_the_width_of_blocks_changes_no_life(monkeypatch):
+    results = []
+    for width in (64, 4096):
+        monkeypatch.setattr(population, "block_width", lambda _, width=width: width)
+        results.append(microsim.run(random_rulebook(2, chance=1) | {"years": 30}, scale=20))
+    assert_frame_equal(*(each.people.sort("id") for each in results), rel_tol=1e-9)
+    assert_frame_equal(*(each.years for each in results), rel_tol=1e-9)
 
 
 def test_another_seed_gives_other_lives():
@@ -87,8 +94,9 @@ def test_a_temporary_coefficient_counts_only_if_it_is_still_in_force():
     assert_close(cut.filter(never.people["liquidation_year"] == 2002), 1)
 
 
-def test_lives_streamed_to_disk_are_those_kept_in_memory():
-    scenario = small(years=150)
+@pytest.mark.parametrize("scale", [1, 0.37])  # The weights of 0.37 do not add up exactly.
+def test_lives_streamed_to_disk_are_those_kept_in_memory(scale):
+    scenario = small(years=150, scale=scale)
     streamed, kept = microsim.run(scenario, out="out"), microsim.run(scenario)
     assert_frame_equal(streamed.people.sort("id"), kept.people.sort("id"), check_exact=True)
     assert_frame_equal(streamed.years, kept.years, check_exact=True)

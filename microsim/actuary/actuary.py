@@ -4,15 +4,15 @@ from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from microsim.actuary.outlook import CentralYear, Outlook
+from microsim.actuary.totals import totals_of
 from microsim.actuary.valuation import Valuation
 from microsim.actuary.wages import median_wage
 from microsim.affiliates.laws import Laws
 from microsim.readers.inputs import Inputs
 from microsim.scenario.schema.steering import Horizon
-from microsim.scheme import measures
 from microsim.scheme.accounts import Counts
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import RETIREE, Floats
+from microsim.vocabulary import Floats
 
 # The runs of a stochastic study share their central projection.
 _PROJECTED: WeakKeyDictionary[Inputs, list[CentralYear]] = WeakKeyDictionary()
@@ -33,13 +33,8 @@ class Actuary:
     def count(self, cells: Floats, laws: Laws, terms: Terms, service_value: float) -> Counts:
         """A year's totals, with its liabilities in points × years of pension."""
         self.values = self._valuation.of_year(laws, terms, service_value)
-        status, kind, age = measures.labels_of(cells)
-        owed = measures.column(cells, measures.POINTS_OUTSTANDING) * self.values[status, kind, age]
-        counts = measures.totals_of(cells) | {
-            "acquired_liability": float(owed[status < RETIREE].sum()),
-            "served_liability": float(owed[status >= RETIREE].sum()),
-            "life_expectancy": self._valuation.life_expectancy,
-        }
+        counts = totals_of(cells, self.values)
+        counts["life_expectancy"] = self._valuation.life_expectancy
         if self._inputs.features.median_wage:
             counts["median_wage"] = median_wage(cells, laws)
         self._years_seen, self._cells, self._counts = self._years_seen + 1, cells, counts

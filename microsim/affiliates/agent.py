@@ -102,7 +102,7 @@ class Affiliate(Agent):
     @property
     def death_year(self) -> int | None:
         """The year in which they died."""
-        return self._state("death_year") or None
+        return self.birth_year + self._state("dies_before") if self.status == "dead" else None
 
     def _state(self, column: str) -> Any:
         if self._last_state is not None:

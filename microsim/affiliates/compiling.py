@@ -29,6 +29,7 @@ def _cache_folder() -> str:
         *_PACKAGE.glob("affiliates/**/*.py"),
         *_PACKAGE.glob("cohorts/compiled/*.py"),
         _PACKAGE / "actuary/annuities.py",
+        _PACKAGE / "actuary/totals.py",
         _PACKAGE / "scheme/terms.py",
         _PACKAGE / "scheme/measures.py",
     ]
@@ -77,6 +78,7 @@ def vectorised(function: Function) -> Function:
     """The same for a function whose loops go over a block's rows: they take four vectors at a time.
 
     Left to itself, LLVM often takes one, and the processor waits for each step of a long formula.
+    It would also leave vectors of singles half empty in a loop that reads a key or a double.
     """
     return _jit(function, pipeline_class=_WideCompiler, **_INLINED)
 
@@ -98,18 +100,19 @@ class _WideCompiler(compiler.Compiler):  # type: ignore[misc]
     depth = 0  # A function is compiled in the middle of the first that calls it.
 
     def compile_extra(self, function: Any) -> Any:
-        _interleave(4)
+        _widen(True)
         _WideCompiler.depth += 1
         try:
             return super().compile_extra(function)
         finally:
             _WideCompiler.depth -= 1
             if not _WideCompiler.depth:
-                _interleave(0)
+                _widen(False)
 
 
-def _interleave(vectors: int) -> None:
-    llvmlite.binding.set_option("microsim", f"-force-vector-interleave={vectors}")
+def _widen(is_wide: bool) -> None:
+    llvmlite.binding.set_option("microsim", f"-force-vector-interleave={4 * is_wide}")
+    llvmlite.binding.set_option("microsim", f"-vectorizer-maximize-bandwidth={int(is_wide)}")
 
 
 @contextmanager

@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim.affiliates.compiling import compiled, kernel, vectorised
-from microsim.affiliates.elementary import f32, log, sin
+from microsim.affiliates.elementary import TAILS, body_quantile, f32, log, tail_quantile
+from microsim.affiliates.finding import rows_within
+from microsim.affiliates.machine import multiply_add, scramble
+from microsim.affiliates.state import BLOCK, Scratch, fill
+from microsim.affiliates.store import new_scratch
 from microsim.vocabulary import Floats, Integers, Singles
 
 u64 = np.uint64
 Keys = NDArray[np.uint64]
-
-_BITS_OF_1 = np.float64(1).view(u64)
 
 
 def word(*parts: object) -> np.uint64:
@@ -47,40 +49,79 @@ def key_in(family: np.uint64, rank: int) -> np.uint64:
 
 
 @compiled
+def _bits(stream: np.uint64, key: np.uint64) -> np.uint32:
+    """The two halves of stream xor key, added, then put through MurmurHash3's finaliser."""
+    both = stream ^ key
+    bits = np.uint32((both + (both >> u64(32))) & u64(0xFFFFFFFF))
+    return scramble(scramble(scramble(bits, 16, 0x85EBCA6B), 13, 0xC2B2AE35), 16, 1)
+
+
+@compiled
+def _from_half(stream: np.uint64, key: np.uint64) -> np.int32:
+    """The draw less ½, in steps of 2⁻³². Signed, it takes one instruction to become a float."""
+    return np.int32(_bits(stream, key) ^ np.uint32(2**31))
+
+
+@compiled
 def uniform(stream: np.uint64, key: np.uint64) -> float:
-    """A draw strictly between 0 and 1: (52 bits + ½) / 2⁵². The bits make a float in [1, 2)."""
-    from_1_to_2 = u64((mix(stream ^ key) >> u64(12)) | _BITS_OF_1).view(np.float64)
-    return float(from_1_to_2 - (1 - 2.0**-53))
+    """A draw strictly between 0 and 1: (32 bits + ½) / 2³²."""
+    return float(_from_half(stream, key)) * 2.0**-32 + (0.5 + 2.0**-33)
+
+
+@compiled
+def single_uniform(stream: np.uint64, key: np.uint64) -> np.float32:
+    """The same draw in single precision: (its first 23 bits + ½) / 2²³."""
+    return multiply_add(f32(np.int32(_bits(stream, key) >> 9)), f32(2.0**-23), f32(2.0**-24))
 
 
 @vectorised
-def fill_uniforms(draws: Floats | Singles, stream: np.uint64, keys: Keys) -> None:
+def fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
     """A uniform draw for each key, in a column that is in use."""
     for i in range(len(draws)):
         draws[i] = uniform(stream, keys[i])
 
 
 @vectorised
+def fill_single_uniforms(draws: Singles, stream: np.uint64, keys: Keys) -> None:
+    """The same in single precision."""
+    for i in range(len(draws)):
+        draws[i] = single_uniform(stream, keys[i])
+
+
+@vectorised
 def fill_exponentials(draws: Singles, stream: np.uint64, keys: Keys) -> None:
     """A draw of the exponential law of mean 1 for each key."""
-    fill_uniforms(draws, stream, keys)
+    for i in range(len(draws)):
+        draws[i] = uniform(stream, keys[i])
     for i in range(len(draws)):
         draws[i] = -log(draws[i])
 
 
 @vectorised
-def fill_normals(draws: Singles, angles: Singles, stream: np.uint64, keys: Keys) -> None:
-    """A draw of the standard normal law for each key (Box and Muller). It reaches ±6.6.
+def blend_normals(
+    values: Singles, kept: float, shock: float, stream: np.uint64, keys: Keys, scratch: Scratch
+) -> None:
+    """Each value becomes kept × itself + shock × the normal quantile of a uniform draw.
 
-    Two short loops run faster than a long one. `angles` is scratch space.
+    That quantile reaches ±6.3. The few draws that are in a tail wait for a loop of their own.
     """
+    products = scratch.spare[: len(keys)]
     for i in range(len(keys)):
-        bits = mix(stream ^ keys[i])
-        draws[i] = np.int32(bits >> u64(33))
-        angles[i] = np.int32(np.uint32(bits & u64(0xFFFFFFFF)))
-    for i in range(len(keys)):
-        radius = np.sqrt(f32(-2) * log((draws[i] + f32(0.5)) * f32(2.0**-31)))
-        draws[i] = radius * sin(angles[i] * f32(math.pi * 2.0**-32))
+        from_half = f32(_from_half(stream, keys[i])) * f32(2.0**-32)
+        products[i] = product = multiply_add(-from_half, from_half, f32(0.25))
+        normal = body_quantile(from_half, product) if product >= f32(TAILS) else f32(0)
+        values[i] = multiply_add(f32(shock), normal, f32(kept) * values[i])
+    for i in rows_within(products, -math.inf, TAILS, scratch.found):
+        draw = uniform(stream, keys[i])
+        normal = tail_quantile(f32(min(draw, 1 - draw)))
+        values[i] += f32(shock) * (normal if draw > 0.5 else -normal)
+
+
+@compiled
+def fill_normals(scratch: Scratch, stream: np.uint64, keys: Keys) -> None:
+    """In `scratch.draws`, a draw of the standard normal law for each key."""
+    fill(scratch.draws[: len(keys)], 0)
+    blend_normals(scratch.draws, 0.0, 1.0, stream, keys, scratch)
 
 
 @kernel
@@ -96,8 +137,12 @@ def _fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
 
 
 @kernel
-def _fill_normals(draws: Singles, angles: Singles, stream: np.uint64, keys: Keys) -> None:
-    fill_normals(draws, angles, stream, keys)
+def _fill_normals(draws: Floats, scratch: Scratch, stream: np.uint64, keys: Keys) -> None:
+    for first in range(0, len(keys), BLOCK):
+        some = draws[first : first + BLOCK]
+        fill_normals(scratch, stream, keys[first : first + BLOCK])
+        for i in range(len(some)):
+            some[i] = scratch.draws[i]
 
 
 @kernel
@@ -130,7 +175,7 @@ def uniforms(stream: np.uint64, keys: Keys) -> Floats:
 
 def normals(stream: np.uint64, keys: Keys) -> Floats:
     """One normal draw for each key."""
-    draws, angles = np.empty((2, len(keys)), f32)
+    draws = np.empty(len(keys))
     with np.errstate(over="ignore"):
-        _fill_normals(draws, angles, stream, keys)
-    return np.asarray(draws, np.float64)
+        _fill_normals(draws, new_scratch(), stream, keys)
+    return draws

@@ -1,4 +1,4 @@
-"""exp, log and sin in single precision, as short series.
+"""exp, log and the quantiles of the normal law, in single precision.
 
 Unlike the C library's, they let a loop vectorise, and are the same on every machine.
 """
@@ -21,7 +21,16 @@ _SQRT_HALF_BITS = int(f32(math.sqrt(0.5)).view(np.int32))
 # Coefficients of Taylor series, from the highest power down.
 _EXP = tuple(f32(1 / math.factorial(n)) for n in range(6, -1, -1))
 _ATANH = tuple(f32(1 / n) for n in range(9, 0, -2))
-_SIN = tuple(f32((-1) ** (n // 2) / math.factorial(n)) for n in range(11, 0, -2))
+
+# Numerators and denominators, fitted to the exact quantiles for the least greatest relative error.
+_BODY = (
+    tuple(map(f32, (49185416.4, 19214911.8, 965278.056, 7728.51174, 7.23065207))),
+    tuple(map(f32, (8999979.75, 27026549.4, 5957752.28, 215618.931, 1355.40431, 1))),
+)
+_TAIL = tuple(map(f32, (1.59969777, 1.25593047, -2.11112818))), (f32(1.12656515), f32(1))
+
+TAILS = 2.0**-9
+"""The quantile of a share p is in a tail if p × (1 − p) is below this."""
 
 
 @compiled
@@ -52,6 +61,13 @@ def log(x: np.float32) -> np.float32:
 
 
 @compiled
-def sin(x: np.float32) -> np.float32:
-    """sin(x), for x from −π/2 to π/2."""
-    return f32(x * _polynomial(_SIN, x * x))
+def body_quantile(from_half: np.float32, product: np.float32) -> np.float32:
+    """The normal quantile of a share p that is not in a tail, from p − ½ and p × (1 − p)."""
+    return f32(from_half * _polynomial(_BODY[0], product) / _polynomial(_BODY[1], product))
+
+
+@compiled
+def tail_quantile(beyond: np.float32) -> np.float32:
+    """The point that this share of the normal law lies beyond, if it is in a tail."""
+    root = np.sqrt(-log(beyond))
+    return f32(_polynomial(_TAIL[0], root) / _polynomial(_TAIL[1], root))

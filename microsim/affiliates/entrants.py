@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from microsim.affiliates.draws import keys_in, stream, uniforms, word
-from microsim.affiliates.newcomers import BATCH, Newcomers, from_laws
-from microsim.affiliates.origins import draw_categories
+from microsim.affiliates.compiling import compiled, kernel
+from microsim.affiliates.draws import key_in, stream, uniform, word
+from microsim.affiliates.newcomers import BATCH, Newcomers
+from microsim.affiliates.origins import category_choice
+from microsim.affiliates.outcomes import Choice, choice, fill_outcomes
 from microsim.scenario.ages import cumulated
 from microsim.scenario.schema import Assumptions
 from microsim.vocabulary import Floats, kind_of
+
+_kind_of = compiled(kind_of)
 
 _NEGLIGIBLE = 1e-6  # Of an agent: below this, a gap to the target is rounding.
 
@@ -26,17 +31,47 @@ def last_weight(people: float, scale: float) -> float:
     return (remainder if remainder < 1 - _NEGLIGIBLE else 1) / scale
 
 
-def entrants_of_year(
-    scenario: Assumptions, year: int, count: int, shares: Floats
-) -> Iterator[Newcomers]:
+class Intake(NamedTuple):
+    """The laws that say who entrants are."""
+
+    women: float
+    sex: np.uint64
+    category: Choice
+    age: Choice
+
+
+def intake_of(scenario: Assumptions, year: int, shares: Floats) -> Intake:
+    """A year's laws, with these shares of categories."""
+    seed = (scenario.seed, scenario.replication)
+    entered_by = scenario.careers.entry_age.at(year).spread(scenario.categories, year, cumulated)
+    return Intake(
+        float(scenario.population.women.at(year)),
+        stream(*seed, "sex"),
+        category_choice(scenario, shares),
+        choice(stream(*seed, "entry age"), entered_by),
+    )
+
+
+def entrants_of_year(intake: Intake, year: int, count: int) -> Iterator[Newcomers]:
     """A year's entrants. Each is known by rank, so a longer list starts with the same ones."""
-    seed, categories = (scenario.seed, scenario.replication), scenario.categories
-    entered_by = scenario.careers.entry_age.at(year).spread(categories, year, cumulated)
     for first in range(0, count, BATCH):
-        keys = keys_in(word("entrant", year), np.arange(first, min(first + BATCH, count)))
-        is_male = uniforms(stream(*seed, "sex"), keys) >= scenario.population.women.at(year)
-        kind = is_male.astype(np.int64)
-        if len(categories) > 1:
-            kind = kind_of(draw_categories(scenario, shares, keys, kind), kind)
-        age = from_laws(entered_by, kind, uniforms(stream(*seed, "entry age"), keys))
-        yield Newcomers(keys, age, kind)
+        size = min(BATCH, count - first)
+        entrants = Newcomers(np.empty(size, np.uint64), *np.empty((2, size), np.int64))
+        with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
+            _draw_entrants(entrants, intake, word("entrant", year), first)
+        yield entrants
+
+
+@kernel
+def _draw_entrants(entrants: Newcomers, intake: Intake, family: np.uint64, first: int) -> None:
+    keys, ages, kinds = entrants
+    for i in range(len(keys)):
+        keys[i] = key_in(family, first + i)
+    for i in range(len(keys)):
+        kinds[i] = uniform(intake.sex, keys[i]) >= intake.women
+    if intake.category.cumulated.shape[1] > 1:
+        categories = ages  # Until the ages are drawn.
+        fill_outcomes(categories, intake.category, kinds, keys)
+        for i in range(len(keys)):
+            kinds[i] = _kind_of(categories[i], kinds[i])
+    fill_outcomes(ages, intake.age, kinds, keys)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from microsim.affiliates import year as steps
+from microsim.affiliates import january, year
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.journal import Journal
 from microsim.affiliates.laws import Laws
@@ -13,7 +13,7 @@ from microsim.affiliates.threads import Threads
 from microsim.readers.inputs import Inputs
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, Floats
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats
 
 
 class Individuals:
@@ -43,10 +43,14 @@ class Individuals:
 
     def liquidate(self, terms: Terms) -> None:
         """Those whose time has come liquidate, unless a decision in Python says otherwise."""
-        if self.population.inputs.features.accounts:
-            self.population.carry_over(terms)
-        marked = self.population.mark_who_liquidates(terms)
-        self.population.liquidate(self.roster.ask_who_liquidates(marked), terms)
+        population, asks = self.population, self.roster.decides_in_python
+        blocks = population.store.holding(CONTRIBUTOR, DEFERRED)
+        if population.inputs.features.accounts:
+            population.step(january.carry_over, blocks, terms)
+        if asks:
+            population.step(january.choose_who_liquidates, blocks, terms)
+            self.roster.ask_who_liquidates(blocks)
+        population.step(january.liquidate, blocks, terms, asks)
 
     def change_statuses(self, terms: Terms) -> None:
         """Some leave work, some come back, and survivors' pensions start."""
@@ -68,10 +72,10 @@ class Individuals:
         inputs = self.population.inputs
         if inputs.features.call_rate_waits:
             waited = books["call_rate"] if books["call_rate_rule"] == "balance" else 0.0
-            self.population.step(steps.collect, self._paying, waited)
+            self.population.step(year.collect, self._paying, waited)
         if rates := inputs.features.trial_rates:
             years = books["year"] - inputs.assumptions.start
             factors = tuple(books["discount_index"] / (1 + rate) ** years for rate in rates)
-            self.population.step(steps.note_payments, self._paying, factors)
+            self.population.step(year.note_payments, self._paying, factors)
         self.roster.remove_the_gone()
         self.journal.close_year(books)

@@ -9,14 +9,13 @@ import polars as pl
 
 from microsim.affiliates import panel, records
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import BLOCK
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import Floats, Integers
 
 Writer: TypeAlias = Callable[[pl.DataFrame], None]
 
-# People become a frame this many blocks at a time, which bounds the memory that it takes.
-_BLOCKS_AT_A_TIME = 32
+# People become a frame this many at a time, which bounds the memory that it takes.
+_ROWS_AT_A_TIME = 1 << 16
 
 
 @dataclass
@@ -58,7 +57,7 @@ class Journal:
             return
         finished = self.population.store.finished()
         if self.write_lives is not None:
-            if len(finished) < _BLOCKS_AT_A_TIME // 2:
+            if len(finished) * self.population.store.width < _ROWS_AT_A_TIME // 2:
                 return
             for frame in self._lives_in(finished):
                 self.write_lives(frame)
@@ -69,7 +68,7 @@ class Journal:
         return self._lives_in(np.flatnonzero(self.population.store.blocks.size))
 
     def _lives_in(self, blocks: Integers) -> Iterator[pl.DataFrame]:
-        rows = self.population.store.blocks.size[blocks].cumsum() // (2 * _BLOCKS_AT_A_TIME * BLOCK)
+        rows = self.population.store.blocks.size[blocks].cumsum() // (2 * _ROWS_AT_A_TIME)
         for some in np.split(blocks, np.flatnonzero(np.diff(rows)) + 1):
             yield records.lives_frame(self.population, some, self.books)
 
@@ -77,4 +76,4 @@ class Journal:
 def _batches(blocks: Integers, sizes: Integers) -> list[Integers]:
     """A panel gives each block as many rows as the fullest has, so small blocks go by more."""
     rows = len(blocks) * sizes.max(initial=0)
-    return np.array_split(blocks, rows // (_BLOCKS_AT_A_TIME * BLOCK) + 1)
+    return np.array_split(blocks, rows // _ROWS_AT_A_TIME + 1)

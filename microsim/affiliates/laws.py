@@ -73,8 +73,7 @@ class YearlyStreams(NamedTuple):
     """The random streams of the draws that are made each year."""
 
     salary: np.uint64
-    leaving: np.uint64
-    returning: np.uint64
+    turnover: np.uint64
     inactivity: np.uint64
     unemployment: np.uint64
     sickness: np.uint64
@@ -101,7 +100,7 @@ class Lawgiver:
     def __init__(self, inputs: Inputs) -> None:
         self._scenario = scenario = inputs.assumptions
         self._table = CohortTable(Law, scenario.categories)
-        self._mortality, self._changes_in = Mortality(inputs), inputs.scenario.changes_in
+        self.mortality, self._changes_in = Mortality(inputs), inputs.scenario.changes_in
         self._seed = (scenario.seed, scenario.replication)
         self._streams = Streams(*(stream(*self._seed, name) for name in Streams._fields))
         self._spouse_gaps = np.array([1, -1]) * scenario.family.husband_older_by
@@ -109,7 +108,7 @@ class Lawgiver:
         # The opening population has the ages of the first year, under the laws of `start`.
         first = scenario.start + 1
         self._update(scenario.start, first)
-        self._last_year = self._salary_law(1.0)
+        self._last_year, self._last_wage_index = self._salary_law(), 1.0
         self.opening = self._laws(first, 1.0, 1.0, (np.empty((0, 0)), np.empty((0, 0, 0))))
 
     def laws_of(self, economy: EconomicYear) -> Laws:
@@ -117,24 +116,26 @@ class Lawgiver:
         year = economy.year
         if self._changes_in(year):
             self._update(year, year)
-        laws = self._laws(
-            year, economy.wage_index, economy.discount_index, self._mortality.of(year)
-        )
-        self._last_year = self._salary_law(economy.wage_index).take(_A_YEAR_YOUNGER, axis=-1)
+        laws = self._laws(year, economy.wage_index, economy.discount_index, self.mortality.of(year))
+        if self._changes_in(year):
+            self._last_year = self._salary_law().take(_A_YEAR_YOUNGER, axis=-1)
+        self._last_wage_index = economy.wage_index
         return laws
 
-    def _salary_law(self, wage_index: float) -> Floats:
-        return np.array([self._median * wage_index, self._tail, self._dispersion])
+    def _salary_law(self) -> Floats:
+        return np.array([self._median, self._tail, self._dispersion])
 
     def _laws(
         self, year: int, wage_index: float, discount_index: float, hazards: tuple[Floats, Floats]
     ) -> Laws:
         table = self._table
-        table["median_salary"], table["tail"], table["dispersion"] = self._salary_law(wage_index)
-        table["last_median_salary"], table["last_tail"], last = self._last_year
-        table["last_dispersion"] = last
+        table["median_salary"] = self._median * wage_index
+        table["last_median_salary"] = self._last_year[0] * self._last_wage_index
         if self._changes_in(year) or self._changes_in(year - 1):
-            steps = salary_law.step(self._persistence, last, self._dispersion)
+            _, last_tail, last_dispersion = self._last_year
+            table["tail"], table["dispersion"] = self._tail, self._dispersion
+            table["last_tail"], table["last_dispersion"] = last_tail, last_dispersion
+            steps = salary_law.step(self._persistence, last_dispersion, self._dispersion)
             table["gap_kept"], table["gap_shock"] = steps
         yearly = YearlyStreams(*(stream(*self._seed, name, year) for name in YearlyStreams._fields))
         return Laws(

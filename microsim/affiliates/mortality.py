@@ -20,12 +20,19 @@ class Mortality:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs, scenario = inputs, inputs.assumptions
+        self._hazards: list[tuple[Floats, Floats]] = []
         self._mix = np.tile(_EVEN, (len(SEXES), len(AGES), 1))
         # Entrants come from all twentieths alike, so a generation is even until they have come.
         self._even_until = round(scenario.careers.mean_entry_age(scenario.start))
 
     def of(self, year: int) -> tuple[Floats, Floats]:
-        """The hazards by sex and age, and by twentieth too. Call it for each year in turn."""
+        """The hazards by sex and age, and by twentieth too."""
+        horizon = self._inputs.assumptions.horizon
+        for each in range(horizon[0] + len(self._hazards), year + 1):
+            self._hazards.append(self._of_next(each))
+        return self._hazards[year - horizon[0]]
+
+    def _of_next(self, year: int) -> tuple[Floats, Floats]:
         tables = self._inputs.tables_in(year)
         is_steady = all(table.is_steady for table in tables)
         if self._inputs.scenario.changes_in(year) or not is_steady:

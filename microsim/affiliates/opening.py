@@ -18,7 +18,8 @@ from microsim.affiliates.draws import (
 )
 from microsim.affiliates.laws import Laws
 from microsim.affiliates.newcomers import BATCH, Newcomers
-from microsim.affiliates.origins import draw_categories
+from microsim.affiliates.origins import category_choice
+from microsim.affiliates.outcomes import outcomes_of
 from microsim.affiliates.phases.working import fill_relative_salaries
 from microsim.readers.inputs import Inputs
 from microsim.scenario.ages import cumulated
@@ -103,12 +104,14 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
         copies.cumsum(),
     )
 
+    categories = category_choice(scenario, shares_in(scenario, None))
+
     def batches() -> Batches:
         for first in range(0, ends[-1], BATCH):
             serials = np.arange(first, min(first + BATCH, ends[-1]))
             member = np.searchsorted(ends, serials, side="right")
             keys = keys_in(families[member], serials - (ends[member] - copies[member]))
-            drawn = draw_categories(scenario, shares_in(scenario, None), keys, sex[member])
+            drawn = outcomes_of(categories, sex[member], keys)
             kind = kind_of(np.where(given[member] < 0, drawn, given[member]), sex[member])
             known = {name: column[member] for name, column in columns.items()}
             known |= _salary_columns(salary[member], laws.cohorts[kind, age[member]])

@@ -1,13 +1,11 @@
 """Who newcomers are: their sex, category and age, and the laws of their lifetime traits."""
 
-from functools import lru_cache
-
 import numpy as np
 from scipy.special import ndtr
 
-from microsim.affiliates.draws import Keys, stream, uniforms
+from microsim.affiliates.draws import stream
 from microsim.affiliates.laws import Laws
-from microsim.affiliates.newcomers import from_laws
+from microsim.affiliates.outcomes import Choice, choice
 from microsim.affiliates.phases.arrivals import Origins
 from microsim.readers.inputs import Inputs
 from microsim.scenario.ages import cumulated
@@ -15,7 +13,7 @@ from microsim.scenario.cohort_table import CohortTable
 from microsim.scenario.schema import Assumptions
 from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.terms import Rule
-from microsim.vocabulary import SEXES, TWENTIETHS, Floats, Integers
+from microsim.vocabulary import SEXES, TWENTIETHS, Floats
 
 _NO_RULES = CohortTable(Rule, ()).copy()
 _OLDEST = 71  # A first job that comes later comes at 70.
@@ -23,16 +21,16 @@ _WORKING_AGES = slice(25, 60)
 _LEAST_DISPERSION = 1e-3  # Where all earn the same, the normal draw alone ranks them.
 
 
-def draw_categories(scenario: Assumptions, shares: Floats, keys: Keys, sexes: Integers) -> Integers:
-    """A category for each person, by the shares of their sex."""
-    draws = uniforms(stream(scenario.seed, scenario.replication, "category"), keys)
-    return from_laws(np.array([cumulated(of_sex) for of_sex in shares.T]), sexes, draws)
+def category_choice(scenario: Assumptions, shares: Floats) -> Choice:
+    """A person's category, by the shares of their sex."""
+    laws = np.array([cumulated(of_sex) for of_sex in shares.T])
+    return choice(stream(scenario.seed, scenario.replication, "category"), laws)
 
 
-def origins_of(inputs: Inputs, date: int, year: int, shares: Floats, opening: Laws) -> Origins:
-    """The laws in force at `date` for the newcomers of `year`, who have these category shares."""
+def origins_of(inputs: Inputs, date: int, year: int, twentieths: Floats) -> Origins:
+    """The laws in force at `date` for the newcomers of `year`."""
     scenario, features = inputs.assumptions, inputs.features
-    children, first_job, twentieths = np.empty((0, 0, 0)), np.empty((0, 0, 0)), np.empty((0, 0))
+    children = first_job = np.empty((0, 0, 0))
     if features.children:
         law = scenario.family.children.at(date)
         children = law.spread(scenario.categories, year, lambda each: cumulated(each)[:, None])
@@ -43,8 +41,6 @@ def origins_of(inputs: Inputs, date: int, year: int, shares: Floats, opening: La
             year,
             lambda law: (np.zeros(_OLDEST) if law is None else cumulated(law)[:_OLDEST])[:, None],
         )
-    if features.income_mortality:
-        twentieths = twentieth_bounds(opening, shares)
     is_opening = date == scenario.start and features.behaviours
     rules = Rulebook(inputs.scenario).serving_rules(date, year) if is_opening else _NO_RULES
     return Origins(children, first_job, twentieths, rules)
@@ -58,16 +54,11 @@ def twentieth_bounds(opening: Laws, shares: Floats) -> Floats:
     laws = opening.cohorts[:, _WORKING_AGES]
     centre = np.log(laws["median_salary"]).mean(axis=1)
     spread = laws["last_dispersion"].mean(axis=1).clip(_LEAST_DISPERSION)
-    return _bounds(*(tuple(each.ravel().tolist()) for each in (shares, centre, spread))).copy()
-
-
-@lru_cache(maxsize=4)
-def _bounds(*by_kind: tuple[float, ...]) -> Floats:
-    shares, centre, spread = np.reshape(by_kind, (3, -1, len(SEXES), 1))
+    centre, spread = np.reshape([centre, spread], (2, -1, len(SEXES), 1))
     bounds = np.empty((len(shares), len(SEXES), TWENTIETHS))
     for sex in range(len(SEXES)):
         grid = np.sort((centre[:, sex] + spread[:, sex] * np.linspace(-5, 5, 801)).ravel())
-        below = shares[:, sex, 0] @ ndtr((grid - centre[:, sex]) / spread[:, sex])
+        below = shares[:, sex] @ ndtr((grid - centre[:, sex]) / spread[:, sex])
         logs = np.interp(np.arange(1, TWENTIETHS + 1) / TWENTIETHS, below, grid)
         bounds[:, sex] = (logs - centre[:, sex]) / spread[:, sex]
     return bounds.reshape(-1, TWENTIETHS)

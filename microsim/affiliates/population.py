@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from microsim.affiliates import opening, year
-from microsim.affiliates.entrants import agents_for, entrants_of_year, last_weight
+from microsim.affiliates import january, joining, opening, year
+from microsim.affiliates.entrants import agents_for, entrants_of_year, intake_of, last_weight
 from microsim.affiliates.laws import Lawgiver
+from microsim.affiliates.lifespans import lifespans_of
 from microsim.affiliates.newcomers import Newcomers, place
-from microsim.affiliates.origins import origins_of
+from microsim.affiliates.origins import origins_of, twentieth_bounds
 from microsim.affiliates.phases.arrivals import Origins
 from microsim.affiliates.register import Register
-from microsim.affiliates.state import BLOCK, WAITING
-from microsim.affiliates.store import Store, new_scratch, unused_columns
+from microsim.affiliates.state import WAITING
+from microsim.affiliates.store import Store, block_width, new_scratch, unused_columns
 from microsim.affiliates.tally import gather_cells
 from microsim.affiliates.threads import Threads
+from microsim.affiliates.work import Work
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import category_shares, shares_in
 from microsim.scheme.economy import EconomicYear
@@ -34,22 +36,25 @@ class Population:
         scenario = self._scenario
         agents = opening.opening_people(inputs) * scenario.scale
         unused = unused_columns(inputs.features, inputs.members is not None)
-        cohorts = len(scenario.categories) * len(SEXES) * (2 * len(AGES) + scenario.years)
-        rows = agents * (3 + scenario.years / 40) + cohorts * BLOCK
-        self.store = Store(rows, 1 / scenario.scale, unused, inputs.features.best_years)
+        kinds = len(scenario.categories) * len(SEXES)
+        width, cohorts = block_width(agents / kinds), kinds * (2 * len(AGES) + scenario.years)
+        rows = agents * (3 + scenario.years / 40) + cohorts * width
+        self.store = Store(rows, width, 1 / scenario.scale, unused, inputs.features.best_years)
         self.register = Register()
         self._scratch = [new_scratch() for _ in range(threads.count)]
         self._lawgiver = Lawgiver(inputs)
         self.laws = self._lawgiver.opening
+        self._lifespans = lifespans_of(inputs, self._lawgiver)
         self._rulebook = Rulebook(inputs.scenario)
+        self._ranked = np.empty(0), np.empty((0, 0))  # Some shares, and their twentieths' bounds.
         self.has_earned = False
         """Whether the year of `laws` has been lived through."""
         self._enrol_opening_population()
 
     def heads(self, status: int) -> float:
         """The number of people who have a status now."""
-        heads = self.store.blocks.heads[:, status]
-        return math.fsum(heads[heads > 0].tolist())  # Exact, so the blocks' order plays no part.
+        heads = self.store.blocks.heads[self.store.holding(status), status]
+        return math.fsum(heads.tolist())  # Exact, so the blocks' order plays no part.
 
     def ages_in(self, blocks: Integers) -> Integers:
         """The age in each of these blocks."""
@@ -59,36 +64,12 @@ class Population:
         """Take up a year's laws."""
         self.laws, self.has_earned = self._lawgiver.laws_of(economy), False
 
-    def carry_over(self, terms: Terms) -> None:
-        """Accounts take their inheritance gains, or are converted by a switch."""
-        blocks = self.store.holding(CONTRIBUTOR, DEFERRED)
-        carried = terms.rules["carried"][self.store.blocks.kind[blocks], self.ages_in(blocks)]
-        if (carried != 1).any():
-            self.step(year.carry_over, blocks[carried != 1], terms)
-
-    def mark_who_liquidates(self, terms: Terms) -> Integers:
-        """Mark those whose time to liquidate has come, and return the blocks that may hold some."""
-        blocks = self.store.holding(CONTRIBUTOR, DEFERRED)
-        ages = self.ages_in(blocks)
-        cohorts = (self.store.blocks.kind[blocks], ages)
-        laws = self.laws.cohorts
-        by_behaviour = (laws["follows_age_law"][cohorts] < 1) & (
-            ages + 1 > terms.rules["legal_age"][cohorts]
-        )
-        blocks = blocks.compress((laws["liquidated_by"][cohorts] > 0) | by_behaviour)
-        self.step(year.choose_who_liquidates, blocks, terms)
-        return blocks
-
-    def liquidate(self, blocks: Integers, terms: Terms) -> None:
-        """In these blocks, those who are marked liquidate."""
-        self.step(year.liquidate, blocks, terms)
-
     def change_statuses(self, terms: Terms) -> None:
         """Some leave work, some come back, and survivors' pensions start."""
         if self.inputs.features.turnover:
-            self.step(year.turn_over, self.store.holding(CONTRIBUTOR, DEFERRED))
+            self.step(january.turn_over, self.store.holding(CONTRIBUTOR, DEFERRED))
         if self.inputs.features.spouses:
-            self.step(year.start_survivors_pensions, self.store.holding(WAITING), terms)
+            self.step(january.start_survivors_pensions, self.store.holding(WAITING), terms)
 
     def recruit(self, people: float) -> None:
         """Take in this many entrants."""
@@ -96,14 +77,19 @@ class Population:
         count = agents_for(people, scenario.scale)
         self.store.check_room(count)
         self.register.add_entrants(now, count)
-        shares = category_shares(scenario.population.categories.at(now), scenario.categories)
-        origins = origins_of(self.inputs, now, now, shares, self._lawgiver.opening)
-        for newcomers in entrants_of_year(scenario, now, count, shares):
-            rows = self._admit(newcomers, serial, origins)
+        if self.inputs.scenario.changes_in(now):
+            shares = category_shares(scenario.population.categories.at(now), scenario.categories)
+            self._entry = intake_of(scenario, now, shares), self._origins(now, shares)
+        intake, origins = self._entry
+        for newcomers in entrants_of_year(intake, now, count):
+            rows = self._place(newcomers, serial)
             serial += len(rows)
             if serial == self.register.size:
                 self.store.set_weights(rows[-1:], np.array([last_weight(people, scenario.scale)]))
-            self._settle(True)
+            settles = not self.inputs.features.annuities
+            self.step(joining.begin, self.store.with_newcomers(), origins, self._lifespans, settles)
+            if not settles:
+                self._settle(True)
 
     def live(self, blocks: Integers, terms: Terms) -> None:
         """The people of these blocks live through the year."""
@@ -115,7 +101,7 @@ class Population:
         """The totals of the blocks that have lived through the year, with a line for each cell."""
         self.has_earned = True
         line_of = np.full((len(STATUSES), len(self.laws.cohorts), len(AGES)), -1)
-        lines = np.zeros((line_of.size, len(LABELS) + len(MEASURES)))
+        lines = np.empty((line_of.size, len(LABELS) + len(MEASURES)))
         laws = self.laws
         blocks = blocks[self.store.blocks.first_serial[blocks].argsort(kind="stable")]
         count = gather_cells(self.store.blocks, blocks, laws.year, laws.spouse_gaps, line_of, lines)
@@ -123,12 +109,14 @@ class Population:
 
     def step(self, step: Callable[..., None], blocks: Integers, *arguments: object) -> None:
         """Have the threads take a step over some blocks."""
-        self._threads.share_out(blocks, lambda share, n: step(self.work(share, n), *arguments))
+        self._threads.share_out(
+            blocks, self.store.blocks.size, lambda share, n: step(self.work(share, n), *arguments)
+        )
 
-    def work(self, blocks: Integers, thread: int = 0) -> year.Work:
+    def work(self, blocks: Integers, thread: int = 0) -> Work:
         """What a thread needs to step some blocks."""
         store = self.store
-        return year.Work(blocks, store.people, store.blocks, self._scratch[thread], self.laws)
+        return Work(blocks, store.people, store.blocks, self._scratch[thread], self.laws)
 
     def _enrol_opening_population(self) -> None:
         scenario, members = self._scenario, self.inputs.members
@@ -144,14 +132,21 @@ class Population:
             self._enrol(batches, first_serial, shares_in(scenario, group))
 
     def _enrol(self, batches: opening.Batches, serial: int, shares: Floats) -> None:
-        origins = origins_of(self.inputs, self._scenario.start, self.laws.year, shares, self.laws)
+        origins = self._origins(self._scenario.start, shares)
         for newcomers, known in batches:
-            rows = self._admit(newcomers, serial, origins)
+            rows = self._place(newcomers, serial)
+            self.step(joining.begin, self.store.with_newcomers(), origins, self._lifespans, False)
             serial += len(rows)
             self.store.set_weights(rows, known.pop("weight"))
             for name, values in known.items():
                 self._write(name, rows, values)
             self._settle(False)
+
+    def _origins(self, date: int, shares: Floats) -> Origins:
+        """The laws at a date, for this year's newcomers, who have these shares of categories."""
+        if self.inputs.features.income_mortality and not np.array_equal(shares, self._ranked[0]):
+            self._ranked = shares, twentieth_bounds(self._lawgiver.opening, shares)
+        return origins_of(self.inputs, date, self.laws.year, self._ranked[1])
 
     def _settle(self, are_entrants: bool) -> None:
         scenario, blocks = self._scenario, self.store.with_newcomers()
@@ -160,8 +155,8 @@ class Population:
             rules = self._rulebook.serving_rules(date, self.laws.year)
             on_last_salary = scenario.scheme.annuity.reference_salary == "last_salary"
             entry_age = scenario.careers.mean_entry_age(date)
-            self.step(year.open_careers, blocks, rules, entry_age, on_last_salary)
-        self.step(year.settle, blocks, are_entrants)
+            self.step(joining.open_careers, blocks, rules, entry_age, on_last_salary)
+        self.step(joining.settle, blocks, self._lifespans, are_entrants)
 
     def _write(self, name: str, rows: Integers, values: Any) -> None:
         """Write what is known of some rows in a column, if it is in use."""
@@ -172,7 +167,5 @@ class Population:
                 np.where(is_unknown, column[rows], values) if is_unknown.any() else values
             )
 
-    def _admit(self, newcomers: Newcomers, serial: int, origins: Origins) -> Integers:
-        rows = place(newcomers, serial, self.laws.year, len(self.laws.cohorts), self.store)
-        self.step(year.begin, self.store.with_newcomers(), origins)
-        return rows
+    def _place(self, newcomers: Newcomers, serial: int) -> Integers:
+        return place(newcomers, serial, self.laws.year, len(self.laws.cohorts), self.store)

@@ -36,8 +36,7 @@ _WORKINGS = (
     "liquidation_quantile",
     "is_due",
     "behaviour",
-    "hazard_left",
-    "spouse_hazard_left",
+    "spouse_dies_before",
     "dues_waiting",
     "third_party_waiting",
     *SPELLS,
@@ -45,6 +44,7 @@ _WORKINGS = (
     *LIFETIME_COLUMNS,
 )
 _REPORTED = [name for name in People._fields if name not in _WORKINGS]
+_HAS_DIED = (col("status") >= WIDOWED) & (col("status") != PAID_OFF)
 
 
 def named(codes: pl.Expr, names: Sequence[str]) -> pl.Expr:
@@ -78,6 +78,7 @@ def state_frame(population: Population, blocks: Integers) -> pl.DataFrame:
         pl.DataFrame(rows)
         .hstack(population.register.identify(rows["serial"]))
         .with_columns(stand_ins.get(n, pl.lit(0.0)).alias(n) for n in _REPORTED if n not in rows)
+        .with_columns(death_year=_HAS_DIED * (col("birth_year") + col("dies_before")))
         .with_columns(
             col("^.*_(year|end)$", "twentieth", "quarters", "children").cast(pl.Int64),
             col("last_salary").cast(pl.Float64),

@@ -6,7 +6,7 @@ import numpy as np
 
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import BLOCK, WIDOWED
+from microsim.affiliates.state import WIDOWED
 from microsim.errors import InputError
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Integers
 
@@ -18,24 +18,21 @@ class Roster:
         if not (isinstance(kind, type) and issubclass(kind, Affiliate)):
             raise InputError(f"affiliate is {kind!r}. Give a subclass of microsim.Affiliate.")
         self._model, self._population, self._kind = model, population, kind
+        self.decides_in_python = kind.liquidates is not Affiliate.liquidates
         self._agents: dict[tuple[int, int], Affiliate] = {}
 
     def living(self) -> list[Affiliate]:
         """An agent for each living affiliate."""
         return self._agents_in(self._population.store.in_use(), list(range(WIDOWED)))
 
-    def ask_who_liquidates(self, marked: Integers) -> Integers:
-        """Let a decision in Python change the marks. Return the blocks that may hold some."""
-        if self._kind.liquidates is Affiliate.liquidates:
-            return marked
+    def ask_who_liquidates(self, blocks: Integers) -> None:
+        """Let the decision in Python change the marks in these blocks."""
         population = self._population
-        blocks = population.store.holding(CONTRIBUTOR, DEFERRED)
         kinds, ages = population.store.blocks.kind[blocks], population.ages_in(blocks)
         may_liquidate = population.laws.cohorts["may_liquidate"][kinds, ages] > 0
         blocks = blocks[may_liquidate & (ages >= self._kind.decides_from_age)]
         for agent in self._agents_in(blocks, [CONTRIBUTOR, DEFERRED]):
             population.store.people.is_due[agent._place] = _decision(agent)
-        return np.union1d(marked, blocks)
 
     def remove_the_gone(self) -> None:
         """Take the agents of those who have died, or been paid off, out of the model."""
@@ -47,7 +44,7 @@ class Roster:
 
     def _agents_in(self, blocks: Integers, statuses: list[int]) -> list[Affiliate]:
         store = self._population.store
-        is_filled = np.arange(BLOCK) < store.blocks.size[blocks, None]
+        is_filled = np.arange(store.width) < store.blocks.size[blocks, None]
         line, row = np.nonzero(is_filled & np.isin(store.people.status[blocks], statuses))
         places = list(zip(blocks[line].tolist(), row.tolist(), strict=True))
         new = [place for place in places if place not in self._agents]

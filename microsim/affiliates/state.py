@@ -17,8 +17,8 @@ Bytes: TypeAlias = NDArray[np.uint8]
 Shorts: TypeAlias = NDArray[np.int16]
 Rows: TypeAlias = NDArray[np.uint16]
 
-BLOCK: Final = 2048
-"""Rows in a block: few enough to stay in the processor's cache through a year's phases."""
+BLOCK: Final = 4096
+"""The most rows in a block: few enough to stay in the processor's cache through a year's phases."""
 
 # A row can have these statuses besides the four of the vocabulary. A spouse stays on the row of
 # the affiliate whom they survive.
@@ -27,6 +27,9 @@ WAITING: Final = 5  # The spouse is too young for it.
 DEAD: Final = 6
 PAID_OFF: Final = 7  # They left with a lump sum.
 DYING: Final = 8  # Added to the status of whoever dies in the year, until the next 1 January.
+
+BONUSES: Final = WIDOWED + 1
+"""A kind of pension is a status, or this: the child bonuses of retirees."""
 
 ANNUITY_COLUMNS: Final = ("service_years", "paid_years", "salary_total")
 TRIAL_COLUMNS: Final = ("paid_low", "paid_middle", "paid_high")
@@ -37,7 +40,7 @@ LIFETIME_COLUMNS: Final = (
 
 
 class People(NamedTuple):
-    """Each column has a line of `BLOCK` rows for each block. Year 0 means "not in this run"."""
+    """Each column has a line of rows for each block. Year 0 means "not in this run"."""
 
     key: NDArray[np.uint64]
     serial: NDArray[np.int32]
@@ -50,8 +53,7 @@ class People(NamedTuple):
     is_due: Bytes  # They liquidate on this 1 January.
     liquidation_year: Shorts
     last_salary: Singles  # Of those who liquidated straight from work.
-    hazard_left: Singles  # They die in the year that it goes below zero. Then it is NaN.
-    death_year: Shorts
+    dies_before: Bytes  # They die in the year that would have brought them to this age.
     # The columns below have no rows unless a feature needs them.
     salary_trim: Singles  # What z, in single precision, misses of a member's known salary.
     twentieth: Bytes  # Of income, from 0.
@@ -71,7 +73,7 @@ class People(NamedTuple):
     temporary_points: Floats  # What the temporary coefficient adds, until `temporary_end`.
     temporary_end: Shorts
     has_spouse: Bytes  # When they first appeared.
-    spouse_hazard_left: Singles  # NaN if they have no living spouse.
+    spouse_dies_before: Bytes  # It is the affiliate's age too. 0 if there is no spouse.
     spouse_death_year: Shorts
     survivor_year: Shorts
     survivor_points: Floats  # Until `survivor_year`, the points of which the spouse gets a share.
@@ -102,6 +104,7 @@ class Blocks(NamedTuple):
     depth: Integers  # The lines of its `history` that are in use.
     history: Floats  # By block, line and row: each one's best salaries, in no order.
     heads: Floats  # By block and status: the people there now.
+    held: Floats  # By block and kind of pension: the points in payment, or NaN until counted.
     sums: Floats  # By block, status and measure: the year's totals.
 
 
@@ -109,6 +112,7 @@ class Scratch(NamedTuple):
     """A thread's working space for one block. Amounts are those of a full year."""
 
     salary: Floats
+    share: Singles  # The part of the year that is spent as a contributor.
     worked: Floats  # The share of a full-time year that is paid.
     due: Floats  # What buys points.
     amounts: Floats
@@ -118,6 +122,7 @@ class Scratch(NamedTuple):
     keys: NDArray[np.uint64]
     activity: Bytes
     dying: Rows
+    spouses_dying: Rows
     found: Rows
 
 
@@ -137,8 +142,7 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         is_due=people.is_due[at],
         liquidation_year=people.liquidation_year[at],
         last_salary=people.last_salary[at],
-        hazard_left=people.hazard_left[at],
-        death_year=people.death_year[at],
+        dies_before=people.dies_before[at],
         salary_trim=people.salary_trim[at],
         twentieth=people.twentieth[at],
         inactivity=people.inactivity[at],
@@ -157,7 +161,7 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         temporary_points=people.temporary_points[at],
         temporary_end=people.temporary_end[at],
         has_spouse=people.has_spouse[at],
-        spouse_hazard_left=people.spouse_hazard_left[at],
+        spouse_dies_before=people.spouse_dies_before[at],
         spouse_death_year=people.spouse_death_year[at],
         survivor_year=people.survivor_year[at],
         survivor_points=people.survivor_points[at],

@@ -6,10 +6,12 @@ from typing import Any, TypeAlias, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.machine import WORD
+from microsim.affiliates.compiling import kernel
+from microsim.affiliates.machine import CACHE_LINE, WORD
 from microsim.affiliates.state import (
     ANNUITY_COLUMNS,
     BLOCK,
+    BONUSES,
     DEAD,
     LIFETIME_COLUMNS,
     Blocks,
@@ -24,7 +26,8 @@ from microsim.vocabulary import Floats, Integers
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-_CACHE_LINE, _PAGE = 64, 4096
+_PAGE = 4096
+_BIRTH_YEARS = 40  # Those that most people share.
 
 
 def _item_types(arrays: type) -> dict[str, np.dtype[Any]]:
@@ -61,7 +64,7 @@ def unused_columns(features: Features, has_members: bool) -> list[str]:
         "temporary_points": features.temporary,
         "temporary_end": features.temporary,
         "has_spouse": features.spouses,
-        "spouse_hazard_left": features.spouses,
+        "spouse_dies_before": features.spouses,
         "spouse_death_year": features.spouses,
         "survivor_year": features.spouses,
         "survivor_points": features.spouses,
@@ -76,6 +79,12 @@ def row_bytes(unused: Collection[str], best_years: int) -> int:
     return sum(kind.itemsize for kind in used) + 8 * best_years
 
 
+def block_width(agents: float) -> int:
+    """The rows of a block, for this many agents of a kind. Long lines are read faster, but the
+    rows that a birth year leaves empty take memory."""
+    return next((rows for rows in (BLOCK // 4, BLOCK // 2) if rows >= agents / _BIRTH_YEARS), BLOCK)
+
+
 def new_scratch(size: int = BLOCK) -> Scratch:
     """Scratch space for one thread."""
     return Scratch(
@@ -84,18 +93,19 @@ def new_scratch(size: int = BLOCK) -> Scratch:
 
 
 class Store:
-    """The people's columns and their blocks. A row's number is its block × `BLOCK` + its place."""
+    """The people's columns and their blocks. A row's number is its block × `width` + its place."""
 
     def __init__(
-        self, rows: float, usual_weight: float, unused: Collection[str], best_years: int
+        self, rows: float, width: int, usual_weight: float, unused: Collection[str], best_years: int
     ) -> None:
-        self._best_years = best_years
+        self.width, self._best_years = width, best_years
         self._usual_weight, self._unused = usual_weight, unused
         self._most_agents = machine_memory() // row_bytes(unused, best_years)
         # Memory that is never written costs nothing, so it is reserved generously.
-        self._allocate(int(min(rows, self._most_agents)) // BLOCK + 1)
+        self._allocate(int(min(rows, self._most_agents)) // width + 1)
         self.people.weight[0] = usual_weight
         self._weight_lines = 1
+        self._spare_lines: list[int] = []
 
     def check_room(self, agents: float) -> None:
         """Refuse a number of agents that the machine cannot hold."""
@@ -108,15 +118,18 @@ class Store:
 
     def in_use(self) -> Integers:
         """The blocks that hold somebody alive."""
-        return np.flatnonzero(self.blocks.is_active)
+        return (self.blocks.is_active > 0).nonzero()[0]
 
     def holding(self, *statuses: int) -> Integers:
         """The blocks that hold somebody of one of these statuses."""
-        return np.flatnonzero(sum(self.blocks.heads[:, status] for status in statuses))
+        found = np.empty(len(self.blocks.size), np.int64)
+        return found[
+            : _find_holding(found, self.blocks.is_active, self.blocks.heads, np.array(statuses))
+        ]
 
     def with_newcomers(self) -> Integers:
         """The blocks that hold people who are not in the head counts yet."""
-        return np.flatnonzero(self.blocks.begun < self.blocks.size)
+        return (self.blocks.begun < self.blocks.size).nonzero()[0]
 
     def finished(self) -> Integers:
         """The blocks whose people are all dead."""
@@ -125,28 +138,33 @@ class Store:
     def free_blocks(self, needed: int) -> Integers:
         """At least this many free blocks."""
         capacity = len(self.blocks.size)
-        missing = needed - (capacity - int(np.count_nonzero(self.blocks.size)))
-        if missing > 0:
-            self.check_room((capacity + missing) * BLOCK)
-            self._grow(capacity + max(missing, capacity // 2))
-        return np.flatnonzero(self.blocks.size == 0)
+        free: Integers = (self.blocks.size == 0).nonzero()[0]
+        if (missing := needed - len(free)) <= 0:
+            return free
+        self.check_room((capacity + missing) * self.width)
+        self._grow(capacity + max(missing, capacity // 2))
+        return self.free_blocks(needed)
 
     def release(self, blocks: Integers) -> None:
         """Make these blocks free."""
         self.blocks.size[blocks] = self.blocks.begun[blocks] = self.blocks.depth[blocks] = 0
-        self.people.weight[self.blocks.weight_line[blocks]] = self._usual_weight
+        lines = self.blocks.weight_line[blocks]
+        self._spare_lines += lines[lines > 0].tolist()
+        self.blocks.weight_line[blocks] = 0
 
     def set_weights(self, rows: Integers, weights: Floats) -> None:
         """Give some rows their weights. A block gets a line of its own once it needs one."""
         is_unusual = weights != self._usual_weight
         if not is_unusual.any():
             return
-        blocks, places = np.divmod(rows[is_unusual], BLOCK)
+        blocks, places = np.divmod(rows[is_unusual], self.width)
         lines = self.blocks.weight_line
-        new = np.unique(blocks[lines[blocks] == 0])
-        lines[new] = self._weight_lines + np.arange(len(new))
-        self._weight_lines += len(new)
-        self.people.weight[lines[new]] = self._usual_weight
+        for block in np.unique(blocks[lines[blocks] == 0]):
+            if not self._spare_lines:
+                self._spare_lines.append(self._weight_lines)
+                self._weight_lines += 1
+            lines[block] = self._spare_lines.pop()
+            self.people.weight[lines[block]] = self._usual_weight
         self.people.weight[lines[blocks], places] = weights[is_unusual]
 
     def line(self, column: str, block: int) -> NDArray[Any]:
@@ -170,13 +188,14 @@ class Store:
 
     def _allocate(self, capacity: int) -> None:
         columns: Columns = {
-            name: _aligned((capacity + 1, 0 if name in self._unused else BLOCK), kind, n)
+            name: _aligned((capacity + 1, 0 if name in self._unused else self.width), kind, n)
             for n, (name, kind) in enumerate(_PEOPLE.items())
         }
         self.people = People(**columns)
         by_block: Columns = {name: np.zeros(capacity, np.int64) for name in Blocks._fields}
-        by_block["history"] = np.empty((capacity, self._best_years, BLOCK))
+        by_block["history"] = np.empty((capacity, self._best_years, self.width))
         by_block["heads"] = np.zeros((capacity, DEAD))
+        by_block["held"] = np.full((capacity, BONUSES + 1), np.nan)
         by_block["sums"] = np.zeros((capacity, DEAD, len(MEASURES)))
         self.blocks = Blocks(**by_block)
 
@@ -189,11 +208,24 @@ class Store:
             new[: len(column)] = column
 
 
+@kernel
+def _find_holding(found: Integers, is_active: Integers, heads: Floats, statuses: Integers) -> int:
+    count = 0
+    for block in range(len(found)):
+        if is_active[block]:
+            holds = False
+            for status in statuses:
+                holds |= heads[block, status] > 0
+            found[count] = block
+            count += holds
+    return count
+
+
 def _aligned(shape: tuple[int, int], kind: np.dtype[Any], line: int) -> NDArray[Any]:
     """An empty array that starts on a cache line of its own, so that columns which are read
     side by side do not compete for the same places in the cache."""
     size = shape[0] * shape[1] * kind.itemsize
     memory = np.empty(size + _PAGE, np.uint8)
-    first = (line * 5 * _CACHE_LINE - memory.ctypes.data) % _PAGE
+    first = (line * 5 * CACHE_LINE - memory.ctypes.data) % _PAGE
     aligned: NDArray[Any] = memory[first : first + size].view(kind).reshape(shape)
     return aligned

@@ -1,11 +1,19 @@
 """Weighted sums over the people of a block, and over the blocks."""
 
-from typing import Any, NamedTuple
-
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from microsim.affiliates.compiling import compiled, compiled_sum, kernel
-from microsim.affiliates.state import DYING, WIDOWED, Blocks, People, share_of_year
+from microsim.affiliates.finding import count_rows
+from microsim.affiliates.state import (
+    DYING,
+    WIDOWED,
+    Blocks,
+    Bytes,
+    People,
+    Rows,
+    fill,
+    share_of_year,
+)
 from microsim.scheme import measures
 from microsim.vocabulary import MAX_AGE, SURVIVOR, Floats, Integers
 
@@ -14,61 +22,56 @@ class Ledger(NamedTuple):
     """Where a block's year is written down."""
 
     heads: Floats  # By status.
+    held: Floats  # By kind of pension.
     sums: Floats  # By status and measure.
     panel: Floats  # By measure and row: each person's own amount. With no panel, it has no rows.
-
-
-class Stock(NamedTuple):
-    """The people of one status and their points on 31 December, and those that death took."""
-
-    living: float
-    deaths: float
-    points_outstanding: float
-    points_extinguished: float
-
-
-@compiled
-def no_stock() -> Stock:
-    """Nobody yet."""
-    return Stock(0.0, 0.0, 0.0, 0.0)
+    weighs_alike: bool  # Everyone in the block has the same weight.
 
 
 @compiled_sum
-def counted_in(stock: Stock, status: int, theirs: int, weight: float, points: float) -> Stock:
-    """The stock of a status with one more person, if that status is theirs."""
-    lives = weight if theirs == status else 0.0
-    dies = weight if theirs == status + DYING else 0.0
-    return Stock(
-        stock.living + lives,
-        stock.deaths + dies,
-        stock.points_outstanding + lives * points,
-        stock.points_extinguished + dies * points,
-    )
-
-
-@compiled_sum
-def take_stock(statuses: NDArray[Any], weights: Floats, status: int, points: Floats) -> Stock:
-    """The stock of a status."""
-    stock = no_stock()
-    for i in range(len(points)):
-        stock = counted_in(stock, status, statuses[i], weights[i], points[i])
-    return stock
+def total_of(people: People, status: int, amounts: Floats) -> float:
+    """The weighted sum of some amounts, over the people who have a status."""
+    total = 0.0
+    for i in range(len(people.key)):
+        weighted = people.weight[i] * amounts[i]
+        total += weighted if people.status[i] == status else 0.0
+    return total
 
 
 @compiled
-def add_points(ledger: Ledger, status: int, stock: Stock) -> None:
-    """Write down a stock's points."""
-    ledger.sums[status, measures.POINTS_OUTSTANDING] += stock.points_outstanding
-    ledger.sums[status, measures.POINTS_EXTINGUISHED] += stock.points_extinguished
+def toll(people: People, dying: Rows, status: int, points: Floats) -> tuple[float, float]:
+    """The deaths in a status, and the points that they extinguish."""
+    deaths = extinguished = 0.0
+    for i in dying:
+        weight = people.weight[i] * (people.status[i] == status + DYING)
+        deaths += weight
+        extinguished += weight * points[i]
+    return deaths, extinguished
 
 
 @compiled
-def close(ledger: Ledger, status: int, stock: Stock) -> None:
-    """Write down a stock, and bring its head count from 1 January to 31 December."""
-    add_points(ledger, status, stock)
+def points_left(people: People, status: int, points: Floats, held: float, lost: float) -> float:
+    """The points of a status on 31 December: those held, less those lost.
+
+    They are counted afresh if what was held is not known (NaN), or if most of it is lost. So
+    rounding errors stay small beside what is left, and nothing is left when all are dead.
+    """
+    return held - lost if held >= 2 * lost else total_of(people, status, points)
+
+
+@compiled
+def add_points(ledger: Ledger, status: int, outstanding: float, extinguished: float) -> None:
+    """Write down the points of a status on 31 December, and those that death took."""
+    ledger.sums[status, measures.POINTS_OUTSTANDING] += outstanding
+    ledger.sums[status, measures.POINTS_EXTINGUISHED] += extinguished
+
+
+@compiled
+def close(people: People, ledger: Ledger, status: int, deaths: float) -> None:
+    """Write down a head count and its deaths, and bring it from 1 January to 31 December."""
     ledger.sums[status, measures.HEADS] = ledger.heads[status]
-    ledger.sums[status, measures.DEATHS] = stock.deaths
-    ledger.heads[status] = stock.living
+    ledger.sums[status, measures.DEATHS] = deaths
+    recount(people, ledger, (status,))
 
 
 @compiled
@@ -81,34 +84,27 @@ def note(
 
 
 @compiled
-def book(people: People, ledger: Ledger, status: int, measure: int, amounts: Floats) -> None:
-    """Add up a flow and note it, from each person's amount for a full year."""
-    stock = take_stock(people.status, people.weight, status, amounts[: len(people.key)])
-    ledger.sums[status, measure] += served(stock)
-    note(people, ledger, status, measure, amounts, 1.0)
-
-
-@compiled
-def served(stock: Stock) -> float:
-    """A year's flow on a stock. Whoever dies has half of it."""
-    return stock.points_outstanding + stock.points_extinguished / 2
+def count_heads(people: People, ledger: Ledger, codes: Bytes, code: int) -> float:
+    """The number of people who have a code in a column."""
+    if ledger.weighs_alike:
+        return float(count_rows(codes[: len(people.key)], code) * people.weight[0])
+    return _weigh(people.weight, codes, code)
 
 
 @compiled_sum
-def count_heads(statuses: NDArray[Any], weights: Floats, status: int) -> float:
-    """The number of people who have a status."""
+def _weigh(weights: Floats, codes: Bytes, code: int) -> float:
     total = 0.0
     for i in range(len(weights)):
         weight = weights[i]
-        total += weight if statuses[i] == status else 0.0
+        total += weight if codes[i] == code else 0.0
     return total
 
 
 @compiled
-def recount(people: People, heads: Floats, statuses: tuple[int, ...]) -> None:
+def recount(people: People, ledger: Ledger, statuses: tuple[int, ...]) -> None:
     """Count some statuses again."""
     for status in statuses:
-        heads[status] = count_heads(people.status, people.weight, status)
+        ledger.heads[status] = count_heads(people, ledger, people.status, status)
 
 
 @kernel
@@ -141,6 +137,7 @@ def gather_cells(
             if line_of[status, kind, age] < 0:
                 line_of[status, kind, age] = count
                 lines[count, 0], lines[count, 1], lines[count, 2] = status, kind, age
+                fill(lines[count, len(measures.LABELS) :], 0)
                 count += 1
             line = lines[line_of[status, kind, age], len(measures.LABELS) :]
             for measure in range(len(sums)):

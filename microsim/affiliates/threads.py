@@ -9,8 +9,8 @@ import numpy as np
 from microsim.errors import InputError
 from microsim.vocabulary import Integers
 
-# With fewer blocks than this, a thread costs more to wake than it saves.
-_FEWEST_BLOCKS = 32
+# With fewer rows than this, a thread costs more to wake than it saves.
+_FEWEST_ROWS = 32_768
 
 
 class Threads:
@@ -32,10 +32,12 @@ class Threads:
     def __getstate__(self) -> dict[str, object]:
         return {"count": self.count, "_pool": None}
 
-    def share_out(self, blocks: Integers, work: Callable[[Integers, int], None]) -> None:
+    def share_out(
+        self, blocks: Integers, sizes: Integers, work: Callable[[Integers, int], None]
+    ) -> None:
         """Call `work` in each thread, with its share of the blocks and its number."""
-        shares = max(min(self.count, len(blocks) // _FEWEST_BLOCKS), 1)
-        if shares == 1:
+        shares = self.count > 1 and min(self.count, int(sizes[blocks].sum()) // _FEWEST_ROWS)
+        if shares <= 1:
             _run(work, blocks, 0)
             return
         self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "microsim")

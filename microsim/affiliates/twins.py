@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from microsim.affiliates import january
 from microsim.affiliates import year as steps
 from microsim.affiliates.laws import Lawgiver
 from microsim.affiliates.state import BLOCK
 from microsim.affiliates.store import Store, new_scratch, unused_columns
+from microsim.affiliates.work import Work
 from microsim.readers.inputs import Inputs
 from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, TWENTIETHS, Floats
+from microsim.vocabulary import CONTRIBUTOR, Floats
 
 
 class Twins:
@@ -24,12 +26,10 @@ class Twins:
     def __init__(
         self, inputs: Inputs, count: int, kind: int, born: int, quarters: int, children: int
     ) -> None:
-        features, laws = inputs.features, Lawgiver(inputs).opening
+        features, self._laws = inputs.features, Lawgiver(inputs).opening
         self._store = store = Store(
-            BLOCK, 1.0, unused_columns(features, False), features.best_years
+            BLOCK, BLOCK, 1.0, unused_columns(features, False), features.best_years
         )
-        no_deaths = np.zeros((2, laws.cohorts.shape[1], TWENTIETHS))
-        self._laws = laws._replace(hazard=no_deaths[..., 0].copy(), hazard_by_income=no_deaths)
         self._count, self._scratch, people, blocks = (
             count,
             new_scratch(),
@@ -43,7 +43,7 @@ class Twins:
             quarters,
             children,
         )
-        people.key[0] = laws.streams.birthday  # Its draw is 0: they are born on 31 December.
+        people.key[0] = self._laws.streams.birthday  # Its draw is 0: they are born on 31 December.
         blocks.size[0], blocks.birth_year[0], blocks.kind[0] = count, born, kind
         blocks.heads[0, CONTRIBUTOR] = count
 
@@ -53,9 +53,9 @@ class Twins:
         law["median_salary"], law["leaving"], law["returning"] = salary, salary == 0, salary > 0
         self._laws = self._laws._replace(year=year, cohorts=law)
         self._store.people.is_due[0, : self._count] = liquidating
-        self._step(steps.carry_over, terms)
-        self._step(steps.liquidate, terms)
-        self._step(steps.turn_over)
+        self._step(january.carry_over, terms)
+        self._step(january.liquidate, terms, True)
+        self._step(january.turn_over)
         no_panel = steps.Panel(np.empty((1, len(MEASURES), 0)), np.empty((1, 0), np.uint8))
         self._step(steps.live, terms, no_panel)
 
@@ -66,8 +66,6 @@ class Twins:
 
     def _step(self, step: Callable[..., None], *arguments: object) -> None:
         store = self._store
-        work = steps.Work(
-            np.zeros(1, np.int64), store.people, store.blocks, self._scratch, self._laws
-        )
+        work = Work(np.zeros(1, np.int64), store.people, store.blocks, self._scratch, self._laws)
         with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
             step(work, *arguments)

@@ -94,4 +94,4 @@ class Rights:
 
 
 def _lasting(schedule: Floats, years: int) -> Floats:
-    return np.pad(schedule, ((0, years - len(schedule)), (0, 0), (0, 0)))
+    return np.concatenate([schedule, np.zeros((years - len(schedule), *schedule.shape[1:]))])

@@ -46,17 +46,6 @@ LABELS: Final = ("status", "kind", "age")
 """A line of cells has these, then the measures."""
 
 
-_DATED = (
-    CALLED_DUES,
-    UNCALLED_DUES,
-    THIRD_PARTY_DUES,
-    PENSION_POINTS,
-    BONUS_POINTS,
-    LUMP_SUM_POINTS,
-)
-_TOTALS = (*MEASURES, *(f"{MEASURES[each]}_years" for each in _DATED), *vocabulary.GROUPS)
-
-
 def column(cells: vocabulary.Floats, measure: int) -> vocabulary.Floats:
     """One measure of each cell."""
     return cells[:, len(LABELS) + measure]
@@ -65,13 +54,3 @@ def column(cells: vocabulary.Floats, measure: int) -> vocabulary.Floats:
 def labels_of(cells: vocabulary.Floats) -> tuple[vocabulary.Integers, ...]:
     """The status, the kind and the age of each cell."""
     return tuple(cells[:, : len(LABELS)].T.astype(np.int64))
-
-
-def totals_of(cells: vocabulary.Floats) -> dict[str, float]:
-    """Each measure over all the cells, each flow × its age, and the head count of each status."""
-    status, _, age = labels_of(cells)
-    amounts = cells[:, len(LABELS) :]
-    heads = np.bincount(status, amounts[:, HEADS], len(vocabulary.GROUPS))
-    by_age = (amounts[:, _DATED] * age[:, None]).sum(axis=0)
-    totals = np.concatenate([amounts.sum(axis=0), by_age, heads])
-    return dict(zip(_TOTALS, totals.tolist(), strict=True))

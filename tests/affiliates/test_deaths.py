@@ -110,3 +110,35 @@ def test_spouses_die_by_the_table_of_their_own_sex(couple):
     changes = {"mortality.table.F": "TF00-02", "family.husband_older_by": -10, "years": 60}
     people = microsim.run(couple, members=frame, overrides=changes, scale=100_000).people
     assert_close(np.mean(people["spouse_death_year"].to_numpy() - 2001), 25.278, 0, 0.12)
+
+
+@pytest.mark.parametrize("gap", [-20, 0, 20])
+def test_a_spouse_can_outlive_the_last_age_of_the_affiliate(couple, tmp_path, gap):
+    """He dies at 124, in the first year, and she at 124 too, or at once if she is the older."""
+    last = certain_death(tmp_path, 124)
+    changes = {"mortality.table": {"F": last, "M": last}, "family.husband_older_by": gap}
+    frame = members(sex="M", age=124, status="retiree", points=1.0)
+    people = microsim.run(couple | {"years": 30}, members=frame, overrides=changes).people
+    assert people.select("death_year", "spouse_death_year").row(0) == (2001, 2001 + max(gap, 0))
+
+
+def test_a_death_that_is_still_to_come_is_not_shown(couple):
+    model = microsim.PensionModel(couple, members=members(sex="M", age=49))
+    (man,) = model.affiliates
+    model.step()
+    assert man.death_year is None
+    assert microsim.Result.from_model(model).people["death_year"].to_list() == [None]
+    model.step()
+    assert man.death_year == 2002
+
+
+def test_what_is_in_payment_stays_exact_as_a_generation_dies_out():
+    """Pensions that differ by twelve orders of magnitude would leave rounding errors behind."""
+    rng, count = np.random.default_rng(0), 300
+    points, weights = 10 ** rng.uniform(-4, 8, count), rng.uniform(0.1, 1, count)
+    frame = members(count, age=80, status="retiree", points=points, weight=weights)
+    result = microsim.run(small(years=45, population={"entrants": 0}), members=frame)
+    held = col("points") * col("weight")
+    for year, outstanding in result.years.select("year", "points_outstanding").rows():
+        expected = result.people.filter(col("death_year") > year).select(held.sum()).item()
+        assert outstanding == pytest.approx(expected, rel=1e-7, abs=0)

@@ -12,7 +12,23 @@ def _rows_within(column, low, high, found):
     return finding.rows_within(column, low, high, found).copy()
 
 
-@pytest.mark.parametrize("size", [0, 1, 63, 64, 65, 1000, BLOCK - 1, BLOCK])
+@numba.njit
+def _count_rows(column, code):
+    return finding.count_rows(column, code)
+
+
+SIZES = [0, 1, 63, 64, 65, 1000, BLOCK - 1, BLOCK]
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_rows_are_counted_up_to_the_end_and_no_further(size):
+    line = np.random.default_rng(size).integers(0, 3, 2 * BLOCK, np.uint8)
+    for first in (0, 7):
+        rows = line[first : first + size]
+        assert _count_rows(rows, 2) == np.count_nonzero(rows == 2)
+
+
+@pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize(
     ("kind", "values", "low", "high"),
     [

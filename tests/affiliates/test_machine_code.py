@@ -9,7 +9,7 @@ from llvmlite import binding
 
 import microsim
 from microsim.affiliates import draws, tally
-from microsim.affiliates.phases import buying, deaths, turnover, working
+from microsim.affiliates.phases import buying, deaths, liquidation, turnover, working
 from microsim.scheme.measures import MEASURES
 from tests.support import small
 
@@ -17,18 +17,23 @@ pytestmark = pytest.mark.skipif(
     not binding.get_host_cpu_features().get("avx2"), reason="The instructions are those of AVX2."
 )
 
-_HASH, _SUM = "vpmul(udq|lq)", r"vfmadd\d+pd"
+_HASH, _SUM = r"vpmulld(?=.*%[yz]mm)", r"vfmadd\d+pd"
 _LOOPS = [
-    (draws.fill_normals, "singles singles stream keys", [_HASH, "vsqrtps", r"vfmadd\d+ps"]),
+    (
+        draws.blend_normals,
+        "singles number number stream keys scratch",
+        [_HASH, "vdivps", r"vfmadd\d+ps"],
+    ),
     (working._move_spell, "singles number stream people", [_HASH, "vmulps"]),
     (working.full_salaries, "people scratch number number", [r"vfmadd\d+ps", "vcvtps2pd"]),
     (working.validate_quarters, "people law", ["vpaddw"]),
     (working._mark, "bytes whole singles number", [r"vcmp\w*ps", "vpmaxub"]),
-    (deaths._use_up, "singles number", ["vsubps"]),
+    (deaths.bury, "people", [r"vpcmp\w*b"]),
     (turnover._mark_who_moves, "people bytes law yearly", [_HASH]),
-    (buying._add_dues, "floats floats bounds number number", ["vminpd"]),
+    (liquidation.choose, "people scratch law rule streams whole", [r"v(round|rndscale)pd"]),
+    (buying._levy, "floats floats slices floats number", ["vminpd"]),
     (buying.contribute, "people scratch rule terms number ledger", [_SUM, "vminpd"]),
-    (tally.take_stock, "bytes floats whole floats", [_SUM]),
+    (tally.total_of, "people whole floats", ["vmulpd", "vaddpd"]),
 ]
 
 
@@ -38,7 +43,7 @@ def examples():
     model.step()
     work, terms = model._people.population.work(np.zeros(1, int)), model.scheme._terms
     people = work.people._make(column[0] for column in work.people)
-    sums = work.blocks.sums[0]
+    heads, sums = work.blocks.heads[0], work.blocks.sums[0]
     return {
         "people": people,
         "scratch": work.scratch,
@@ -47,12 +52,13 @@ def examples():
         "stream": work.laws.yearly.salary,
         "terms": terms,
         "rule": terms.rules[0, 0],
-        "ledger": tally.Ledger(work.blocks.heads[0], sums, np.empty((len(MEASURES), 0))),
+        "slices": terms.slices[0],
+        "streams": work.laws.streams,
+        "ledger": tally.Ledger(heads, heads, sums, np.empty((len(MEASURES), 0)), True),
         "keys": people.key,
         "bytes": people.status,
         "singles": people.salary_gap,
         "floats": people.points,
-        "bounds": (0.0, 1.0, 0.0),
         "number": 0.5,
         "whole": 1,
     }

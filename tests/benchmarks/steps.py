@@ -8,19 +8,18 @@ from collections import Counter
 from contextlib import ExitStack
 from unittest.mock import patch
 
-from microsim.affiliates import draws, newcomers, population, year
+from microsim.affiliates import draws, entrants, january, joining, newcomers, population, year
 from tests.benchmarks.run import product
 from tests.benchmarks.workload import WORKLOAD
 
 STEPS = {
     "The year lived": {year: ["live"], population: ["gather_cells"]},
-    "1 January": {
-        year: ["choose_who_liquidates", "liquidate", "turn_over", "start_survivors_pensions"]
-    },
+    "1 January": {january: ["liquidate", "turn_over", "start_survivors_pensions"]},
     "Newcomers": {
-        draws: ["_fill_keys", "_fill_uniforms", "_fill_normals"],
-        newcomers: ["_search", "_choose_rows"],
-        year: ["begin", "settle"],
+        draws: ["_fill_keys", "_fill_normals"],
+        entrants: ["_draw_entrants"],
+        newcomers: ["_choose_rows"],
+        joining: ["begin", "settle"],
     },
 }
 

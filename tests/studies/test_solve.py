@@ -70,6 +70,7 @@ def test_a_key_that_is_not_dated():
 
 def test_a_key_of_whole_numbers():
     scenario = AILING | {
+        "scale": 20,  # Enough widows of each age for the goal to be met from one age on.
         "family": {"spouse": 0.8},
         "scheme": AILING["scheme"] | {"survivors": {"rate": 0.6}},
     }

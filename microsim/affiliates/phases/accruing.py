@@ -5,11 +5,11 @@ An annuity is kept on the account as points: the pension earned so far, over the
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import compiled
-from microsim.affiliates.phases.buying import base_of, credit, free_shares
+from microsim.affiliates.compiling import compiled, compiled_sum
+from microsim.affiliates.phases.buying import base_bounds, base_of, credit, free_shares
 from microsim.affiliates.phases.working import SICK, UNEMPLOYED
-from microsim.affiliates.state import DYING, People, Rows, Scratch, fill
-from microsim.affiliates.tally import Ledger, book, take_stock
+from microsim.affiliates.state import People, Rows, Scratch, fill
+from microsim.affiliates.tally import Ledger, note, total_of
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Integers
@@ -55,9 +55,9 @@ def accrue(
 ) -> None:
     """Add the year to each contributor's duration and salaries, and credit what that earns."""
     size, on_last, counted = len(people.key), terms.on_last_salary, scratch.amounts
+    base, per_euro = base_bounds(rule), 1 / terms.accounts_index
     for i in range(size):
-        is_contributor = people.status[i] % DYING == CONTRIBUTOR
-        counted[i] = base_of(scratch.salary[i], rule) * (is_contributor / terms.accounts_index)
+        counted[i] = base_of(scratch.salary[i], base) * (per_euro if scratch.share[i] > 0 else 0.0)
     for i in range(size):
         is_paid = counted[i] > 0
         people.paid_years[i] += is_paid
@@ -71,15 +71,24 @@ def accrue(
         _keep_the_best(people, counted[:size], history, int(rule.best_years))
     for i in range(size):
         scratch.amounts[i] = earned(people, i, rule, on_last) - people.points[i]
-    credit(people, people.points, scratch.amounts, 1.0)
-    book(people, ledger, CONTRIBUTOR, measures.POINTS_BOUGHT, scratch.amounts)
+    credit(people.points, scratch.amounts, scratch)
+    ledger.sums[CONTRIBUTOR, measures.POINTS_BOUGHT] += _credited(people, scratch)
+    note(people, ledger, CONTRIBUTOR, measures.POINTS_BOUGHT, scratch.amounts, 1.0)
+
+
+@compiled_sum
+def _credited(people: People, scratch: Scratch) -> float:
+    total = 0.0
+    for i in range(len(people.key)):
+        total += people.weight[i] * scratch.share[i] * scratch.amounts[i]
+    return total
 
 
 @compiled
 def _allow_for_spells(people: People, scratch: Scratch, terms: Terms) -> None:
     """Free rights are duration. A last salary is a full-time one: part time is less duration."""
     for i in range(len(people.key)):
-        activity, is_contributor = scratch.activity[i], people.status[i] % DYING == CONTRIBUTOR
+        activity, is_contributor = scratch.activity[i], scratch.share[i] > 0
         free = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)[0]
         people.service_years[i] += free * is_contributor
         if terms.on_last_salary and scratch.amounts[i] > 0:
@@ -141,11 +150,11 @@ def restate(people: People, due: Rows, rule: Rule, on_last_salary: bool, sums: F
 
 
 @compiled
-def carry_over(people: People, carried: float, heads: Floats, sums: Floats) -> None:
+def carry_over(people: People, carried: float, ledger: Ledger) -> None:
     """Multiply the accounts that are not liquidated. Pensions in payment are left alone."""
     for status in (CONTRIBUTOR, DEFERRED):
-        if heads[status] > 0:
-            held = take_stock(people.status, people.weight, status, people.points)
-            sums[status, measures.POINTS_GRANTED] += held.points_outstanding * (carried - 1)
+        if ledger.heads[status] > 0:
+            held = total_of(people, status, people.points)
+            ledger.sums[status, measures.POINTS_GRANTED] += held * (carried - 1)
     for i in range(len(people.key)):
         people.points[i] *= carried if people.status[i] <= DEFERRED else 1.0

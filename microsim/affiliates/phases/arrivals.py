@@ -1,14 +1,13 @@
 """The draws that last a lifetime, for people who have just been given a row."""
 
-import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from microsim.affiliates.compiling import compiled, vectorised
 from microsim.affiliates.draws import (
-    fill_exponentials,
     fill_normals,
+    fill_single_uniforms,
     fill_uniforms,
     key_in,
     uniform,
@@ -16,11 +15,14 @@ from microsim.affiliates.draws import (
 from microsim.affiliates.elementary import f32
 from microsim.affiliates.laws import Law, Streams
 from microsim.affiliates.phases.liquidation import exact_age, goes_by_behaviour, quarters_since
-from microsim.affiliates.state import Bytes, People, Scratch, fill
-from microsim.vocabulary import CONTRIBUTOR, SURVIVOR, Floats, Singles
+from microsim.affiliates.state import Bytes, People, Rows, Scratch, fill
+from microsim.scheme.terms import Rule
+from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
+
+Cohort: TypeAlias = tuple[int, int]
+"""A kind and an age."""
 
 _ATTEMPTS = 50
-_BELOW_1 = np.nextafter(f32(1), f32(0))
 
 
 class Origins(NamedTuple):
@@ -35,8 +37,7 @@ class Origins(NamedTuple):
 @compiled
 def begin_lives(people: People, scratch: Scratch, law: Law, streams: Streams) -> None:
     """Make entrants of them. Their normal draw stays in `scratch.draws`."""
-    fill_exponentials(people.hazard_left, streams.death, people.key)
-    fill_normals(scratch.draws, scratch.spare, streams.first_salary, people.key)
+    fill_normals(scratch, streams.first_salary, people.key)
     for i in range(len(people.key)):
         people.salary_gap[i] = f32(law.last_dispersion) * scratch.draws[i]
     fill(people.status, CONTRIBUTOR)
@@ -53,7 +54,7 @@ def begin_lives(people: People, scratch: Scratch, law: Law, streams: Streams) ->
         fill(points, 0)
     for dues in (people.dues_waiting, people.third_party_waiting):
         fill(dues, 0)
-    for years in (people.liquidation_year, people.death_year, people.temporary_end):
+    for years in (people.liquidation_year, people.temporary_end):
         fill(years, 0)
     for years in (people.spouse_death_year, people.survivor_year):
         fill(years, 0)
@@ -63,30 +64,39 @@ def begin_lives(people: People, scratch: Scratch, law: Law, streams: Streams) ->
 
 @compiled
 def draw_traits(
-    people: People,
-    scratch: Scratch,
-    law: Law,
-    streams: Streams,
-    origins: Origins,
-    kind: int,
-    age: int,
+    people: People, scratch: Scratch, law: Law, streams: Streams, origins: Origins, cohort: Cohort
 ) -> None:
     """Draw what the optional features need to know."""
-    keys = people.key
+    keys, (kind, age) = people.key, cohort
     if len(people.twentieth):
         _fill_outcomes(people.twentieth, origins.twentieths[kind], scratch.draws)
     if len(people.children):
         fill_uniforms(scratch.amounts[: len(keys)], streams.children, keys)
         _fill_outcomes(people.children, origins.children[kind, :, age], scratch.amounts)
-    if len(people.quarters) or len(people.behaviour):
-        _draw_plans(people, scratch, law, streams, origins, kind, age)
-    fill_exponentials(people.spouse_hazard_left, streams.spouse_death, keys)
     for i in range(len(people.has_spouse)):
         people.has_spouse[i] = uniform(streams.spouse, keys[i]) < law.spouse
-    fill_uniforms(people.inactivity, streams.first_inactivity, keys)
-    fill_uniforms(people.unemployment, streams.first_unemployment, keys)
-    fill_uniforms(people.sickness, streams.first_sickness, keys)
-    fill_uniforms(people.part_time, streams.first_part_time, keys)
+    fill_single_uniforms(people.inactivity, streams.first_inactivity, keys)
+    fill_single_uniforms(people.unemployment, streams.first_unemployment, keys)
+    fill_single_uniforms(people.sickness, streams.first_sickness, keys)
+    fill_single_uniforms(people.part_time, streams.first_part_time, keys)
+    if len(people.quarters) + len(people.behaviour) == 0:
+        return
+
+    # An opening member has not liquidated, so they draw their plans again while these say that
+    # they would have gone a year ago. Past the last age of every behaviour, they keep the last.
+    rows = scratch.found[: len(keys)]
+    for i in range(len(rows)):
+        rows[i] = i
+    first, end = _attempts(law, origins, kind, age)
+    for attempt in range(first, end):
+        for n in range(len(rows)):
+            scratch.keys[n] = key_in(keys[rows[n]], attempt) if attempt else keys[rows[n]]
+        _draw_plans(people, rows, scratch, streams, origins, cohort)
+        if attempt + 1 == end or len(rows) == 0:
+            return
+        rows = rows[
+            : _keep_the_gone(people, rows, scratch, law, origins.rules[cohort], streams, age)
+        ]
 
 
 @compiled
@@ -103,49 +113,37 @@ def _attempts(law: Law, origins: Origins, kind: int, age: int) -> tuple[int, int
 
 @compiled
 def _draw_plans(
-    people: People,
-    scratch: Scratch,
-    law: Law,
-    streams: Streams,
-    origins: Origins,
-    kind: int,
-    age: int,
+    people: People, rows: Rows, scratch: Scratch, streams: Streams, origins: Origins, cohort: Cohort
 ) -> None:
-    """Their behaviour and their quarters.
-
-    An opening member has not liquidated, so they draw again while their draws say that they would
-    have gone a year ago. Past the last age of every behaviour, they keep their last draws.
-    """
-    rows, count = scratch.found, len(people.key)
-    for i in range(count):
-        rows[i] = i
-    first, end = _attempts(law, origins, kind, age)
-    for attempt in range(first, end):
-        keys, first_jobs, left = scratch.keys[:count], scratch.activity[:count], 0
-        for n in range(count):
-            keys[n] = key_in(people.key[rows[n]], attempt) if attempt else people.key[rows[n]]
-        fill_uniforms(scratch.spare[:count], streams.behaviour, keys)
-        if len(people.quarters):
-            fill_uniforms(scratch.amounts[:count], streams.first_job, keys)
-            _fill_outcomes(first_jobs, origins.first_job[kind, :, age], scratch.amounts)
-        for n in range(count):
-            i, behaviour, quarters = rows[n], min(scratch.spare[n], _BELOW_1), 0
+    """The behaviour and the quarters of some rows, from the keys in `scratch.keys`."""
+    keys, (kind, age) = scratch.keys[: len(rows)], cohort
+    if len(people.behaviour):
+        fill_single_uniforms(scratch.spare[: len(rows)], streams.behaviour, keys)
+        for n, i in enumerate(rows):
+            people.behaviour[i] = scratch.spare[n]
+    if len(people.quarters):
+        first_jobs = scratch.activity[: len(rows)]
+        fill_uniforms(scratch.amounts[: len(rows)], streams.first_job, keys)
+        _fill_outcomes(first_jobs, origins.first_job[kind, :, age], scratch.amounts)
+        for n, i in enumerate(rows):
             their_age = exact_age(age, streams, people.key[i])
-            if len(people.behaviour):
-                people.behaviour[i] = behaviour
-            if len(people.quarters):
-                people.quarters[i] = quarters = quarters_since(int(first_jobs[n]), their_age)
-            if attempt + 1 < end:
-                rule = origins.rules[kind, age]
-                by_law = uniform(streams.still_there, keys[n]) <= law.liquidated_before
-                by_choice = goes_by_behaviour(
-                    float(behaviour), quarters - 4, their_age - 1, law, rule
-                )
-                rows[left] = i
-                left += by_law if behaviour < law.follows_age_law else by_choice
-        count = left
-        if count == 0:
-            return
+            people.quarters[i] = quarters_since(int(first_jobs[n]), their_age)
+
+
+@compiled
+def _keep_the_gone(
+    people: People, rows: Rows, scratch: Scratch, law: Law, rule: Rule, streams: Streams, age: int
+) -> int:
+    """Move those who would have liquidated a year ago to the front of `rows`, and count them."""
+    count = 0
+    for n, i in enumerate(rows):
+        behaviour, their_age = people.behaviour[i], exact_age(age, streams, people.key[i])
+        quarters = people.quarters[i] if len(people.quarters) else 0
+        by_law = uniform(streams.still_there, scratch.keys[n]) <= law.liquidated_before
+        by_choice = goes_by_behaviour(float(behaviour), quarters - 4.0, their_age - 1, law, rule)
+        rows[count] = i
+        count += by_law if behaviour < law.follows_age_law else by_choice
+    return count
 
 
 @vectorised
@@ -163,10 +161,8 @@ def settle(people: People, law: Law, streams: Streams, are_entrants: bool) -> No
         people.liquidation_quantile[i] = past + draw * (1 - past)
     for i in range(len(people.pension_points)):
         people.pension_points[i] = people.points[i]
-    for i in range(len(people.spouse_hazard_left)):
+    for i in range(len(people.survivor_points)):
         people.survivor_points[i] = people.points[i]
-        is_alone = (people.has_spouse[i] == 0) | (people.status[i] == SURVIVOR)
-        people.spouse_hazard_left[i] += f32(math.nan) if is_alone else f32(0)
 
 
 @vectorised

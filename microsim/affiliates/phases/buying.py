@@ -1,13 +1,12 @@
 """Contributions, and the points that they buy."""
 
-import math
 from typing import Any
 
 from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
 from microsim.affiliates.finding import fetch, rows_within
 from microsim.affiliates.phases.working import AWAY, SICK, UNEMPLOYED
-from microsim.affiliates.state import People, Scratch, fill, share_of_year
-from microsim.affiliates.tally import Ledger, close, counted_in, no_stock, note
+from microsim.affiliates.state import People, Rows, Scratch, fill
+from microsim.affiliates.tally import Ledger, add_points, close, note, points_left, toll
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, POINTS, Floats
@@ -18,31 +17,28 @@ def _part_in(lower: float, upper: float, salary: float) -> float:
     return min(max(salary, lower), upper) - lower
 
 
-@vectorised
-def _add_dues(
-    dues: Floats, salaries: Floats, bounds: tuple[float, float, float], rate: float, start: float
-) -> None:
-    """Add rate × the salary between two bounds, for those who earn more than a third.
-
-    It is added to `start` or, if that is NaN, to the dues so far.
-    """
-    lower, upper, above = bounds
-    for i in range(len(dues)):
-        so_far = dues[i] if math.isnan(start) else start
-        part = _part_in(lower, upper, salaries[i]) if salaries[i] > above else 0.0
-        dues[i] = so_far + rate * part
-
-
 @compiled
-def _levy(dues: Floats, scratch: Scratch, slices: Any, rates: Floats, flat: float) -> None:
+def _dues_on(salary: float, bounds: tuple[float, float, float], rate: float) -> float:
+    """Rate × the salary between two bounds, for someone who earns more than the last bound."""
+    lower, upper, above = bounds
+    return rate * (_part_in(lower, upper, salary) if salary > above else 0.0)
+
+
+@vectorised
+def _levy(dues: Floats, salaries: Floats, slices: Any, rates: Floats, flat: float) -> None:
     """Dues = a flat amount + Σ rate × the salary in the tranche."""
+    is_first = True
     for position in range(len(slices)):
-        if rates[position] != 0:
-            tranche = slices[position]
-            bounds = (tranche.lower, tranche.upper, tranche.extra_above)
-            _add_dues(dues, scratch.salary, bounds, rates[position], flat)
-            flat = math.nan
-    if not math.isnan(flat):
+        tranche, rate = slices[position], rates[position]
+        bounds = (tranche.lower, tranche.upper, tranche.extra_above)
+        if rate != 0 and is_first:
+            for i in range(len(dues)):
+                dues[i] = flat + _dues_on(salaries[i], bounds, rate)
+            is_first = False
+        elif rate != 0:
+            for i in range(len(dues)):
+                dues[i] += _dues_on(salaries[i], bounds, rate)
+    if is_first:
         fill(dues, flat)
 
 
@@ -52,7 +48,7 @@ def assess(size: int, scratch: Scratch, slices: Any, rule: Rule, has_spells: boo
 
     It is topped up to what the minimum of points costs, in proportion to the time worked.
     """
-    _levy(scratch.due[:size], scratch, slices, slices["buying_rate"], rule.flat_contribution)
+    _levy(scratch.due[:size], scratch.salary, slices, slices["buying_rate"], rule.flat_contribution)
     if rule.minimum_points > 0 and rule.formula == POINTS:
         least = rule.minimum_points / rule.points_per_euro
         for i in range(size):
@@ -85,7 +81,7 @@ def interrupt_pay(
     for i in idle:
         activity, due = scratch.activity[i], scratch.due[i]
         granted, paid = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)
-        share = share_of_year(people.status[i], CONTRIBUTOR)
+        share = scratch.share[i]
         points, funded = granted * due * rule.points_per_euro * share, paid * due * share
         scratch.salary[i] = scratch.due[i] = 0
         people.points[i] += points
@@ -105,8 +101,8 @@ def interrupt_pay(
 @compiled
 def assess_extras(size: int, scratch: Scratch, slices: Any) -> None:
     """Dues that buy nothing: in `scratch.amounts` those that are called, in `more` the others."""
-    _levy(scratch.amounts[:size], scratch, slices, slices["extra_called_rate"], 0.0)
-    _levy(scratch.more[:size], scratch, slices, slices["extra_rate"], 0.0)
+    _levy(scratch.amounts[:size], scratch.salary, slices, slices["extra_called_rate"], 0.0)
+    _levy(scratch.more[:size], scratch.salary, slices, slices["extra_rate"], 0.0)
 
 
 @compiled
@@ -123,13 +119,13 @@ def charge_extras(
     called, uncalled, present_cost = scratch.amounts, scratch.more, terms.call_rate * discount
     all_called = all_uncalled = 0.0
     for i in range(len(people.key)):
-        share, weight = share_of_year(people.status[i], CONTRIBUTOR), people.weight[i]
+        share, weight = scratch.share[i], people.weight[i]
         called_dues, uncalled_dues = called[i] * share, uncalled[i] * share
         _charge(people, i, called_dues, present_cost)
         _charge(people, i, uncalled_dues, discount)
         all_called += weight * called_dues
         all_uncalled += weight * uncalled_dues
-    credit(people, people.dues_waiting, called, 1.0)
+    credit(people.dues_waiting, called, scratch)
     for measure, total, amounts in (
         (measures.CALLED_DUES, all_called, called),
         (measures.UNCALLED_DUES, all_uncalled, uncalled),
@@ -139,9 +135,15 @@ def charge_extras(
 
 
 @compiled
-def base_of(salary: float, rule: Rule) -> float:
-    """The contribution base: the pay from the first tranche's floor to the last one's top."""
-    return _part_in(rule.base_from, rule.base_to, salary)
+def base_bounds(rule: Rule) -> tuple[float, float]:
+    """The first tranche's floor and the last one's top."""
+    return rule.base_from, rule.base_to
+
+
+@compiled
+def base_of(salary: float, bounds: tuple[float, float]) -> float:
+    """The contribution base: the pay between those bounds."""
+    return _part_in(bounds[0], bounds[1], salary)
 
 
 @compiled
@@ -156,10 +158,10 @@ def collect(people: People, present_cost: float) -> None:
 
 
 @compiled
-def credit(people: People, account: Floats, amounts: Floats, times: float) -> None:
+def credit(account: Floats, amounts: Floats, scratch: Scratch) -> None:
     """Add to each contributor's account their share of a full year's amount."""
     for i in range(len(account)):
-        account[i] += amounts[i] * share_of_year(people.status[i], CONTRIBUTOR) * times
+        account[i] += amounts[i] * scratch.share[i]
 
 
 @compiled
@@ -171,24 +173,25 @@ def _buy(people: People, i: int, due: float, points_per_euro: float, present_cos
 @compiled_sum
 def contribute(
     people: People, scratch: Scratch, rule: Rule, terms: Terms, discount: float, ledger: Ledger
-) -> None:
-    """Points bought = what is due / VA. What is paid = what is due × the call rate."""
+) -> float:
+    """Points bought = what is due / VA. What is paid = what is due × the call rate.
+
+    Return the contributors' points, with half of those of the people who die.
+    """
     points_per_euro, present_cost = rule.points_per_euro, terms.call_rate * discount
-    base_from, base_to = rule.base_from, rule.base_to
-    stock, salaries, bases, dues = no_stock(), 0.0, 0.0, 0.0
+    base = base_bounds(rule)
+    salaries = bases = dues = points = 0.0
     for i in range(len(people.key)):
-        status, weight = people.status[i], people.weight[i]
-        share = share_of_year(status, CONTRIBUTOR)
-        due = scratch.due[i] * share
-        salaries += weight * share * scratch.salary[i]
-        bases += weight * share * _part_in(base_from, base_to, scratch.salary[i])
+        share, salary, due = scratch.share[i], scratch.salary[i], scratch.due[i]
+        weight = people.weight[i] * share
+        _buy(people, i, due * share, points_per_euro, present_cost)
+        salaries += weight * salary
+        bases += weight * base_of(salary, base)
         dues += weight * due
-        _buy(people, i, due, points_per_euro, present_cost)
-        stock = counted_in(stock, CONTRIBUTOR, status, weight, people.points[i])
-    close(ledger, CONTRIBUTOR, stock)
-    credit(people, people.dues_waiting, scratch.due, 1.0)
+        points += weight * people.points[i]
+    credit(people.dues_waiting, scratch.due, scratch)
     for i in range(min(ledger.panel.shape[1], len(people.key))):
-        scratch.more[i] = base_of(scratch.salary[i], rule)
+        scratch.more[i] = base_of(scratch.salary[i], base)
     for measure, total, amounts, times in (
         (measures.SALARY, salaries, scratch.salary, 1.0),
         (measures.POINTS_BOUGHT, dues, scratch.due, points_per_euro),
@@ -197,3 +200,14 @@ def contribute(
     ):
         ledger.sums[CONTRIBUTOR, measure] += total * times
         note(people, ledger, CONTRIBUTOR, measure, amounts, times)
+    return points
+
+
+@compiled
+def close_accounts(people: People, dying: Rows, points: float, ledger: Ledger) -> None:
+    """Count the contributors out of the year, given the points that `contribute` returns."""
+    deaths, extinguished = toll(people, dying, CONTRIBUTOR, people.points)
+    held = points + extinguished / 2
+    outstanding = points_left(people, CONTRIBUTOR, people.points, held, extinguished)
+    add_points(ledger, CONTRIBUTOR, outstanding, extinguished)
+    close(people, ledger, CONTRIBUTOR, deaths)

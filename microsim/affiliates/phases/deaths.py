@@ -1,61 +1,90 @@
 """Who dies in the year, and which spouses survive them."""
 
-import math
+import numpy as np
 
-from microsim.affiliates.compiling import compiled, vectorised
-from microsim.affiliates.elementary import f32
-from microsim.affiliates.finding import fetch, rows_with, rows_within
-from microsim.affiliates.state import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, People, Rows, Scratch
+from microsim.affiliates.compiling import compiled
+from microsim.affiliates.draws import fill_exponentials
+from microsim.affiliates.finding import fetch, rows_with
+from microsim.affiliates.machine import lowest_bit, prefetch
+from microsim.affiliates.state import (
+    DEAD,
+    DYING,
+    PAID_OFF,
+    WAITING,
+    WIDOWED,
+    Bytes,
+    People,
+    Rows,
+    Scratch,
+    fill,
+)
+from microsim.affiliates.tally import Ledger
 from microsim.scheme import measures
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import RETIREE, Floats, Singles
+from microsim.vocabulary import RETIREE, SURVIVOR, Floats
 
 
 @compiled
-def face_death(
-    people: People, scratch: Scratch, hazard: float, by_income: Floats, year: int
-) -> int:
-    """Death comes in the year when the cumulated hazard passes a person's draw.
+def draw_deaths(people: People, scratch: Scratch, met: Floats, age: int, stream: np.uint64) -> None:
+    """Death comes in the year when the hazard met since their arrival passes a person's draw."""
+    fill_exponentials(scratch.draws[: len(people.key)], stream, people.key)
+    _fill_ages(people.dies_before, people.twentieth, met, age, scratch)
 
-    Return the number of such rows, which are listed in `scratch.dying`.
+
+@compiled
+def draw_spouses_deaths(
+    people: People, scratch: Scratch, met: Floats, age: int, stream: np.uint64
+) -> None:
+    """A spouse dies by the table of their own sex and age, whatever becomes of the affiliate."""
+    fill_exponentials(scratch.draws[: len(people.key)], stream, people.key)
+    _fill_ages(people.spouse_dies_before, people.twentieth[:0], met, age, scratch)
+    for i in range(len(people.key)):
+        people.spouse_dies_before[i] *= (people.has_spouse[i] > 0) & (people.status[i] != SURVIVOR)
+
+
+@compiled
+def _fill_ages(ages: Bytes, twentieths: Bytes, met: Floats, age: int, scratch: Scratch) -> None:
+    """For each draw, the first age before which more hazard than that is met, counting from `age`.
+
+    All the rows halve their range together, so that none waits for another's comparison.
     """
-    _bury(people)
-    if len(people.twentieth):
-        hazards = scratch.draws
-        for twentieth in range(len(by_income)):
-            hazards[twentieth] = by_income[twentieth]
-        for i in range(len(people.key)):
-            people.hazard_left[i] -= hazards[people.twentieth[i]]
-    else:
-        _use_up(people.hazard_left, hazard)
-    dying = rows_within(people.hazard_left, -math.inf, 0.0, scratch.dying)
-    for i in dying:
-        people.hazard_left[i] = math.nan
-        if people.status[i] < WIDOWED:
-            people.status[i] += DYING
-            people.death_year[i] = year
-    return len(dying)
+    width, flat = met.shape[1], met.reshape(met.size)
+    last_alive, outlasted = scratch.found[: len(ages)], scratch.amounts
+    fill(last_alive, age)
+    for i in range(len(twentieths)):
+        last_alive[i] += int(twentieths[i]) * width
+    for i in range(len(ages)):
+        outlasted[i] = flat[last_alive[i]] + scratch.draws[i]
+        last_alive[i] -= age
+    for power in range(lowest_bit(np.uint64(width)) - 1, -1, -1):
+        further = flat[1 << power :]
+        for i in range(len(ages)):
+            last_alive[i] += (further[last_alive[i]] <= outlasted[i]) << power
+    for i in range(len(ages)):
+        ages[i] = (last_alive[i] & (width - 1)) + 1
 
 
 @compiled
-def _bury(people: People) -> None:
+def bury(people: People) -> None:
     """Those who died last year."""
     for i in range(len(people.key)):
         people.status[i] = DEAD if people.status[i] >= DYING else people.status[i]
 
 
-@vectorised
-def _use_up(hazard_left: Singles, hazard: float) -> None:
-    for i in range(len(hazard_left)):
-        hazard_left[i] -= f32(hazard)
+@compiled
+def die(people: People, dying: Rows) -> None:
+    """The members of these rows die, unless they have left the scheme."""
+    points = people.pension_points if len(people.pension_points) else people.points
+    for i in dying:
+        prefetch(points, i)
+        people.status[i] += DYING * (people.status[i] < WIDOWED)
 
 
 @compiled
-def face_spouse_death(people: People, scratch: Scratch, hazard: float, year: int) -> None:
-    """A spouse dies by the table of their own sex and age, whatever becomes of the affiliate."""
-    _use_up(people.spouse_hazard_left, hazard)
-    for i in rows_within(people.spouse_hazard_left, -math.inf, 0.0, scratch.found):
-        status, people.spouse_hazard_left[i] = people.status[i], math.nan
+def lose_spouses(people: People, dying: Rows, year: int) -> None:
+    """The spouses of these rows die."""
+    for i in dying:
+        status, people.spouse_dies_before[i] = people.status[i], 0
         if (status != DEAD) & (status != PAID_OFF):
             people.spouse_death_year[i] = year
         people.status[i] += DYING * ((status == WIDOWED) | (status == WAITING))
@@ -70,17 +99,21 @@ def leave_survivors(people: People, dying: Rows, conversion: float, terms: Terms
         if DYING <= status < RETIREE + DYING:
             people.survivor_points[i] = people.points[i] * conversion
         is_member = (status >= DYING) & (status <= RETIREE + DYING)
-        has_spouse = people.spouse_hazard_left[i] >= 0
+        has_spouse = people.spouse_dies_before[i] > 0
         people.status[i] = WAITING if is_member & has_rights & has_spouse else status
 
 
 @compiled
 def start_survivors_pensions(
-    people: People, scratch: Scratch, terms: Terms, year: int, sums: Floats
+    people: People, scratch: Scratch, terms: Terms, year: int, ledger: Ledger
 ) -> None:
     """On 1 January, those who wait get their share of the points, before any coefficient."""
+    heads = points = 0.0
     for i in rows_with(people.status, WAITING, scratch.found):
         people.status[i], people.survivor_year[i] = WIDOWED, year
         people.survivor_points[i] *= terms.survivor_rate
-        sums[measures.NEW_PENSIONERS] += people.weight[i]
-        sums[measures.POINTS_GRANTED] += people.weight[i] * people.survivor_points[i]
+        heads += people.weight[i]
+        points += people.weight[i] * people.survivor_points[i]
+    ledger.sums[WIDOWED, measures.NEW_PENSIONERS] += heads
+    ledger.sums[WIDOWED, measures.POINTS_GRANTED] += points
+    ledger.held[WIDOWED] += points

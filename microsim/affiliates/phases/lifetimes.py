@@ -2,8 +2,7 @@
 
 from microsim.affiliates.compiling import compiled
 from microsim.affiliates.elementary import f32
-from microsim.affiliates.state import People, Scratch, share_of_year
-from microsim.vocabulary import CONTRIBUTOR
+from microsim.affiliates.state import People, Scratch
 
 
 @compiled
@@ -19,7 +18,7 @@ def open_records(people: People) -> None:
 def note_earnings(people: People, scratch: Scratch, discount: float, wage_index: float) -> None:
     """Add the year's pay to their earnings."""
     for i in range(len(people.earnings_pv)):
-        share, salary = share_of_year(people.status[i], CONTRIBUTOR), scratch.salary[i]
+        share, salary = scratch.share[i], scratch.salary[i]
         people.earnings_pv[i] += share * salary * discount
         people.indexed_pay[i] += f32(share * salary * (1 / wage_index))
         people.years_worked[i] += f32(share * (salary > 0))

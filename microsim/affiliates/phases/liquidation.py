@@ -5,41 +5,55 @@ import math
 import numpy as np
 
 from microsim.affiliates.compiling import compiled, vectorised
-from microsim.affiliates.draws import uniform
+from microsim.affiliates.draws import Keys, uniform
 from microsim.affiliates.elementary import f32
 from microsim.affiliates.finding import fetch
 from microsim.affiliates.laws import Law, Streams
-from microsim.affiliates.state import PAID_OFF, People, Rows
+from microsim.affiliates.state import PAID_OFF, People, Rows, Scratch, fill
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, NOTIONAL, POINTS, RETIREE, Floats
 
 
+@compiled
+def is_possible(law: Law, rule: Rule, age: int) -> bool:
+    """Whether the time can have come for anybody of this age."""
+    return law.liquidated_by > 0 or (law.follows_age_law < 1 and age + 1 > rule.legal_age)
+
+
 @vectorised
-def choose(people: People, law: Law, rule: Rule, streams: Streams, age: int) -> None:
+def choose(
+    people: People, scratch: Scratch, law: Law, rule: Rule, streams: Streams, age: int
+) -> None:
     """Mark those whose time has come: by the age law, at the legal age, or at the full rate."""
-    liquidated_by = law.liquidated_by
+    liquidated_by = f32(law.liquidated_by)
     for i in range(len(people.key)):
         has_reached = people.liquidation_quantile[i] <= liquidated_by
         people.is_due[i] = has_reached & (people.status[i] < RETIREE)
     if law.follows_age_law == 1:
         return
+    ages, quarters, goes = scratch.amounts, scratch.more[: len(people.key)], scratch.activity
+    fill_exact_ages(ages, age, streams, people.key)
+    fill(quarters[len(people.quarters) :], 0)
+    for i in range(len(people.quarters)):
+        quarters[i] = people.quarters[i]
     for i in range(len(people.key)):
-        quarters = people.quarters[i] if len(people.quarters) else 0
-        behaviour, their_age = people.behaviour[i], exact_age(age, streams, people.key[i])
-        goes = goes_by_behaviour(behaviour, quarters, their_age, law, rule)
-        by_law, by_choice = people.is_due[i] > 0, goes & (people.status[i] < RETIREE)
-        people.is_due[i] = by_law if behaviour < law.follows_age_law else by_choice
+        goes[i] = goes_by_behaviour(people.behaviour[i], quarters[i], ages[i], law, rule)
+    follows_age_law = law.follows_age_law
+    for i in range(len(people.key)):
+        by_law, by_choice = people.is_due[i] > 0, (goes[i] > 0) & (people.status[i] < RETIREE)
+        follows = people.behaviour[i] < follows_age_law
+        people.is_due[i] = (follows & by_law) | ((not follows) & by_choice)
 
 
 @compiled
 def goes_by_behaviour(
-    behaviour: float, quarters: int, exact_age: float, law: Law, rule: Rule
+    behaviour: float, quarters: float, exact_age: float, law: Law, rule: Rule
 ) -> bool:
     """Whether someone who does not follow the age law has reached their time."""
     wants_full_rate = behaviour >= law.follows_age_law + law.follows_legal_age
     missing = missing_quarters(quarters, exact_age, rule)
-    return is_ready(exact_age, missing if wants_full_rate else 0, rule)
+    return is_ready(exact_age, missing * wants_full_rate, rule)
 
 
 @compiled
@@ -54,6 +68,13 @@ def exact_age(age: int, streams: Streams, key: np.uint64) -> float:
     return age + uniform(streams.birthday, key)
 
 
+@vectorised
+def fill_exact_ages(ages: Floats, age: int, streams: Streams, keys: Keys) -> None:
+    """The same for each key."""
+    for i in range(len(keys)):
+        ages[i] = exact_age(age, streams, keys[i])
+
+
 @compiled
 def quarters_since(first_job: float, exact_age: float) -> int:
     """The quarters of an unbroken career. They are below zero until it starts."""
@@ -61,7 +82,7 @@ def quarters_since(first_job: float, exact_age: float) -> int:
 
 
 @compiled
-def missing_quarters(quarters: int, exact_age: float, rule: Rule) -> int:
+def missing_quarters(quarters: float, exact_age: float, rule: Rule) -> int:
     """The quarters short of those required or, if fewer, of the age of the full rate."""
     short_of_age = np.ceil(4 * (rule.full_rate_age - exact_age))
     return int(np.int32(max(min(np.floor(rule.required_quarters) - quarters, short_of_age), 0.0)))
@@ -166,29 +187,30 @@ def adjust(
 
 
 @compiled
-def count_new_retirees(
-    people: People, due: Rows, first: Floats, salary: Floats, sums: Floats
+def retire(
+    people: People,
+    due: Rows,
+    first: Floats,
+    salary: Floats,
+    conversion: float,
+    year: int,
+    sums: Floats,
 ) -> None:
-    """Add up those who liquidate and, for those who come from work, their pension and salary."""
+    """Those who liquidate become retirees.
+
+    Add up their number and, for those who come from work, their first pensions and last salaries.
+    """
     retirees = pensions = salaries = 0.0
-    fetch(first, due)
-    fetch(people.last_salary, due)
     for i in due:
-        weight, pay = people.weight[i], f32(salary[i])  # As it is stored.
-        from_work = weight * ((people.status[i] == CONTRIBUTOR) & (pay > 0))
+        pay = f32(salary[i] * (people.status[i] == CONTRIBUTOR))
+        people.status[i], people.liquidation_year[i], people.is_due[i] = RETIREE, year, False
+        people.last_salary[i], weight = pay, people.weight[i]
         retirees += weight
-        pensions += from_work * first[i]
-        salaries += from_work * pay
+        pensions += weight * (pay > 0) * first[i]
+        salaries += weight * pay
+    if len(people.survivor_points):
+        for i in due:
+            people.survivor_points[i] = people.points[i] * conversion
     sums[measures.NEW_PENSIONERS] = retirees
     sums[measures.REPLACING_POINTS] = pensions
     sums[measures.LAST_SALARY] = salaries
-
-
-@compiled
-def retire(people: People, due: Rows, salary: Floats, conversion: float, year: int) -> None:
-    """Those who liquidate become retirees."""
-    for i in due:
-        if len(people.survivor_points):
-            people.survivor_points[i] = people.points[i] * conversion
-        people.last_salary[i] = salary[i] * (people.status[i] == CONTRIBUTOR)
-        people.status[i], people.liquidation_year[i], people.is_due[i] = RETIREE, year, False

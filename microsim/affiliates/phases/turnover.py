@@ -1,7 +1,8 @@
 """Who leaves work and who comes back, on 1 January."""
 
 from microsim.affiliates.compiling import compiled, vectorised
-from microsim.affiliates.draws import uniform
+from microsim.affiliates.draws import single_uniform
+from microsim.affiliates.elementary import f32
 from microsim.affiliates.finding import rows_with
 from microsim.affiliates.laws import Law, YearlyStreams
 from microsim.affiliates.state import Bytes, People, Scratch
@@ -16,10 +17,11 @@ def _mark_who_moves(people: People, moves: Bytes, law: Law, streams: YearlyStrea
     A person has the same place in the law of exit as in that of liquidation: whoever stops
     work early also liquidates early. Once they have stopped, they do not come back.
     """
-    leaving, returning, stopped_by = law.leaving, law.returning, law.stopped_by
+    leaving, returning, stopped_by = f32(law.leaving), f32(law.returning), f32(law.stopped_by)
+    stream = streams.turnover
     for i in range(len(people.key)):
         works, is_away = people.status[i] == CONTRIBUTOR, people.status[i] == DEFERRED
-        draw = uniform(streams.leaving if works else streams.returning, people.key[i])
+        draw = single_uniform(stream, people.key[i])
         has_stopped = people.liquidation_quantile[i] <= stopped_by
         leaves = works & (has_stopped | (draw < leaving))
         returns = is_away & (not has_stopped) & (draw < returning)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from microsim.affiliates.compiling import compiled, kernel, vectorised
-from microsim.affiliates.draws import fill_normals, uniform
+from microsim.affiliates.draws import blend_normals, single_uniform
 from microsim.affiliates.elementary import exp, f32
 from microsim.affiliates.laws import Law, YearlyStreams
-from microsim.affiliates.state import DYING, Bytes, People, Scratch, fill
+from microsim.affiliates.state import DYING, Bytes, People, Rows, Scratch, fill, share_of_year
 from microsim.affiliates.tally import Ledger, count_heads
 from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
@@ -18,13 +18,12 @@ FULL_TIME, PART_TIME, SICK, UNEMPLOYED, INACTIVE, AWAY = range(6)
 @vectorised
 def move_paths(people: People, scratch: Scratch, law: Law, streams: YearlyStreams) -> None:
     """Move z and the spells on by a year. They move for deferred members too, who may return."""
-    kept, shock = f32(law.gap_kept), f32(law.gap_shock)
-    if shock > 0:
-        fill_normals(scratch.draws, scratch.spare, streams.salary, people.key)
-    else:
-        fill(scratch.draws[: len(people.key)], 0)
-    for i in range(len(people.key)):
-        people.salary_gap[i] = kept * people.salary_gap[i] + shock * scratch.draws[i]
+    gaps, kept = people.salary_gap, law.gap_kept
+    if law.gap_shock > 0:
+        blend_normals(gaps, kept, law.gap_shock, streams.salary, people.key, scratch)
+    elif kept != 1:
+        for i in range(len(gaps)):
+            gaps[i] *= f32(kept)
     _move_spell(people.inactivity, law.inactivity_kept, streams.inactivity, people)
     _move_spell(people.unemployment, law.unemployment_kept, streams.unemployment, people)
     _move_spell(people.sickness, law.sickness_kept, streams.sickness, people)
@@ -37,11 +36,14 @@ def _move_spell(places: Singles, kept: float, stream: np.uint64, people: People)
 
     Places stay uniform, so the share of people in the spell is its rate at every age.
     """
-    if kept == 1:
+    keeping = f32(kept)
+    if keeping == 1:
         return
-    stretch = 1 / (1 - kept)
+    stretch = f32(1) / (f32(1) - keeping)
     for i in range(len(places)):
-        new = f32((uniform(stream, people.key[i]) - kept) * stretch)  # Below 0 if they keep it.
+        new = (
+            single_uniform(stream, people.key[i]) - keeping
+        ) * stretch  # Below 0 if they keep it.
         places[i] = max(new, places[i] * f32(new < 0))  # An `if` would make a slow masked store.
 
 
@@ -67,6 +69,15 @@ def full_salaries(people: People, scratch: Scratch, median: float, tail: float) 
         scratch.salary[i] = median * np.float64(scratch.draws[i])
     for i in range(len(people.salary_trim)):
         scratch.salary[i] *= 1.0 + np.float64(people.salary_trim[i])
+
+
+@vectorised
+def find_shares(people: People, dying: Rows, scratch: Scratch) -> None:
+    """The part of the year that each one spends as a contributor."""
+    for i in range(len(people.key)):
+        scratch.share[i] = f32(1) if people.status[i] == CONTRIBUTOR else f32(0)
+    for i in dying:
+        scratch.share[i] = share_of_year(people.status[i], CONTRIBUTOR)
 
 
 @compiled
@@ -117,7 +128,7 @@ def count_spells(people: People, scratch: Scratch, ledger: Ledger) -> None:
         (people.part_time, PART_TIME, measures.PART_TIME),
     ):
         if len(places):
-            ledger.sums[CONTRIBUTOR, measure] = count_heads(scratch.activity, people.weight, spell)
+            ledger.sums[CONTRIBUTOR, measure] = count_heads(people, ledger, scratch.activity, spell)
             for i in range(min(ledger.panel.shape[1], len(places))):
                 ledger.panel[measure, i] = scratch.activity[i] == spell
 

@@ -153,10 +153,11 @@ def _average(
     means[measures.INACTIVE], means[measures.UNEMPLOYED] = law.inactivity, unemployed
     means[measures.SICK], means[measures.PART_TIME] = sick, works * law.part_time
     granted, funded = buying.free_shares(unemployed, sick, terms)
+    base = buying.base_bounds(rule)
     for i in range(len(weight)):
         at_work, due = weight[i] * works, scratch.due[i]
         means[measures.SALARY] += at_work * scratch.salary[i]
-        means[measures.CONTRIBUTION_BASE] += at_work * buying.base_of(scratch.salary[i], rule)
+        means[measures.CONTRIBUTION_BASE] += at_work * buying.base_of(scratch.salary[i], base)
         means[measures.CALLED_DUES] += at_work * (due + scratch.amounts[i])
         means[measures.UNCALLED_DUES] += at_work * scratch.more[i]
         means[measures.POINTS_BOUGHT] += at_work * due * rule.points_per_euro
