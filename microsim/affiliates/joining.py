@@ -37,7 +37,9 @@ def open_careers(work: Work, rules: Any, entry_age: float, on_last_salary: bool)
         rows, rule = newcomers_in(work, block), rules[kind, age]
         if rule.formula == ANNUITY:
             history, years = history_of(work, block), max(age - entry_age, 1.0)
-            accruing.open_careers(rows, first, history, rule, years, on_last_salary)
+            accruing.open_careers(
+                rows, first, work.scratch.amounts, history, rule, years, on_last_salary
+            )
 
 
 @kernel

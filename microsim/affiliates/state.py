@@ -101,7 +101,7 @@ class Blocks(NamedTuple):
     kind: Integers
     first_serial: Integers  # Orders the blocks, whichever numbers they happened to be given.
     weight_line: Integers  # Line 0 serves all the blocks in which each weight is 1 / scale.
-    depth: Integers  # The lines of its `history` that are in use.
+    depth: Integers  # The number of salaries that its `history` has been given.
     history: Floats  # By block, line and row: each one's best salaries, in no order.
     heads: Floats  # By block and status: the people there now.
     held: Floats  # By block and kind of pension: the points in payment, or NaN until counted.

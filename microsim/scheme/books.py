@@ -80,7 +80,8 @@ class Books:
         """A figure of a year over that of the year before, if both are known and above zero."""
         if year <= self.start:
             return None
-        before, after = (self.rows[year - self.start - back].get(name) for back in (1, 0))
+        row = year - self.start
+        before, after = self.rows[row - 1].get(name), self.rows[row].get(name)
         return after / before if before and after else None
 
     def growth(self, series: str, year: int) -> float:
@@ -98,9 +99,9 @@ class Books:
         growth = self.rows[year - self.start]["economy"].growth if year > self.start else None
         growth = growth or growth_in(economy, year)
         if series not in OBSERVED_SERIES:
-            # A series of the user's that starts later takes its first value, as dated values do.
-            named = next(each for each in (growth, *economy.series.values) if series in each)
-            return float(named[series])
+            if series not in growth:  # A series that starts later takes its first value.
+                growth = next(each for each in economy.series.values if series in each)
+            return float(growth[series])
         # Until the scheme has measured two years, the scenario's assumptions stand in.
         heads = self.scenario.population.growth.at(year) if series == "total_base" else 0.0
         return float((1 + growth["wages"]) * (1 + heads) - 1)

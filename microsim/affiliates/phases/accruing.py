@@ -5,7 +5,7 @@ An annuity is kept on the account as points: the pension earned so far, over the
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import compiled, compiled_sum
+from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
 from microsim.affiliates.phases.buying import base_bounds, base_of, credit, free_shares
 from microsim.affiliates.phases.working import SICK, UNEMPLOYED
 from microsim.affiliates.state import People, Rows, Scratch, fill
@@ -14,36 +14,51 @@ from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Integers
 
+_LOWEST = 4
+
 
 class History(NamedTuple):
     """A block's best salaries. A year with no pay is a salary of 0."""
 
     salaries: Floats  # By line and row.
-    depth: Integers  # Its one item is the number of lines in use.
+    depth: Integers  # Its one item is the number of salaries that it has been given.
+
+
+class Formula(NamedTuple):
+    """The numbers that make a cohort's annuity."""
+
+    rate: float
+    share_per_year: float  # Of the required duration.
+    most_salaries: float  # In the reference salary.
 
 
 @compiled
-def share_served(service_years: float, rule: Rule) -> float:
-    """The duration over the required duration, at most 1 (proratisation)."""
-    return min(service_years * (4 / rule.required_quarters), 1.0)
-
-
-@compiled
-def years_in_reference(paid_years: int, rule: Rule, on_last_salary: bool) -> float:
-    """The number of salaries whose mean is the reference salary."""
+def formula_of(rule: Rule, on_last_salary: bool) -> Formula:
+    """A whole career has at most 255 years."""
     most = 1.0 if on_last_salary else rule.best_years if rule.best_years else 255.0
-    return max(min(float(paid_years), most), 1.0)
+    return Formula(rule.annuity_rate, 4 / rule.required_quarters, most)
 
 
 @compiled
-def earned(people: People, i: int, rule: Rule, on_last_salary: bool) -> float:
+def share_served(service_years: float, formula: Formula) -> float:
+    """The duration over the required duration, at most 1 (proratisation)."""
+    return min(service_years * formula.share_per_year, 1.0)
+
+
+@compiled
+def years_in_reference(paid_years: int, formula: Formula) -> float:
+    """The number of salaries whose mean is the reference salary."""
+    return max(min(float(paid_years), formula.most_salaries), 1.0)
+
+
+@compiled
+def earned(people: People, i: int, formula: Formula) -> float:
     """Rate × share of the required duration × reference salary."""
-    years = years_in_reference(people.paid_years[i], rule, on_last_salary)
-    reference_salary = people.salary_total[i] / years
-    return float(rule.annuity_rate * share_served(people.service_years[i], rule) * reference_salary)
+    reference_salary = people.salary_total[i] / years_in_reference(people.paid_years[i], formula)
+    return float(formula.rate * share_served(people.service_years[i], formula) * reference_salary)
 
 
-@compiled
+@vectorised
 def accrue(
     people: People,
     scratch: Scratch,
@@ -59,9 +74,9 @@ def accrue(
     for i in range(size):
         counted[i] = base_of(scratch.salary[i], base) * (per_euro if scratch.share[i] > 0 else 0.0)
     for i in range(size):
-        is_paid = counted[i] > 0
-        people.paid_years[i] += is_paid
-        people.service_years[i] += is_paid
+        people.paid_years[i] += counted[i] > 0
+    for i in range(size):
+        people.service_years[i] += 1.0 if counted[i] > 0 else 0.0
     if has_spells:
         _allow_for_spells(people, scratch, terms)
     for i in range(size):
@@ -69,8 +84,9 @@ def accrue(
         people.salary_total[i] = salary if on_last & (salary > 0) else total + salary
     if rule.best_years:
         _keep_the_best(people, counted[:size], history, int(rule.best_years))
+    formula = formula_of(rule, on_last)
     for i in range(size):
-        scratch.amounts[i] = earned(people, i, rule, on_last) - people.points[i]
+        scratch.amounts[i] = earned(people, i, formula) - people.points[i]
     credit(people.points, scratch.amounts, scratch)
     ledger.sums[CONTRIBUTOR, measures.POINTS_BOUGHT] += _credited(people, scratch)
     note(people, ledger, CONTRIBUTOR, measures.POINTS_BOUGHT, scratch.amounts, 1.0)
@@ -96,30 +112,62 @@ def _allow_for_spells(people: People, scratch: Scratch, terms: Terms) -> None:
             people.service_years[i] -= 1 - scratch.worked[i]
 
 
-@compiled
+@vectorised
 def _keep_the_best(people: People, salaries: Floats, history: History, best_years: int) -> None:
-    """Add a salary to each history. Once that is full, its lowest leaves it, and the total."""
+    """Add a salary to each history. Once that is full, its lowest leaves it, and the total.
+
+    The first `_LOWEST` lines get the lowest salaries every `_LOWEST` years. In between, the one
+    that leaves is among them or is the new one, so the other lines need not be read.
+    """
     depth = history.depth[0]
+    history.depth[0] += 1
     if depth < best_years:
         for i in range(len(salaries)):
             history.salaries[depth, i] = salaries[i]
-        history.depth[0] += 1
         return
-    for line in range(best_years):
+    if (depth - best_years) % _LOWEST == 0:
+        for line in range(_LOWEST, best_years):
+            _bring_down(history.salaries, history.salaries[line, : len(salaries)])
+    for line in range(min(_LOWEST, best_years)):
         held = history.salaries[line]
         for i in range(len(salaries)):
-            old, new = held[i], salaries[i]
-            held[i], salaries[i] = (old if old > new else new), (new if old > new else old)
+            salaries[i], held[i] = _in_order(held[i], salaries[i])
     for i in range(len(salaries)):
         people.salary_total[i] -= salaries[i]
 
 
 @compiled
+def _bring_down(lines: Floats, higher: Floats) -> None:
+    """Of the salaries in the first lines and in another, leave the highest in that other."""
+    for i in range(len(higher)):
+        highest = higher[i]
+        for line in range(_LOWEST):
+            lines[line, i], highest = _in_order(lines[line, i], highest)
+        higher[i] = highest
+
+
+@compiled
+def _in_order(held: float, other: float) -> tuple[float, float]:
+    held += 0.0  # Otherwise LLVM stores only the rows that change, which is slower.
+    return min(held, other), max(held, other)
+
+
+@compiled
 def open_careers(
-    people: People, first: int, history: History, rule: Rule, usual_years: float, on_last: bool
+    people: People,
+    first: int,
+    means: Floats,
+    history: History,
+    rule: Rule,
+    usual_years: float,
+    on_last: bool,
 ) -> None:
-    """Give newcomers, from the row `first` on, the even salaries that would make their points."""
-    depth = before = history.depth[0]
+    """Give newcomers, from the row `first` on, the even salaries that would make their points.
+
+    `means` is scratch space.
+    """
+    depth = before = min(history.depth[0], int(rule.best_years))
+    formula = formula_of(rule, on_last)
     for i in range(len(people.key)):
         has_rights = people.points[i] > 0 and people.status[i] <= DEFERRED
         years = people.service_years[i]
@@ -128,23 +176,25 @@ def open_careers(
             years = by_quarters if has_rights else 0.0
         people.service_years[i] = years = max(years, 0.25) if has_rights else years
         people.paid_years[i] = max(int(years + 0.5), 1) if has_rights else 0
-        count = years_in_reference(people.paid_years[i], rule, on_last)
-        salary = people.points[i] / (rule.annuity_rate * share_served(max(years, 0.25), rule))
+        count = years_in_reference(people.paid_years[i], formula)
+        salary = people.points[i] / (formula.rate * share_served(max(years, 0.25), formula))
         people.salary_total[i] = salary * count if has_rights else 0.0
         depth = max(depth, min(int(people.paid_years[i]), int(rule.best_years)))
+        means[i] = people.salary_total[i] / count
     for line in range(depth):
         fill(history.salaries[line, : first * (line >= before)], 0)
+        theirs = history.salaries[line, first:]
         for i in range(len(people.key)):
-            mean = people.salary_total[i] / years_in_reference(people.paid_years[i], rule, on_last)
-            history.salaries[line, first + i] = mean * (line < people.paid_years[i])
-    history.depth[0] = depth
+            theirs[i] = means[i] * (line < people.paid_years[i])
+    history.depth[0] = max(history.depth[0], depth)
 
 
 @compiled
 def restate(people: People, due: Rows, rule: Rule, on_last_salary: bool, sums: Floats) -> None:
     """Those who liquidate get the rate and the required duration of the day."""
+    formula = formula_of(rule, on_last_salary)
     for i in due:
-        points = earned(people, i, rule, on_last_salary)
+        points = earned(people, i, formula)
         sums[measures.POINTS_GRANTED] += people.weight[i] * (points - people.points[i])
         people.points[i] = points
 
