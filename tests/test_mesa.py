@@ -1,4 +1,5 @@
 import gc
+import pickle
 import weakref
 
 import mesa
@@ -9,7 +10,7 @@ from polars.testing import assert_frame_equal
 
 import microsim
 from microsim import Affiliate, PensionModel, Result, Scheme
-from tests.support import assert_close, certain_death, members, small
+from tests.support import assert_close, certain_death, members, of_kind, small
 
 
 def test_the_model_its_scheme_and_its_affiliates_are_mesas():
@@ -161,3 +162,13 @@ def test_a_result_taken_midway_is_not_changed_by_later_steps():
     midway = Result.from_model(model)
     model.run_model()
     assert_frame_equal(midway.people, microsim.run(small(years=1)).people)
+
+
+def test_a_model_that_is_pickled_midway_goes_on_to_the_same_bits():
+    model = microsim.PensionModel(of_kind("notional"))
+    for _ in range(5):
+        model.step()
+    copy = pickle.loads(pickle.dumps(model))
+    for each in (model, copy):
+        each.run_model()
+    assert microsim.Result.from_model(copy).years.equals(microsim.Result.from_model(model).years)

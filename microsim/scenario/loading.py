@@ -52,7 +52,9 @@ class Scenario:
     @cached_property
     def _is_generational(self) -> bool:
         keys = (value_at(self.assumptions, ".".join(key)) for key in self.draft.timelines)
-        values = (value for key in keys if isinstance(key, Dated) for value in key.values)
+        values = (
+            each for key in keys for each in (key.values if isinstance(key, Dated) else [key])
+        )
         return any(isinstance(value, Varying) and value.is_generational for value in values)
 
     def with_file(self, path: Path) -> "Scenario":

@@ -47,7 +47,7 @@ class SteeringRule:
     takes_higher: bool = False
     margin: float = 0.0
     divided_by: float = 1.0
-    target: float = math.nan
+    target: float = 0.0  # Not NaN, or a copy of a rule would not equal it.
     by: int = 0
     demographic: float = 0.0
     life_expectancy: float = 0.0

@@ -9,10 +9,11 @@ from tests.support import assert_close, members, of_kind, salaries
 
 col = pl.col
 
+BY_GENERATION = {"1900": 10, "1975": 25, "1980": 5}
 CAPPED = [{"from": 0, "to": 1, "rate": 0.15}]
 
 
-@pytest.mark.parametrize("best", [1, 10, 25, "all"])
+@pytest.mark.parametrize("best", [1, 10, 25, "all", {"born": BY_GENERATION}])
 def test_each_pension_is_the_mean_of_the_best_revalued_years_under_the_ceiling(best):
     scenario = of_kind(
         "annuity",
@@ -29,10 +30,14 @@ def test_each_pension_is_the_mean_of_the_best_revalued_years_under_the_ceiling(b
     paid = result.panel.filter(col("salary") > 0).collect().partition_by("id", as_dict=True)
     retired = result.people.drop_nulls("first_pension")
     assert retired.height > 200
-    for name, year, pension in retired.select("id", "liquidation_year", "first_pension").rows():
+    columns = ("id", "birth_year", "liquidation_year", "first_pension")
+    for name, born, year, pension in retired.select(columns).rows():
+        count = None if best == "all" else best
+        if isinstance(best, dict):
+            count = [years for first, years in BY_GENERATION.items() if int(first) <= born][-1]
         then, pay = (paid[name,][column].to_numpy() for column in ("year", "salary"))
         revalued = np.minimum(pay, 40_000 * 1.02 ** (then - 2000)) * 1.01 ** (year - then)
-        reference = np.sort(revalued)[::-1][: None if best == "all" else best].mean()
+        reference = np.sort(revalued)[::-1][:count].mean()
         assert_close(pension, 0.5 * min(len(pay) / 30, 1) * reference)
 
 
