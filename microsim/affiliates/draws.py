@@ -50,7 +50,7 @@ def key_in(family: np.uint64, rank: int) -> np.uint64:
 
 @compiled
 def _bits(stream: np.uint64, key: np.uint64) -> np.uint32:
-    """The two halves of stream xor key, added, then put through MurmurHash3's finaliser."""
+    """Xor the two words, add the halves of the result, and apply MurmurHash3's finaliser."""
     both = stream ^ key
     bits = np.uint32((both + (both >> u64(32))) & u64(0xFFFFFFFF))
     return scramble(scramble(scramble(bits, 16, 0x85EBCA6B), 13, 0xC2B2AE35), 16, 1)

@@ -53,7 +53,7 @@ class People(NamedTuple):
     is_due: Bytes  # They liquidate on this 1 January.
     liquidation_year: Shorts
     last_salary: Singles  # Of those who liquidated straight from work.
-    dies_before: Bytes  # They die in the year that would have brought them to this age.
+    dies_before: Bytes  # They die the year before this age. Past the last, they outlive the run.
     # The columns below have no rows unless a feature needs them.
     salary_trim: Singles  # What z, in single precision, misses of a member's known salary.
     twentieth: Bytes  # Of income, from 0.
@@ -73,7 +73,7 @@ class People(NamedTuple):
     temporary_points: Floats  # What the temporary coefficient adds, until `temporary_end`.
     temporary_end: Shorts
     has_spouse: Bytes  # When they first appeared.
-    spouse_dies_before: Bytes  # It is the affiliate's age too. 0 if there is no spouse.
+    spouse_dies_before: Bytes  # Counted in the affiliate's age. 0 with no living spouse.
     spouse_death_year: Shorts
     survivor_year: Shorts
     survivor_points: Floats  # Until `survivor_year`, the points of which the spouse gets a share.
@@ -102,7 +102,7 @@ class Blocks(NamedTuple):
     first_serial: Integers  # Orders the blocks, whichever numbers they happened to be given.
     weight_line: Integers  # Line 0 serves all the blocks in which each weight is 1 / scale.
     depth: Integers  # The number of salaries that its `history` has been given.
-    history: Floats  # By block, line and row: each one's best salaries, in no order.
+    history: Floats  # By block, line and row: each one's best salaries.
     heads: Floats  # By block and status: the people there now.
     held: Floats  # By block and kind of pension: the points in payment, or NaN until counted.
     sums: Floats  # By block, status and measure: the year's totals.

@@ -30,20 +30,15 @@ class Twins:
         self._store = store = Store(
             BLOCK, BLOCK, 1.0, unused_columns(features, False), features.best_years
         )
-        self._count, self._scratch, people, blocks = (
-            count,
-            new_scratch(),
-            store.people,
-            store.blocks,
-        )
+        self._count, self._scratch = count, new_scratch()
+        people, blocks = store.people, store.blocks
         for column in (column for column in people if column is not people.weight):
             column[0] = 0
-        people.liquidation_quantile[0], people.quarters[0], people.children[0] = (
-            1,
-            quarters,
-            children,
-        )
-        people.key[0] = self._laws.streams.birthday  # Its draw is 0: they are born on 31 December.
+        people.liquidation_quantile[0] = 1
+        people.quarters[0], people.children[0] = quarters, children
+        # `dies_before` is 0, an age that never comes. This key makes the lowest draw of birthday,
+        # so they are born on 31 December.
+        people.key[0] = self._laws.streams.birthday
         blocks.size[0], blocks.birth_year[0], blocks.kind[0] = count, born, kind
         blocks.heads[0, CONTRIBUTOR] = count
 

@@ -118,6 +118,7 @@ def _keep_the_best(people: People, salaries: Floats, history: History, best_year
 
     The first `_LOWEST` lines get the lowest salaries every `_LOWEST` years. In between, the one
     that leaves is among them or is the new one, so the other lines need not be read.
+    `best_years` belongs to the generation, and never changes for a block.
     """
     depth = history.depth[0]
     history.depth[0] += 1
