@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numpy as np
 from numba.core import compiler, event
 from numba.misc.appdirs import AppDirs
 
@@ -63,6 +64,8 @@ def _jit(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    if numba.config.DISABLE_JIT:  # Hashes wrap around, and NumPy would warn of it.
+        return np.errstate(over="ignore")(function)
     return _jit(function, cache=True)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim.affiliates.compiling import compiled, kernel, vectorised
-from microsim.affiliates.elementary import TAILS, body_quantile, f32, log, tail_quantile
+from microsim.affiliates.elementary import TAILS, body_quantile, exp, f32, log, tail_quantile
 from microsim.affiliates.finding import rows_within
 from microsim.affiliates.machine import multiply_add, scramble
 from microsim.affiliates.state import BLOCK, Scratch, fill
@@ -137,12 +137,15 @@ def _fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
 
 
 @kernel
-def _fill_normals(draws: Floats, scratch: Scratch, stream: np.uint64, keys: Keys) -> None:
+def _fill_normals(draws: Singles, scratch: Scratch, stream: np.uint64, keys: Keys) -> None:
     for first in range(0, len(keys), BLOCK):
-        some = draws[first : first + BLOCK]
-        fill_normals(scratch, stream, keys[first : first + BLOCK])
-        for i in range(len(some)):
-            some[i] = scratch.draws[i]
+        blend_normals(draws[first:], 0.0, 1.0, stream, keys[first : first + BLOCK], scratch)
+
+
+@kernel
+def _fill_powers(values: Floats, spread: float, draws: Singles) -> None:
+    for i in range(len(values)):
+        values[i] = exp(f32(spread) * draws[i])
 
 
 @kernel
@@ -160,22 +163,26 @@ def fill_text_words(words: Keys, utf8: NDArray[np.uint8], lengths: Integers) -> 
 def keys_in(families: Keys | np.uint64, ranks: Integers) -> Keys:
     """The keys of these ranks, in one family or each in its own."""
     keys = np.full(len(ranks), families, u64)
-    with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-        _fill_keys(keys, ranks)
+    _fill_keys(keys, ranks)
     return keys
 
 
 def uniforms(stream: np.uint64, keys: Keys) -> Floats:
     """One uniform draw for each key."""
     draws = np.empty(len(keys))
-    with np.errstate(over="ignore"):
-        _fill_uniforms(draws, stream, keys)
+    _fill_uniforms(draws, stream, keys)
     return draws
 
 
-def normals(stream: np.uint64, keys: Keys) -> Floats:
+def normals(stream: np.uint64, keys: Keys) -> Singles:
     """One normal draw for each key."""
-    draws = np.empty(len(keys))
-    with np.errstate(over="ignore"):
-        _fill_normals(draws, new_scratch(), stream, keys)
+    draws = np.zeros(len(keys), f32)
+    _fill_normals(draws, new_scratch(), stream, keys)
     return draws
+
+
+def lognormals(spread: float, stream: np.uint64, keys: Keys) -> Floats:
+    """exp(spread × that draw)."""
+    values = np.empty(len(keys))
+    _fill_powers(values, float(spread), normals(stream, keys))
+    return values

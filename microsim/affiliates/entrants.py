@@ -57,8 +57,7 @@ def entrants_of_year(intake: Intake, year: int, count: int) -> Iterator[Newcomer
     for first in range(0, count, BATCH):
         size = min(BATCH, count - first)
         entrants = Newcomers(np.empty(size, np.uint64), *np.empty((2, size), np.int64))
-        with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-            _draw_entrants(entrants, intake, word("entrant", year), first)
+        _draw_entrants(entrants, intake, word("entrant", year), first)
         yield entrants
 
 

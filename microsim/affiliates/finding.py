@@ -44,13 +44,6 @@ def count_rows(column: NDArray[np.uint8], code: int) -> int:
 
 
 @compiled
-def fetch(column: NDArray[Any], rows: Rows) -> None:
-    """Ask for scattered rows of a column all at once, which is faster than each when needed."""
-    for row in rows[: len(rows) if len(column) else 0]:
-        prefetch(column, row)
-
-
-@compiled
 def fetch_line(column: NDArray[np.uint8], block: int) -> None:
     """Ask for a block's line of bytes, which is too short for the processor to foresee."""
     for row in range(0, column.shape[1], CACHE_LINE):

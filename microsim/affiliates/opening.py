@@ -11,7 +11,7 @@ from microsim.affiliates.draws import (
     Keys,
     fill_text_words,
     keys_in,
-    normals,
+    lognormals,
     stream,
     uniforms,
     word,
@@ -76,8 +76,8 @@ def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, 
             keys = keys_in(word("opening", STATUSES[status]), ranks)
             theirs = points.repeat(sizes)
             if group.points_spread:
-                draws = normals(stream(scenario.seed, scenario.replication, "first_salary"), keys)
-                theirs *= times * np.exp(group.points_spread * draws)
+                salaries = stream(scenario.seed, scenario.replication, "first_salary")
+                theirs *= times * lognormals(group.points_spread, salaries, keys)
             known = {"status": status, "weight": np.full(len(ranks), weight), "points": theirs}
             yield Newcomers(keys, age, kind), known
 
@@ -184,6 +184,5 @@ def _copies(
 def _words(ids: pl.Series) -> Keys:
     words = np.empty(len(ids), np.uint64)
     utf8 = np.frombuffer(bytearray(ids.str.join("").item(), "utf-8"), np.uint8)
-    with np.errstate(over="ignore"):
-        fill_text_words(words, utf8, ids.str.len_bytes().to_numpy().astype(np.int64))
+    fill_text_words(words, utf8, ids.str.len_bytes().to_numpy().astype(np.int64))
     return words

@@ -47,6 +47,5 @@ def _fill_outcomes(outcomes: Integers, choice: Choice, laws: Integers, keys: Key
 def outcomes_of(choice: Choice, laws: Integers, keys: Keys) -> Integers:
     """The outcome of each of some people."""
     outcomes = np.empty(len(keys), np.int64)
-    with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-        _fill_outcomes(outcomes, choice, laws, keys)
+    _fill_outcomes(outcomes, choice, laws, keys)
     return outcomes

@@ -46,8 +46,7 @@ def live_on_record(
     panel = steps.Panel(
         np.zeros((len(blocks), len(MEASURES), width)), np.zeros((len(blocks), width), np.uint8)
     )
-    with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-        steps.live(population.work(blocks), terms, panel)
+    steps.live(population.work(blocks), terms, panel)
     is_filled = np.arange(width) < sizes[:, None]
     noted = {f"noted_{name}": panel.amounts[:, MEASURES.index(name)][is_filled] for name in _NOTED}
     # Blocks that are newer than `before` hold only entrants, of whom it is not asked.

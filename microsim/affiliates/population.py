@@ -11,8 +11,9 @@ from microsim.affiliates.entrants import agents_for, entrants_of_year, intake_of
 from microsim.affiliates.laws import Lawgiver
 from microsim.affiliates.lifespans import lifespans_of
 from microsim.affiliates.newcomers import Newcomers, place
-from microsim.affiliates.origins import origins_of, twentieth_bounds
+from microsim.affiliates.origins import origins_of
 from microsim.affiliates.phases.arrivals import Origins
+from microsim.affiliates.ranking import Ranking
 from microsim.affiliates.register import Register
 from microsim.affiliates.state import WAITING
 from microsim.affiliates.store import Store, block_width, new_scratch, unused_columns
@@ -46,7 +47,7 @@ class Population:
         self.laws = self._lawgiver.opening
         self._lifespans = lifespans_of(inputs, self._lawgiver)
         self._rulebook = Rulebook(inputs.scenario)
-        self._ranked = np.empty(0), np.empty((0, 0))  # Some shares, and their twentieths' bounds.
+        self._ranking = Ranking(inputs, self.laws)
         self.has_earned = False
         """Whether the year of `laws` has been lived through."""
         self._enrol_opening_population()
@@ -144,9 +145,7 @@ class Population:
 
     def _origins(self, date: int, shares: Floats) -> Origins:
         """The laws at a date, for this year's newcomers, who have these shares of categories."""
-        if self.inputs.features.income_mortality and not np.array_equal(shares, self._ranked[0]):
-            self._ranked = shares, twentieth_bounds(self._lawgiver.opening, shares)
-        return origins_of(self.inputs, date, self.laws.year, self._ranked[1])
+        return origins_of(self.inputs, date, self.laws.year, self._ranking.bounds(shares))
 
     def _settle(self, are_entrants: bool) -> None:
         scenario, blocks = self._scenario, self.store.with_newcomers()

@@ -38,14 +38,14 @@ class Threads:
         """Call `work` in each thread, with its share of the blocks and its number."""
         shares = self.count > 1 and min(self.count, int(sizes[blocks].sum()) // _FEWEST_ROWS)
         if shares <= 1:
-            _run(work, blocks, 0)
+            work(blocks, 0)
             return
         self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "microsim")
         # Runs of neighbouring blocks are dealt in turn, so each thread has both young and old.
         thread = np.arange(len(blocks)) // 8 % shares
-        others = [self._pool.submit(_run, work, blocks[thread == k], k) for k in range(1, shares)]
+        others = [self._pool.submit(work, blocks[thread == k], k) for k in range(1, shares)]
         try:
-            _run(work, blocks[thread == 0], 0)
+            work(blocks[thread == 0], 0)
         finally:
             wait(others)
         for other in others:
@@ -56,8 +56,3 @@ class Threads:
         if self._pool is not None:
             self._pool.shutdown()
             self._pool = None
-
-
-def _run(work: Callable[[Integers, int], None], blocks: Integers, thread: int) -> None:
-    with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-        work(blocks, thread)

@@ -62,5 +62,4 @@ class Twins:
     def _step(self, step: Callable[..., None], *arguments: object) -> None:
         store = self._store
         work = Work(np.zeros(1, np.int64), store.people, store.blocks, self._scratch, self._laws)
-        with np.errstate(over="ignore"):  # Hashes wrap around; uncompiled, NumPy would warn.
-            step(work, *arguments)
+        step(work, *arguments)

@@ -7,7 +7,7 @@ import numpy as np
 
 from microsim.affiliates.laws import Laws
 from microsim.affiliates.opening import income_ranks
-from microsim.affiliates.origins import twentieth_bounds
+from microsim.affiliates.ranking import Ranking
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import pyramid_of, shares_in
 from microsim.vocabulary import AGES, SURVIVOR, Floats, Integers, kind_of
@@ -57,19 +57,13 @@ def opening_lines(inputs: Inputs, laws: Laws) -> list[Lines]:
     return _of_groups(inputs, laws) if inputs.members is None else _of_members(inputs, laws)
 
 
-def _bounds(inputs: Inputs, laws: Laws, shares: Floats) -> Floats:
-    if inputs.features.income_mortality:
-        return twentieth_bounds(laws, shares)
-    return np.empty((shares.size, 0))
-
-
 def _of_groups(inputs: Inputs, laws: Laws) -> list[Lines]:
     lines = []
     for status, group in inputs.assumptions.population.groups.items():
         shares, points = pyramid_of(inputs.assumptions, group)
         cells = kind, age = np.nonzero(shares)
         unknown: list[Any] = [np.full(len(age), np.nan)] * 6
-        bounds = _bounds(inputs, laws, shares_in(inputs.assumptions, group))
+        bounds = Ranking(inputs, laws).bounds(shares_in(inputs.assumptions, group))
         statuses, weights = np.full(len(age), status), group.count * shares[cells]
         even = Lines(bounds, statuses, kind, age, weights, points[cells], *unknown)
         lines.append(replace(even, points_spread=group.points_spread))
@@ -84,7 +78,7 @@ def _of_members(inputs: Inputs, laws: Laws) -> list[Lines]:
     known: list[Any] = [members[name].cast(float).to_numpy() for name in _KNOWN]
     ranks = income_ranks(inputs, members)
     known += list(np.full((2, len(age)), np.nan) if ranks is None else ranks)
-    lines, bounds = [], _bounds(inputs, laws, shares)
+    lines, bounds = [], Ranking(inputs, laws).bounds(shares)
     for category, by_sex in enumerate(shares):
         weight = members["weight"].to_numpy() * np.where(given < 0, by_sex[sex], given == category)
         everybody = Lines(bounds, status, kind_of(category, sex), age, weight, *known)

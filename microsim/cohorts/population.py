@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from microsim.affiliates.laws import Lawgiver
-from microsim.affiliates.origins import twentieth_bounds
+from microsim.affiliates.ranking import Ranking
 from microsim.cohorts import stocks
 from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.departures import Departures
@@ -68,6 +68,7 @@ class Cohorts:
         self._sexes = np.arange(self._shape[0]) % len(SEXES)
         self._backgrounds = Backgrounds(inputs, opening, self._shape)
         self._departures = Departures(scenario, laws, self._backgrounds.past_readiness(laws))
+        self._ranking = Ranking(inputs, self._lawgiver.opening)
         self._incomes = Incomes(opening, self._shape) if features.income_mortality else None
         is_fine = features.income_mortality or is_ever_used(scenario.scheme.minimum_points)
         self._pay = Pay(opening, laws, is_fine)
@@ -125,7 +126,7 @@ class Cohorts:
             ages = scenario.careers.entry_age.at(year).spread(categories, year, lambda law: law)
             self._entry = (shares * [women, 1 - women]).reshape(-1, 1) * ages
             if self._incomes:
-                self._entrants_bounds = twentieth_bounds(self._lawgiver.opening, shares)
+                self._entrants_bounds = self._ranking.bounds(shares)
         self._sums[measures.ENTRANTS, CONTRIBUTOR] = entrants = people * self._entry
         entrants = entrants * self._departures.shares
         self._heads[ALL, WORKING] += entrants

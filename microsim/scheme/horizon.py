@@ -10,6 +10,7 @@ from microsim.scenario.schema import Economy
 from microsim.scheme import accounts
 from microsim.scheme.board import Board
 from microsim.scheme.books import Books
+from microsim.scheme.economy import EconomicYear
 
 _PRECISION = 1e-8
 
@@ -41,10 +42,13 @@ def _review(books: Books, board: Board, outlook: Outlook) -> tuple[float, float]
     """The correction, and the euros by which reserves would still miss the floor."""
     rule, year = books.scenario.steering.horizon, books.year
     smallest, largest = rule.min_correction.at(year), rule.max_correction.at(year)
+    economies = [books.now["economy"]]
+    while len(economies) < (rule.years.at(year) or 0):
+        economies.append(economies[-1].following(outlook.economy))
 
     @cache
     def margin(correction: float) -> float:
-        return _lowest_margin(books, board, outlook, correction)
+        return _lowest_margin(books, board, outlook, economies, correction)
 
     if margin(smallest) >= 0:
         return smallest, 0.0
@@ -54,15 +58,16 @@ def _review(books: Books, board: Board, outlook: Outlook) -> tuple[float, float]
     return min(brentq(margin, smallest, largest, xtol=_PRECISION) + _PRECISION, largest), 0.0
 
 
-def _lowest_margin(real: Books, board: Board, outlook: Outlook, correction: float) -> float:
+def _lowest_margin(
+    real: Books, board: Board, outlook: Outlook, economies: list[EconomicYear], correction: float
+) -> float:
     """Reserves less their floor, in the worst of the years ahead."""
     rule = real.scenario.steering.horizon
-    books, economy, counts_of = real.closed_years(), real.now["economy"], outlook.future()
+    books, counts_of = real.closed_years(), outlook.future()
     floor, margins = rule.reserve_years.at(real.year), []
-    for _ in range(rule.years.at(real.year) or 0):
+    for economy in economies:
         books.open(economy)
         board.set_values(books, correction)
         board.close(books, counts_of(books))
         margins.append(books.now["reserves"] - floor * books.now["benefits"])
-        economy = economy.following(outlook.economy)
     return float(min(margins))

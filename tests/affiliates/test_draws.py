@@ -17,6 +17,10 @@ def _single_uniforms(stream, keys):
     return values
 
 
+def _normals(stream, keys):
+    return draws.normals(stream, keys).astype(float)
+
+
 def _key_that_draws(bits):
     """Under the stream 0. Each step of the hash is undone, from the last."""
     bits = np.asarray(bits, np.uint32)
@@ -70,7 +74,7 @@ def test_a_draw_is_the_finaliser_of_murmurhash3():
 def test_a_normal_draw_is_its_quantile_out_to_the_last_draw():
     low = np.unique(np.r_[np.arange(1000), np.geomspace(1, 2**31, 200_000)].astype(np.int64))
     bits = np.r_[low, 2**32 - 1 - low, np.arange(0, 2**32, 2**14)]
-    drawn = draws.normals(np.uint64(0), _key_that_draws(bits))
+    drawn = _normals(np.uint64(0), _key_that_draws(bits))
     np.testing.assert_allclose(drawn, stats.norm.ppf((bits + 0.5) / 2**32), rtol=0, atol=2e-5)
     assert -drawn.min() == drawn.max() > 6.3
 
@@ -79,7 +83,7 @@ def test_a_normal_draw_is_its_quantile_out_to_the_last_draw():
 def test_the_errors_of_the_quantile_leave_the_mean_salary_alone(dispersion):
     bits = np.arange(2**11, 2**32, 2**12)
     exact = stats.norm.ppf((bits + 0.5) / 2**32)
-    drawn = draws.normals(np.uint64(0), _key_that_draws(bits))
+    drawn = _normals(np.uint64(0), _key_that_draws(bits))
     means = [np.exp(dispersion * each).mean() for each in (drawn, exact)]
     assert means[0] == pytest.approx(means[1], rel=1e-6)
 
@@ -94,7 +98,7 @@ def test_a_draw_in_single_precision_is_the_same_draw_and_never_0_or_1():
 def test_a_persons_years_are_independent_of_each_other():
     """Their sum over a career has the variance and the fourth moment of a normal law."""
     years = range(2000, 2045)
-    total = sum(draws.normals(draws.stream(1, 0, "salary", year), KEYS) for year in years)
+    total = sum(_normals(draws.stream(1, 0, "salary", year), KEYS) for year in years)
     total /= len(years) ** 0.5
     assert np.mean(total**2) == pytest.approx(1, abs=4 * (2 / COUNT) ** 0.5)
     assert np.mean(total**4) == pytest.approx(3, abs=4 * (96 / COUNT) ** 0.5)
@@ -102,14 +106,14 @@ def test_a_persons_years_are_independent_of_each_other():
 
 @pytest.mark.parametrize(
     ("draw", "law"),
-    [(draws.uniforms, "uniform"), (draws.normals, "norm"), (_exponentials, "expon")],
+    [(draws.uniforms, "uniform"), (_normals, "norm"), (_exponentials, "expon")],
 )
 def test_each_draw_follows_its_law(draw, law):
     assert stats.kstest(draw(STREAM, KEYS), law).pvalue > 0.001
 
 
 def test_the_normal_law_keeps_its_tails():
-    sample = np.concatenate([draws.normals(draws.word(year), KEYS) for year in range(25)])
+    sample = np.concatenate([_normals(draws.word(year), KEYS) for year in range(25)])
     for beyond in (3, 4, 4.5):
         expected = 2 * stats.norm.sf(beyond) * len(sample)
         assert (abs(sample) > beyond).sum() == pytest.approx(expected, abs=4 * expected**0.5)
@@ -131,6 +135,6 @@ def test_the_normal_law_keeps_its_tails():
 def test_neighbouring_streams_are_independent(stream, keys):
     pairs = draws.uniforms(STREAM, KEYS), draws.uniforms(stream, keys)
     assert stats.chisquare(np.histogram2d(*pairs, bins=32)[0].ravel()).pvalue > 0.001
-    first, second = draws.normals(STREAM, KEYS), draws.normals(stream, keys)
+    first, second = _normals(STREAM, KEYS), _normals(stream, keys)
     for power in (1, 2):
         assert abs(np.corrcoef(first**power, second**power)[0, 1]) < 4 / COUNT**0.5

@@ -16,7 +16,7 @@ STEPS = {
     "The year lived": {year: ["live"], population: ["gather_cells"]},
     "1 January": {january: ["liquidate", "turn_over", "start_survivors_pensions"]},
     "Newcomers": {
-        draws: ["_fill_keys", "_fill_normals"],
+        draws: ["_fill_keys", "_fill_normals", "_fill_powers"],
         entrants: ["_draw_entrants"],
         newcomers: ["_choose_rows"],
         joining: ["begin", "settle"],

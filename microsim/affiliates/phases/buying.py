@@ -3,7 +3,7 @@
 from typing import Any
 
 from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
-from microsim.affiliates.finding import fetch, rows_within
+from microsim.affiliates.finding import rows_within
 from microsim.affiliates.phases.working import AWAY, SICK, UNEMPLOYED
 from microsim.affiliates.state import People, Rows, Scratch, fill
 from microsim.affiliates.tally import Ledger, add_points, close, note, points_left, toll
@@ -76,8 +76,6 @@ def interrupt_pay(
     """
     free_points = third_party_dues = 0.0
     idle = rows_within(scratch.activity[: len(people.key)], SICK, AWAY, scratch.found)
-    fetch(people.points, idle)
-    fetch(people.third_party_pv, idle)
     for i in idle:
         activity, due = scratch.activity[i], scratch.due[i]
         granted, paid = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)

@@ -4,7 +4,7 @@ import numpy as np
 
 from microsim.affiliates.compiling import compiled
 from microsim.affiliates.draws import fill_exponentials
-from microsim.affiliates.finding import fetch, rows_with
+from microsim.affiliates.finding import rows_with
 from microsim.affiliates.machine import lowest_bit, prefetch
 from microsim.affiliates.state import (
     DEAD,
@@ -93,7 +93,6 @@ def lose_spouses(people: People, dying: Rows, year: int) -> None:
 @compiled
 def leave_survivors(people: People, dying: Rows, conversion: float, terms: Terms) -> None:
     """On 31 December, the living spouse of a member who died with points waits for a pension."""
-    fetch(people.points, dying)
     for i in dying:
         status, has_rights = people.status[i], (people.points[i] > 0) & (terms.survivor_rate > 0)
         if DYING <= status < RETIREE + DYING:

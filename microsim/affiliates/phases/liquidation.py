@@ -7,7 +7,6 @@ import numpy as np
 from microsim.affiliates.compiling import compiled, vectorised
 from microsim.affiliates.draws import Keys, uniform
 from microsim.affiliates.elementary import f32
-from microsim.affiliates.finding import fetch
 from microsim.affiliates.laws import Law, Streams
 from microsim.affiliates.state import PAID_OFF, People, Rows, Scratch, fill
 from microsim.scheme import measures
@@ -148,13 +147,6 @@ def adjust(
 
     `first` gets each one's first yearly pension, in points.
     """
-    for column in (
-        people.points,
-        people.pension_points,
-        people.bonus_points,
-        people.temporary_points,
-    ):
-        fetch(column, due)
     for i in due:
         missing = extra = 0
         if len(people.quarters):
