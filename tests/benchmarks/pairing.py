@@ -1,4 +1,4 @@
-"""The gain of pairing: `python -m tests.benchmarks.pairing`. It takes about a minute.
+"""The gain of pairing: `python -m tests.benchmarks.pairing`. It takes about three minutes.
 
 A reform's saving is measured many times, with the base on the same draws, then on others.
 """
@@ -8,7 +8,7 @@ import numpy as np
 import microsim
 from microsim.analysis.findings import saving
 
-RUNS = 40
+RUNS = 200
 
 
 def main():
