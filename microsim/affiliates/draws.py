@@ -75,7 +75,7 @@ def single_uniform(stream: np.uint64, key: np.uint64) -> np.float32:
 
 
 @vectorised
-def fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
+def fill_uniforms(draws: Floats | Singles, stream: np.uint64, keys: Keys) -> None:
     """A uniform draw for each key, in a column that is in use."""
     for i in range(len(draws)):
         draws[i] = uniform(stream, keys[i])
@@ -91,8 +91,7 @@ def fill_single_uniforms(draws: Singles, stream: np.uint64, keys: Keys) -> None:
 @vectorised
 def fill_exponentials(draws: Singles, stream: np.uint64, keys: Keys) -> None:
     """A draw of the exponential law of mean 1 for each key."""
-    for i in range(len(draws)):
-        draws[i] = uniform(stream, keys[i])
+    fill_uniforms(draws, stream, keys)
     for i in range(len(draws)):
         draws[i] = -log(draws[i])
 

@@ -1,7 +1,7 @@
 """Instructions of the processor that Numba does not offer. Uncompiled, Python stands in."""
 
 from collections.abc import Callable
-from typing import Any, Final, TypeVar
+from typing import Any, Final
 
 import numpy as np
 from llvmlite import ir
@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from microsim.affiliates.compiling import Function
 
 CACHE_LINE: Final = 64
 """The bytes that come from memory at once."""

@@ -1,4 +1,4 @@
-"""Who newcomers are: their sex, category and age, and the laws of their lifetime traits."""
+"""Who newcomers are: their category, and the laws of their lifetime traits."""
 
 import numpy as np
 

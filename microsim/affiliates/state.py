@@ -10,7 +10,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import compiled, vectorised
+from microsim.affiliates.compiling import compiled, compiled_view, vectorised
 from microsim.vocabulary import Floats, Integers, Singles
 
 Bytes: TypeAlias = NDArray[np.uint8]
@@ -177,6 +177,12 @@ def rows_of(people: People, blocks: Blocks, block: int, first: int) -> People:
         paid_middle=people.paid_middle[at],
         paid_high=people.paid_high[at],
     )
+
+
+@compiled_view
+def in_payment(people: People) -> Floats:
+    """The points that members' pensions are paid on: their own, unless something adjusts them."""
+    return people.pension_points if len(people.pension_points) else people.points
 
 
 @vectorised

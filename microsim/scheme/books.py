@@ -86,8 +86,6 @@ class Books:
 
     def growth(self, series: str, year: int) -> float:
         """The growth of a series that an index can name."""
-        if year > self.start and series in ("prices", "wages"):
-            return float(self.rows[year - self.start]["economy"].growth[series])
         if series in ("purchase_value", "service_value") and self._changes_unit(year):
             series = "accounts"
         change = self.change(series, year)

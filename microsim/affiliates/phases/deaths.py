@@ -17,6 +17,7 @@ from microsim.affiliates.state import (
     Rows,
     Scratch,
     fill,
+    in_payment,
 )
 from microsim.affiliates.tally import Ledger
 from microsim.scheme import measures
@@ -74,7 +75,7 @@ def bury(people: People) -> None:
 @compiled
 def die(people: People, dying: Rows) -> None:
     """The members of these rows die, unless they have left the scheme."""
-    points = people.pension_points if len(people.pension_points) else people.points
+    points = in_payment(people)
     for i in dying:
         prefetch(points, i)
         people.status[i] += DYING * (people.status[i] < WIDOWED)

@@ -2,7 +2,15 @@
 
 from microsim.affiliates.compiling import compiled
 from microsim.affiliates.finding import rows_within
-from microsim.affiliates.state import BONUSES, WIDOWED, People, Rows, Scratch, share_of_year
+from microsim.affiliates.state import (
+    BONUSES,
+    WIDOWED,
+    People,
+    Rows,
+    Scratch,
+    in_payment,
+    share_of_year,
+)
 from microsim.affiliates.tally import Ledger, add_points, close, note, points_left, toll, total_of
 from microsim.scheme import measures
 from microsim.vocabulary import DEFERRED, RETIREE, Floats
@@ -35,7 +43,7 @@ def _serve(people: People, dying: Rows, pension: int, points: Floats, ledger: Le
 @compiled
 def serve_pensions(people: People, dying: Rows, status: int, ledger: Ledger) -> None:
     """Serve the pensions of one status."""
-    points = people.pension_points if len(people.pension_points) else people.points
+    points = in_payment(people)
     if status == WIDOWED:
         points = people.survivor_points
     close(people, ledger, status, _serve(people, dying, status, points, ledger))

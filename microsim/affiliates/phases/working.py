@@ -41,9 +41,8 @@ def _move_spell(places: Singles, kept: float, stream: np.uint64, people: People)
         return
     stretch = f32(1) / (f32(1) - keeping)
     for i in range(len(places)):
-        new = (
-            single_uniform(stream, people.key[i]) - keeping
-        ) * stretch  # Below 0 if they keep it.
+        draw = single_uniform(stream, people.key[i])
+        new = (draw - keeping) * stretch  # Below 0 if they keep it.
         places[i] = max(new, places[i] * f32(new < 0))  # An `if` would make a slow masked store.
 
 
