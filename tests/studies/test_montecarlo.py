@@ -31,11 +31,11 @@ def last(table, **filters):
 
 
 def test_a_run_is_replayed_alone_and_its_folder_repeats_it(cli):
-    Path("s.toml").write_text(tomli_w.dumps(small(years=5, risk=RISK)))
+    Path("s.toml").write_text(tomli_w.dumps(small(years=5, scale=20, risk=RISK)))
     status, output, _ = cli("montecarlo", "s.toml", "--runs", 4, "--workers", 1, "--out", "mc")
     assert (status, "The chance that the reserves run out by" in output) == (0, True)
     runs = pl.read_parquet("mc/runs.parquet")
-    assert runs.group_by("run").agg("retirees")["retirees"].n_unique() == 4
+    assert runs.filter(year=2005)["retirees"].n_unique() == 4
     assert cli("run", "mc/scenario.toml", "--run", 3, "--out", "third")[0] == 0
     third = runs.filter(run=3).drop("scenario", "run")
     assert Path("third/years.csv").read_text() == third.write_csv()
