@@ -6,7 +6,7 @@ import polars as pl
 
 from microsim.analysis.costs import LATER, PAIRED, THIRD_PARTIES, UNPAIRED
 from microsim.language import phrase, said, tr
-from microsim.report.money import euros
+from microsim.language.money import euros
 from microsim.report.page import Table
 from microsim.report.words import shown, table_of
 from microsim.studies.comparison import Comparison

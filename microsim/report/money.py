@@ -1,23 +1,11 @@
-"""Amounts of money, as the reports show them: in a few digits, in current or constant euros."""
+"""Amounts of money, as the reports show them: in current or constant euros."""
 
 from typing import NamedTuple
 
 import polars as pl
 
-from microsim.language import number, tr
-
-
-def money_unit(largest: float) -> tuple[float, str]:
-    """The divisor and the prefix that show amounts up to this one in a few digits."""
-    units = ((1e9, tr("bn")), (1e6, "M"), (1e3, "k"))
-    return next(((size, name) for size, name in units if largest >= 10 * size), (1, ""))
-
-
-def euros(amount: float) -> str:
-    """An amount in a sentence."""
-    size, prefix = money_unit(abs(amount) * 10)
-    digits = number(abs(amount) / size, ",.1f" if size > 1 else ",.0f")
-    return "-" * bool(amount < 0) + tr("€{digits}{prefix}", digits=digits, prefix=prefix)
+from microsim.language import tr
+from microsim.language.money import money_unit
 
 
 class Euros(NamedTuple):

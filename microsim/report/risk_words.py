@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from microsim.language import number, tr
-from microsim.report.money import euros
+from microsim.language.money import euros
 from microsim.report.page import Table
 from microsim.report.words import shown
 from microsim.studies.stochastic import MonteCarlo

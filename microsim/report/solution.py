@@ -5,10 +5,11 @@ from dataclasses import replace
 import tomli_w
 
 from microsim.language import tr
+from microsim.language.money import euros
 from microsim.report import comparison
 from microsim.report.charts import finances
 from microsim.report.folder import ResultFolder, slug
-from microsim.report.money import euros, start_of
+from microsim.report.money import start_of
 from microsim.report.page import Page
 from microsim.report.provenance import write_scenario
 from microsim.report.publishing import Origin, finish

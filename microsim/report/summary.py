@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from microsim.language import number, phrase, tr
+from microsim.language.money import euros
 from microsim.readers.inputs import Inputs
 from microsim.report.columns import label_of
-from microsim.report.money import euros
 from microsim.report.rule_words import economy_lines, steering_lines
 from microsim.scenario.pyramids import pyramid_of
 from microsim.scenario.tranches import Tranche

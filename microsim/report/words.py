@@ -8,7 +8,8 @@ import polars as pl
 from microsim.analysis.findings import Findings
 from microsim.analysis.indicators import STEERED
 from microsim.language import joined, number, phrase, tr
-from microsim.report.money import Euros, euros, start_of
+from microsim.language.money import euros
+from microsim.report.money import Euros, start_of
 from microsim.report.page import Table
 from microsim.scenario.schema import Assumptions
 
