@@ -9,9 +9,10 @@ from playwright.sync_api import sync_playwright
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = next(filter(None, map(shutil.which, _NAMES)), None)
 
-needs_chromium = pytest.mark.skipif(
-    CHROMIUM is None, reason="Chromium is not installed, so the pages are not tested in a browser"
-)
+
+def needs_chromium(test):
+    reason = "Chromium is not installed, so the pages are not tested in a browser"
+    return pytest.mark.slow(pytest.mark.skipif(CHROMIUM is None, reason=reason)(test))
 
 
 @contextmanager

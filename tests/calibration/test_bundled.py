@@ -32,6 +32,7 @@ def numbers(document, prefix=""):
         yield prefix, document
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", list(bundled("calibration")))
 def test_refitting_gives_the_bundled_scenario(name):
     refitted = dict(numbers(microsim.calibrate(name).scenario.document()))

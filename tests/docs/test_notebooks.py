@@ -10,6 +10,7 @@ def kinds_of(notebook):
     return ["image/png" in output.data for output in outputs_of(notebook) if "data" in output]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_runs_and_is_stored_with_its_pictures(path):
     stored = nbformat.read(path, as_version=4)
