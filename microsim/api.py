@@ -178,7 +178,7 @@ def solve(
     with chance_of(base, probability, runs, expected, workers, scheduler) as chance:
         solution = solving.solve(base, levers, goal, years_of, expected, chance)
     if compare:
-        solution._to_compare()._run(threads)
+        solution._compare(solution._to_compare(), threads)
     if folder:
         from microsim.report.solution import write_solution
 

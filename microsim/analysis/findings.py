@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from microsim.language import phrase
+from microsim.language import warning
 
 col = pl.col
 
@@ -64,7 +64,7 @@ def missed_targets(years: pl.DataFrame) -> list[str]:
         return []
     year, most = missed.sort("excess").row(-1)
     return [
-        phrase(
+        warning(
             "The target count of contributors is not met in {count} of the years, from {first}: "
             "it falls faster than they leave, even with no entrants. "
             "The shortfall is largest in {year}, with {most:,.6g} contributors too many.",
@@ -83,7 +83,7 @@ def missed_balances(years: pl.DataFrame) -> list[str]:
     if not reviews.is_empty():
         year, most = reviews.sort("horizon_shortfall").select("year", "horizon_shortfall").row(-1)
         notes.append(
-            phrase(
+            warning(
                 "At {count} of its reviews, from {first}, the horizon rule "
                 "cannot keep reserves above their floor, even with its largest correction. The "
                 "shortfall is largest at the review of {year}: €{most:,.0f}.",
@@ -101,7 +101,7 @@ def missed_balances(years: pl.DataFrame) -> list[str]:
     if not deficits.is_empty():
         year, result = deficits.sort("technical_result").select("year", "technical_result").row(0)
         notes.append(
-            phrase(
+            warning(
                 "In {count} of the years, from {first}, no allowed value "
                 "balances the year. The shortfall is largest in {year}: €{most:,.0f}.",
                 count=deficits.height,

@@ -13,13 +13,16 @@ def check_and_describe(read: Callable[[], Inputs]) -> None:
     try:
         inputs = read()
     except FaultyFilesError as error:
+        notes = [note for account in error.accounts for note in account.notes]
+        terminal.warnings(notes)
         _describe_files(error.accounts)
-        terminal.notes([note for account in error.accounts for note in account.notes])
+        terminal.remarks(notes)
         raise
     terminal.say(f"{inputs.scenario.source} is valid.\n")
+    terminal.warnings(inputs.notes)
     terminal.table(None, describe(inputs))
     _describe_files(inputs.accounts)
-    terminal.notes(inputs.notes)
+    terminal.remarks(inputs.notes)
 
 
 def _describe_files(accounts: Iterable[Account]) -> None:

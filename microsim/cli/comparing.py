@@ -46,17 +46,14 @@ def solve_with_progress(
     if compares:
         comparison = found._to_compare()
         with progress("Comparing", _years_of(comparison), "years") as advance:
-            comparison._run(threads, advance)
+            found._compare(comparison, threads, advance)
     solution.write_solution(folder, found, expected)
     with speaking(folder.lang):
-        files = solution.reform_files(found)
-        for sentence, file in zip(solution.sentences(found), files, strict=True):
-            terminal.say(f"{sentence}\n  {folder.path / file}")
-        if compares:
-            notes = list(dict.fromkeys([*found.notes, *comparison.notes]))
-            terminal.summary(folder.path, *_found(comparison), notes)
-        else:
-            terminal.summary(folder.path, [], [], found.notes)
+        tables, findings = _found(found.comparison) if found.comparison else ([], [])
+        files = (folder.path / file for file in solution.reform_files(found))
+        values = zip(solution.sentences(found), files, strict=True)
+        findings = [*(f"{sentence}\n  {file}" for sentence, file in values), *findings]
+        terminal.summary(folder.path, tables, findings, found.notes)
 
 
 def _years_of(comparison: Comparison) -> int:

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from microsim.language import tr
+from microsim.language import remarks_in, tr, warnings_in
 
 if TYPE_CHECKING:
     from microsim.report import page
@@ -29,10 +29,16 @@ def complain(message: str) -> None:
     say(f"Error: {message}", "red", aside=True)
 
 
-def notes(lines: Sequence[str]) -> None:
-    """Print what the reader should know besides."""
-    for line in lines:
-        say(tr("Note: {text}", text=line), "yellow")
+def warnings(notes: Sequence[str]) -> None:
+    """Print the notes on what may make the answer wrong."""
+    for line in warnings_in(notes):
+        say(tr("Warning: {text}", text=line) + "\n", "bold yellow")
+
+
+def remarks(notes: Sequence[str]) -> None:
+    """Print the other notes."""
+    for line in remarks_in(notes):
+        say(tr("Note: {text}", text=line), "dim")
 
 
 def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
@@ -52,9 +58,10 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
 
 
 def summary(
-    folder: Path, tables: Sequence["page.Table"], findings: Sequence[str], aside: Sequence[str]
+    folder: Path, tables: Sequence["page.Table"], findings: Sequence[str], notes: Sequence[str]
 ) -> None:
-    """Print what a command found, and where its report is."""
+    """Print a command's warnings, what it found, its remarks, and where its report is."""
+    warnings(notes)
     for each in tables:
         say(each.title, "bold")
         table(each.headers, each.rows)
@@ -63,5 +70,5 @@ def summary(
         say(f"{footnote}\n", "dim")
     for sentence in findings:
         say(sentence)
-    notes(aside)
+    remarks(notes)
     say("\n" + tr("Report: {path}", path=str(folder / "report.html")))

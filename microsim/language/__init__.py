@@ -73,26 +73,58 @@ class Phrase(str):
     say: Callable[[], str]
 
 
-def _phrase_of(say: Callable[[], str]) -> Phrase:
+class Caution(Phrase):
+    """A note on something that may make the answer wrong. Any other note is a remark on method."""
+
+
+def phrase_of(say: Callable[[], str], kind: type[Phrase] = Phrase) -> Phrase:
+    """The phrase that a function words in each language."""
     with speaking("en"):
-        text = Phrase(say())
+        text = kind(say())
     text.say = say
     return text
 
 
 def phrase(template: str, /, **values: object) -> Phrase:
     """`tr`, for what is worded before the language is known. A value may be a phrase."""
-    return _phrase_of(partial(tr, template, **values))
+    return phrase_of(partial(tr, template, **values))
+
+
+def warning(template: str, /, **values: object) -> Phrase:
+    """A phrase that is a `Caution`."""
+    return phrase_of(partial(tr, template, **values), Caution)
+
+
+def as_warning(text: str) -> Phrase:
+    """The same words, as a `Caution`."""
+    return phrase_of(partial(said, text), Caution)
+
+
+def warnings_in(notes: Iterable[str]) -> list[str]:
+    """The notes that may make the answer wrong."""
+    return [note for note in notes if isinstance(note, Caution)]
+
+
+def remarks_in(notes: Iterable[str]) -> list[str]:
+    """The other notes."""
+    return [note for note in notes if not isinstance(note, Caution)]
 
 
 def joined(separator: str, parts: Iterable[str]) -> Phrase:
     """`separator.join`, for phrases."""
-    return _phrase_of(partial(_join, separator, list(parts)))
+    return phrase_of(partial(_join, separator, list(parts)))
 
 
 def labelled(label: str, text: str) -> Phrase:
-    """A text, after the name of what it is about."""
-    return phrase("{label}: {text}", label=label, text=text)
+    """A text, after the name of what it is about. A warning stays one."""
+    whole = phrase("{label}: {text}", label=label, text=text)
+    return as_warning(whole) if isinstance(text, Caution) else whole
+
+
+def listed(parts: Iterable[str]) -> Phrase:
+    """Such as "a, b and c"."""
+    *first, last = parts
+    return joined(phrase(" and "), [joined(", ", first), last] if first else [last])
 
 
 def _join(separator: str, parts: list[str]) -> str:
@@ -115,7 +147,7 @@ def versions_of(text: str) -> dict[str, str]:
 
 def from_versions(versions: Mapping[str, str]) -> Phrase:
     """The phrase that has these versions."""
-    return _phrase_of(partial(_version, versions))
+    return phrase_of(partial(_version, versions))
 
 
 def _version(versions: Mapping[str, str]) -> str:

@@ -1,6 +1,8 @@
 """Amounts of money in a few digits."""
 
-from microsim.language import number, tr
+from functools import partial
+
+from microsim.language import Phrase, number, phrase_of, tr
 
 
 def money_unit(largest: float) -> tuple[float, str]:
@@ -14,3 +16,8 @@ def euros(amount: float) -> str:
     size, prefix = money_unit(abs(amount) * 10)
     digits = number(abs(amount) / size, ",.1f" if size > 1 else ",.0f")
     return "-" * bool(amount < 0) + tr("€{digits}{prefix}", digits=digits, prefix=prefix)
+
+
+def in_euros(amount: float) -> Phrase:
+    """`euros`, for what is worded before the language is known."""
+    return phrase_of(partial(euros, amount))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from microsim.language import phrase
+from microsim.language import phrase, warning
 from microsim.scenario.varying import values_in
 from microsim.vocabulary import DEFERRED, SEXES
 
@@ -59,7 +59,7 @@ def check_population(inputs: "Inputs") -> None:
     is_inherited = inputs.members_frame is None and kind_given_by not in given_by
     if is_inherited and any(given_by) and "points" not in scenario.kinds_in(scenario.start):
         inputs.notes.append(
-            phrase(
+            warning(
                 "The opening `points` are read as euros, since the scheme has no points at the "
                 "start. To convert those of a points scheme, date scheme.kind after the start."
             )

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.language import phrase
+from microsim.language import phrase, warning
 from microsim.readers.life_columns import (
     KEYS,
     Column,
@@ -169,7 +169,7 @@ def _note_generations(table: Table, columns: list[Column], measure: str) -> None
     first, last = columns[0].year, columns[-1].year
     table.account.understood[f'"{first}" to "{last}"'] = f"{measure}, by generation"
     table.account.note(
-        phrase(
+        warning(
             "the columns {first} to {last} are read as generations. "
             "If they are calendar years, choose one by adding #{last} to the name.",
             first=first,

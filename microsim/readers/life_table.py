@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from microsim.errors import InputError
-from microsim.language import phrase
+from microsim.language import warning
 from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, Floats, Integers, ahead
 
 
@@ -47,7 +47,7 @@ class LifeTable:
                 continue  # The table has not followed this generation to its end.
             if row[given[-1]] < 0.3 and not (row == 1).any():
                 notes = [
-                    phrase(
+                    warning(
                         "{name} stops at age {age} with a death rate of {rate:.3g}. "
                         "Everybody who reaches that age dies in the year.",
                         name=name,

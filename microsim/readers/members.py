@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from microsim.language import phrase
+from microsim.language import warning
 from microsim.readers.births import AGE_COLUMNS, read_ages
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
@@ -94,7 +94,7 @@ def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series | 
     if "category" in table and not has_categories:
         header = table.headers["category"]
         table.account.note(
-            phrase(
+            warning(
                 '"{header}" is not used: the scenario has no population.categories.', header=header
             )
         )
@@ -135,7 +135,7 @@ def _note_salaries(members: pl.DataFrame, account: Account) -> None:
     salaries, is_contributor = members["salary"], members["status"] == CONTRIBUTOR
     if unknown := (salaries.is_null() & is_contributor).sum():
         account.note(
-            phrase(
+            warning(
                 "no salary is given for {count:,} of the contributors, "
                 "so theirs is drawn from careers.salary.",
                 count=unknown,
@@ -143,7 +143,7 @@ def _note_salaries(members: pl.DataFrame, account: Account) -> None:
         )
     if unpaid := ((salaries == 0) & is_contributor).sum():
         account.note(
-            phrase(
+            warning(
                 "the salary is 0 for {count:,} of the contributors, and it stays 0. "
                 "Leave the cell empty to have it drawn from careers.salary.",
                 count=unpaid,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup
 
-from microsim.language import said, spoken, tr
+from microsim.language import remarks_in, said, spoken, tr, warnings_in
 from microsim.report.drawing import svg_of
 from microsim.version import __version__
 
@@ -39,7 +39,7 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    """Findings first, then charts and tables, then the assumptions."""
+    """Warnings and findings first, then charts, tables, assumptions and remarks on method."""
 
     title: str
     findings: Sequence[str]
@@ -52,6 +52,16 @@ class Page:
     subtitles: Sequence[str] = ()
     assumptions: Sequence[Table] = ()
     scenario_texts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes that go at the head."""
+        return warnings_in(self.notes)
+
+    @property
+    def remarks(self) -> list[str]:
+        """Those that go at the foot."""
+        return [*filter(None, [self.caveat]), *remarks_in(self.notes)]
 
     def html(self, template: str = "page.html.jinja") -> str:
         """The page, in the language in use."""

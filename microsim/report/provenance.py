@@ -16,8 +16,8 @@ from microsim.scenario.draft import map_texts
 from microsim.version import __version__
 from microsim.vocabulary import GROUPS
 
-FORMAT = 1
-"""The version of the result folder's layout."""
+FORMAT = 2
+"""The version of the result folder's layout. `upgrading.py` reads the earlier ones."""
 
 _LIBRARIES = ("mesa", "numba", "numpy", "polars", "pymort", "scipy")
 

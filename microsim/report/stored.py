@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.language import Phrase, from_versions, versions_of
+from microsim.language import Caution, Phrase, as_warning, from_versions, versions_of
 from microsim.report.csv import read_csv, write_csv
 from microsim.report.folder import MANIFEST
 from microsim.report.provenance import FORMAT
+from microsim.report.upgrading import upgrade
 from microsim.studies.outcome import Outcome
 
 Record = dict[str, Any]
@@ -41,9 +42,22 @@ def write_tables(folder: Path, outcome: Outcome) -> Record:
     facts = {name: getattr(outcome, f"_{name}") for name in ("name", *outcome._FACTS)}
     return {
         "notes": [versions_of(note) for note in outcome.notes],
-        "facts": {k: versions_of(v) if isinstance(v, Phrase) else v for k, v in facts.items()},
+        "warnings": [n for n, note in enumerate(outcome.notes) if isinstance(note, Caution)],
+        "facts": {name: _written(fact) for name, fact in facts.items()},
         "columns": schemas,
     }
+
+
+def _written(fact: Any) -> Any:
+    if isinstance(fact, list | tuple):
+        return [*map(_written, fact)]
+    return versions_of(fact) if isinstance(fact, Phrase) else fact
+
+
+def _read(fact: Any) -> Any:
+    if isinstance(fact, list):
+        return [*map(_read, fact)]
+    return from_versions(fact) if isinstance(fact, dict) else fact
 
 
 class Stored:
@@ -60,6 +74,7 @@ class Stored:
                 f"{path} is not a finished result: it has no {MANIFEST} that can be read. "
                 "Name the folder that holds report.html."
             ) from error
+        self.format = written_in
         if written_in > FORMAT:
             raise InputError(
                 f"{path} is in format {written_in}, from a later version. Upgrade pension-microsim."
@@ -68,15 +83,20 @@ class Stored:
     def outcome(self, kind: type[T], entry: str = "result") -> T:
         """A result with its CSV tables, its facts and its notes."""
         record, outcome = self.manifest[entry], kind.__new__(kind)
-        outcome.folder, outcome.notes = self.path, [*map(from_versions, record["notes"])]
+        outcome.folder, outcome.notes = self.path, _read(record["notes"])
+        for position in record.get("warnings", []):
+            outcome.notes[position] = as_warning(outcome.notes[position])
         for name, fact in record["facts"].items():
-            setattr(outcome, f"_{name}", from_versions(fact) if isinstance(fact, dict) else fact)
+            setattr(outcome, f"_{name}", _read(fact))
         for name, file in kind._TABLES.items():
+            if self.format < FORMAT and file not in record["columns"]:
+                continue
             types = {
                 column: pl.Enum(named) if isinstance(named, list) else _TYPES[named]
                 for column, named in record["columns"][file].items()
             }
             setattr(outcome, name, read_csv(self.content(file), pl.Schema(types)))
+        upgrade(outcome, self.format)
         return outcome
 
     def content(self, file: str) -> bytes:

@@ -45,17 +45,21 @@ def _write_findings(book: Any, page: Page, notes: list[str]) -> None:
     sheet.fit_to_pages(1, 0)
     title, heading = (book.add_format({"bold": True, "font_size": size}) for size in (16, 12))
     plain = book.add_format({"text_wrap": True, "valign": "top"})
-    texts = [*page.subtitles, "", *page.findings, "", page.caveat, *page.notes, *notes]
-    lines = [(page.title, title), *((text, plain) for text in texts)]
+    alert = book.add_format({"text_wrap": True, "valign": "top", "bg_color": "#fff6e0"})
+    lines = [(page.title, title), *((text, plain) for text in (*page.subtitles, ""))]
+    lines += [(tr("Warning: {text}", text=text), alert) for text in page.warnings]
+    lines += [(text, plain) for text in page.findings]
     for table in page.assumptions:
         lines += [("", plain), (table.title, heading)]
         lines += [
             (tr("{label}: {text}", label=row[0], text=" → ".join(row[1:])), plain)
             for row in table.rows
         ]
+    lines += [("", plain), (tr("Notes on method"), heading)]
+    lines += [(text, plain) for text in (*page.remarks, *notes)]
     for row, (text, style) in enumerate(lines):
         sheet.write_string(row, 0, said(text), style)
-        if style is plain:  # Not every spreadsheet fits a row to its text.
+        if style in (plain, alert):  # Not every spreadsheet fits a row to its text.
             sheet.set_row(row, 15.5 * max(len(wrap(said(text), _LINE)), 1))
 
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from microsim.analysis import sampling
 from microsim.errors import InputError
-from microsim.language import phrase
+from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import Runs, described
 from microsim.scenario.loading import load
@@ -61,7 +61,7 @@ class Chance:
             return figures, []
         first = min(errors)
         drawn = described(runs.values(first))
-        note = phrase(
+        note = warning(
             "{count:,} of the runs fail, and count as missing the goal: {runs}. Run {run}: {error}",
             count=len(errors),
             runs=", ".join(map(str, sorted(errors)[:10])),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 import polars as pl
 
 from microsim.errors import InputError, suggest
+from microsim.language import warnings_in
 
 if TYPE_CHECKING:
     import altair as alt
@@ -16,7 +17,7 @@ class Outcome:
     """Tables, and a few facts: its sentences and charts need nothing else."""
 
     notes: list[str]
-    """What the reader should know: a target that was missed, a column that was not used..."""
+    """What the reader should know: the `warnings`, and remarks on method."""
     folder: Path | None = None
     """Where the result was written, if it was."""
 
@@ -30,6 +31,11 @@ class Outcome:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self._name}: {', '.join(self._TABLES)}>"
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes on what may make the answer wrong, such as a key that plays no part."""
+        return warnings_in(self.notes)
 
     def to_pandas(self, table: str | None = None) -> "pd.DataFrame":
         """One of the tables, by default the main one, as a pandas frame."""

@@ -11,14 +11,14 @@ import polars as pl
 
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
-from microsim.language import phrase
+from microsim.language import warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import described
 from microsim.scenario.factors import Factor, factors_of_laws, factors_of_levers, with_values
 from microsim.scenario.levers import Lever
 from microsim.studies.designs import METHODS
-from microsim.studies.execution.campaign import Execution, campaign, identity_of
+from microsim.studies.execution.campaign import Execution, campaign, failure_warnings, identity_of
 from microsim.studies.execution.tasks import Tables
 from microsim.studies.figures import DATES, Figure, read_figure
 from microsim.studies.outcome import Outcome
@@ -163,7 +163,7 @@ class Sensitivity(Outcome):
             {"run": pl.Int64, "parameters": pl.String, "error": pl.String},
             orient="row",
         )
-        self.notes = list(self._notes(failures))
+        self.notes = [*failure_warnings(failures), *self._notes(failures)]
 
     def _notes(self, failures: dict[int, str]) -> Iterator[str]:
         job, last = self._job, self._job.inputs.assumptions.horizon[-1]
@@ -171,7 +171,7 @@ class Sensitivity(Outcome):
         yield from notes_on(job.inputs, job.expected)
         for figure in (each for each in job.figures if each.column in DATES):
             if count := (self.runs[figure.name] > last).sum():
-                yield phrase(
+                yield warning(
                     "In {count:,} of the runs, {name} is not reached by {last} and counts "
                     "as {after}, which understates the effects. Project more years.",
                     count=count,
@@ -183,12 +183,12 @@ class Sensitivity(Outcome):
             self._method == "sobol"
             and (self.effects["total_high"] - self.effects["total"] > 0.2).any()
         ):
-            yield phrase(
+            yield warning(
                 "Some indices are known only to within 20 points or more. Raise the samples."
             )
         if failures and self._design.block > 1:
             lost = {(run - 1) // (self._design.block * job.replications) for run in failures}
-            yield phrase(
+            yield warning(
                 "The indices leave out {lost:,} of the {count:,} samples, in which "
                 "a run failed. They hold only for the values at which the scenario runs.",
                 lost=len(lost),

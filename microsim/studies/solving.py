@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from microsim.analysis.findings import saving
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
-from microsim.language import labelled, phrase
+from microsim.language import labelled, phrase, warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.levers import Lever
 from microsim.scenario.loading import Scenario, load
@@ -49,8 +49,14 @@ class Solution(Outcome):
         self._first_year, self._last_year = self._levers[0].first, self._levers[0].last
 
     def _to_compare(self) -> Comparison:
-        self.comparison = Comparison([self._base, *map(self._base.read_again, self.reforms)])
-        return self.comparison
+        return Comparison([self._base, *map(self._base.read_again, self.reforms)])
+
+    def _compare(
+        self, comparison: Comparison, threads: int | None, on_year: Callable[[], None] | None = None
+    ) -> None:
+        comparison._run(threads, on_year)
+        self.comparison = comparison
+        self.notes = list(dict.fromkeys([*self.notes, *comparison.notes]))
 
 
 def projector(expected: bool, threads: int | None, on_run: Callable[[], None]) -> Projector:
@@ -156,7 +162,7 @@ def _overshoots(values: pl.DataFrame) -> list[str]:
     goal = pl.col("goal")
     passed = values.filter(goal != 0, pl.col("reached") - goal > 0.005 * goal.abs())
     return [
-        phrase(
+        warning(
             "{key} acts in steps, so it passes the goal by {excess:.1%}.",
             key=key,
             excess=abs(reached / level - 1),

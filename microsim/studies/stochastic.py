@@ -15,11 +15,11 @@ from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
-from microsim.language import phrase
+from microsim.language import warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import Runs, described
-from microsim.studies.execution.campaign import Execution, campaign, identity_of
+from microsim.studies.execution.campaign import Execution, campaign, failure_warnings, identity_of
 from microsim.studies.execution.checkpoint import Checkpoint
 from microsim.studies.execution.tasks import Tables, failure_of
 from microsim.studies.outcome import Outcome
@@ -187,7 +187,8 @@ class MonteCarlo(Outcome):
         self.generations = risks.quantiles_of(lives, ("retired_years", *generations.FIGURES))
         self.noise = risks.noise_of(years, twins or years, self._scales).filter(twins is not None)
         self.parameters, self.failures = self._parameters(), self._failures(failures)
-        self.notes = list(self._notes(checkpoint.read("missed", range(1, self._count + 1))))
+        missed = checkpoint.read("missed", range(1, self._count + 1))
+        self.notes = [*failure_warnings(failures), *self._notes(missed)]
 
     def _gather(self, checkpoint: Checkpoint, name: str, file: Path) -> bool:
         """Write a table by scenario and run, a few runs at a time. Return whether it has a row."""
@@ -223,7 +224,7 @@ class MonteCarlo(Outcome):
         (base, first), *others = self._scenarios.items()
         for label, runs in others:
             if identity_of(runs.inputs).get("risk") != identity_of(first.inputs).get("risk"):
-                yield phrase(
+                yield warning(
                     "{label} has other risks than {base}, and their differences include that.",
                     label=label,
                     base=base,
@@ -239,13 +240,13 @@ class MonteCarlo(Outcome):
         yield from (*runs.inputs.notes, *runs.notes())
         yield from notes_on(runs.inputs, self._options.expected)
         if count := missed["target"].sum():
-            yield phrase(
+            yield warning(
                 "In {count:,} of the runs, the target count of contributors falls faster "
                 "than they leave in some year, and is not met.",
                 count=count,
             )
         if count := missed["balance"].sum():
-            yield phrase(
+            yield warning(
                 "In {count:,} of the runs, no allowed correction reaches the steering "
                 "rule's target in some year.",
                 count=count,

@@ -1,15 +1,17 @@
-"""The English templates that the source gives to `tr` and `phrase`."""
+"""The English templates that the source gives to `tr`, `phrase` and `warning`."""
 
 import ast
 import re
 
 from tests.support import ROOT
 
+WORDING = ("tr", "phrase", "warning")
+
 
 def templates():
     for path in sorted((ROOT / "microsim").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("tr", "phrase"):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in WORDING:
                 assert isinstance(node.args[0], ast.Constant), f"{path}, line {node.lineno}"
                 yield node.args[0].value
     for path in sorted((ROOT / "microsim").rglob("*.jinja")):

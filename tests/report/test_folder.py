@@ -38,7 +38,7 @@ def test_a_folder_holds_the_tables_and_their_hashes():
         pl.read_csv("a/b/years.csv", schema=result.years.schema), result.years, check_exact=True
     )
     manifest = json.loads(Path("a/b/manifest.json").read_text())
-    assert (manifest["format"], manifest["version"]) == (1, microsim.__version__)
+    assert (manifest["format"], manifest["version"]) == (2, microsim.__version__)
     for name in RESULT[1:]:
         assert manifest["files"][name] == hashlib.sha256(Path("a/b", name).read_bytes()).hexdigest()
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from microsim.language import labelled, phrase
+from microsim.language import as_warning, labelled, phrase
 from microsim.studies.calibration.targets import Problem, Target
 from microsim.vocabulary import Floats
 
@@ -59,7 +59,9 @@ def notes_on(parameters: pl.DataFrame, targets: pl.DataFrame) -> list[str]:
     warnings = {text: parameters.filter(applies)["key"] for text, applies in keys.items()}
     warnings[phrase("Checks that are missed")] = targets.filter(~col("met"))["target"]
     return [
-        labelled(text, f"{'; '.join(names)}.") for text, names in warnings.items() if len(names)
+        as_warning(labelled(text, f"{'; '.join(names)}."))
+        for text, names in warnings.items()
+        if len(names)
     ]
 
 

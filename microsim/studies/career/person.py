@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from microsim.errors import InputError, suggest
-from microsim.language import phrase
+from microsim.language import phrase, warning
 from microsim.readers.inputs import Inputs
 from microsim.readers.salaries import first_known_year, read_salaries
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
@@ -107,7 +107,7 @@ def person_of(inputs: Inputs, given: "str | Path | float | Frame", details: Deta
         )
     if legal is not None and age < legal:
         notes.append(
-            phrase(
+            warning(
                 "They liquidate at {age}, before the legal age of {legal:g}.", age=age, legal=legal
             )
         )

@@ -13,6 +13,7 @@ import polars as pl
 import polars.selectors as cs
 
 from microsim.errors import InputError
+from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.draft import map_texts
 from microsim.scenario.functions import names_of
@@ -82,6 +83,14 @@ def campaign(
                 execution.on_resume(sum(run <= count for run in checkpoint.done))
             failures = _finish(job, count, checkpoint, workers, execution.on_run)
         yield checkpoint, failures
+
+
+def failure_warnings(failures: Mapping[int, str]) -> list[str]:
+    """That the figures leave out the runs that failed, if any did."""
+    if not failures:
+        return []
+    count = len(failures)
+    return [warning("The figures leave out {count:,} of the runs, which failed.", count=count)]
 
 
 def _finish(

@@ -1,0 +1,63 @@
+"""What was stored in each earlier format still opens.
+
+`format-1.zip` holds a folder of each command, less its page, and two unfinished studies. All were
+written by commit 3185a28, from the three files at the top of the archive.
+"""
+
+import json
+from pathlib import Path
+from zipfile import ZipFile
+
+import polars as pl
+import pytest
+
+import microsim
+from tests.support import assert_close
+
+FOLDERS = "run compare solve solve-compare montecarlo sensitivity career calibrate"
+
+
+@pytest.fixture(autouse=True)
+def _unpacked(tmp_path):
+    with ZipFile(Path(__file__).with_name("format-1.zip")) as archive:
+        archive.extractall(tmp_path)
+
+
+@pytest.mark.parametrize("folder", FOLDERS.split())
+def test_a_folder_of_format_1_opens_whole(folder):
+    manifest, result = json.loads(Path(folder, "manifest.json").read_bytes()), microsim.load(folder)
+    assert manifest["format"] == 1
+    assert result.notes == [note["en"] for note in manifest["result"]["notes"]]
+    assert result.warnings == []
+    for name, file in result._TABLES.items():
+        stored = pl.read_csv(Path(folder, file)).height if file in manifest["files"] else 0
+        assert getattr(result, name).height == stored
+    for name in result._LARGE_TABLES:
+        assert len(result.to_pandas(name)) > 0
+    assert result.charts(lang="fr")
+    assert "<li>" in result._repr_html_()
+
+
+def test_a_scenario_of_format_1_gives_the_same_lives():
+    stored, again = microsim.load("run"), microsim.run("run/scenario.toml")
+    for name in ("id", "liquidation_year", "death_year"):
+        assert again.people[name].equals(stored.people[name])
+    assert_close(again.years["reserves"], stored.years["reserves"])
+
+
+@pytest.mark.parametrize(
+    ("command", "options", "table"),
+    [
+        ("montecarlo", ["--runs", 3], "quantiles.csv"),
+        ("sensitivity", ["--vary", "scheme.call_rate=1:2", "--expected"], "effects.csv"),
+    ],
+)
+def test_an_unfinished_study_of_format_1_resumes(cli, command, options, table):
+    out = f"stopped-{command}"
+    status, _, errors = cli(command, "base.toml", *options, "--workers", 1, "--out", out)
+    assert (status, "Resuming: 2 of the 3 runs" in errors) == (0, True)
+    ours, theirs = (
+        pl.read_csv(Path(each, table), infer_schema_length=None) for each in (out, command)
+    )
+    column = "mean" if command == "montecarlo" else "result"
+    assert_close(ours[column], theirs[column], atol=1e-9)
