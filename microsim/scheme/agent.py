@@ -9,7 +9,7 @@ from microsim.scheme.accounts import Counts
 from microsim.scheme.board import Board
 from microsim.scheme.books import Books, Row
 from microsim.scheme.economy import EconomicYear
-from microsim.scheme.horizon import Outlook, correction_in
+from microsim.scheme.horizon import Outlook, corrections_in
 from microsim.scheme.kinds import Kinds
 from microsim.scheme.rulebook import Rulebook, Values
 from microsim.scheme.terms import Terms
@@ -56,7 +56,7 @@ class Scheme(Agent):
         """Set the year's ceiling, VA, VS and call rate, and publish the terms that follow."""
         books = self._books
         books.open(economy)
-        self._board.set_values(books, correction_in(books, self._board, look_ahead))
+        self._board.set_values(books, corrections_in(books, self._board, look_ahead))
         call_rate = 0.0 if books.now["call_rate_rule"] == "balance" else self.call_rate
         values = Values(books.year, self.ceiling, self.purchase_value, call_rate, books.conversion)
         accounts = self._kinds.accounts(books) if self._has_accounts else None

@@ -1,5 +1,6 @@
 """Setting a year's values, each by its rule, and writing down what acted."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from microsim.scenario.functions import Function, Functions
@@ -37,11 +38,10 @@ class Board:
         self._firsts = {name: scenario.first_year_of(f"scheme.{name}") for name in GIVEN_VALUES}
         self._orders: dict[tuple[int, ...], list[str]] = {}
 
-    def set_values(self, books: Books, correction: float = 0.0) -> None:
-        """Set each value, with its share of the horizon rule's correction."""
-        shares = self._scenario.steering.horizon.levers.at(books.year) if correction else {}
+    def set_values(self, books: Books, corrections: Mapping[str, float]) -> None:
+        """Set each value, with its part of the horizon rule's correction."""
         for item in self._agenda(books.year):
-            self._set(item, books, correction * shares.get(item.name, 0.0))
+            self._set(item, books, corrections.get(item.name, 0.0))
 
     def close(self, books: Books, counts: accounts.Counts) -> None:
         """Set any value that was waiting for the year's points and dues, and close the year."""
@@ -101,10 +101,17 @@ def _correct(books: Books, name: str, rule: SteeringRule, plain: float, correcti
         if getattr(rule, corrector.__name__):
             factor, before = corrector(factor, name, rule, books), factor
             acted += f"+{corrector.__name__}" if abs(factor - before) > 1e-14 else ""
+    corrected = factor
     if correction:
-        factor *= 1 + LEVERS[name] * correction
+        corrected *= 1 + LEVERS[name] * correction
         acted += "+horizon"
-    _write(books, name, acted, plain, factor, rule)
+    _write(books, name, acted, plain, corrected, rule)
+    # What the horizon rule has taken so far. A bound spares what it stops, unless it is caught up.
+    taken = corrected / factor
+    if correction and not rule.catch_up:
+        taken = steering.bounded(corrected, 1, rule)[0] / steering.bounded(factor, 1, rule)[0]
+    if rule.rule != "yield":  # That rule undoes each correction by itself.
+        books.now[f"{name}_taken"] = books.last.get(f"{name}_taken", 1.0) * taken
 
 
 def _write(

@@ -1,11 +1,14 @@
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
+from microsim.analysis.findings import saving
 from tests.rulebooks import random_rulebook
-from tests.support import assert_close, small
+from tests.support import assert_close, outside, small
 
 SHARED = {"purchase_value": 0.2, "service_value": 0.5, "call_rate": 0.3}
 
@@ -110,3 +113,73 @@ def test_a_floor_on_the_value_stops_the_correction():
     assert_close(years["service_value"][:15], 1.5)
     assert set(years["service_value_bound"][:15]) == {"floor"}
     assert years["horizon_shortfall"][0] > 0
+
+
+def after_a_return_of(rate, scenario, year=2040):
+    """The years of a run in which one return is not the 3% that the scheme foresees."""
+    years = range(2001, 2001 + scenario["years"])
+    rows = "".join(f"1,{each},{rate if each == year else 0.03}\n" for each in years)
+    Path("paths.csv").write_text(f"path,year,reserve_return\n{rows}")
+    return microsim.run(scenario | {"risk": {"run": 1, "paths": "paths.csv"}}, expected=True).years
+
+
+def at_the_floor():
+    """Longer lives call for a correction at each review, so reserves stay near their floor."""
+    scenario = ailing(review_every=4, levers=SHARED) | {"years": 70}
+    scenario["mortality"]["improvement"] = 0.03
+    scenario["steering"]["service_value"] = "wages"
+    scenario["scheme"]["service_value"] = 1.0
+    return scenario
+
+
+def test_an_unforeseen_loss_brings_measures_that_are_worth_it_by_the_end_of_the_horizon():
+    scenario = at_the_floor()
+    scenario["steering"]["horizon"]["review_every"] = {"2001": 4, "2041": 15}
+    calm, shaken = (after_a_return_of(rate, scenario) for rate in (0.03, -0.2))
+    loss = (calm["reserves"] - shaken["reserves"])[39]
+    measures = (shaken["technical_result"] - calm["technical_result"])[40:55]
+    assert measures @ 1.03 ** -np.arange(0.5, 15) == pytest.approx(loss, rel=0.05)
+    assert shaken["reserve_years"][41] < 0.48 < calm["reserve_years"][41]
+    assert 0.5 <= shaken["reserve_years"][54] < 0.52
+
+
+def test_the_correction_grows_smoothly_with_the_loss_and_leaves_no_hoard():
+    calm, *shaken = (after_a_return_of(0.03 - 0.05 * n, at_the_floor()) for n in range(5))
+    steps = np.diff([years["horizon_correction"][40] for years in (calm, *shaken)])
+    # A correction c brings in about c × 15² / 2 years of benefits, and each step loses 0.025.
+    assert (np.abs(steps) < 2 * 0.025 / (15**2 / 2)).all()
+    assert steps.sum() > 0
+    assert_close(shaken[-1]["reserves"][-1], calm["reserves"][-1], 0.25)
+    assert_close(shaken[-1]["real_yield"][-1], calm["real_yield"][-1], 0.03)
+
+
+def test_a_correction_is_given_back_once_the_floor_allows_it_and_no_more():
+    scenario = ailing(review_every=4, levers=SHARED) | {"years": 90}
+    scenario["scheme"]["transfers"] = {"2000": 0, "2025": 3e6}
+    steered = microsim.run(scenario, expected=True).years
+    plain = microsim.run(
+        scenario, expected=True, overrides={"steering.horizon.years": "none"}
+    ).years
+    for name, sign in (("service_value", -1), ("purchase_value", 1), ("call_rate", 1)):
+        taken = sign * (steered[name] / plain[name] - 1)
+        assert taken.max() > 0.01
+        assert 0 <= taken[-1] < 0.02 * taken.max()
+
+
+def test_one_bad_year_of_the_first_releases_agirc_arrco_changes_little():
+    calm, shaken = (
+        microsim.run(outside(f"faults/studies/{name}.toml"), expected=True).years[-1]
+        for name in ("vs-wages", "bad-year")
+    )
+    assert_close(shaken["reserves"], calm["reserves"], 0.25)
+    assert_close(shaken["real_yield"], calm["real_yield"], 0.03)
+
+
+@pytest.mark.slow
+def test_a_samples_noise_does_not_decide_a_reforms_saving():
+    scenarios = [outside(f"faults/studies/vs-wages{end}.toml") for end in ("", "-call130")]
+    savings = [
+        saving(*(microsim.run(each, seed=seed, people=False).years for each in scenarios))
+        for seed in (1, 2, 3, 4)
+    ]
+    assert np.ptp(savings) < 5e9

@@ -36,7 +36,7 @@ class Horizon(Section):
     max_correction: Dated[float] = key(rate(0, 0.3), "Largest correction a year.", 0.05, dated=True)
     min_correction: Dated[float] = key(
         rate(-0.3, 0),
-        "Smallest correction a year. Below 0, a surplus is given back.",
+        "Smallest correction a year, once earlier ones are given back. Below 0, so is a surplus.",
         0.0,
         dated=True,
     )
