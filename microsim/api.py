@@ -22,9 +22,10 @@ from microsim.studies.career.person import Details, person_of
 from microsim.studies.career.statement import Career
 from microsim.studies.chances import chance_of
 from microsim.studies.comparison import Comparison
+from microsim.studies.costing import Costing
 from microsim.studies.execution.campaign import Execution
-from microsim.studies.goals import goal_of
-from microsim.studies.projection import Options, project_in_memory
+from microsim.studies.goals import Asked, goal_of
+from microsim.studies.projection import Options, project_in_memory, projector
 from microsim.studies.result import Result
 from microsim.studies.sensitivity import Sensitivity
 from microsim.studies.solving import Solution
@@ -132,6 +133,7 @@ def solve(
     reserve_years: float | None = None,
     at: int | None = None,
     same_saving_as: ScenarioLike | None = None,
+    same_cost_as: ScenarioLike | None = None,
     from_year: int | None = None,
     until_year: int | None = None,
     probability: float | None = None,
@@ -157,7 +159,8 @@ def solve(
         no_deficit_until: The goal is no negative technical result up to this year.
         no_exhaustion_until: The goal is no negative reserves up to this year.
         reserve_years: The goal is these reserves in the year `at`, by default the last.
-        same_saving_as: The goal is this reform's saving.
+        same_saving_as: The goal is this reform's saving, up to the horizon.
+        same_cost_as: The goal is this reform's total cost to people, over their whole lives.
         from_year: The reform's first year. By default, the first that is projected.
         until_year: Its last year. By default, it has none.
         probability: Meet the goal in this share of the `runs` (by default 200) of `montecarlo`.
@@ -168,13 +171,17 @@ def solve(
     """
     given = {"seed": seed, "scale": scale}
     base = prepare(scenario, overrides, given, members)
-    rival = None if same_saving_as is None else prepare(same_saving_as, overrides, given, members)
+    saves, costs = (
+        None if each is None else prepare(each, overrides, given, members)
+        for each in (same_saving_as, same_cost_as)
+    )
     levers, folder = (
         read_levers(vary, from_year, until_year),
         _folder(out, "solve", force, lang, xlsx),
     )
-    years_of = solving.projector(expected, threads, lambda: None)
-    goal = goal_of(base, years_of, no_deficit_until, reserve_years, at, rival, no_exhaustion_until)
+    years_of, costing = projector(expected, threads), None if expected else Costing(base, threads)
+    asked = Asked(no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at)
+    goal = goal_of(base, asked, years_of, costing)
     with chance_of(base, probability, runs, expected, workers, scheduler) as chance:
         solution = solving.solve(base, levers, goal, years_of, expected, chance)
     if compare:

@@ -24,7 +24,8 @@ _SUMMED = (
     *("extra_contributions", "lost_benefits", "base_benefits", "base_earnings"),
     *("first_pension_change", "years_retired_change", "base_years_retired"),
 )
-_A_CENT = 0.005
+A_CENT = 0.005
+"""A smaller cost is rounding."""
 
 
 def rows_in(base: pl.DataFrame, reform: pl.DataFrame) -> pl.Series:
@@ -79,6 +80,14 @@ def costs_of(
     return people.collect(engine="in-memory")
 
 
+def paired_cost(base: pl.DataFrame, reform: pl.DataFrame, horizon: int) -> float:
+    """The total cost of the `paired` line, straight from the lives of two runs."""
+    net = col("weight") * (col("contributions_pv") - col("benefits_pv"))
+    theirs = base.select("entry_year", before=net).select(pl.all().gather(rows_in(base, reform)))
+    both = theirs.hstack(reform.select(after=net)).filter(col("entry_year").fill_null(0) <= horizon)
+    return float((both["after"] - both["before"]).sum())
+
+
 def costs_by(people: pl.DataFrame, groupings: Sequence[Sequence[str]]) -> pl.DataFrame:
     """The lines that add up to the whole saving, then the paired people by each grouping."""
     amounts = _amounts()
@@ -111,8 +120,8 @@ def _amounts() -> dict[str, pl.Expr]:
     weight, cost = col("weight"), col("cost")
     weighted = {
         "total_cost": cost,
-        "losers": cost > _A_CENT,
-        "winners": cost < -_A_CENT,
+        "losers": cost > A_CENT,
+        "winners": cost < -A_CENT,
         "cost_of_whole_lives": cost * col("base_earnings").is_not_null(),
         "changed_pensions": col("base_first_pension") * col("first_pension_change").is_not_null(),
         **{f"squares_{power}": weight * cost**power for power in (1, 2)},

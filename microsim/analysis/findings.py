@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from microsim.language import warning
+from microsim.scheme.formulas import closing_reserves
 
 col = pl.col
 
@@ -113,7 +114,18 @@ def missed_balances(years: pl.DataFrame) -> list[str]:
     return notes
 
 
+def opens_with_reserves(years: pl.DataFrame) -> bool:
+    """Whether there were reserves at the start. Only then can they run out."""
+    income = closing_reserves(pl.lit(0.0), col("reserve_return"), col("overall_result"))
+    return bool(years.select((col("reserves") - income > _ROUNDING).first()).item())
+
+
+def at_prices_of(base: pl.DataFrame, other: pl.DataFrame, column: str) -> pl.Series:
+    """Another scenario's amounts, deflated by its own prices and put back at the base's."""
+    return other[column] * (base["price_index"] / other["price_index"])
+
+
 def saving(base: pl.DataFrame, reform: pl.DataFrame) -> float:
-    """The present value of the change in technical results, at the base's discount."""
-    change = reform["technical_result"] - base["technical_result"]
+    """The present value of the real change in technical results, at the base's real discount."""
+    change = at_prices_of(base, reform, "technical_result") - base["technical_result"]
     return float((change / base["discount_index"]).sum())

@@ -141,7 +141,12 @@ def solve(
     at: Annotated[
         int | None, typer.Option(metavar="YEAR", help="Their date. By default, the last.")
     ] = None,
-    same_saving_as: Annotated[str | None, typer.Option(metavar="REFORM", help="A goal.")] = None,
+    same_saving_as: Annotated[
+        str | None, typer.Option(metavar="REFORM", help="A goal: its saving up to the horizon.")
+    ] = None,
+    same_cost_as: Annotated[
+        str | None, typer.Option(metavar="REFORM", help="A goal: its total cost to people.")
+    ] = None,
     from_year: Annotated[
         int | None, typer.Option("--from", metavar="YEAR", help="The reform's first year.")
     ] = None,
@@ -173,25 +178,21 @@ def solve(
     from microsim.scenario.levers import read_levers
 
     base = read(scenario, settings, seed, scale)
-    rival = None if same_saving_as is None else read(same_saving_as, settings, seed, scale)
+    saves, costs = (
+        None if each is None else read(each, settings, seed, scale)
+        for each in (same_saving_as, same_cost_as)
+    )
     levers = read_levers(vary, from_year, until_year)
 
     from microsim.cli.comparing import solve_with_progress
     from microsim.report.folder import ResultFolder
     from microsim.studies.chances import chance_of
-    from microsim.studies.goals import goal_of
+    from microsim.studies.goals import Asked
 
-    goal = partial(
-        goal_of,
-        no_deficit_until=no_deficit_until,
-        reserve_years=reserve_years,
-        at=at,
-        same_saving_as=rival,
-        no_exhaustion_until=no_exhaustion_until,
-    )
+    asked = Asked(no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at)
     folder = ResultFolder(out, f"solve-{base.assumptions.name}", force, lang, xlsx)
     chance = partial(chance_of, base, probability, runs, expected, workers, scheduler)
-    solve_with_progress(folder, base, levers, goal, expected, threads, compares, chance)
+    solve_with_progress(folder, base, levers, asked, expected, threads, compares, chance)
 
 
 @app.command()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from functools import partial
 
 from microsim.cli import terminal
 from microsim.cli.progress import progress
@@ -16,7 +15,9 @@ from microsim.scenario.levers import Lever
 from microsim.studies import solving
 from microsim.studies.chances import Chance
 from microsim.studies.comparison import Comparison
-from microsim.studies.goals import Goal
+from microsim.studies.costing import Costing
+from microsim.studies.goals import Asked, goal_of
+from microsim.studies.projection import projector
 
 
 def compare_with_progress(
@@ -33,7 +34,7 @@ def solve_with_progress(
     folder: ResultFolder,
     base: Inputs,
     levers: Sequence[Lever],
-    goal_of: "partial[Goal]",
+    asked: Asked,
     expected: bool,
     threads: int | None,
     compares: bool,
@@ -41,8 +42,9 @@ def solve_with_progress(
 ) -> None:
     """Solve into a folder, with the comparison of the reforms if it is asked for."""
     with progress("Solving", None, "runs") as advance, chance_of(on_run=advance) as chance:
-        years_of = solving.projector(expected, threads, advance)
-        found = solving.solve(base, levers, goal_of(base, years_of), years_of, expected, chance)
+        years_of = projector(expected, threads, advance)
+        goal = goal_of(base, asked, years_of, None if expected else Costing(base, threads, advance))
+        found = solving.solve(base, levers, goal, years_of, expected, chance)
     if compares:
         comparison = found._to_compare()
         with progress("Comparing", _years_of(comparison), "years") as advance:

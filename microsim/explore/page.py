@@ -98,5 +98,8 @@ def _view(exploration: Exploration, model: ExploredModel) -> Any:
         )
         html = Markup('<p class="findings">{}</p><div class="pictures">{}</div>')
         return solara.HTML(
-            "div", unsafe_innerHTML=str(html.format(" ".join(findings_in_words(result)), pictures))
+            "div",
+            unsafe_innerHTML=str(
+                html.format(" ".join(findings_in_words(result, with_noise=False)), pictures)
+            ),
         )

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from microsim.analysis.costs import LATER, PAIRED, THIRD_PARTIES, UNPAIRED
-from microsim.language import phrase, said, tr
+from microsim.analysis.costs import A_CENT, LATER, PAIRED, THIRD_PARTIES, UNPAIRED
+from microsim.analysis.findings import opens_with_reserves
+from microsim.language import listed, phrase, said, tr
 from microsim.language.money import euros
 from microsim.report.page import Table
 from microsim.report.words import shown, table_of
@@ -25,49 +27,37 @@ _WHO = {
 }
 
 
-def _listed(parts: list[str]) -> str:
-    return tr(" and ").join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-
-
 def sentences(comparison: Comparison) -> list[str]:
-    """For each reform: what it saves, who pays, and what it leaves."""
-    base, *reforms = comparison.summary.iter_rows(named=True)
-    return [sentence for reform in reforms for sentence in _of_reform(comparison, base, reform)]
+    """For each reform: what it does to the finances, and who pays."""
+    reforms = comparison.summary.rows(named=True)[1:]
+    each = zip(reforms, comparison._finances, comparison._margins, strict=True)
+    return [sentence for reform in each for sentence in _of_reform(comparison, *reform)]
 
 
-def _of_reform(comparison: Comparison, base: dict[str, Any], reform: dict[str, Any]) -> list[str]:
-    name, end, saved = reform["scenario"], comparison._horizon, reform["saving"]
-    groups = comparison.groups.filter(col("scenario") == name)
-    if not groups["total_cost"].abs().sum() and not saved:
-        return [tr("{name} changes nothing for anybody.", name=name)]
-    values = {"name": name, "amount": euros(abs(saved)), "end": end}
-    if saved >= 0:
-        first = tr("{name} saves the scheme {amount} up to {end}, in present value.", **values)
-    else:
-        first = tr("{name} costs the scheme {amount} up to {end}, in present value.", **values)
-    left = tr(
-        "It leaves later generations {left} in {end}, against {without} without it.",
-        left=_left(reform),
-        end=end,
-        without=_left(base),
+def _of_reform(
+    comparison: Comparison, reform: dict[str, Any], finances: str, margin: float
+) -> list[str]:
+    name = reform["scenario"]
+    groups, years = (
+        comparison.groups.filter(scenario=name),
+        comparison.years.filter(~col("extension")),
     )
-    return [
-        f"{first} {left}",
-        " ".join([*_who_pays(groups, comparison._last_generation), _winners(groups, reform)]),
+    before, after = [
+        years.filter(scenario=label).select(col("reserves") / col("price_index")).to_numpy()
+        for label in (comparison._labels[0], name)
     ]
-
-
-def _left(row: dict[str, Any]) -> str:
-    is_debt, years = row["final_reserves"] < 0, row["final_reserve_years"]
-    amount = euros(abs(row["final_reserves"]))
-    left = (
-        tr("a debt of {amount}", amount=amount)
-        if is_debt
-        else tr("reserves of {amount}", amount=amount)
+    is_felt = (groups["total_cost"].abs() > A_CENT * groups["people"].fill_null(1)).any()
+    if not is_felt and np.allclose(before, after, rtol=1e-9):
+        return [tr("{name} changes nothing for anybody.", name=name)]
+    noise = tr(
+        " Other draws of this sample would put that saving within about {amount}, 19 times in 20.",
+        amount=euros(margin),
     )
-    return (
-        left if years is None else left + tr(" ({years:.1f} years of benefits)", years=abs(years))
-    )
+    who = [*_who_pays(groups, comparison._last_generation), _winners(groups, reform)]
+    return [
+        said(finances) + noise * (margin >= 1),
+        " ".join(who) if is_felt else tr("Nobody gains or loses."),
+    ]
 
 
 def _who_pays(groups: pl.DataFrame, last_generation: int) -> list[str]:
@@ -83,29 +73,49 @@ def _who_pays(groups: pl.DataFrame, last_generation: int) -> list[str]:
         ]
         if parts:
             found.append(
-                tr("Over a life, the mean {what} is {parts}.", what=what, parts=_listed(parts))
+                tr("Over a life, the mean {what} is {parts}.", what=what, parts=listed(parts))
             )
-    decades = groups.filter(col("by") == "decade", col("cost_over_benefits") > 0.0005)
+    return found + _generations(groups, last_generation)
+
+
+def _generations(groups: pl.DataFrame, last_generation: int) -> list[str]:
+    """A burden that is heaviest on the last generation in view has no peak: it only rises."""
+    share, decades = col("cost_over_benefits"), groups.filter(col("by") == "decade")
     decades = decades.filter(
         col("people") > 0.01 * col("people").sum(), col("decade") <= last_generation
     )
-    if not decades.is_empty():
-        share = col("cost_over_benefits")
-        most = decades.filter(share >= 0.98 * share.max())
-        first, last = most["decade"][[0, -1]]
-        born = (
-            tr("in the {first}s", first=first)
-            if first == last
-            else tr("between the {first}s and the {last}s", first=first, last=last)
-        )
-        found.append(
-            tr(
-                "The burden is heaviest for those born {born}: {share:.1%} of their benefits.",
-                born=born,
-                share=most.select(share.max()).item(),
+    most = decades.filter(share > 0.0005, share >= 0.98 * share.max())
+    if most.is_empty():
+        return []
+    (first, last), peak = most["decade"][[0, -1]], most.select(share.max()).item()
+    oldest, least = decades.sort(share, nulls_last=True)["decade", "cost_over_benefits"].row(0)
+    if last == decades["decade"][-1] and first > oldest:
+        values = {"least": least, "oldest": oldest, "share": peak, "first": first}
+        if first == last:
+            sentence = tr(
+                "The burden rises with each generation: from {least:z.1%} of their benefits for "
+                "those born in the {oldest}s to {share:.1%} for the {first}s, the last in view.",
+                **values,
             )
+        else:
+            sentence = tr(
+                "The burden rises with each generation: from {least:z.1%} of their benefits for "
+                "those born in the {oldest}s to {share:.1%} from the {first}s on.",
+                **values,
+            )
+        return [sentence]
+    born = (
+        tr("in the {first}s", first=first)
+        if first == last
+        else tr("between the {first}s and the {last}s", first=first, last=last)
+    )
+    return [
+        tr(
+            "The burden is heaviest for those born {born}: {share:.1%} of their benefits.",
+            born=born,
+            share=peak,
         )
-    return found
+    ]
 
 
 def _winners(groups: pl.DataFrame, reform: dict[str, Any]) -> str:
@@ -117,26 +127,37 @@ def _winners(groups: pl.DataFrame, reform: dict[str, Any]) -> str:
         if reform["paired"] == 1
         else tr("Of the {paired:.1%} who are in both scenarios", paired=reform["paired"])
     )
-    return tr("{among}, {losers:.0%} lose and {winners:.0%} gain.", among=among, **everybody)
+    total = everybody["total_cost"]
+    return " ".join(
+        [
+            tr("{among}, {losers:.0%} lose and {winners:.0%} gain.", among=among, **everybody),
+            tr("Over their whole lives, their net cost is {amount}.", amount=euros(total))
+            if total >= 0
+            else tr("Over their whole lives, their net gain is {amount}.", amount=euros(-total)),
+        ]
+    )
 
 
 def summary_table(comparison: Comparison) -> Table:
     """The finances side by side."""
+    can_run_out = opens_with_reserves(comparison.years)
     rows = [
         [
             row["scenario"],
-            "" if row["saving"] is None else euros(row["saving"]),
-            *(str(row[name] or tr("never")) for name in ("first_deficit", "reserves_exhausted")),
+            str(row["first_deficit"] or tr("never")),
+            str(row["reserves_exhausted"] or tr("never")),
             shown(row["final_reserve_years"], "z.1f"),
+            "" if row["saving"] is None else euros(row["saving"]),
             shown(row["paired"], ".1%"),
         ]
         for row in comparison.summary.iter_rows(named=True)
     ]
     headers = [
-        *(tr("Scenario"), tr("Saving"), tr("First deficit"), tr("Reserves gone")),
-        *(tr("Reserve-years {year}", year=comparison._horizon), tr("Paired")),
+        *(tr("Scenario"), tr("First deficit")),
+        tr("Reserves gone") if can_run_out else tr("First debt"),
+        *(tr("Reserve-years {year}", year=comparison._horizon), tr("Saving"), tr("Paired")),
     ]
-    footnote = tr("The saving is a present value over the scenario's years.")
+    footnote = tr("The saving is a present value over the scenario's years, in real terms.")
     return Table(tr("The scheme's finances"), headers, rows, footnote)
 
 

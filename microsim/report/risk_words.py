@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from microsim import language
 from microsim.language import number, tr
 from microsim.language.money import euros
 from microsim.report.page import Table
@@ -48,8 +49,11 @@ def sentences(study: MonteCarlo) -> list[str]:
             "The chances below are those of the other runs, and their intervals allow for either "
             "outcome of the failed ones."
         )
-    for label in study._labels:
-        theirs = [" ".join(_of_scenario(study, label)), *_difference(study, label)]
+    for label, has_reserves, steering in zip(
+        study._labels, study._has_reserves, study._steering, strict=True
+    ):
+        finances = _of_scenario(study, label) if has_reserves else _without_reserves(study, label)
+        theirs = [" ".join(finances), *map(language.said, steering), *_difference(study, label)]
         prefix = tr("{label}: {text}", label=label, text="") if len(study._labels) > 1 else ""
         said += [prefix + sentence for sentence in (*theirs, *_noise(study, label))]
     return said
@@ -93,9 +97,36 @@ def _of_scenario(study: MonteCarlo, label: str) -> Iterator[str]:
         )
 
 
+def _without_reserves(study: MonteCarlo, label: str) -> Iterator[str]:
+    year = dates_of(study)[-1]
+    balance, reserves = (
+        _row(study.quantiles, label, year, name) for name in ("overall_result", "reserves")
+    )
+    yield tr(
+        "The scheme opens with no reserves. In {year}, nine runs in ten have a yearly balance of "
+        "{low} to {high}. With interest, the balances add up to between {least} and {most}, "
+        "which is a debt if it is below zero.",
+        year=year,
+        low=euros(balance["q05"]),
+        high=euros(balance["q95"]),
+        least=euros(reserves["q05"]),
+        most=euros(reserves["q95"]),
+    )
+
+
 def _difference(study: MonteCarlo, label: str) -> Iterator[str]:
     base, year = study._labels[0], _telling_year(study, "exhausted_by")
     if label == base:
+        return
+    if not study._has_reserves[0]:
+        reserves = _row(study.differences, label, dates_of(study)[-1], "reserves")
+        yield tr(
+            "On the same draws as {base}, what they add up to changes by {mean} on average "
+            "(error {error}).",
+            base=base,
+            mean=euros(reserves["mean"]),
+            error=euros(reserves["mean_error"] or 0),
+        )
         return
     chance, reserves = (
         _row(study.differences, label, year, name) for name in ("exhausted_by", "reserve_years")
@@ -142,7 +173,10 @@ def _noise(study: MonteCarlo, label: str) -> Iterator[str]:
 def chances_tables(study: MonteCarlo) -> list[Table]:
     """Each scenario's chances and reserves at a few dates."""
     headers = [
-        *(tr("Year"), tr("Deficit by\xa0then (%)"), tr("Run\xa0out by\xa0then (%)")),
+        *(tr("Year"), tr("Deficit by\xa0then (%)")),
+        tr("Run\xa0out by\xa0then (%)")
+        if study._has_reserves[0]
+        else tr("In\xa0debt by\xa0then (%)"),
         *(tr("Reserves, 5%"), tr("Reserves, median"), tr("Reserves, 95%"), tr("Worst 5%")),
     ]
     footnote = tr(

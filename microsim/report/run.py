@@ -1,7 +1,8 @@
 """A projection written to its folder."""
 
 from microsim.affiliates.agent import Affiliate
-from microsim.language import tr
+from microsim.analysis.steering import steering_of_run
+from microsim.language import said, tr
 from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import description_of
 from microsim.report.charts import figures
@@ -16,7 +17,6 @@ from microsim.report.words import (
     method,
     sentences,
     short_table,
-    steering_sentences,
 )
 from microsim.scenario.functions import names_of
 from microsim.studies.parquet import parquet_writer
@@ -57,9 +57,10 @@ def project_into(folder: ResultFolder, inputs: Inputs, options: Options) -> Resu
     return result
 
 
-def findings_in_words(result: Result) -> list[str]:
+def findings_in_words(result: Result, with_noise: bool = True) -> list[str]:
     """What a run found."""
-    return sentences(result.findings, result.years) + steering_sentences(result.years)
+    found = sentences(result.findings, result.years, result._noise if with_noise else [])
+    return [*map(said, [*found, *steering_of_run(result.years)])]
 
 
 def page_of(result: Result) -> Page:

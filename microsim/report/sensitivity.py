@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from microsim import language
 from microsim.language import number, phrase, tr
 from microsim.report.columns import is_rate, label_of
 from microsim.report.drawing import bars, heat_map
@@ -53,7 +54,7 @@ def sentences(study: Sensitivity) -> list[str]:
             continue
         whole = tr("{name} runs from {low} to {high}.", name=label_of(name), low=low, high=high)
         said.append(f"{whole} {_weightiest(study._method, effects, top, name)}".strip())
-    return said
+    return [*said, *map(language.said, study._steering)]
 
 
 def _weightiest(how: str, effects: pl.DataFrame, top: dict[str, Any], name: str) -> str:

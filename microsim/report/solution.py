@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import tomli_w
 
+from microsim import language
 from microsim.language import tr
-from microsim.language.money import euros
 from microsim.report import comparison
 from microsim.report.charts import finances
 from microsim.report.folder import ResultFolder, slug
@@ -19,9 +19,9 @@ from microsim.studies.solving import Solution
 
 
 def sentences(solution: Solution) -> list[str]:
-    """Each lever's value."""
+    """Each lever's value and, unless a comparison will tell it, its effect on the finances."""
     first, last, said = solution._first_year, solution._last_year, []
-    for row in solution.values.iter_rows(named=True):
+    for row, effects in zip(solution.values.rows(named=True), solution._effects, strict=True):
         how = (
             tr("adding {value:g} to {key}", **row)
             if row["added"]
@@ -31,15 +31,8 @@ def sentences(solution: Solution) -> list[str]:
             how += tr(" (Monte Carlo error {value_error:.2g})", **row)
         how += tr(" from {first}", first=first) if first else ""
         how += tr(" until {last}", last=last) if last else ""
-        said.append(
-            tr(
-                "For {goal}: {how}. It saves {saved} up to {end}, in present value.",
-                goal=solution._goal,
-                how=how,
-                saved=euros(row["saving"]),
-                end=solution.finances["year"][-1],
-            )
-        )
+        found = tr("For {goal}: {how}.", goal=solution._goal, how=how)
+        said.append(found if solution.comparison else f"{found} {language.said(effects)}")
     return said
 
 

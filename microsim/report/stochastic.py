@@ -28,13 +28,13 @@ def figures(study: MonteCarlo) -> list[Figure]:
         data = study.probabilities.select("year", series="scenario", value=event)
         return lines(data, names, tr("Chance"), ".0%", limit=1)
 
+    exhaustion = (
+        (tr("Reserves run out"), tr("The chance that they have run out by each date."))
+        if study._has_reserves[0]
+        else (tr("Debt"), tr("The chance of having been in debt by each date."))
+    )
     charts = [
-        Figure(
-            "exhausted_by",
-            tr("Reserves run out"),
-            tr("The chance that they have run out by each date."),
-            chance("exhausted_by"),
-        ),
+        Figure("exhausted_by", *exhaustion, chance("exhausted_by")),
         Figure("deficit", tr("Deficit"), tr("The chance of one in each year."), chance("deficit")),
     ]
     for variable, title, unit, number_format in (

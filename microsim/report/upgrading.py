@@ -1,6 +1,13 @@
 """What a result that was stored in an earlier format lacks. Its figures are left as they are."""
 
+from microsim.language import labelled, phrase
+from microsim.language.money import in_euros
+from microsim.studies.comparison import Comparison
 from microsim.studies.outcome import Outcome
+from microsim.studies.result import Result
+from microsim.studies.sensitivity import Sensitivity
+from microsim.studies.solving import Solution
+from microsim.studies.stochastic import MonteCarlo
 
 
 def upgrade(outcome: Outcome, written_in: int) -> None:
@@ -10,4 +17,22 @@ def upgrade(outcome: Outcome, written_in: int) -> None:
 
 
 def _new_in_2(outcome: Outcome) -> dict[str, object]:
+    if isinstance(outcome, Result):
+        return {"_noise": []}
+    if isinstance(outcome, Comparison):
+        end, reforms = outcome._horizon, outcome.summary["scenario", "saving"].rows()[1:]
+        finances = [labelled(name, _saving(saved, end)) for name, saved in reforms]
+        return {"_finances": finances, "_margins": [0.0] * len(reforms)}
+    if isinstance(outcome, Solution):
+        end = outcome.finances["year"][-1]
+        return {"_effects": [_saving(saved, end) for saved in outcome.values["saving"]]}
+    if isinstance(outcome, MonteCarlo):
+        count = len(outcome._labels)
+        return {"_has_reserves": [True] * count, "_steering": [[]] * count}
+    if isinstance(outcome, Sensitivity):
+        return {"_steering": []}
     return {}
+
+
+def _saving(saved: float, end: int) -> str:
+    return phrase("It saves {saved} up to {end}, in present value.", saved=in_euros(saved), end=end)

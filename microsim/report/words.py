@@ -1,12 +1,11 @@
 """Numbers and findings in plain words, for the terminal and the page alike."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
 import polars as pl
 
-from microsim.analysis.findings import Findings
-from microsim.analysis.indicators import STEERED
+from microsim.analysis.findings import Findings, opens_with_reserves
 from microsim.language import joined, number, phrase, tr
 from microsim.language.money import euros
 from microsim.report.money import Euros, start_of
@@ -56,8 +55,8 @@ def method(scenario: Assumptions, is_expected: bool) -> str:
     return joined(" ", [phrase("Projection of {first} to {last},", first=first, last=last), how])
 
 
-def sentences(findings: Findings, years: pl.DataFrame) -> list[str]:
-    """The first deficit, the reserves and the yields."""
+def sentences(findings: Findings, years: pl.DataFrame, noise: Sequence[str] = ()) -> list[str]:
+    """The first deficit, the reserves, their noise, and the yields."""
     end = years["year"][-1]
     if findings.first_deficit is None:
         deficit = tr(
@@ -65,18 +64,41 @@ def sentences(findings: Findings, years: pl.DataFrame) -> list[str]:
         )
     else:
         deficit = tr("The first deficit comes in {year}.", year=findings.first_deficit)
-    return [deficit, _reserves(findings, years), _yields(findings, years)]
+    position = _reserves(findings, years) if opens_with_reserves(years) else _balance(years)
+    return [deficit, position, *noise, _yields(findings, years)]
 
 
-def _reserves(findings: Findings, years: pl.DataFrame) -> str:
-    end, amount, prices = years.select("year", "reserves", "price_index").row(-1)
+def _balance(years: pl.DataFrame) -> str:
+    """A scheme with no reserves has none to run out of."""
+    (first, opening), (end, closing) = years["year", "overall_result"][[0, -1]].rows()
+    values = {"level": _level(years, abs), "first": first, "end": end}
+    balance = tr(
+        "The scheme opens with no reserves. Its yearly balance goes from {opening} in {first} "
+        "to {closing} in {end}.",
+        opening=euros(opening),
+        closing=euros(closing),
+        **values,
+    )
+    if years["reserves"][-1] < 0:
+        return f"{balance} {tr('With interest, it builds a debt of {level}.', **values)}"
+    return f"{balance} {tr('With interest, it builds reserves of {level}.', **values)}"
+
+
+def _level(years: pl.DataFrame, signed: Callable[[float], float] = float) -> str:
+    end, amount, prices, held = years["year", "reserves", "price_index", "reserve_years"].row(-1)
+    amount = signed(amount)
     level = tr("{amount} in {end}", amount=euros(amount), end=end)
     if euros(amount / prices) != euros(amount):
         level += tr(
             " ({real} in euros of {start})", real=euros(amount / prices), start=start_of(years)
         )
-    if (held := years["reserve_years"][-1]) is not None:
-        level += tr(", or {years:.1f} years of benefits", years=held)
+    if held is not None:
+        level += tr(", or {years:.1f} years of benefits", years=signed(held))
+    return level
+
+
+def _reserves(findings: Findings, years: pl.DataFrame) -> str:
+    amount, level = years["reserves"][-1], _level(years)
     if findings.reserves_exhausted is None:
         return tr("The reserves do not run out: they stand at {level}.", level=level)
     gone = tr("The reserves run out in {year}.", year=findings.reserves_exhausted)
@@ -98,34 +120,6 @@ def _yields(findings: Findings, years: pl.DataFrame) -> str:
         said += tr(" The real yield starts at {rate:.2%} in {year}.", rate=opening, year=first)
     if findings.maturity is not None and findings.maturity > first:
         said += tr(" The scheme is mature from {year}.", year=findings.maturity)
-    return said
-
-
-def steering_sentences(years: pl.DataFrame) -> list[str]:
-    """For each value that a corrector or a bound moved: how often, and by how much in all."""
-    labels = (
-        tr("VA"),
-        tr("VS"),
-        tr("the call rate"),
-        tr("pensions in payment"),
-        tr("the accounts"),
-    )
-    said = []
-    for name, label in zip(STEERED.values(), labels, strict=True):
-        growth, correction = pl.col(f"{name}_growth"), pl.col(f"{name}_correction")
-        moved = years.filter(correction.abs() > 1e-12)
-        if not moved.is_empty():
-            total = moved.select(((1 + growth) / (1 + growth - correction)).product() - 1).item()
-            said.append(
-                tr(
-                    "Steering moves {label} off the plain rule in {count} of the years, "
-                    "from {first}, and by {total:+z.1%} in all.",
-                    label=label,
-                    count=moved.height,
-                    first=moved["year"][0],
-                    total=total,
-                )
-            )
     return said
 
 

@@ -14,6 +14,7 @@ from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import Runs, described
 from microsim.scenario.loading import load
+from microsim.studies.costing import Costing
 from microsim.studies.execution.tasks import Failure, Tables
 from microsim.studies.execution.workers import Workers, workers_for
 from microsim.studies.goals import Goal
@@ -45,6 +46,7 @@ class Chance:
 
     def figures(self, inputs: Inputs, goal: Goal) -> tuple[Floats, list[str]]:
         """The goal's figure in each run, from the lowest up, and a note on those that failed."""
+        assert not isinstance(goal.measure, Costing)
         years = {"years": goal.last_year - inputs.assumptions.start}
         runs = Runs(inputs.read_again(load(inputs.scenario, years)))
         job = _Job(runs, goal.measure, Options(1, self.expected, people=False))

@@ -20,11 +20,14 @@ from microsim.analysis.groups import DIMENSIONS, with_groups
 from microsim.analysis.lives import measures_by
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
+from microsim.language import listed, warning
 from microsim.limits import check_memory
 from microsim.readers.inputs import Inputs
+from microsim.studies.noise import noise_of_savings
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import extended, labels_of, notes_by_scenario, refuse_other_people
-from microsim.studies.projection import Options, project
+from microsim.studies.projection import Options, project, projector
+from microsim.studies.reforms import changed_keys, finances_of, warnings_on
 
 col = pl.col
 
@@ -54,7 +57,7 @@ class Comparison(Outcome):
 
     _TABLES: ClassVar = {name: f"{name}.csv" for name in ("summary", "years", "groups", "measures")}
     _LARGE_TABLES = ("people",)
-    _FACTS = ("labels", "horizon", "last_generation")
+    _FACTS = ("labels", "horizon", "last_generation", "finances", "margins")
 
     def __init__(self, scenarios: Sequence[Inputs], by: Sequence[str] = ()) -> None:
         if len(scenarios) < 2:
@@ -82,9 +85,15 @@ class Comparison(Outcome):
         )
         return max(self._horizon - 1 - age, present.collect().item() or 0)
 
+    @cached_property
+    def _margins(self) -> list[float]:
+        """The noise of each saving. It takes more runs, so it waits until it is put in words."""
+        return noise_of_savings(list(self._inputs.values()), projector(expected=False, threads=1))
+
     def _run(self, threads: int | None, on_year: Callable[[], None] | None = None) -> None:
         years, people, groups, measures, summary = [], [], [], [], []
-        notes, base = {}, None
+        notes, base, first = {}, None, self._inputs[self._labels[0]]
+        self._finances: list[str] = []
         for label, inputs in zip(self._inputs, self._runs, strict=True):
             result = project(inputs, Options(threads=threads, on_year=on_year), None, None)
             table = result.years.with_columns(extension=col("year") > self._horizon)
@@ -94,15 +103,21 @@ class Comparison(Outcome):
             notes[label] = missed
             row = {"scenario": label, **_headline(findings_of(within), within)}
             if base is None:
-                base, base_years = lives, within
+                base, base_years, base_prices = lives, within, table["price_index"]
             else:
                 rows = rows_in(base, lives)
-                costs = costs_of(base, lives, rows, self._horizon)
+                deflator = _at_liquidation(base_prices / table["price_index"], table)
+                real = lives.with_columns(col("first_pension") * deflator)
+                costs = costs_of(base, real, rows, self._horizon)
                 # Someone who is in the base keeps the decile that they have there.
                 lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
                 people.append(_labelled(costs, label))
                 groups.append(_labelled(costs_by(costs, self._groupings), label))
                 row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
+                reform = self._inputs[label]
+                self._finances.append(finances_of(label, first, reform, base_years, within))
+                notes[label] += warnings_on(first, reform)
+                notes[label] += _no_effect(first, reform, costs, base_years, within)
             years.append(_labelled(table, label))
             measures.append(_labelled(self._measures(lives), label))
             summary.append(row)
@@ -112,12 +127,30 @@ class Comparison(Outcome):
         self.summary = pl.DataFrame(summary, _SUMMARY)
 
     def _lives(self, people: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
-        wages = pl.lit(years["wage_index"]).gather(col("liquidation_year") - years["year"][0])
+        wages = _at_liquidation(years["wage_index"], years)
         return with_groups(people, self._horizon).with_columns(wage_at_liquidation=wages)
 
     def _measures(self, lives: pl.DataFrame) -> pl.DataFrame:
         in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= self._horizon)
         return measures_by(in_time, [(), *self._groupings], self._mean_rate)
+
+
+def _at_liquidation(by_year: pl.Series, years: pl.DataFrame) -> pl.Expr:
+    return pl.lit(by_year).gather(col("liquidation_year") - years["year"][0])
+
+
+def _no_effect(
+    base: Inputs, reform: Inputs, costs: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame
+) -> list[str]:
+    keys = changed_keys(base.scenario, reform.scenario)
+    if not keys or costs["cost"].abs().sum() or not before["reserves"].equals(after["reserves"]):
+        return []
+    note = warning(
+        "It changes {keys}, and that moves no contribution, pension or reserve. Check the dates, "
+        "and that the rule applies to somebody.",
+        keys=listed(keys),
+    )
+    return [note]
 
 
 def _grouping(text: str) -> tuple[str, ...]:

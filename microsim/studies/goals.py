@@ -10,38 +10,43 @@ from microsim.analysis.findings import saving
 from microsim.errors import InputError
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
+from microsim.studies.costing import Costing
+from microsim.studies.noise import Projector
 from microsim.studies.pairing import refuse_another_frame
-
-Projector = Callable[[Inputs], pl.DataFrame]
 
 
 class Goal(NamedTuple):
-    """A figure of the yearly table that must reach a level."""
+    """A figure that must reach a level."""
 
     words: str
     figure: str
     level: float
-    measure: Callable[[pl.DataFrame], float]
+    measure: Callable[[pl.DataFrame], float] | Costing
+    """It reads the yearly table, unless it is a cost to people."""
     last_year: int
-    is_relative: bool = False
+    rival: Inputs | None = None
+    """The reform whose own figure is the level."""
 
 
-def goal_of(
-    base: Inputs,
-    years_of: Projector,
-    no_deficit_until: int | None,
-    reserve_years: float | None,
-    at: int | None,
-    same_saving_as: Inputs | None,
-    no_exhaustion_until: int | None = None,
-) -> Goal:
-    """The one goal that is given."""
-    horizon = base.assumptions.horizon
-    goals = (no_deficit_until, no_exhaustion_until, reserve_years, same_saving_as)
+class Asked(NamedTuple):
+    """The options that name a goal. `at` is the date of `reserve_years`."""
+
+    no_deficit_until: int | None
+    no_exhaustion_until: int | None
+    reserve_years: float | None
+    same_saving_as: Inputs | None
+    same_cost_as: Inputs | None
+    at: int | None
+
+
+def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None) -> Goal:
+    """The one goal that is given. An expected projection has no `costing`."""
+    horizon, goals = base.assumptions.horizon, asked[:-1]
+    no_deficit_until, no_exhaustion_until, reserve_years, same_saving_as, same_cost_as, at = asked
     if sum(each is not None for each in goals) != 1:
         raise InputError(
-            "Give one goal: --no-deficit-until, --no-exhaustion-until, --reserve-years "
-            "or --same-saving-as."
+            "Give one goal: --no-deficit-until, --no-exhaustion-until, --reserve-years, "
+            "--same-saving-as or --same-cost-as."
         )
     if at is not None and reserve_years is None:
         raise InputError("--at is the date of --reserve-years. Add that, or remove --at.")
@@ -56,7 +61,15 @@ def goal_of(
         before = years_of(base)
         level = saving(before, years_of(same_saving_as))
         words = phrase("the same saving as {name}", name=same_saving_as.assumptions.name)
-        return Goal(words, "the saving in euros", level, partial(saving, before), year, True)
+        return Goal(
+            words, "the saving in euros", level, partial(saving, before), year, same_saving_as
+        )
+    if same_cost_as is not None:
+        if costing is None:
+            raise InputError("--same-cost-as follows each person's life. Leave out --expected.")
+        words = phrase("the same cost to people as {name}", name=same_cost_as.assumptions.name)
+        level = costing(same_cost_as)
+        return Goal(words, "the cost in euros", level, costing, year, same_cost_as)
     if reserve_years is not None:
         words = phrase("reserves of {count:g} years in {year}", count=reserve_years, year=year)
         return Goal(words, "the reserves in years", reserve_years, _final_reserve_years, year)

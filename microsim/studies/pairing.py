@@ -68,17 +68,22 @@ def refuse_other_people(base: Inputs, other: Inputs) -> None:
 
 
 def extended(scenarios: Sequence[Inputs]) -> tuple[list[Inputs], float]:
-    """The scenarios run on to the same end, at the first one's discount, and that mean rate."""
+    """The scenarios run on to the same end, at the first one's real discount, and its mean rate."""
     horizon, start = scenarios[0].assumptions.horizon, scenarios[0].assumptions.start
     years = tuple(range(horizon[0], horizon[-1] + max(map(_years_to_live, scenarios)) + 1))
     economy = scenarios[0].assumptions.economy
     rates = [economy.discount.at(year).growth(growth_in(economy, year)) for year in years]
-    discount = Dated(years, tuple(Index(None, rate) for rate in rates))
     mean_rate = float(np.expm1(np.log1p(rates).mean()))
     trial_rates = tuple(float((1 + mean_rate) * np.exp(spread) - 1) for spread in TRIAL_SPREADS)
     longer = []
     for each in scenarios:
-        theirs = each.assumptions.economy.model_copy(update={"discount": discount})
+        theirs = each.assumptions.economy
+        inflation = [(1 + theirs.prices.at(year)) / (1 + economy.prices.at(year)) for year in years]
+        nominal = (
+            rate + (1 + rate) * (more - 1) for rate, more in zip(rates, inflation, strict=True)
+        )
+        discount = Dated(years, tuple(Index(None, rate) for rate in nominal))
+        theirs = theirs.model_copy(update={"discount": discount})
         longer.append(each.with_values(years=years[-1] - start, economy=theirs))
         longer[-1].features = replace(each.features, trial_rates=trial_rates)
     return longer, mean_rate

@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Writer
-from microsim.affiliates.opening import opening_people
 from microsim.affiliates.room import agents_of
 from microsim.errors import InputError
 from microsim.limits import check_memory
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
+from microsim.studies.noise import Projector, noise_of_run, small_scale
 from microsim.studies.result import Result
 
 _BYTES_PER_PANEL_ROW = 150
@@ -66,7 +67,11 @@ def project(
         if journal and write_lives:
             for frame in journal.lives():
                 write_lives(frame)
-        return Result.from_model(model)
+        result = Result.from_model(model)
+        if not options.expected and options.affiliate is Affiliate:
+            years_of = projector(expected=False, threads=1)
+            result._measure_noise = partial(noise_of_run, result._inputs, result.years, years_of)
+        return result
     finally:
         model._dismantle()
 
@@ -83,6 +88,20 @@ def project_in_memory(inputs: Inputs, options: Options) -> Result:
     return result
 
 
+def projector(
+    expected: bool, threads: int | None, on_run: Callable[[], None] | None = None
+) -> Projector:
+    """A function that gives a scenario's yearly table."""
+    return partial(_years_of, Options(threads, expected, people=False), on_run)
+
+
+def _years_of(options: Options, on_run: Callable[[], None] | None, inputs: Inputs) -> pl.DataFrame:
+    years = project(inputs, options, None, None).years
+    if on_run:
+        on_run()
+    return years
+
+
 def expectation(inputs: Inputs) -> Result:
     """The expected projection."""
     return project(inputs, Options(expected=True), None, None)
@@ -90,7 +109,7 @@ def expectation(inputs: Inputs) -> Result:
 
 def warm_up(inputs: Inputs, expected: bool) -> None:
     """Load the compiled code that a scenario needs, by projecting one year of a few people."""
-    scale = min(inputs.assumptions.scale, 100 / max(opening_people(inputs), 1))
+    scale = small_scale(inputs, 100)
     with suppress(Exception):  # The real runs will say it.
         project(inputs.with_values(years=1, scale=scale), Options(1, expected), None, None)
 

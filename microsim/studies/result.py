@@ -27,9 +27,10 @@ class Result(Outcome):
 
     _TABLES: ClassVar = {"years": "years.csv", "pyramids": "pyramids.csv"}
     _LARGE_TABLES = ("people", "panel")
-    _FACTS = ("is_expected", "is_in_points")
+    _FACTS = ("is_expected", "is_in_points", "noise")
     _read_people: Callable[[], pl.DataFrame] | None = None
     _read_panel: Callable[[], pl.LazyFrame] | None = None
+    _measure_noise: Callable[[], list[str]] | None = None
 
     def __init__(self, inputs: Inputs, years: pl.DataFrame, expected: bool) -> None:
         self._inputs, self._is_expected = inputs, expected
@@ -64,6 +65,11 @@ class Result(Outcome):
     def findings(self) -> Findings:
         """The headline figures."""
         return findings_of(self.years)
+
+    @cached_property
+    def _noise(self) -> list[str]:
+        """It takes more runs, so it waits until the findings are put in words."""
+        return self._measure_noise() if self._measure_noise else []
 
     @cached_property
     def pyramids(self) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
+from microsim.analysis.steering import absorbed, final_pushes
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
 from microsim.language import warning
@@ -55,7 +56,10 @@ class _Job:
         figures = {figure.name: figure.of(result) for figure in self.figures}
         if not np.isfinite([*figures.values()]).all():
             raise InputError("The figures overflow. Narrow the bounds.")
-        return {"figures": pl.DataFrame({"run": run, **figures})}
+        return {
+            "figures": pl.DataFrame({"run": run, **figures}),
+            "steering": final_pushes(result.years).with_columns(run=pl.lit(run, pl.Int64)),
+        }
 
 
 class Sensitivity(Outcome):
@@ -69,7 +73,7 @@ class Sensitivity(Outcome):
     """Each run that failed, with its parameters and its error."""
 
     _TABLES: ClassVar = {name: f"{name}.csv" for name in ("effects", "runs", "failures")}
-    _FACTS = ("method", "count")
+    _FACTS = ("method", "count", "steering")
 
     def __init__(
         self,
@@ -138,7 +142,11 @@ class Sensitivity(Outcome):
             checkpoint,
             failures,
         ):
-            found = checkpoint.read("figures", range(1, self._count + 1))
+            found, pushes = (
+                checkpoint.read(name, range(1, self._count + 1)) for name in ("figures", "steering")
+            )
+            end = job.inputs.assumptions.horizon[-1]
+            self._steering = [] if pushes is None else absorbed(pushes, end)
             assert found is not None
             self._sum_up(found, failures)
             yield

@@ -17,11 +17,13 @@ from microsim.scenario.levers import Lever
 from microsim.scenario.loading import Scenario, load
 from microsim.studies.chances import Chance
 from microsim.studies.comparison import Comparison
-from microsim.studies.goals import Goal, Projector
+from microsim.studies.costing import Costing, unequal_sizes
+from microsim.studies.goals import Goal
+from microsim.studies.noise import Projector
 from microsim.studies.outcome import Outcome
-from microsim.studies.projection import Options, project
+from microsim.studies.reforms import finances_of
 
-_DIGITS, _DIGITS_BY_CHANCE = 6, 3  # Of the range between the bounds.
+_DIGITS, _DIGITS_OF_A_COST, _DIGITS_BY_CHANCE = 6, 4, 3  # Of the range between the bounds.
 
 
 @dataclass(eq=False, repr=False)
@@ -38,11 +40,12 @@ class Solution(Outcome):
     _base: Inputs
     _levers: Sequence[Lever]
     _goal: str
+    _effects: list[str]
     comparison: Comparison | None = None
     """Who pays for each reform, if that was asked for."""
 
     _TABLES: ClassVar = {"values": "values.csv", "finances": "finances.csv"}
-    _FACTS = ("goal", "first_year", "last_year")
+    _FACTS = ("goal", "first_year", "last_year", "effects")
 
     def __post_init__(self) -> None:
         self._name = self._base.assumptions.name
@@ -57,17 +60,6 @@ class Solution(Outcome):
         comparison._run(threads, on_year)
         self.comparison = comparison
         self.notes = list(dict.fromkeys([*self.notes, *comparison.notes]))
-
-
-def projector(expected: bool, threads: int | None, on_run: Callable[[], None]) -> Projector:
-    """A function that gives a scenario's yearly table."""
-
-    def years_of(inputs: Inputs) -> pl.DataFrame:
-        years = project(inputs, Options(threads, expected, people=False), None, None).years
-        on_run()
-        return years
-
-    return years_of
 
 
 def solve(
@@ -87,23 +79,26 @@ def solve(
     for lever in levers:  # A bound that the key cannot take is refused before any search.
         for bound in (lever.low, lever.high):
             lever.applied(base.scenario, bound)
+    is_a_cost = isinstance(goal.measure, Costing)
     if chance:
-        if goal.is_relative:
-            raise InputError("--same-saving-as takes no probability. Choose another goal.")
+        if goal.rival:
+            option = "--same-cost-as" if is_a_cost else "--same-saving-as"
+            raise InputError(f"{option} takes no probability. Choose another goal.")
         words = phrase(
             "{goal} with a chance of {chance:g}%", goal=goal.words, chance=chance.probability * 100
         )
         goal = goal._replace(words=words)
-    before, rows, reforms = years_of(base), [], []
+    before, rows, reforms, effects = years_of(base), [], {}, []
+    digits = _DIGITS_BY_CHANCE if chance else _DIGITS_OF_A_COST if is_a_cost else _DIGITS
     notes = base.notes + notes_on(base, expected)
     finances = [_finances(before, base.assumptions.name)]
     for lever in levers:
         trials = _Trials(base, lever, goal, years_of, chance)
-        value = _search(base, lever, goal, trials.excess, _DIGITS_BY_CHANCE if chance else _DIGITS)
-        reforms.append(
-            load(lever.applied(base.scenario, value), {"name": lever.key}).without("description")
-        )
-        after = years_of(base.read_again(reforms[-1]))
+        value = _search(base, lever, goal, trials.excess, digits)
+        named = load(lever.applied(base.scenario, value), {"name": lever.key})
+        reforms[lever.key] = reform = base.read_again(named.without("description"))
+        after = years_of(reform)
+        effects.append(finances_of(phrase("That"), base, reform, before, after))
         saved = saving(before, after)
         finances.append(_finances(after, lever.key))
         reached, error = goal.level + trials.excess(value), trials.error(value)
@@ -113,7 +108,12 @@ def solve(
     schema = pl.Schema({"key": pl.String(), "added": pl.Boolean()} | numbers)
     values = pl.DataFrame(rows, schema, orient="row")
     notes += _overshoots(values)
-    return Solution(values, pl.concat(finances), reforms, notes, base, levers, goal.words)
+    if goal.rival and not is_a_cost:
+        notes += unequal_sizes(base, {goal.rival.assumptions.name: goal.rival, **reforms})
+    scenarios = [each.scenario for each in reforms.values()]
+    return Solution(
+        values, pl.concat(finances), scenarios, notes, base, levers, goal.words, effects
+    )
 
 
 def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
@@ -142,6 +142,8 @@ class _Trials:
                 figures, self.notes[value] = chance.figures(inputs, goal)
                 self._errors[value] = chance.error(figures)
                 self._reached[value] = chance.reached(figures)
+            elif isinstance(goal.measure, Costing):
+                self._reached[value] = goal.measure(inputs)
             else:
                 shorter = inputs.with_values(years=goal.last_year - base.assumptions.start)
                 self._reached[value] = goal.measure(self._years_of(shorter))

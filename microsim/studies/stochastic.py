@@ -13,6 +13,7 @@ from microsim.affiliates.agent import Affiliate
 from microsim.analysis import generations, risks
 from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS
+from microsim.analysis.steering import absorbed, final_pushes
 from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
 from microsim.language import warning
@@ -88,6 +89,7 @@ class _Job:
             "runs": years,
             "generations": generations.by_generation(result._cells, years),
             "missed": pl.DataFrame(missed),
+            "steering": final_pushes(years),
         }
         if _has_twin(run) and not self.options.expected:
             tables["twins"] = projected(runs, run, self.options, other_people=True).years
@@ -120,7 +122,7 @@ class MonteCarlo(Outcome):
         )
     }
     _LARGE_TABLES = ("runs",)
-    _FACTS = ("labels", "count", "scales", "has_luck")
+    _FACTS = ("labels", "count", "scales", "has_luck", "has_reserves", "steering")
 
     def __init__(
         self,
@@ -139,6 +141,7 @@ class MonteCarlo(Outcome):
         self._name = ", ".join(self._labels)
         self._scales = [each.assumptions.scale for each in scenarios]
         self._has_luck = [each.assumptions.risk.luck for each in scenarios]
+        self._has_reserves = [each.assumptions.scheme.reserves > 0 for each in scenarios]
         self._count, self._options = count, Options(1, expected, affiliate, people=False)
         self._read_runs: Callable[[], pl.DataFrame] | None = None
         refuse_no_risk(list(self._scenarios.values()), expected)
@@ -187,7 +190,13 @@ class MonteCarlo(Outcome):
         self.generations = risks.quantiles_of(lives, ("retired_years", *generations.FIGURES))
         self.noise = risks.noise_of(years, twins or years, self._scales).filter(twins is not None)
         self.parameters, self.failures = self._parameters(), self._failures(failures)
-        missed = checkpoint.read("missed", range(1, self._count + 1))
+        missed, pushes = (
+            checkpoint.read(name, range(1, self._count + 1)) for name in ("missed", "steering")
+        )
+        self._steering = [
+            absorbed(pushes.filter(scenario=label), years.dates[-1]) if pushes is not None else []
+            for label in self._labels
+        ]
         self.notes = [*failure_warnings(failures), *self._notes(missed)]
 
     def _gather(self, checkpoint: Checkpoint, name: str, file: Path) -> bool:

@@ -10,6 +10,8 @@ def years_of(results, reserves, equilibrium=0.04):
             "year": range(2001, 2001 + len(results)),
             "technical_result": [float(result) for result in results],
             "reserves": [float(amount) for amount in reserves],
+            "overall_result": [float(result) for result in results],
+            "reserve_return": 0.0,
             "contributions": 100.0,
             "benefits": 100.0,
             "real_yield": 0.05,
@@ -20,7 +22,7 @@ def years_of(results, reserves, equilibrium=0.04):
 
 
 def test_the_first_years_below_zero_are_found_even_if_things_improve():
-    years = years_of([5, -1, -9, 2e6], [5, 4, -5, 2e6])
+    years = years_of([2, -1, -9, 2e6], [5, 4, -5, 2e6])
     assert sentences(findings_of(years), years) == [
         "The first deficit comes in 2002.",
         "The reserves run out in 2003. They are back to €2.0M in 2004.",
@@ -39,4 +41,12 @@ def test_reserves_that_last_are_also_given_in_years():
     years = years_of([5], [30]).with_columns(reserve_years=0.3)
     assert sentences(findings_of(years), years)[1].endswith(
         "€30 in 2001, or 0.3 years of benefits."
+    )
+
+
+def test_a_scheme_that_opens_with_no_reserves_is_told_by_its_balance_and_its_debt():
+    years = years_of([-20, -30], [-20, -50])
+    assert sentences(findings_of(years), years)[1] == (
+        "The scheme opens with no reserves. Its yearly balance goes from -€20 in 2001 to -€30 in "
+        "2002. With interest, it builds a debt of €50 in 2002."
     )

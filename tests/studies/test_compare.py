@@ -271,7 +271,7 @@ def test_the_command_writes_a_folder_that_repeats_it(cli):
     Path("dear.toml").write_text('extends = "base.toml"\nscheme.call_rate = { 2003 = 1.2 }')
     status, out, _ = cli("compare", "base.toml", "dear.toml", "--by", "sex,decile", "--out", "out")
     assert status == 0
-    assert "dear saves the scheme" in out
+    assert "It saves the scheme" in out
     assert "<b>Base" not in Path("out/report.html").read_text("utf-8")
     assert pl.read_csv("out/years.csv")["scenario"].unique(maintain_order=True).to_list() == [
         "<b>Base",

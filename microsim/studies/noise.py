@@ -1,0 +1,88 @@
+"""The noise of a sample of agents: how far other draws would move a headline.
+
+A few replications of a small sample measure it. Its variance goes as 1 / scale.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import polars as pl
+
+from microsim.affiliates.opening import opening_people
+from microsim.analysis.findings import findings_of, opens_with_reserves, saving
+from microsim.language import listed, phrase
+from microsim.language.money import in_euros
+from microsim.readers.inputs import Inputs
+
+Projector = Callable[[Inputs], pl.DataFrame]
+"""A function that gives a scenario's yearly table."""
+
+_REPLICATIONS = 6
+_OPENING_AGENTS = 5000
+_REACH = 2.57  # Student's, for 19 times in 20 with a standard deviation from six replications.
+
+
+def small_scale(inputs: Inputs, agents: int) -> float:
+    """The scenario's scale, or a lower one that opens with about so many agents."""
+    return min(inputs.assumptions.scale, agents / max(opening_people(inputs), 1))
+
+
+def _replicated(inputs: Inputs, years_of: Projector) -> tuple[list[pl.DataFrame], float]:
+    """Small replications, and what turns their standard deviation into the run's margin."""
+    scenario, scale, tables = inputs.assumptions, small_scale(inputs, _OPENING_AGENTS), []
+    for number in range(1, _REPLICATIONS + 1):
+        other = inputs.with_values(scale=scale, replication=scenario.replication + number)
+        other.central = inputs.central or inputs
+        tables.append(years_of(other))
+    return tables, _REACH * math.sqrt(scale / scenario.scale)
+
+
+def noise_of_run(inputs: Inputs, years: pl.DataFrame, years_of: Projector) -> list[str]:
+    """A sentence on the margin of a sampled run's findings."""
+    if inputs.assumptions.scale >= 1:
+        return []
+    tables, reach = _replicated(inputs, years_of)
+    margins = {
+        name: reach * np.std([table[name].to_numpy() for table in tables], axis=0, ddof=1)
+        for name in ("technical_result", "reserves")
+    }
+    if not margins["reserves"].any():
+        return []
+    low, high = (
+        years.with_columns(years[name] + sign * margin for name, margin in margins.items())
+        for sign in (-1, 1)
+    )
+    final = phrase(
+        "the final reserves within about {amount} of these",
+        amount=in_euros(margins["reserves"][-1]),
+    )
+    sentence = phrase(
+        "This run is a sample. Other draws would put {parts}, 19 times in 20.",
+        parts=listed([*_dates(low, high, opens_with_reserves(years)), final]),
+    )
+    return [sentence]
+
+
+def _dates(low: pl.DataFrame, high: pl.DataFrame, can_run_out: bool) -> Iterator[str]:
+    events = {"first_deficit": phrase("the first deficit")}
+    if can_run_out:
+        events["reserves_exhausted"] = phrase("the end of the reserves")
+    for name, event in events.items():
+        first, last = (getattr(findings_of(each), name) for each in (low, high))
+        if first is None:
+            continue
+        if last is None:
+            yield phrase("{event} in {first} or later, if ever", event=event, first=first)
+        elif first == last:
+            yield phrase("{event} in the same year", event=event)
+        else:
+            yield phrase("{event} between {first} and {last}", event=event, first=first, last=last)
+
+
+def noise_of_savings(scenarios: Sequence[Inputs], years_of: Projector) -> list[float]:
+    """The margin of each reform's saving, 19 times in 20. It is 0 if everybody is simulated."""
+    if scenarios[0].assumptions.scale >= 1:
+        return [0.0] * (len(scenarios) - 1)
+    (bases, reach), *others = (_replicated(each, years_of) for each in scenarios)
+    return [reach * float(np.std([*map(saving, bases, theirs)], ddof=1)) for theirs, _ in others]
