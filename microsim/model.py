@@ -97,6 +97,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         # 1. The scheme sets the year's terms. It may have its actuary look ahead.
         terms = self.scheme._set_terms(economy, actuary.look_ahead)
         # 2. On 1 January, those whose time has come liquidate. Others leave work or come back.
+        people.revalue(self.scheme._vintages)
         people.liquidate(terms)
         people.change_statuses(terms)
         # 3. Entrants bring the contributors up to the target.

@@ -231,7 +231,7 @@ class Life:
         if table is None:
             return by_age
         by_quarters = _along({"0": 1} | table, missing)
-        if by_age >= 1:
+        if by_age >= 1 or self.get("scheme.coefficients.combine") == "both":
             return by_age * by_quarters
         return by_age if missing > max(map(int, table)) else max(by_age, by_quarters)
 

@@ -4,6 +4,8 @@ import gc
 import sys
 
 import numpy as np
+import polars as pl
+import pytest
 
 import microsim
 from tests.support import assert_close, members, small
@@ -69,3 +71,34 @@ def test_dated_values_that_end_before_the_horizon_make_no_jump():
     assert set(years["call_rate"]) == {1.25}
     assert_close(years["price_index"].pct_change()[1:], 0.04)
     assert_close(years["ceiling"], 50_000 * 1.02 ** np.arange(10))
+
+
+QUARTERS = {
+    "careers__first_job_age": 22,
+    "careers__liquidation_age": 62,
+    "scheme__required_quarters": 168,
+    "scheme__coefficients": {"by_missing_quarters": {"20": 0.8}, "pivot_age": 65, "early": 0.05},
+}
+
+
+def test_the_quarters_of_opening_pensioners_are_those_given_or_none():
+    frame = members(3, age=[80, 80, 40], status=["retiree", "retiree", "contributor"])
+    frame = frame.with_columns(quarters=pl.Series([150, None, 60]), points=pl.lit(1.0))
+    people = microsim.run(small(years=1, **QUARTERS), members=frame).people
+    assert people.filter(pl.col("id").str.starts_with("m")).sort("id")["quarters"].to_list() == [
+        150,
+        None,
+        64,
+    ]
+    people = microsim.run(small(**QUARTERS)).people
+    assert people.filter(status_at_start="retiree")["quarters"].is_null().all()
+
+
+@pytest.mark.parametrize(("combine", "coefficient"), [("milder", 0.92), ("both", 0.92 * 0.85)])
+def test_the_cuts_by_age_and_by_quarters_can_stack(combine, coefficient):
+    """Three years early cut 15%, and eight quarters short cut 8%."""
+    scenario = small(years=1, **QUARTERS)
+    scenario["scheme"]["coefficients"] = QUARTERS["scheme__coefficients"] | {"combine": combine}
+    frame = members(age=62, points=1000.0, quarters=160)
+    people = microsim.run(scenario, members=frame).people.filter(id="m0")
+    assert_close(people["first_pension"], 1000 * 1.2 * 1.01 * coefficient)

@@ -19,7 +19,6 @@ from microsim.cohorts.stocks import (
     UNLIQUIDATED,
     WAITING,
     Moves,
-    by_status,
     older,
     share_of,
 )
@@ -75,6 +74,7 @@ class Outlook:
             wages = books.level("wage_index", self._years[0].books["year"] - 1) / self._last_wages
             richer = books.now["wage_index"] / year.books["wage_index"] / wages
             cheaper = year.books["purchase_value"] / books.now["purchase_value"] * richer
+            rights.revalue(books.now["vintages"])
             rights.open_year(year.moves, books.conversion)
             rights.earn(year.moves.earned * (self._level * cheaper))
             served = np.add.reduce(rights.served(year.moves), axis=(0, 1))
@@ -116,8 +116,7 @@ class Outlook:
 
 def _as_observed(central: Rights, cells: Floats) -> Rights:
     """Rights with the points of these cells. What cells do not tell is as it was expected."""
-    expected = by_status(central.stock[ALL])
-    expected[RETIREE] += central.bonus
+    expected = central.outstanding()
     observed = np.zeros_like(expected)
     observed[measures.labels_of(cells)] = measures.column(cells, measures.POINTS_OUTSTANDING)
     observed = older(observed)
@@ -126,6 +125,6 @@ def _as_observed(central: Rights, cells: Floats) -> Rights:
     by_place[WAITING] = share_of(
         observed[: DEFERRED + 1].sum(), expected[: DEFERRED + 1].sum(), 1.0
     )
-    stock = central.stock * by_place[:, None]
-    stock[ALL, PLACES, 0] += observed * (expected <= 0)
-    return Rights(stock, central.bonus * ratios[RETIREE], central.temporary * ratios[RETIREE])
+    rights = central.times(by_place, ratios[RETIREE])
+    rights.stock[ALL, PLACES, 0] += observed * (expected <= 0)
+    return rights

@@ -7,7 +7,7 @@ import numpy as np
 from microsim.affiliates.phases.working import fill_relative_salaries
 from microsim.affiliates.population import Population
 from microsim.affiliates.records import STATUS_NAMES
-from microsim.affiliates.state import DYING
+from microsim.affiliates.state import DYING, UNKNOWN_QUARTERS
 from microsim.mesa_agent import Agent
 from microsim.vocabulary import CONTRIBUTOR, SEXES
 
@@ -85,9 +85,9 @@ class Affiliate(Agent):
 
     @property
     def quarters(self) -> int | None:
-        """The quarters that they have validated, in a scenario that counts them."""
-        is_counted = self._population.inputs.features.quarters
-        return max(self._state("quarters"), 0) if is_counted else None
+        """The quarters that they have validated, where the scenario counts them and knows them."""
+        is_counted, quarters = self._population.inputs.features.quarters, self._state("quarters")
+        return max(quarters, 0) if is_counted and quarters != UNKNOWN_QUARTERS else None
 
     @property
     def children(self) -> int:

@@ -9,30 +9,37 @@ import numpy as np
 import polars as pl
 
 from microsim.scheme.formulas import benefits_for
+from microsim.scheme.vintages import paid_level
 from microsim.vocabulary import AGES
 
 
 class Annuities:
-    """The value of a point served, from the books so far. A `rate` replaces their discount."""
+    """The value of a point served, from the books so far. A `rate` replaces their discount.
+
+    Its expressions read a column `vintage`. Points stand at their vintage's latest level.
+    """
 
     def __init__(self, books: list[dict[str, Any]], rate: float | None = None) -> None:
         self._first, self._last = books[0]["year"], books[-1]["year"]
-        self._paid = pl.Series([year["paid_service_value"] for year in books])
-        yearly = [
+        vintages = range(len(books[-1]["vintages"]))
+        levels = np.array([[paid_level(year, each) for year in books] for each in vintages])
+        levels /= levels[:, -1:]
+        self._paid = pl.Series((levels * [year["paid_service_value"] for year in books]).ravel())
+        yearly = levels * [
             benefits_for(1.0, year["paid_service_value"], year["levy_rate"])
             / (year["discount_index"] if rate is None else (1 + rate) ** count)
             for count, year in enumerate(books, start=1)
         ]
         # Each first year has its own running sum: a difference of two long sums would lose digits.
-        windows = np.lib.stride_tricks.sliding_window_view(
-            np.r_[yearly, np.zeros(len(AGES))], len(AGES)
-        )
-        sums = np.pad(windows.cumsum(axis=1), ((0, 0), (1, 0)))
-        self._width, self._sums = sums.shape[1], pl.Series(sums.ravel())
+        padded = np.pad(yearly, ((0, 0), (0, len(AGES))))
+        windows = np.lib.stride_tricks.sliding_window_view(padded, len(AGES), axis=1)
+        sums = np.pad(windows.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
+        (_, self._starts, self._width), self._sums = sums.shape, pl.Series(sums.ravel())
 
     def paid_value(self, year: pl.Expr) -> pl.Expr:
         """What a point paid in a year, before any levy."""
-        return pl.lit(self._paid).gather(year - self._first)
+        years = self._last + 1 - self._first
+        return pl.lit(self._paid).gather(pl.col("vintage") * years + year - self._first)
 
     def value(self, since: pl.Expr, death: pl.Expr | None, end: pl.Expr | None = None) -> pl.Expr:
         """A point served from one year up to the year before `end`, with half the year of death.
@@ -46,5 +53,6 @@ class Annuities:
         return (self._whole_years(since, before) + self._whole_years(since, after)) / 2
 
     def _whole_years(self, since: pl.Expr, stop: pl.Expr) -> pl.Expr:
-        index = (since - self._first) * self._width + (stop - since).clip(0, self._width - 1)
+        start = pl.col("vintage") * self._starts + since - self._first
+        index = start * self._width + (stop - since).clip(0, self._width - 1)
         return pl.lit(self._sums).gather(index).fill_null(0.0)

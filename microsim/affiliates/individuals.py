@@ -1,8 +1,9 @@
 """The affiliates as the model steps them: their columns, their agents and their record."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from microsim.affiliates import january, year
+from microsim.affiliates import january, revaluing, year
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.journal import Journal
 from microsim.affiliates.laws import Laws
@@ -13,6 +14,7 @@ from microsim.affiliates.threads import Threads
 from microsim.readers.inputs import Inputs
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms
+from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats
 
 
@@ -40,6 +42,12 @@ class Individuals:
         """Take up a year's laws."""
         self.population.new_year(economy)
         self.journal.open_year(economy.year)
+
+    def revalue(self, vintages: Sequence[Vintage]) -> None:
+        """Keep the pensions of earlier vintages on their own rule."""
+        self.population.vintages = vintages
+        if len(vintages) > 1:
+            revaluing.revalue(self.population, vintages)
 
     def liquidate(self, terms: Terms) -> None:
         """Those whose time has come liquidate, unless a decision in Python says otherwise."""

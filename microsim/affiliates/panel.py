@@ -82,6 +82,9 @@ def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
         .then("points")
         .otherwise(col("pension_points") + col("bonus_points"))
     )
+    factors = pl.Series([each.revaluation for each in population.vintages])
+    revalued = points * (1 - 1 / pl.lit(factors).gather("vintage"))
+    granted = pl.when(liquidates).then(points - col("points") * ~is_spouse).otherwise(revalued)
     return people.filter(is_there).select(
         year=pl.lit(year, pl.Int64),
         id="id",
@@ -99,7 +102,7 @@ def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
         points_served=col("noted_pension_points") + col("noted_bonus_points"),
         bonus_points="noted_bonus_points",
         lump_sum_points=col("lump_sum_points"),
-        points_granted=(points - col("points") * ~is_spouse) * liquidates + col("carried"),
+        points_granted=granted + col("carried"),
         last_salary=pl.when(liquidates & ~is_spouse & (col("last_salary") > 0)).then("last_salary"),
         points=points,
     )

@@ -1,7 +1,7 @@
 """All the affiliates, and the steps that the model has them take."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from microsim.affiliates.origins import origins_of
 from microsim.affiliates.phases.arrivals import Origins
 from microsim.affiliates.ranking import Ranking
 from microsim.affiliates.register import Register
-from microsim.affiliates.state import WAITING
+from microsim.affiliates.state import UNKNOWN_QUARTERS, WAITING
 from microsim.affiliates.store import Store, block_width, new_scratch, unused_columns
 from microsim.affiliates.tally import gather_cells
 from microsim.affiliates.threads import Threads
@@ -26,7 +26,17 @@ from microsim.scheme.economy import EconomicYear
 from microsim.scheme.measures import LABELS, MEASURES
 from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, SEXES, STATUSES, Floats, Integers
+from microsim.scheme.vintages import Vintage
+from microsim.vocabulary import (
+    AGES,
+    CONTRIBUTOR,
+    DEFERRED,
+    RETIREE,
+    SEXES,
+    STATUSES,
+    Floats,
+    Integers,
+)
 
 
 class Population:
@@ -48,6 +58,7 @@ class Population:
         self._lifespans = lifespans_of(inputs, self._lawgiver)
         self._rulebook = Rulebook(inputs.scenario)
         self._ranking = Ranking(inputs, self.laws)
+        self.vintages: Sequence[Vintage] = ()
         self.has_earned = False
         """Whether the year of `laws` has been lived through."""
         self._enrol_opening_population()
@@ -142,6 +153,10 @@ class Population:
             for name, values in known.items():
                 self._write(name, rows, values)
             self._settle(False)
+            # A pensioner's drawn quarters would go on past a liquidation that nobody knows of.
+            is_drawn = np.isnan(known.get("quarters", np.full(len(rows), np.nan)))
+            unknown = rows[is_drawn & (known["status"] >= RETIREE)]
+            self._write("quarters", unknown, np.full(len(unknown), UNKNOWN_QUARTERS))
 
     def _origins(self, date: int, shares: Floats) -> Origins:
         """The laws at a date, for this year's newcomers, who have these shares of categories."""

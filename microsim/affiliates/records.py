@@ -7,12 +7,14 @@ import polars as pl
 
 from microsim.affiliates.annuities import Annuities
 from microsim.affiliates.population import Population
+from microsim.affiliates.revaluing import vintage_of
 from microsim.affiliates.state import (
     ANNUITY_COLUMNS,
     DYING,
     LIFETIME_COLUMNS,
     PAID_OFF,
     TRIAL_COLUMNS,
+    UNKNOWN_QUARTERS,
     WAITING,
     WIDOWED,
     People,
@@ -67,7 +69,9 @@ def _if_set(column: str) -> pl.Expr:
 def state_frame(population: Population, blocks: Integers) -> pl.DataFrame:
     """The state of the people of some blocks, with a value in the columns that are not in use."""
     rows = population.store.copy_rows(blocks, _REPORTED)
-    unknown = pl.lit(None, pl.Int64)
+    unknown, vintage = pl.lit(None, pl.Int64), pl.lit(0, pl.Int64)
+    if len(population.vintages) > 1:
+        vintage = pl.lit(pl.Series(vintage_of(population, population.vintages, rows)))
     stand_ins = {
         "pension_points": col("points"),
         "twentieth": unknown,
@@ -78,7 +82,9 @@ def state_frame(population: Population, blocks: Integers) -> pl.DataFrame:
         pl.DataFrame(rows)
         .hstack(population.register.identify(rows["serial"]))
         .with_columns(stand_ins.get(n, pl.lit(0.0)).alias(n) for n in _REPORTED if n not in rows)
-        .with_columns(death_year=_HAS_DIED * (col("birth_year") + col("dies_before")))
+        .with_columns(
+            death_year=_HAS_DIED * (col("birth_year") + col("dies_before")), vintage=vintage
+        )
         .with_columns(
             col("^.*_(year|end)$", "twentieth", "quarters", "children").cast(pl.Int64),
             col("last_salary").cast(pl.Float64),
@@ -168,7 +174,7 @@ def lives_frame(
         spouse_death_year=_if_set("spouse_death_year"),
         has_spouse=col("has_spouse") > 0,
         children="children",
-        quarters=col("quarters").clip(lower_bound=0),
+        quarters=pl.when(col("quarters") != UNKNOWN_QUARTERS).then(col("quarters").clip(0)),
         income_twentieth=col("twentieth") + 1,
         **_lifetimes(books, features) if features.trial_rates else {},
     )

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from microsim.errors import InputError
 from microsim.limits import MAX_AGENTS
-from microsim.vocabulary import STATUSES, Integers
+from microsim.vocabulary import RETIREE, STATUSES, Integers
 
 ENTRANT = "entrant"
 
@@ -46,10 +46,8 @@ class Register:
 
     def identify(self, serials: NDArray[np.integer]) -> pl.DataFrame:
         """The `id`, `status_at_start` and `entry_year` of these people."""
-        families = self._all_families()
-        family = np.searchsorted(families["first"].to_numpy(), serials, side="right") - 1
         rank = pl.lit(pl.Series(serials)) - pl.col("first") + 1
-        return families[family].select(
+        return self._all_families()[self._family_of(serials)].select(
             id=pl.when(~pl.col("is_member"))
             .then(pl.format("{}-{}", "name", rank))
             .when(rank > 1)
@@ -58,6 +56,14 @@ class Register:
             status_at_start="status_at_start",
             entry_year="entry_year",
         )
+
+    def were_in_payment(self, serials: NDArray[np.integer]) -> NDArray[np.bool_]:
+        """Whether these people drew a pension at the start."""
+        statuses = self._all_families()["status_at_start"].gather(self._family_of(serials))
+        return statuses.is_in(STATUSES[RETIREE:]).to_numpy()
+
+    def _family_of(self, serials: NDArray[np.integer]) -> Integers:
+        return np.searchsorted(self._all_families()["first"].to_numpy(), serials, side="right") - 1
 
     def _add(self, name: str, status: str, year: int | None, count: int) -> None:
         if self.size + count > MAX_AGENTS:

@@ -31,6 +31,8 @@ DYING: Final = 8  # Added to the status of whoever dies in the year, until the n
 BONUSES: Final = WIDOWED + 1
 """A kind of pension is a status, or this: the child bonuses of retirees."""
 
+UNKNOWN_QUARTERS: Final = -(2**15)
+
 ANNUITY_COLUMNS: Final = ("service_years", "paid_years", "salary_total")
 TRIAL_COLUMNS: Final = ("paid_low", "paid_middle", "paid_high")
 LIFETIME_COLUMNS: Final = (

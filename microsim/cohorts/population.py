@@ -1,5 +1,6 @@
 """The expected population: it takes the same steps as the agents, and emits the same cells."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ from microsim.scenario.varying import is_ever_used
 from microsim.scheme import measures
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms
+from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import (
     AGES,
     CONTRIBUTOR,
@@ -85,6 +87,13 @@ class Cohorts:
         self._has_new_laws = self._inputs.scenario.changes_in(economy.year)
         self._sums = np.zeros((len(measures.MEASURES), len(STATUSES), *self._shape))
 
+    def revalue(self, vintages: Sequence[Vintage]) -> None:
+        """Keep the pensions of earlier vintages on their own rule."""
+        if len(vintages) > 1:
+            before = self.rights.outstanding()
+            self.rights.revalue(vintages)
+            self._sums[measures.POINTS_GRANTED] = self.rights.outstanding() - before
+
     def liquidate(self, terms: Terms) -> None:
         """The share whose time has come liquidates. Their points make all of 1 January's moves."""
         self.moves = moves = self._moves_of_1_january(terms)
@@ -98,8 +107,8 @@ class Cohorts:
         new = self.rights.open_year(moves, terms.conversion)
         sums[measures.NEW_PENSIONERS, RETIREE] = leaving[ALL].sum(axis=(0, 1))
         granted = new.liquidated * (new.pension + new.bonus - 1)
-        sums[measures.POINTS_GRANTED, RETIREE] = granted.sum(axis=(0, 1))
-        sums[measures.POINTS_GRANTED, SURVIVOR] = new.survivors
+        sums[measures.POINTS_GRANTED, RETIREE] += granted.sum(axis=(0, 1))
+        sums[measures.POINTS_GRANTED, SURVIVOR] += new.survivors
 
         from_work = leaving[ALL, WORKING].sum(axis=0)
         salary, is_paid = self._pay.last_salaries(self.laws, from_work, known)
@@ -150,8 +159,7 @@ class Cohorts:
         sums[measures.DEATHS] = heads * dying
         own, sums[measures.BONUS_POINTS, RETIREE], survivors = rights.served(moves)
         sums[measures.PENSION_POINTS, RETIREE:] = own, survivors
-        points = by_status(rights.stock[ALL])
-        points[RETIREE] += rights.bonus
+        points = rights.outstanding()
         sums[measures.POINTS_OUTSTANDING] = points * (1 - points_dying)
         sums[measures.POINTS_EXTINGUISHED] = points * points_dying
         # Those who die bought half a year's points, not the whole year's that they were credited.

@@ -1,6 +1,7 @@
 """The points of each cohort through a year."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -16,7 +17,8 @@ from microsim.cohorts.stocks import (
     Moves,
     older,
 )
-from microsim.vocabulary import Floats
+from microsim.scheme.vintages import Vintage
+from microsim.vocabulary import RETIREE, Floats
 
 
 class NewPensions(NamedTuple):
@@ -35,6 +37,8 @@ class Rights:
     stock: Floats
     bonus: Floats
     temporary: Floats  # By year from now.
+    earlier: list["Rights"] = field(default_factory=list)
+    """The part of these rights that is in payment in each vintage but the latest."""
 
     @classmethod
     def opening(cls, stock: Floats) -> Self:
@@ -43,10 +47,41 @@ class Rights:
 
     def copy(self) -> Self:
         """Rights that can take another path. The supplements are never changed in place."""
-        return replace(self, stock=self.stock.copy())
+        earlier = [each.copy() for each in self.earlier]
+        return replace(self, stock=self.stock.copy(), earlier=earlier)
+
+    def times(self, by_place: Floats, of_retirees: Floats) -> "Rights":
+        """These rights, multiplied cohort by cohort."""
+        earlier = [each.times(by_place, of_retirees) for each in self.earlier]
+        supplements = self.bonus * of_retirees, self.temporary * of_retirees
+        return Rights(self.stock * by_place[:, None], *supplements, earlier)
+
+    def revalue(self, vintages: Sequence[Vintage]) -> None:
+        """Keep the pensions of earlier vintages on their own rule."""
+        if len(self.earlier) < len(vintages) - 1:
+            closed = Rights(self.stock.copy(), self.bonus, self.temporary)
+            closed.stock[:, UNLIQUIDATED] = 0
+            for each in self.earlier:
+                closed._add(each, -1)
+            self.earlier.append(closed)
+        for theirs, vintage in zip(self.earlier, vintages[:-1], strict=True):
+            self._add(theirs, vintage.revaluation - 1)
+            theirs._add(theirs, vintage.revaluation - 1)
+
+    def _add(self, other: "Rights", times: float) -> None:
+        self.stock, self.bonus = self.stock + times * other.stock, self.bonus + times * other.bonus
+        self.temporary = self.temporary + times * other.temporary
+
+    def outstanding(self) -> Floats:
+        """The points by status, kind and age, with the bonuses."""
+        points = stocks.by_status(self.stock[ALL])
+        points[RETIREE] += self.bonus
+        return points
 
     def open_year(self, moves: Moves, conversion: float) -> NewPensions:
         """Make the moves of 1 January."""
+        for each in self.earlier:
+            each.open_year(moves, conversion)
         conversion = conversion * moves.conversion
         if moves.carried is not None:
             self.stock[:, UNLIQUIDATED] *= moves.carried
@@ -82,6 +117,8 @@ class Rights:
 
     def close_year(self, moves: Moves, conversion: float) -> None:
         """Deaths take their points, and the others go on to the next age."""
+        for each in self.earlier:
+            each.close_year(moves, conversion)
         self.stock = stocks.die_and_age(
             self.stock, moves, moves.points_dying, conversion * moves.conversion
         )

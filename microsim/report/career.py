@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from microsim import language
 from microsim.language import joined, phrase, tr
 from microsim.report.csv import write_csv
 from microsim.report.drawing import lines, year_axis
@@ -33,6 +34,7 @@ def sentences(career: Career) -> list[str]:
                 **row,
             )
         ]
+    said[0] = language.said(joined(" ", [said[0], *career._assumed]))
     if row["divisor"] is not None:
         said.append(tr("The capital is divided by {divisor:.2f}.", **row))
     if row["internal_rate_of_return"] is not None and row["real_rate_of_return"] is not None:

@@ -2,6 +2,7 @@
 
 from microsim.language import labelled, phrase
 from microsim.language.money import in_euros
+from microsim.studies.career.statement import Career
 from microsim.studies.comparison import Comparison
 from microsim.studies.outcome import Outcome
 from microsim.studies.result import Result
@@ -31,6 +32,8 @@ def _new_in_2(outcome: Outcome) -> dict[str, object]:
         return {"_has_reserves": [True] * count, "_steering": [[]] * count}
     if isinstance(outcome, Sensitivity):
         return {"_steering": []}
+    if isinstance(outcome, Career):
+        return {"_assumed": []}
     return {}
 
 

@@ -28,10 +28,15 @@ def contributions_in(books: Books, counts: Counts, by: str = "") -> float:
     return formulas.contributions_for(called, counts["uncalled_dues" + by], books.now["call_rate"])
 
 
-def paid_value(books: Books) -> float:
-    """What a point in payment pays over the year. A VS that balances it holds from January."""
+def service_month(books: Books) -> int:
+    """The month in which pensions change. A VS that balances the year holds from January."""
     is_balanced = books.now["service_value_rule"] == "balance"
-    month = 1 if is_balanced else books.scenario.scheme.service_month.at(books.year)
+    return 1 if is_balanced else books.scenario.scheme.service_month.at(books.year)
+
+
+def paid_value(books: Books) -> float:
+    """What a point in payment pays over the year."""
+    month = service_month(books)
     return formulas.paid_service_value(books.last["pensions"], books.now["pensions"], month)
 
 

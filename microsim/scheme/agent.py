@@ -13,6 +13,7 @@ from microsim.scheme.horizon import Outlook, corrections_in
 from microsim.scheme.kinds import Kinds
 from microsim.scheme.rulebook import Rulebook, Values
 from microsim.scheme.terms import Terms
+from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import Floats
 
 
@@ -51,6 +52,11 @@ class Scheme(Agent):
         """The reserves on the last 31 December."""
         books = self._books
         return float((books.now if "reserves" in books.now else books.last)["reserves"])
+
+    @property
+    def _vintages(self) -> list[Vintage]:
+        vintages: list[Vintage] = self._books.now["vintages"]
+        return vintages
 
     def _set_terms(self, economy: EconomicYear, look_ahead: Callable[[], Outlook]) -> Terms:
         """Set the year's ceiling, VA, VS and call rate, and publish the terms that follow."""

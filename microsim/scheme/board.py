@@ -13,6 +13,7 @@ from microsim.scheme.books import Books
 from microsim.scheme.history import growth_from
 from microsim.scheme.kinds import Kinds
 from microsim.scheme.rulebook import Rulebook
+from microsim.scheme.vintages import advance_in, vintages_of
 
 _ON_SERVICE_VALUE = following("service_value")
 
@@ -40,8 +41,9 @@ class Board:
 
     def set_values(self, books: Books, corrections: Mapping[str, float]) -> None:
         """Set each value, with its part of the horizon rule's correction."""
-        for item in self._agenda(books.year):
+        for item in (agenda := self._agenda(books.year)):
             self._set(item, books, corrections.get(item.name, 0.0))
+        books.now["vintages"] = vintages_of(books, any(map(_is_by_default, agenda)))
 
     def close(self, books: Books, counts: accounts.Counts) -> None:
         """Set any value that was waiting for the year's points and dues, and close the year."""
@@ -67,7 +69,7 @@ class Board:
             _impose(books, name, "implied" if implied else "given", level)
         elif rule.rule == "balance" and not function:
             books.now[f"{name}_rule"] = "balance"
-        elif name == "pensions" and not function and rule == _ON_SERVICE_VALUE:
+        elif _is_by_default(item):
             _follow_the_scheme(books)
         else:
             if function:
@@ -92,6 +94,11 @@ class Board:
                 for name in self._orders[which]
             ]
         return self._agendas[year]
+
+
+def _is_by_default(item: Item) -> bool:
+    """Whether it is the pensions in payment, with no rule of their own."""
+    return item.name == "pensions" and not item.function and item.rule == _ON_SERVICE_VALUE
 
 
 def _correct(books: Books, name: str, rule: SteeringRule, plain: float, correction: float) -> None:
@@ -141,9 +148,7 @@ def _follow_the_scheme(books: Books) -> None:
     if books.continues_points(books.year):
         _follow_service_value(books)
         return
-    is_notional = books.kind_in(books.year) == "notional"
-    advance_rate = books.scenario.scheme.advance_rate.at(books.year) if is_notional else 0
-    factor = books.now["accounts"] / books.last["accounts"] / (1 + advance_rate)
+    factor = books.now["accounts"] / books.last["accounts"] / (1 + advance_in(books, books.year))
     _impose(books, "pensions", "index", books.last["pensions"] * factor)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from microsim.readers.inputs import Inputs
 from microsim.readers.life_table import LifeTable
-from microsim.vocabulary import AGES, Floats, ahead
+from microsim.vocabulary import AGES, MAX_AGE, SEXES, Floats, ahead
 
 _MONTHS = np.arange(12) / 12
 
@@ -16,17 +16,18 @@ def paid_in_a_year(payment: str, discount: float) -> tuple[float, float]:
     return 1.0, 0.5 if payment == "half_year_of_death" else 0.0
 
 
-def annuities(q: Floats, advance_rate: float, payment: str, wait: Floats | int = 0) -> Floats:
-    """Σ over the years from `wait` on of survival × what is paid / (1 + advance rate)^years.
+def _alive(q: Floats) -> Floats:
+    """The chance of being alive on each 1 January. The last axis of `q` is the years ahead."""
+    alive = np.ones_like(q)
+    np.cumprod(1 - q[..., :-1], axis=-1, out=alive[..., 1:])
+    return alive
 
-    The last axis of `q` is the years ahead.
-    """
+
+def yearly_values(q: Floats, advance_rate: float, payment: str) -> Floats:
+    """For each year ahead: survival × what is paid / (1 + advance rate)^years."""
     discount = 1 / (1 + advance_rate)
     whole, lost = paid_in_a_year(payment, discount)
-    counts = np.arange(q.shape[-1]) >= np.asarray(wait)[..., None]
-    weights = np.ones_like(q)
-    np.cumprod(np.where(counts, (1 - q) * discount, 1)[..., :-1], axis=-1, out=weights[..., 1:])
-    return np.asarray((weights * (whole - lost * q) * counts).sum(axis=-1))
+    return np.asarray(_alive(q) * (whole - lost * q) * discount ** np.arange(q.shape[-1]))
 
 
 class Divisors:
@@ -41,20 +42,42 @@ class Divisors:
             is_steady = all(table.is_steady for table in self._tables(year))
             is_same = is_steady and not self._inputs.scenario.changes_in(year)
             last = self._known.get(year - 1) if is_same else None
-            self._known[year] = self.waiting_until(year, 0) if last is None else last
+            self._known[year] = self._foreseen(year, year) if last is None else last
         return self._known[year]
 
     def waiting_until(self, year: int, age: int) -> Floats:
         """What each generation will have at an age, or has now if it is past it."""
-        scenario = self._inputs.assumptions
-        given, advance_rate = scenario.scheme.divisor, scenario.scheme.advance_rate.at(year)
-        is_period, q = given.basis.at(year) == "period", []
-        for table in self._tables(year):
+        divisors = self.of(year).copy()
+        for younger in range(age):
+            divisors[:, younger] = self._foreseen(year, year + age - younger)[:, age]
+        return divisors
+
+    def _foreseen(self, date: int, year: int) -> Floats:
+        """The divisors of a year, under the rules and the life tables of a date."""
+        rules = self._inputs.assumptions.scheme
+        given, advance_rate = rules.divisor, rules.advance_rate.at(date)
+        is_period, rates = given.basis.at(date) == "period", []
+        for table in self._tables(date):
             now = table.in_year(year)
-            q.append(np.column_stack([now, ahead(now) if is_period else table.ahead_of(year)]))
-        wait = np.maximum(age - AGES, 0.0)
-        by_sex = annuities(np.array(q), advance_rate, given.payment.at(year), wait)
-        return by_sex if given.by_sex.at(year) else np.array([self.pooled(year, by_sex)] * 2)
+            rates.append(np.column_stack([now, ahead(now) if is_period else table.ahead_of(year)]))
+        q = np.array(rates)
+        values = yearly_values(q, advance_rate, given.payment.at(date))
+        by_sex = values.sum(axis=-1)
+        if given.survivors.at(date):
+            by_sex += rules.survivors.rate.at(date) * self._reversions(date, year, q, values)
+        return by_sex if given.by_sex.at(date) else np.array([self.pooled(date, by_sex)] * 2)
+
+    def _reversions(self, date: int, year: int, q: Floats, values: Floats) -> Floats:
+        """The share with a spouse × the value of 1 a year to that spouse, once they are widowed."""
+        scenario = self._inputs.assumptions
+        family, youngest = scenario.family, scenario.scheme.survivors.minimum_age.at(date)
+        by_kind = family.spouse.at(date).spread(scenario.categories, year, lambda share: share)
+        married = by_kind.reshape(-1, len(SEXES), len(AGES)).mean(axis=0)
+        gaps = np.array([[family.husband_older_by], [-family.husband_older_by]])
+        their_ages = (AGES + gaps).clip(0, MAX_AGE)
+        theirs = values[[[1], [0]], their_ages]
+        is_old_enough = their_ages[..., None] + np.arange(q.shape[-1]) >= youngest
+        return np.asarray(married * (theirs * (1 - _alive(q)) * is_old_enough).sum(axis=-1))
 
     def pooled(self, year: int, by_sex: Floats) -> Floats:
         """The mean of both sexes, in their shares among entrants."""

@@ -77,6 +77,7 @@ class Rulebook:
             funded_for_unemployment=free.unemployment_funded.at(year),
             funded_for_sickness=free.sickness_funded.at(year),
             by_missing_quarters=_NO_TABLE if by_quarters is None else by_quarters,
+            stacks_cuts=rules.coefficients.combine.at(year) == "both",
             per_extra_quarter=rules.coefficients.per_extra_quarter.at(year),
             accounts_index=1.0 if accounts is None else past("accounts", year),
             on_last_salary=rules.annuity.reference_salary == "last_salary",

@@ -51,6 +51,7 @@ class Terms(NamedTuple):
     funded_for_unemployment: float
     funded_for_sickness: float
     by_missing_quarters: Floats  # Empty where quarters play no part.
+    stacks_cuts: bool  # The cuts by age and by missing quarters both apply.
     per_extra_quarter: float
     accounts_index: float
     on_last_salary: bool

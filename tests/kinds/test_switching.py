@@ -1,5 +1,6 @@
 """Switches of kind, and what every kind shares."""
 
+import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -165,3 +166,90 @@ def test_a_key_that_does_not_suit_the_kind_is_refused_by_name(scenario, words):
 def test_annuities_have_no_expected_projection():
     with pytest.raises(microsim.InputError, match="without expected"):
         microsim.run(of_kind("annuity"), expected=True)
+
+
+ADVANCES = {"scheme__advance_rate": {"2005": 0.016, "2011": 0.03, "2016": 0}, "years": 25}
+FAMILIES = {
+    "family": {"spouse": 0.7, "children": 3, "husband_older_by": 3},
+    "scheme__survivors": {"rate": 0.6, "minimum_age": 70},
+    "scheme__child_bonus": {"rates": {"3": 0.1}},
+    "population__survivors": {"count": 50, "age": 75, "points": 900},
+}
+
+
+@pytest.mark.parametrize("month", [1, 11])
+def test_each_pension_repays_the_advance_that_it_had_and_no_other(month):
+    changes = ADVANCES | FAMILIES | {"scheme__service_month": month}
+    result = microsim.run(switch("points", "notional", **changes), panel=True)
+    lives = result.people.select(
+        "id",
+        since=pl.when(col("status_at_start").is_in(["retiree", "survivor"]))
+        .then(2000)
+        .otherwise(pl.coalesce("liquidation_year", "death_year")),
+    )
+    paid = result.panel.collect().filter(col("benefits") > 0, ~col("dies")).sort("year")
+    paid = paid.with_columns(growth=col("benefits").pct_change().over("id", "status"))
+    paid = paid.drop_nulls("growth").join(lives, on="id").filter(col("year") > col("since") + 1)
+    vintages = np.digitize(paid["since"], [2005, 2011, 2016])
+    assert set(vintages) == {0, 1, 2, 3}
+    assert_close(1 + paid["growth"], 1.01 / (1 + np.array([0, 0.016, 0.03, 0])[vintages]))
+
+
+def test_under_several_advances_lives_panel_cohorts_and_totals_agree():
+    scenario = switch("points", "notional", **ADVANCES | FAMILIES)
+    result = microsim.run(scenario, panel=True)
+    years, people = result.years, result.people
+    assert_frame_equal(table_from_panel(result), years, rel_tol=1e-9, abs_tol=1e-6)
+    expected = (years["benefits"] / years["discount_index"]).sum()
+    assert_close(people["weight"] @ people["benefits_pv"], expected)
+    sampled, cohorts = (
+        microsim.run(scenario, people=False, **how).years
+        for how in ({"scale": 200}, {"expected": True})
+    )
+    assert_close(sampled["benefits"], cohorts["benefits"], 0.005)
+    for each in (years, cohorts):
+        flows = each["points_bought"] + each["points_granted"] - each["points_extinguished"]
+        assert_close(each["points_outstanding"].diff()[1:], flows[1:], atol=1e-5)
+
+
+def test_todays_retirees_pay_nothing_for_an_advance_to_later_ones():
+    reform = switch("points", "notional", scheme__advance_rate={"2005": 0.016})
+    people = microsim.compare(small(), reform).people.filter(status_at_start="retiree")
+    assert people["cost"].abs().max() < 1e-6
+
+
+def test_a_career_keeps_its_own_advance():
+    plain, changed = (
+        microsim.career(of_kind("notional", scheme__advance_rate=rate), 1, born=1980)
+        for rate in (0.01, {"2000": 0.01, "2055": 0.03})
+    )
+    assert_frame_equal(plain.pensions, changed.pensions, rel_tol=1e-9)
+
+
+def test_a_switch_on_period_divisors_gives_the_same_pension_as_lives_lengthen():
+    frame = members(3, age=[40, 50, 58], status="deferred", points=[3000, 5000, 7000])
+    changes = {
+        "careers__liquidation_age": 62,
+        "years": 25,
+        "mortality": {"table": "TF00-02", "multiplier": 0.3, "improvement": 0.02},
+    }
+    reform = switch("points", "notional", scheme__divisor={"basis": "period"}, **changes)
+    base, reform = (
+        microsim.run(each, members=frame).people.sort("id") for each in (small(**changes), reform)
+    )
+    assert base["first_pension"].null_count() == 0
+    assert_close(reform["first_pension"], base["first_pension"])
+
+
+def test_a_divisor_can_allow_for_a_survivor(tmp_path):
+    """He is paid from 60 to 80.5. Half have a wife of 57, who is then paid from 78 to 90.5."""
+    scenario = of_kind(
+        "notional",
+        mortality__table={"F": certain_death(tmp_path, 90), "M": certain_death(tmp_path, 80)},
+        population={"contributors": {"count": 10, "age": 30, "points": 0}},
+        family={"spouse": 0.5, "husband_older_by": 3},
+        scheme__survivors={"rate": 0.6},
+        scheme__divisor={"by_sex": True, "survivors": True},
+    )
+    career = microsim.career(scenario, 1, sex="M", liquidate_at=60)
+    assert_close(career.pensions.filter("chosen")["divisor"], 20.5 + 0.5 * 0.6 * 12.5)

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 import microsim
+from microsim.report.career import sentences
 from tests.support import assert_close, certain_death, of_kind, salaries, small
 
 col = pl.col
@@ -104,3 +105,10 @@ def test_the_command_writes_the_statement(cli):
 def test_refusals(history, options, words):
     with pytest.raises(microsim.InputError, match=re.escape(words)):
         microsim.career(small(), history, **options)
+
+
+def test_the_headline_says_what_it_assumes_of_the_years_to_come():
+    history = microsim.career(small(), salaries(2001, [30_000] * 5), born=1970, liquidate_at=62)
+    assert "no pay after 2005" in sentences(history)[0]
+    typical = microsim.career(small(), 1.5, born=1980, from_age=20, liquidate_at=62)
+    assert "1.5 times the mean wage in every year from 2001 to 2042" in sentences(typical)[0]

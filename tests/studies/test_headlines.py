@@ -143,7 +143,7 @@ def test_reforms_of_equal_cost_cost_people_the_same_in_a_comparison():
     assert_close(found.values["goal"], goal)
     assert_close(found.values["reached"], costs)
     assert_close(costs, goal, rel=0.02)
-    assert "leaves reserves of" in solution.sentences(found)[0]
+    assert "That leaves a debt of" in solution.sentences(found)[0]
     with pytest.raises(microsim.InputError, match="Leave out --expected"):
         microsim.solve(small(), LEVERS, same_cost_as=rival, expected=True)
 

@@ -88,15 +88,15 @@ def missing_quarters(quarters: float, exact_age: float, rule: Rule) -> int:
 
 
 @compiled
-def coefficient(by_age: float, by_missing_quarters: Floats, missing: int) -> float:
-    """Of a cut by age and a cut by missing quarters, the milder applies.
+def coefficient(by_age: float, by_missing_quarters: Floats, missing: int, stacks: bool) -> float:
+    """Of a cut by age and a cut by missing quarters, the milder applies, unless they stack.
 
     Past the end of the table of quarters, that is the cut by age, or else the table's last.
     """
     last = len(by_missing_quarters) - 1
     if last < 0:
         return by_age
-    if by_age >= 1:
+    if stacks or by_age >= 1:
         return float(by_age * by_missing_quarters[min(missing, last)])
     return by_age if missing > last else float(max(by_age, by_missing_quarters[missing]))
 
@@ -114,7 +114,9 @@ def their_coefficient(missing: int, extra: int, rule: Rule, terms: Terms) -> flo
     if rule.formula == NOTIONAL:
         return 1.0
     rise = 1 + terms.per_extra_quarter * extra
-    return coefficient(rule.coefficient, terms.by_missing_quarters, missing) * rise
+    return (
+        coefficient(rule.coefficient, terms.by_missing_quarters, missing, terms.stacks_cuts) * rise
+    )
 
 
 @compiled

@@ -66,8 +66,14 @@ class Coefficients(Section):
     by_age: ByAge = personal(_multiples_by_age, "Coefficient, as a profile by age.", 1.0)
     by_missing_quarters: Dated[Floats | None] = key(
         or_none(_by_missing_quarters),
-        "Coefficient by number of quarters short. With one by age too, the higher applies.",
+        "Coefficient by number of quarters short.",
         "none",
+        dated=True,
+    )
+    combine: Dated[str] = key(
+        one_of("milder", "both"),
+        'Of a cut by age and a cut by missing quarters, the "milder" applies, or "both" do.',
+        "milder",
         dated=True,
     )
     pivot_age: Dated[Varying[float | None]] = personal(
@@ -151,6 +157,9 @@ class Divisor(Section):
         dated=True,
     )
     by_sex: Dated[bool] = key(boolean, "Whether each sex has its own.", False, dated=True)
+    survivors: Dated[bool] = key(
+        boolean, "Whether it allows for the pension of a surviving spouse.", False, dated=True
+    )
 
 
 def _best_years(raw: object) -> int:

@@ -11,6 +11,7 @@ from microsim.errors import InputError
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.scheme.formulas import benefits_for
+from microsim.scheme.vintages import paid_level
 from microsim.studies.career.course import Course
 from microsim.studies.career.person import Person
 from microsim.studies.outcome import Outcome
@@ -39,7 +40,7 @@ class Career(Outcome):
         "pensions": "pensions.csv",
         "readings": "readings.csv",
     }
-    _FACTS = ("start",)
+    _FACTS = ("start", "assumed")
 
     def __init__(self, inputs: Inputs, person: Person) -> None:
         self._inputs, self._person, scenario = inputs, person, inputs.assumptions
@@ -62,6 +63,7 @@ class Career(Outcome):
         rows = [self._pension(twins, twin, contributions[twin]) for twin in range(len(ages))]
         self.pensions = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
         self.readings, self.notes = self._readings(), [*inputs.notes, *person.notes]
+        self._assumed = _years_to_come(person)
         if person.year_at(person.age) > scenario.horizon[-1]:
             last = scenario.horizon[-1]
             self.notes.append(phrase("The scenario's last rules are held after {last}.", last=last))
@@ -127,7 +129,9 @@ class Career(Outcome):
             ]
         )
         lived = np.r_[1, np.cumprod(1 - q)[:-1]] * (1 - q / 2)
-        points = served * lived + lump_sum * (years == year)
+        vintage = len(rows[year]["vintages"]) - 1
+        levels = [paid_level(rows[y], vintage) for y in years.tolist()]
+        points = served * lived * levels + lump_sum * (years == year)
         flows = np.r_[
             -contributions[: year - person.first],
             [
@@ -178,6 +182,29 @@ class Career(Outcome):
             revaluation_by_purchase_value=price_now / (col("purchase_value") / their_rate),
             pension=col("points_bought") * values["service_value"],
         )
+
+
+def _years_to_come(person: Person) -> list[str]:
+    """What the pension assumes of the pay that the user has not given."""
+    year = person.year_at(person.age)
+    if person.multiple is not None:
+        words = phrase(
+            "It assumes {multiple:g} times the mean wage in every year from {first} to {last}.",
+            multiple=person.multiple,
+            first=person.first,
+            last=year - 1,
+        )
+        return [words]
+    last = max(each for each in person.salaries if each < year)
+    if last == year - 1:
+        return []
+    words = phrase(
+        "It assumes no pay after {last}, the last year that is given, up to liquidation in {year}. "
+        "If they go on working, add those salaries to the table.",
+        last=last,
+        year=year,
+    )
+    return [words]
 
 
 def _rate_of_return(flows: Floats) -> float:
