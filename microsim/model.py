@@ -11,7 +11,6 @@ from microsim.actuary.actuary import Actuary
 from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
-from microsim.affiliates.opening import opening_contributors
 from microsim.affiliates.threads import Threads
 from microsim.cohorts.population import Cohorts
 from microsim.errors import InputError
@@ -77,7 +76,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
             if expected
             else Individuals(self, inputs, self._threads, affiliate, people)
         )
-        self._recruitment = Recruitment(assumptions, opening_contributors(inputs))
+        self._recruitment = Recruitment(assumptions, inputs.opening_contributors)
 
         self._cells: list[Floats] = []
         self._books: list[Row] = []

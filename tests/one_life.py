@@ -75,7 +75,8 @@ class Life:
             self.year, self.age = year, year - 1 - self.born
             self.live_a_year()
         self.benefits_pv = self.own_pv + self.survivor_benefits_pv
-        self.quarters = max(self.quarters, 0)
+        was_in_payment = member["status"] in ("retiree", "survivor")
+        self.quarters = None if was_in_payment else max(self.quarters, 0)
 
     def get(self, key, default=None, category=None):
         """The value of a dotted key for this person, this year."""

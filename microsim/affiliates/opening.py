@@ -32,14 +32,6 @@ Batches: TypeAlias = Iterator[tuple[Newcomers, dict[str, Any]]]
 """Newcomers, with the columns that are known of them. NaN is a value that is not known."""
 
 
-def opening_contributors(inputs: Inputs) -> float:
-    """The real number of contributors at the start."""
-    if inputs.members is not None:
-        return float(inputs.members.filter(pl.col("status") == CONTRIBUTOR)["weight"].sum())
-    group = inputs.assumptions.population.contributors
-    return group.count if group else 0.0
-
-
 def opening_people(inputs: Inputs) -> float:
     """The real number of people at the start, counting at least one for each member."""
     if inputs.members is not None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.affiliates.opening import opening_contributors, opening_people
+from microsim.affiliates.opening import opening_people
 from microsim.affiliates.store import row_bytes, unused_columns
 from microsim.errors import InputError
 from microsim.limits import MAX_AGENTS, check_memory
@@ -32,7 +32,7 @@ class Agents(NamedTuple):
 
 def agents_of(inputs: Inputs) -> Agents:
     """From the opening population and the entrants that the scenario's targets call for."""
-    scenario, contributors = inputs.assumptions, opening_contributors(inputs)
+    scenario, contributors = inputs.assumptions, inputs.opening_contributors
     recruitment, entrants = Recruitment(scenario, contributors), []
     for year in scenario.horizon:
         contributors *= 1 - 1 / _CAREER

@@ -6,6 +6,8 @@ from microsim.cli import terminal
 from microsim.readers.inputs import Inputs
 from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.report.summary import describe
+from microsim.review.notes import notes_on
+from microsim.review.use import Use
 
 
 def check_and_describe(read: Callable[[], Inputs]) -> None:
@@ -19,10 +21,11 @@ def check_and_describe(read: Callable[[], Inputs]) -> None:
         terminal.remarks(notes)
         raise
     terminal.say(f"{inputs.scenario.source} is valid.\n")
-    terminal.warnings(inputs.notes)
+    notes = notes_on(inputs, Use(at_risk=True))
+    terminal.warnings(notes)
     terminal.table(None, describe(inputs))
     _describe_files(inputs.accounts)
-    terminal.remarks(inputs.notes)
+    terminal.remarks(notes)
 
 
 def _describe_files(accounts: Iterable[Account]) -> None:

@@ -45,7 +45,7 @@ def limits_of(inputs: Inputs) -> list[str]:
     return [limit for limit, applies in limits.items() if applies]
 
 
-def notes_on(inputs: Inputs, expected: bool) -> list[str]:
+def notes_on_limits(inputs: Inputs, expected: bool) -> list[str]:
     """A note that names them, if a run or its horizon rule rests on the expected projection."""
     looks_ahead = any(inputs.assumptions.steering.horizon.years.values)
     if not ((expected or looks_ahead) and (limits := limits_of(inputs))):

@@ -47,7 +47,6 @@ def check_ages_are_covered(inputs: "Inputs") -> None:
 def check_population(inputs: "Inputs") -> None:
     """Refuse a scheme with nobody in it, and note the keys that may not mean what they seem."""
     population = inputs.assumptions.population
-    has_target = None in population.entrants.values
     has_entrants = population.target is not None or any(population.entrants.values)
     if inputs.member_file is None and not population.groups and not has_entrants:
         raise inputs.scenario.fault(
@@ -64,13 +63,6 @@ def check_population(inputs: "Inputs") -> None:
                 "start. To convert those of a points scheme, date scheme.kind after the start."
             )
         )
-    if not has_target and (population.target is not None or any(population.growth.values)):
-        inputs.notes.append(
-            phrase(
-                "population.entrants gives the flow of entrants in every year, "
-                "so population.growth and population.target play no part."
-            )
-        )
 
 
 def check_features(inputs: "Inputs") -> None:
@@ -83,7 +75,6 @@ def check_features(inputs: "Inputs") -> None:
         is_closed and members is not None and members.filter(lacks_quarters).is_empty()
     )
     has_first_jobs = all(law is not None for law in values_in(scenario.careers.first_job_age))
-    free = scenario.scheme.free_points
     for is_lacking, key, user in (
         (
             features.quarters and not (has_first_jobs or has_all_quarters),
@@ -100,14 +91,6 @@ def check_features(inputs: "Inputs") -> None:
         if is_lacking:
             raise inputs.scenario.fault(
                 key, f"is missing, and {user} needs it from the start. Add it."
-            )
-    for spell in ("unemployment", "sickness"):
-        if any(getattr(free, spell).values) and spell not in features.spells:
-            inputs.notes.append(
-                phrase(
-                    "scheme.free_points.{spell} plays no part: careers.{spell}.rate is 0.",
-                    spell=spell,
-                )
             )
     if (
         members is not None

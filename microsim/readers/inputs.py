@@ -24,6 +24,7 @@ from microsim.scenario.functions import Functions, FunctionsLike, names_of, read
 from microsim.scenario.loading import Scenario, ScenarioLike, load
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.surprise import NO_SURPRISE, Surprise
+from microsim.vocabulary import CONTRIBUTOR
 
 
 @dataclass(eq=False)
@@ -60,6 +61,14 @@ class Inputs:
     def members(self) -> pl.DataFrame | None:
         """The members by id, if the opening population is given one by one."""
         return self.member_file.by_id() if self.member_file else None
+
+    @property
+    def opening_contributors(self) -> float:
+        """The real number of contributors at the start."""
+        if self.members is not None:
+            return float(self.members.filter(pl.col("status") == CONTRIBUTOR)["weight"].sum())
+        group = self.assumptions.population.contributors
+        return group.count if group else 0.0
 
     def tables_in(self, year: int) -> tuple[LifeTable, ...]:
         """Each sex's life table as it is known in a year."""

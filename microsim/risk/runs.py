@@ -15,14 +15,14 @@ class Runs:
     """The runs of a scenario, numbered from 1. Each depends on its number alone."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self._factors = inputs.with_values(), factors_of_laws(inputs.scenario)
+        self.inputs, self.factors = inputs.with_values(), factors_of_laws(inputs.scenario)
 
     def values(self, run: int) -> dict[str, float]:
         """What a run draws from each of the scenario's laws."""
         scenario = self.inputs.assumptions
         return {
             factor.law.name: factor.value(uniforms(scenario, run, factor.law.key, 1)[0])
-            for factor in self._factors
+            for factor in self.factors
         }
 
     def inputs_of(self, run: int, other_people: bool = False) -> Inputs:
@@ -49,7 +49,7 @@ class Runs:
             "mortality": any(risk.mortality.sd.values),
             "paths": given is not None,
         }
-        return [name for name in is_on if is_on[name]] + [each.law.key for each in self._factors]
+        return [name for name in is_on if is_on[name]] + [each.law.key for each in self.factors]
 
     def notes(self) -> list[str]:
         """What a file of paths replaces."""
@@ -66,7 +66,7 @@ class Runs:
         ]
 
     def _with(self, values: dict[str, float], prefixes: tuple[str, ...]) -> Inputs:
-        factors = [each for each in self._factors if each.law.key.startswith(prefixes)]
+        factors = [each for each in self.factors if each.law.key.startswith(prefixes)]
         theirs = [values[each.law.name] for each in factors]
         return self.inputs.read_again(with_values(self.inputs.scenario, factors, theirs))
 

@@ -1,10 +1,11 @@
 """A scenario before it is checked: files and overrides, laid one over another."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,11 +13,12 @@ from pydantic.fields import FieldInfo
 
 from microsim.errors import InputError, suggest
 from microsim.scenario.dated import ALWAYS, is_year
+from microsim.scenario.history import Ending, History, SetAside
 from microsim.scenario.keys import Section, section_of, traits_of
 from microsim.scenario.kinds import is_foreign
 from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.schema import Assumptions
-from microsim.scenario.timeline import Given, Timeline, from_start, in_force, lay_over
+from microsim.scenario.timeline import Given, Timeline, dates_of, from_start, in_force, lay_over
 from microsim.scenario.varying import BORN
 from microsim.vocabulary import GROUPS, SCHEME_KINDS
 
@@ -34,45 +36,57 @@ class Draft:
     timelines: dict[Key, Timeline] = field(default_factory=dict)
     files: set[Path] = field(default_factory=set)
     """Those that have been merged."""
+    history: History = field(default_factory=History)
+
+    def copy(self) -> "Draft":
+        """One that can be changed apart."""
+        return Draft(dict(self.timelines), history=self.history.copy())
 
     def merge(self, document: Mapping[str, Any], source: str, folder: Path) -> None:
         """Lay a file over the draft. Its paths are relative to `folder`."""
         given = dict(_keys_in(document, Assumptions, (), source))
+        self.history.add_source(source)
         # A member file replaces inherited groups, and groups replace an inherited member file.
         if _MEMBERS in given:
-            self.drop(*_GROUPS)
-        elif any(key[:2] in _GROUPS for key in given):
-            self.drop(_MEMBERS)
+            self._set_aside(_MEMBERS, _GROUPS)
+        elif groups := [key[:2] for key in given if key[:2] in _GROUPS]:
+            self._set_aside(groups[0], [_MEMBERS])
         for key, raw in given.items():
             with _blame(source, key):
-                self._lay(key, _with_paths(raw, key, folder), source)
+                timeline = lay_over(self._inherited(key), _with_paths(raw, key, folder), source)
+                self._put(key, timeline)
         if _KIND in given:  # There is no other way to be rid of what the former kind needed.
             kinds = [
                 kind for each in self.timelines[_KIND].values() for kind in _leaves(each.value)
             ]
             inherited = (key for key in self.timelines if key not in given)
             if all(kind in SCHEME_KINDS for kind in kinds):  # Any other is refused later, by name.
-                self.drop(*(key for key in inherited if is_foreign(".".join(key), kinds)))
+                self._set_aside(
+                    _KIND, [key for key in inherited if is_foreign(".".join(key), kinds)]
+                )
 
     def override(self, path: Key, raw: object, source: str, folder: Path) -> None:
-        """Set one dotted key. It may reach into a value, as `scheme.tranches.0.rate` does."""
+        """Set one dotted key. It may reach into a value, as `scheme.tranches.0.rate` does.
+
+        A year in the path changes that date alone: the later ones are kept.
+        """
         key, inner = split_path(path)
-        if not inner or is_year(inner[0]):
+        if not inner:
             self.merge(nested(path, raw), source, folder)
             return
-        with _blame(source, key):
-            part = _with_paths(raw, key, folder)
-            old = self._inherited(key) or {ALWAYS: Given({}, source)}
-            new: Timeline = {}
-            for year, given in old.items():  # Each later entry takes over from its own year.
-                patched = lay_over(old, _patched(given.value, inner, part), source)
-                new = {date: entry for date, entry in new.items() if date < year}
-                new |= {date: entry for date, entry in patched.items() if date > year}
-                if at_year := in_force(patched, year):
-                    new[year] = at_year
-            if not traits_of(field_at(key)).dated and set(new) != {ALWAYS}:
-                raise _cannot_be_dated()
-            self.timelines[key] = dict(sorted(new.items()))
+        old, losses = self._inherited(key), [*self.history.losses]
+        part = inner[: _place_of_year(inner)]
+        if part:
+            self._patch(key, inner, raw, source, folder)
+        else:
+            self.merge(nested(path, raw), source, folder)
+        if part == inner:
+            return
+        year, self.history.losses = int(inner[len(part)]), losses
+        if end := min((date for date in dates_of(old, part) if date > year), default=None):
+            until = {date: given for date, given in self.timelines[key].items() if date < end}
+            self.timelines[key] = until | {date: old[date] for date in old if date >= end}
+            self.history.endings.append(Ending(source, ".".join((*key, *part)), year, end))
 
     def drop(self, *keys: Key) -> None:
         """Forget these keys, or these whole sections."""
@@ -103,11 +117,35 @@ class Draft:
         given = None if year is None else in_force(timeline, year)
         return (given or timeline[max(timeline)]).source
 
-    def _lay(self, key: Key, raw: object, source: str) -> None:
-        timeline = lay_over(self._inherited(key), raw, source)
+    def layer(self, key: Key) -> int:
+        """The place, among the files and options, of the last that gives a key. -1 if none does."""
+        return self.history.layer(self.timelines.get(key, {}))
+
+    def _patch(self, key: Key, inner: Key, raw: object, source: str, folder: Path) -> None:
+        self.history.add_source(source)
+        with _blame(source, key):
+            part = _with_paths(raw, key, folder)
+            old = self._inherited(key) or {ALWAYS: Given({}, source)}
+            new: Timeline = {}
+            for year, given in old.items():  # Each later entry takes over from its own year.
+                patched = lay_over(old, _patched(given.value, inner, part), source)
+                new = {date: entry for date, entry in new.items() if date < year}
+                new |= {date: entry for date, entry in patched.items() if date > year}
+                if at_year := in_force(patched, year):
+                    new[year] = at_year
+            self._put(key, dict(sorted(new.items())), inner)
+
+    def _put(self, key: Key, timeline: Timeline, part: Key = ()) -> None:
         if not traits_of(field_at(key)).dated and set(timeline) != {ALWAYS}:
             raise _cannot_be_dated()
+        self.history.note_losses(key, part, self.timelines.get(key, {}), timeline)
         self.timelines[key] = timeline
+
+    def _set_aside(self, cause: Key, keys: Sequence[Key]) -> None:
+        before = list(self.timelines)
+        self.drop(*keys)
+        if gone := [".".join(key) for key in before if key not in self.timelines]:
+            self.history.set_aside.append(SetAside(".".join(cause), gone))
 
     def _inherited(self, key: Key) -> Timeline:
         default = field_at(key).default
@@ -186,6 +224,12 @@ def split_path(path: Key) -> tuple[Key, Key]:
 def nested(path: Key, raw: object) -> Any:
     """A value inside the tables that a dotted path names."""
     return {path[0]: nested(path[1:], raw)} if path else raw
+
+
+def _place_of_year(path: Key) -> int:
+    """Where a path has a date, or else its length. A year under `born` is a generation."""
+    names = enumerate(pairwise(("", *path)))
+    return next((n for n, (above, name) in names if is_year(name) and above != BORN), len(path))
 
 
 def _patched(value: Any, path: Key, raw: object, name: str = "") -> Any:

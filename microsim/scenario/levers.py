@@ -8,7 +8,7 @@ from typing import Any
 
 from microsim.errors import InputError
 from microsim.scenario.dated import ALWAYS
-from microsim.scenario.draft import Draft, Key, all_keys, field_at, nested, split_path
+from microsim.scenario.draft import Key, all_keys, field_at, nested, split_path
 from microsim.scenario.indices import any_index
 from microsim.scenario.keys import traits_of
 from microsim.scenario.loading import Scenario, load
@@ -160,7 +160,7 @@ class Lever:
 
 def all_applied(scenario: Scenario, settings: Iterable[tuple[Lever, float]]) -> Scenario:
     """The scenario with each lever at its value. It is checked once they all are."""
-    changed = replace(scenario, draft=Draft(dict(scenario.draft.timelines)))
+    changed = replace(scenario, draft=scenario.draft.copy())
     for lever, value in settings:
         key, raw = lever._change(changed, value)
         changed.draft.override(key, as_toml(raw, lever.name), f"{lever.name}={value:g}", Path())

@@ -59,7 +59,7 @@ class Scenario:
 
     def with_file(self, path: Path) -> "Scenario":
         """With a reform's own keys laid over it, whatever that reform extends."""
-        draft, document = Draft(dict(self.draft.timelines)), files.read_toml(path)
+        draft, document = self.draft.copy(), files.read_toml(path)
         document.pop("extends", None)
         draft.merge(document, path.name, path.parent)
         return _check(draft, self.source)
@@ -74,7 +74,7 @@ class Scenario:
 
     def without(self, *keys: str) -> "Scenario":
         """With some keys or sections back at their defaults."""
-        draft = Draft(dict(self.draft.timelines))
+        draft = self.draft.copy()
         draft.drop(*map(split_key, keys))
         return _check(draft, self.source)
 
@@ -101,7 +101,7 @@ def load(
     if isinstance(scenario, Scenario):
         if not changes:
             return scenario
-        source, draft = scenario.source, Draft(dict(scenario.draft.timelines))
+        source, draft = scenario.source, scenario.draft.copy()
     elif isinstance(scenario, Mapping):
         source, draft = "scenario", Draft()
         _merge_family(draft, as_toml(scenario, source), source, Path(), [])

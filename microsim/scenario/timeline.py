@@ -4,7 +4,8 @@ A date may sit at any depth, as in `[{ from = 0, rate = { 2010 = 0.06 } }]`. A t
 dates to the top: it holds the whole value, free of dates, for each year in which it changes.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from microsim.scenario.dated import ALWAYS, is_dated, is_year
@@ -47,6 +48,21 @@ def in_force(timeline: Timeline, year: int) -> Given | None:
     """The entry that holds in a year."""
     dates = [date for date in timeline if date <= year]
     return timeline[max(dates)] if dates else None
+
+
+def part_of(value: Any, path: Sequence[str]) -> Any:
+    """What a path names inside a value, or None."""
+    for name in path:
+        parts = {str(n): item for n, item in enumerate(value)} if isinstance(value, list) else value
+        value = parts.get(name) if isinstance(parts, Mapping) else None
+    return value
+
+
+def dates_of(timeline: Timeline, path: Sequence[str] = ()) -> list[int]:
+    """The dates of a value, or those at which one part of it changes."""
+    parts = [None, *(part_of(given.value, path) for given in timeline.values())]
+    dated = zip(timeline, pairwise(parts), strict=True)
+    return [year for year, (old, new) in dated if year != ALWAYS and (not path or old != new)]
 
 
 def from_start(timeline: Timeline, start: int) -> Timeline:

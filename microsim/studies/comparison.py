@@ -12,17 +12,16 @@ from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_i
 from microsim.analysis.findings import (
     Findings,
     findings_of,
-    missed_balances,
-    missed_targets,
     saving,
 )
 from microsim.analysis.groups import DIMENSIONS, with_groups
 from microsim.analysis.lives import measures_by
-from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
 from microsim.language import listed, warning
 from microsim.limits import check_memory
 from microsim.readers.inputs import Inputs
+from microsim.review.notes import notes_on, warnings_on_years
+from microsim.review.use import Use
 from microsim.studies.noise import noise_of_savings
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import extended, labels_of, notes_by_scenario, refuse_other_people
@@ -98,9 +97,8 @@ class Comparison(Outcome):
             result = project(inputs, Options(threads=threads, on_year=on_year), None, None)
             table = result.years.with_columns(extension=col("year") > self._horizon)
             lives, within = self._lives(result.people, table), table.filter(~col("extension"))
-            missed = [*inputs.notes, *missed_targets(within), *missed_balances(within)]
-            missed += notes_on(inputs, expected=False)
-            notes[label] = missed
+            notes[label] = notes_on(self._inputs[label], Use(runs_on=True))
+            notes[label] += warnings_on_years(inputs, within)
             row = {"scenario": label, **_headline(findings_of(within), within)}
             if base is None:
                 base, base_years, base_prices = lives, within, table["price_index"]

@@ -107,6 +107,14 @@ def expectation(inputs: Inputs) -> Result:
     return project(inputs, Options(expected=True), None, None)
 
 
+def first_years(inputs: Inputs, expected: bool) -> pl.DataFrame:
+    """The first few years of a study's scenario, without its risks and on a small sample."""
+    short = inputs.with_values(
+        years=min(inputs.assumptions.years, 6), scale=small_scale(inputs, 5000)
+    )
+    return projector(expected, threads=1)(short)
+
+
 def warm_up(inputs: Inputs, expected: bool) -> None:
     """Load the compiled code that a scenario needs, by projecting one year of a few people."""
     scale = small_scale(inputs, 100)

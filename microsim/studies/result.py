@@ -9,12 +9,13 @@ import polars as pl
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Journal
 from microsim.analysis.cells import cells_of_lines, pyramids_of
-from microsim.analysis.findings import Findings, findings_of, missed_balances, missed_targets
+from microsim.analysis.findings import Findings, findings_of
 from microsim.analysis.indicators import books_frame, yearly_table
-from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
+from microsim.review.notes import notes_on, warnings_on_years
+from microsim.review.use import Use
 from microsim.studies.outcome import Outcome
 from microsim.vocabulary import Floats
 
@@ -38,8 +39,6 @@ class Result(Outcome):
         self._is_in_points = set(inputs.assumptions.kinds) == {"points"}
         self._cells: list[Floats] = []
         self.years = years
-        self.notes = [*inputs.notes, *missed_targets(years), *missed_balances(years)]
-        self.notes += notes_on(inputs, expected)
 
     def __repr__(self) -> str:
         first, last = self.years["year"][[0, -1]]
@@ -60,6 +59,12 @@ class Result(Outcome):
             if model.running:  # Later steps would change the lives.
                 result.people = result._read_people()
         return result
+
+    @cached_property
+    def notes(self) -> list[str]:  # type: ignore[override]
+        """What the reader should know: the `warnings`, and remarks on method."""
+        use = Use(self._is_expected, at_risk=bool(self._inputs.surprises))
+        return [*notes_on(self._inputs, use), *warnings_on_years(self._inputs, self.years)]
 
     @cached_property
     def findings(self) -> Findings:

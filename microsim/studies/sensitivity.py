@@ -10,11 +10,13 @@ import numpy as np
 import polars as pl
 
 from microsim.analysis.steering import absorbed, final_pushes
-from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError, suggest
 from microsim.language import warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
+from microsim.review.first_year import breaks_in
+from microsim.review.notes import notes_on, warnings_on_levers
+from microsim.review.use import Use
 from microsim.risk.runs import described
 from microsim.scenario.factors import Factor, factors_of_laws, factors_of_levers, with_values
 from microsim.scenario.levers import Lever
@@ -23,7 +25,7 @@ from microsim.studies.execution.campaign import Execution, campaign, failure_war
 from microsim.studies.execution.tasks import Tables
 from microsim.studies.figures import DATES, Figure, read_figure
 from microsim.studies.outcome import Outcome
-from microsim.studies.projection import Options, project
+from microsim.studies.projection import Options, first_years, project
 from microsim.vocabulary import Floats
 
 
@@ -175,8 +177,10 @@ class Sensitivity(Outcome):
 
     def _notes(self, failures: dict[int, str]) -> Iterator[str]:
         job, last = self._job, self._job.inputs.assumptions.horizon[-1]
-        yield from job.inputs.notes
-        yield from notes_on(job.inputs, job.expected)
+        use = Use(job.expected, at_risk=self._has_own_laws)
+        yield from notes_on(job.inputs, use)
+        yield from warnings_on_levers(job.inputs, [each.lever for each in job.factors], use)
+        yield from breaks_in(first_years(job.inputs, job.expected), job.inputs.opening_contributors)
         for figure in (each for each in job.figures if each.column in DATES):
             if count := (self.runs[figure.name] > last).sum():
                 yield warning(

@@ -9,10 +9,11 @@ import polars as pl
 from scipy.optimize import brentq
 
 from microsim.analysis.findings import saving
-from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
 from microsim.language import labelled, phrase, warning
 from microsim.readers.inputs import Inputs
+from microsim.review.notes import new_warnings, notes_on, warnings_on_levers, warnings_on_years
+from microsim.review.use import Use
 from microsim.scenario.levers import Lever
 from microsim.scenario.loading import Scenario, load
 from microsim.studies.chances import Chance
@@ -90,11 +91,17 @@ def solve(
         goal = goal._replace(words=words)
     before, rows, reforms, effects = years_of(base), [], {}, []
     digits = _DIGITS_BY_CHANCE if chance else _DIGITS_OF_A_COST if is_a_cost else _DIGITS
-    notes = base.notes + notes_on(base, expected)
+    use = Use(expected, at_risk=chance is not None, runs_on=is_a_cost)
+    notes = [*notes_on(base, use), *warnings_on_years(base, before)]
+    notes += new_warnings(base, goal.rival, use) if goal.rival else []
     finances = [_finances(before, base.assumptions.name)]
     for lever in levers:
         trials = _Trials(base, lever, goal, years_of, chance)
-        value = _search(base, lever, goal, trials.excess, digits)
+        try:
+            value = _search(base, lever, goal, trials.excess, digits)
+        except InputError as refusal:  # A lever that plays no part is the likeliest cause.
+            causes = warnings_on_levers(base, [lever], use)
+            raise InputError(" ".join([str(refusal), *causes])) from None
         named = load(lever.applied(base.scenario, value), {"name": lever.key})
         reforms[lever.key] = reform = base.read_again(named.without("description"))
         after = years_of(reform)
@@ -103,7 +110,8 @@ def solve(
         finances.append(_finances(after, lever.key))
         reached, error = goal.level + trials.excess(value), trials.error(value)
         rows.append((lever.key, lever.adds, float(value), goal.level, reached, saved, error))
-        notes += [labelled(lever.key, note) for note in trials.notes.get(value, [])]
+        theirs = [*trials.notes.get(value, []), *new_warnings(base, reform, use)]
+        notes += [labelled(lever.key, note) for note in theirs]
     numbers = dict.fromkeys(("value", "goal", "reached", "saving", "value_error"), pl.Float64())
     schema = pl.Schema({"key": pl.String(), "added": pl.Boolean()} | numbers)
     values = pl.DataFrame(rows, schema, orient="row")

@@ -14,11 +14,13 @@ from microsim.analysis import generations, risks
 from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS
 from microsim.analysis.steering import absorbed, final_pushes
-from microsim.cohorts.limits import notes_on
 from microsim.errors import InputError
 from microsim.language import warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
+from microsim.review.first_year import breaks_in
+from microsim.review.notes import notes_on, warnings_on_levers
+from microsim.review.use import Use
 from microsim.risk.runs import Runs, described
 from microsim.studies.execution.campaign import Execution, campaign, failure_warnings, identity_of
 from microsim.studies.execution.checkpoint import Checkpoint
@@ -197,7 +199,8 @@ class MonteCarlo(Outcome):
             absorbed(pushes.filter(scenario=label), years.dates[-1]) if pushes is not None else []
             for label in self._labels
         ]
-        self.notes = [*failure_warnings(failures), *self._notes(missed)]
+        first_run = checkpoint.read("runs", range(years.runs[0], years.runs[0] + 1))
+        self.notes = [*failure_warnings(failures), *self._notes(missed, first_run)]
 
     def _gather(self, checkpoint: Checkpoint, name: str, file: Path) -> bool:
         """Write a table by scenario and run, a few runs at a time. Return whether it has a row."""
@@ -228,8 +231,8 @@ class MonteCarlo(Outcome):
         schema = {"run": pl.Int64, "parameters": pl.String, "error": pl.String}
         return pl.DataFrame(rows, schema, orient="row")
 
-    def _notes(self, missed: pl.DataFrame | None) -> Iterator[str]:
-        assert missed is not None
+    def _notes(self, missed: pl.DataFrame | None, first_run: pl.DataFrame | None) -> Iterator[str]:
+        assert missed is not None and first_run is not None  # noqa: PT018
         (base, first), *others = self._scenarios.items()
         for label, runs in others:
             if identity_of(runs.inputs).get("risk") != identity_of(first.inputs).get("risk"):
@@ -240,14 +243,20 @@ class MonteCarlo(Outcome):
                 )
         yield from notes_by_scenario(
             {
-                label: list(self._notes_on(runs, missed.filter(scenario=label)))
+                label: list(
+                    self._notes_on(
+                        runs, missed.filter(scenario=label), first_run.filter(scenario=label)
+                    )
+                )
                 for label, runs in self._scenarios.items()
             }
         )
 
-    def _notes_on(self, runs: Runs, missed: pl.DataFrame) -> Iterator[str]:
-        yield from (*runs.inputs.notes, *runs.notes())
-        yield from notes_on(runs.inputs, self._options.expected)
+    def _notes_on(self, runs: Runs, missed: pl.DataFrame, first_run: pl.DataFrame) -> Iterator[str]:
+        inputs, use = runs.inputs, Use(self._options.expected, at_risk=True)
+        yield from (*notes_on(inputs, use), *runs.notes())
+        yield from warnings_on_levers(inputs, [each.lever for each in runs.factors], use)
+        yield from breaks_in(first_run, inputs.opening_contributors)
         if count := missed["target"].sum():
             yield warning(
                 "In {count:,} of the runs, the target count of contributors falls faster "

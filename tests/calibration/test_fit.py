@@ -45,7 +45,7 @@ def test_it_finds_the_salary_that_gives_the_contributions_and_writes_a_scenario_
     assert_close(table["fitted"], [900_000, 300 * 3500 * 1.2], 1e-4)
     assert_close(table["gap"], table["fitted"] - table["value"])
     assert_close(microsim.run("fit/scenario.toml").years["contributions"][0], 900_000 * 1.02, 1e-4)
-    assert json.loads(Path("fit/manifest.json").read_text())["format"] == 1
+    assert json.loads(Path("fit/manifest.json").read_text())["format"] == 2
     assert cli("calibrate", path, "--out", "fit", "--force")[0] == 0
 
 

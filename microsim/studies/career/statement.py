@@ -10,6 +10,8 @@ from microsim.affiliates.twins import Twins
 from microsim.errors import InputError
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
+from microsim.review.notes import notes_on
+from microsim.review.use import Use
 from microsim.scheme.formulas import benefits_for
 from microsim.scheme.vintages import paid_level
 from microsim.studies.career.course import Course
@@ -62,7 +64,10 @@ class Career(Outcome):
         self.statement = self._statement(contributions[chosen], np.transpose(points)[chosen])
         rows = [self._pension(twins, twin, contributions[twin]) for twin in range(len(ages))]
         self.pensions = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
-        self.readings, self.notes = self._readings(), [*inputs.notes, *person.notes]
+        self.readings, self.notes = (
+            self._readings(),
+            [*notes_on(inputs, Use(runs_on=True)), *person.notes],
+        )
         self._assumed = _years_to_come(person)
         if person.year_at(person.age) > scenario.horizon[-1]:
             last = scenario.horizon[-1]

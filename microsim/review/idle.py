@@ -1,0 +1,285 @@
+"""Keys that play no part, because of what other keys say."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from microsim.language import as_warning, listed, phrase
+from microsim.readers.inputs import Inputs
+from microsim.review.use import Use
+from microsim.scenario.correlations import SHOCKED
+from microsim.scenario.draft import field_at
+from microsim.scenario.kinds import NEEDED
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.people import SPELLS
+from microsim.scenario.schema.rules import GIVEN_VALUES
+from microsim.scenario.schema.steering import Steering
+from microsim.scenario.steering_rule import VALUES, steering_rule
+from microsim.scenario.varying import is_ever_used, values_in
+from microsim.vocabulary import AGES, DEFERRED, GROUPS
+
+_MOST_NAMED = 4
+
+
+class Idle(NamedTuple):
+    """Keys or sections that play no part, the key that is the cause, and the reason in words."""
+
+    keys: Sequence[str]
+    cause: str
+    reason: str
+    is_usual: bool = False
+    """Any scenario may have such keys, so inherited ones are not worth a remark."""
+
+
+def named(keys: Sequence[str]) -> str:
+    """A list of keys, in which many of one section go by its name."""
+    sections = [key.split(".")[0] for key in keys]
+    names = (
+        f"{section}.*" if sections.count(section) > _MOST_NAMED else key
+        for key, section in zip(keys, sections, strict=True)
+    )
+    return listed(dict.fromkeys(names))
+
+
+def idle_keys(inputs: Inputs, use: Use) -> Iterator[str]:
+    """A warning for the keys that were given with their cause or after it, to have an effect.
+
+    The others get a remark: they were inherited, or the scenario cannot do without them.
+    """
+    draft, said = inputs.scenario.draft, set()
+    given = {
+        ".".join(key): key
+        for key, timeline in draft.timelines.items()
+        if any(each.value not in (field_at(key).default, "none") for each in timeline.values())
+    }
+    for prefixes, cause, reason, is_usual in _idle_in(inputs, use):
+        theirs = tuple(f"{prefix}." for prefix in prefixes)
+        idle = [name for name in given if f"{name}.".startswith(theirs) and name not in said]
+        said.update(idle)
+        level = draft.layer(tuple(cause.split(".")))
+        hoped = [
+            name
+            for name in idle
+            if draft.layer(given[name]) >= level + (cause == "start" or _is_needed(given[name]))
+        ]
+        if hoped:
+            yield as_warning(_no_part(listed(hoped), len(hoped), reason))
+        if not is_usual and (others := [name for name in idle if name not in hoped]):
+            yield _no_part(named(others), len(others), reason)
+
+
+def _is_needed(key: tuple[str, ...]) -> bool:
+    return field_at(key).is_required() or ".".join(key) in NEEDED
+
+
+def _no_part(keys: str, count: int, reason: str) -> str:
+    if count == 1:
+        return phrase("{keys} plays no part: {reason}", keys=keys, reason=reason)
+    return phrase("{keys} play no part: {reason}", keys=keys, reason=reason)
+
+
+def _needs(cause: str, *keys: str) -> Idle:
+    return Idle(keys, cause, phrase("give {cause} too.", cause=cause))
+
+
+def _idle_in(inputs: Inputs, use: Use) -> Iterator[Idle]:
+    yield from _in_use(inputs, use)
+    yield from _in_population(inputs)
+    yield from _in_careers(inputs)
+    yield from _in_liquidation(inputs)
+    yield from _in_pensions(inputs)
+    yield from _in_steering(inputs.assumptions)
+
+
+def _in_use(inputs: Inputs, use: Use) -> Iterator[Idle]:
+    risk = inputs.assumptions.risk
+    if not use.at_risk:
+        yield Idle(
+            ["risk"], "start", phrase("only a stochastic study draws risks. Use montecarlo.")
+        )
+    elif use.expected:
+        yield Idle(
+            ["risk.luck"], "start", phrase("the expected projection has no draws of people.")
+        )
+    for name in SHOCKED:
+        if not any(getattr(risk, name).sd.values):
+            yield _needs(f"risk.{name}.sd", f"risk.{name}.persistence")
+    if not any(risk.mortality.sd.values + risk.mortality.drift.values):
+        yield _needs("risk.mortality.sd", "risk.mortality.by_age")
+    if use.expected:
+        draws = ["scale", *([] if use.at_risk else ["seed", "replication"])]
+        yield Idle(draws, "start", phrase("the expected projection has no draws of people."), True)
+    if inputs.paths is None:
+        yield _needs("risk.paths", "files.paths")
+    if inputs.member_file is None:
+        yield _needs("population.members", "files.members")
+    if not inputs.tables_read:
+        yield Idle(["files.life_tables"], "mortality.table", phrase("no life table is a file."))
+
+
+def _in_population(inputs: Inputs) -> Iterator[Idle]:
+    scenario, population = inputs.assumptions, inputs.assumptions.population
+    flows = {population.entrants.at(year) for year in scenario.horizon}
+    if None not in flows:
+        reason = phrase('population.entrants gives the flow in every year. Set it to "target".')
+        yield Idle(["population.growth", "population.target"], "population.entrants", reason)
+    elif population.target and all(
+        population.target.fact(year, scenario.start) is not None for year in scenario.horizon
+    ):
+        reason = phrase("population.target gives the count of every year. Change that.")
+        yield Idle(["population.growth"], "population.target", reason)
+    if flows == {0} and not (inputs.features.spouses or inputs.features.annuities):
+        reason = phrase("population.entrants is 0, so nobody joins.")
+        yield Idle(["careers.entry_age"], "population.entrants", reason)
+    for status, group in population.groups.items():
+        prefix = f"population.{GROUPS[status]}"
+        if not group.count:
+            keys = [f"{prefix}.{name}" for name in type(group).model_fields if name != "count"]
+            yield Idle(keys, f"{prefix}.count", phrase("{key} is 0.", key=f"{prefix}.count"))
+    if inputs.members_frame is not None:
+        groups = [f"population.{name}" for name in ("members", *GROUPS)]
+        yield Idle(groups, "start", phrase("the frame of members takes their place."), True)
+    elif inputs.member_file is None and not any(
+        points.any()
+        for group in population.groups.values()
+        for points in group.merged_points.leaves()
+    ):
+        yield _needs("population.contributors.merged_points", "scheme.merged_service_value")
+    if all(each is None or len(set(each)) == 1 for each in values_in(scenario.mortality.by_income)):
+        reason = phrase("only the gaps between twentieths count. Give at least two that differ.")
+        yield Idle(["mortality.by_income"], "mortality.by_income", reason)
+
+
+def _in_careers(inputs: Inputs) -> Iterator[Idle]:
+    scenario, members = inputs.assumptions, inputs.member_file
+    careers, free, group = (
+        scenario.careers,
+        scenario.scheme.free_points,
+        scenario.population.deferred,
+    )
+    if not is_ever_used(careers.salary.dispersion) and members is None:
+        yield _needs(
+            "careers.salary.dispersion", "careers.salary.persistence", "careers.salary.tail"
+        )
+    for spell in (each for each in SPELLS if each not in inputs.features.spells):
+        granted = (f"scheme.free_points.{spell}{end}" for end in ("", "_funded"))
+        yield _needs(f"careers.{spell}.rate", f"careers.{spell}", *granted)
+    for spell in ("unemployment", "sickness"):
+        key = f"scheme.free_points.{spell}"
+        if not any(getattr(free, spell).values):
+            yield _needs(key, f"{key}_funded")
+    has_deferred = (members.rows["status"] == DEFERRED).any() if members else group and group.count
+    if not (has_deferred or is_ever_used(careers.leaving)):
+        yield _needs("careers.leaving", "careers.returning")
+        if not is_ever_used(careers.exit_age, None):
+            yield _needs("careers.leaving", "careers.deferred_quarters")
+
+
+def _in_liquidation(inputs: Inputs) -> Iterator[Idle]:
+    scenario, features = inputs.assumptions, inputs.features
+    careers, rules, given = scenario.careers, scenario.scheme, scenario.scheme.coefficients
+    followed = {name for mix in values_in(careers.liquidation) for name in mix if mix[name]}
+    if "age_law" not in followed:
+        reason = phrase(
+            'nobody follows the age law. Give "age_law" a share of careers.liquidation.'
+        )
+        keys = ["careers.liquidation_age", "careers.liquidation_shift"]
+        yield Idle(keys, "careers.liquidation", reason)
+    if not (features.behaviours or any(given.per_extra_quarter.values)):
+        reason = phrase(
+            "everybody liquidates by careers.liquidation_age. Set careers.liquidation to "
+            '"legal_age" or "full_rate", or move the ages with careers.liquidation_shift.'
+        )
+        yield Idle(["scheme.legal_age"], "careers.liquidation", reason)
+    reason = phrase(
+        'no rule reads it. Set careers.liquidation to "full_rate", or give '
+        "scheme.coefficients.by_missing_quarters."
+    )
+    if not features.quarters:
+        keys = ["careers.first_job_age", "careers.deferred_quarters"]
+        keys += [] if features.annuities else ["scheme.required_quarters"]
+        yield Idle(keys, "careers.liquidation", reason)
+    has_table = any(table is not None for table in given.by_missing_quarters.values)
+    if not (has_table or "full_rate" in followed):
+        yield Idle(["scheme.full_rate_age"], "careers.liquidation", reason)
+    if not has_table:
+        yield _needs("scheme.coefficients.by_missing_quarters", "scheme.coefficients.combine")
+    if max(values_in(rules.minimum_age)) <= (earliest := _earliest_wish(scenario, followed)):
+        reason = phrase("nobody would liquidate before {age:g} anyway.", age=earliest)
+        yield Idle(["scheme.minimum_age"], "start", reason)
+
+
+def _earliest_wish(scenario: Assumptions, followed: set[str]) -> float:
+    careers, ages = scenario.careers, []
+    if "age_law" in followed:
+        shift = min(values_in(careers.liquidation_shift))
+        laws = (law for law in values_in(careers.liquidation_age) if law is not None)
+        ages += [math.floor(AGES[law > 0][0] + shift) for law in laws]
+    if followed != {"age_law"}:
+        ages += [age for age in values_in(scenario.scheme.legal_age) if age is not None]
+    return min(ages, default=0)
+
+
+def _in_pensions(inputs: Inputs) -> Iterator[Idle]:
+    features, rules = inputs.features, inputs.assumptions.scheme
+    given, prefix = rules.coefficients, "scheme.coefficients"
+    if not any(given.early.values + given.late.values):
+        yield _needs(f"{prefix}.early", f"{prefix}.pivot_age")
+    if not is_ever_used(given.temporary, 1):
+        yield _needs(f"{prefix}.temporary", f"{prefix}.temporary_years")
+    if not features.child_bonus:
+        yield _needs("scheme.child_bonus.rates", "family.children", "scheme.child_bonus.cap")
+    if not any(rules.survivors.rate.values):
+        keys = ("family.spouse", "family.husband_older_by", "scheme.divisor.survivors")
+        yield _needs("scheme.survivors.rate", *keys, "scheme.survivors.minimum_age")
+    if not features.lump_sums:
+        yield _needs("scheme.lump_sum.up_to_points", "scheme.lump_sum.years")
+    if "mean_salary" not in rules.points_rule.values:
+        reason = phrase('set scheme.points_rule to "mean_salary".')
+        yield Idle(["scheme.mean_salary"], "scheme.points_rule", reason)
+    if "contributions" not in rules.points_rule.values:
+        reason = phrase("scheme.points_rule gives the price of a point.")
+        yield Idle(
+            ["scheme.purchase_value", "steering.purchase_value"], "scheme.points_rule", reason
+        )
+
+
+def _in_steering(scenario: Assumptions) -> Iterator[Idle]:
+    steering, rules = scenario.steering, scenario.scheme
+    for name in GIVEN_VALUES:
+        key, facts = f"scheme.{name}", getattr(rules, name)
+        if all(facts.fact(year, scenario.start) for year in scenario.horizon):
+            reason = phrase("{key} gives the value of every year. Change that.", key=key)
+            yield Idle([f"steering.{name}"], key, reason)
+    for name, keys in (
+        ("service_value", ["scheme.service_month"]),
+        ("call_rate", ["scheme.called_rate_decimals"]),
+    ):
+        if all(getattr(steering, name).at(year).rule == "balance" for year in scenario.horizon):
+            cause = f"steering.{name}"
+            yield Idle(keys, cause, phrase("{key} balances each year.", key=cause))
+    if not any(steering.horizon.years.values):
+        yield _needs("steering.horizon.years", "steering.horizon")
+        if _is_round_already(scenario):
+            reason = phrase("rate × call rate has no more decimals than that.")
+            yield Idle(["scheme.called_rate_decimals"], "start", reason)
+    read = {
+        each for name in VALUES for rule in getattr(steering, name).values for each in rule.series
+    }
+    if unread := sorted({name for each in scenario.economy.series.values for name in each} - read):
+        reason = phrase("no rule of [steering] follows {names}.", names=listed(unread))
+        yield Idle(["economy.series"], "economy.series", reason)
+
+
+def _is_round_already(scenario: Assumptions) -> bool:
+    rules, constant = scenario.scheme, Steering.model_fields["call_rate"].default
+    if set(scenario.steering.call_rate.values) != {steering_rule("index")(constant)}:
+        return False
+    called = [
+        tranche.rate * call_rate
+        for tranches in values_in(rules.tranches)
+        for tranche in tranches
+        for call_rate in rules.call_rate.values
+    ]
+    decimals = min((each for each in rules.called_rate_decimals.values if each), default=0)
+    return all(math.isclose(rate, round(rate, decimals)) for rate in called)

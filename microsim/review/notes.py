@@ -1,0 +1,79 @@
+"""All that is said of a scenario, and of a projection of it."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import polars as pl
+
+from microsim.analysis.findings import missed_balances, missed_targets
+from microsim.cohorts.limits import notes_on_limits
+from microsim.errors import InputError
+from microsim.language import listed, warning, warnings_in
+from microsim.readers.inputs import Inputs
+from microsim.review import overridden
+from microsim.review.first_year import breaks_in
+from microsim.review.idle import idle_keys
+from microsim.review.traps import traps_in
+from microsim.review.use import Use
+from microsim.scenario.levers import Lever
+
+
+def notes_on(inputs: Inputs, use: Use) -> list[str]:
+    """What can be said before anything runs."""
+    scenario = inputs.scenario
+    return [
+        *inputs.notes,
+        *overridden.dropped_dates(scenario, use),
+        *overridden.endings(scenario),
+        *overridden.cancelled_growth(scenario, inputs.opening_contributors),
+        *overridden.late_dates(scenario, use),
+        *idle_keys(inputs, use),
+        *traps_in(scenario),
+        *overridden.set_aside(scenario),
+        *notes_on_limits(inputs, use.expected),
+    ]
+
+
+def new_warnings(base: Inputs, changed: Inputs, use: Use) -> list[str]:
+    """The warnings that a change brings to a scenario."""
+    known = notes_on(base, use)
+    return [note for note in warnings_in(notes_on(changed, use)) if note not in known]
+
+
+def warnings_on_levers(inputs: Inputs, levers: Iterable[Lever], use: Use) -> list[str]:
+    """The warnings that each lever brings, at the end of its range that is further from 0."""
+    notes = []
+    for lever in levers:
+        value = max(lever.low, lever.high, key=abs)
+        with suppress(InputError):  # The runs that reach a value that is refused will say so.
+            value = round(value) if lever.takes_whole_numbers(inputs.scenario) else value
+            changed = inputs.read_again(lever.applied(inputs.scenario, value))
+            notes += new_warnings(inputs, changed, use)
+    return notes
+
+
+def warnings_on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
+    """What only a projection shows."""
+    return [
+        *breaks_in(years, inputs.opening_contributors),
+        *missed_targets(years),
+        *missed_balances(years),
+        *_idle_horizon(inputs, years),
+    ]
+
+
+def _idle_horizon(inputs: Inputs, years: pl.DataFrame) -> list[str]:
+    draft, corrections = inputs.scenario.draft, years["horizon_correction"]
+    keys = [
+        ".".join(key)
+        for key in draft.timelines
+        if key[:2] == ("steering", "horizon") and draft.layer(key) > draft.layer(("start",))
+    ]
+    if not keys or not corrections.count() or corrections.abs().sum():
+        return []
+    note = warning(
+        "The reserves stay above their floor, so the horizon rule never acts, whatever {keys} "
+        "says. To see it act, raise steering.horizon.reserve_years, or use montecarlo.",
+        keys=listed(keys),
+    )
+    return [note]

@@ -1,0 +1,98 @@
+"""Values that another file, option or key has overridden."""
+
+from collections.abc import Iterator
+
+from microsim.language import as_warning, listed, phrase, warning
+from microsim.review.idle import named
+from microsim.review.use import Use
+from microsim.scenario.dated import ALWAYS
+from microsim.scenario.draft import field_at
+from microsim.scenario.loading import Scenario
+from microsim.scenario.timeline import dates_of
+
+_GROWTH, _TARGET = ("population", "growth"), ("population", "target")
+_VISIBLE = 0.001
+
+
+def dropped_dates(scenario: Scenario, use: Use) -> Iterator[str]:
+    """Inherited dates that a change has replaced, unless it switches the key off altogether."""
+    draft, start = scenario.draft, scenario.assumptions.start
+    last = use.last_year(scenario.assumptions)
+    for source, key, part, dates in draft.history.losses:
+        timeline = draft.timelines.get(key)
+        if not timeline or ([*timeline] == [ALWAYS] and timeline[ALWAYS].value == "none"):
+            continue
+        if [*timeline] == [ALWAYS] and timeline[ALWAYS].value == field_at(key).default:
+            continue
+        kept = dates_of(timeline, part)
+        if lost := [str(year) for year in dates if start < year <= last and year not in kept]:
+            yield warning(
+                "{source} replaces what {key} had for {dates}, since a value holds from its date "
+                "on. To keep or to confirm that, give those dates again with it.",
+                source=source,
+                key=".".join((*key, *part)),
+                dates=listed(lost),
+            )
+
+
+def endings(scenario: Scenario) -> Iterator[str]:
+    """The year in which each value that was set for one date ends."""
+    for source, name, year, end in scenario.draft.history.endings:
+        note = phrase(
+            "{source}: the value of {name} for {year} ends in {last}, since the scenario gives "
+            "another for {end}. To replace the later ones too, set {name}={{ {year} = ... }}.",
+            source=source,
+            name=name,
+            year=year,
+            last=end - 1,
+            end=end,
+        )
+        yield as_warning(note) if end <= scenario.assumptions.start else note
+
+
+def set_aside(scenario: Scenario) -> Iterator[str]:
+    """Inherited keys that a kind of scheme or an opening population has done away with."""
+    for cause, keys in scenario.draft.history.set_aside:
+        yield phrase("{cause} sets aside the inherited {keys}.", cause=cause, keys=named(keys))
+
+
+def late_dates(scenario: Scenario, use: Use) -> Iterator[str]:
+    """Dates beyond the projection, unless it was made shorter after they were given."""
+    draft, last = scenario.draft, use.last_year(scenario.assumptions)
+    for key, timeline in draft.timelines.items():
+        late = {year: given for year, given in timeline.items() if year > last}
+        if late and draft.history.layer(late) >= draft.layer(("years",)):
+            yield warning(
+                "{key} has a value for {year}, which plays no part: the projection ends in {last}. "
+                "Raise `years`, or change the date.",
+                key=".".join(key),
+                year=min(late),
+                last=scenario.assumptions.horizon[-1],
+            )
+
+
+def cancelled_growth(scenario: Scenario, opening_contributors: float) -> Iterator[str]:
+    """The years in which a target count undoes what the growth rate had built."""
+    assumptions, draft = scenario.assumptions, scenario.draft
+    start, population = assumptions.start, assumptions.population
+    if population.target is None or draft.layer(_GROWTH) < draft.layer(_TARGET):
+        return
+    count, has_grown, jumps = (
+        population.target.fact(start, start) or opening_contributors,
+        False,
+        [],
+    )
+    for year in assumptions.horizon:
+        if population.entrants.at(year) is not None:
+            break
+        grown, fact = count * (1 + population.growth.at(year)), population.target.fact(year, start)
+        is_meant = has_grown or population.growth.since(year) == year
+        if fact is not None and is_meant and abs(fact - grown) > _VISIBLE * grown > 0:
+            jumps.append(phrase("{gap:+.1%} in {year}", gap=fact / grown - 1, year=year))
+        count, has_grown = grown if fact is None else fact, fact is None
+    if jumps:
+        yield warning(
+            "population.target cancels population.growth: to meet it, the contributors jump by "
+            "{jumps}. Change or remove the target of those years.",
+            jumps=listed(jumps),
+        )

@@ -1,0 +1,38 @@
+"""Rules that work together otherwise than their author is likely to expect."""
+
+from collections.abc import Iterator
+
+from microsim.language import warning
+from microsim.scenario.loading import Scenario
+
+
+def traps_in(scenario: Scenario) -> Iterator[str]:
+    """Each has a key that settles it, and is not mentioned once that key is given."""
+    assumptions, given = scenario.assumptions, scenario.draft.timelines
+    rules, years = assumptions.scheme, assumptions.horizon
+    coefficients = rules.coefficients
+    if ("scheme", "coefficients", "combine") not in given and any(
+        coefficients.early.at(year) and coefficients.by_missing_quarters.at(year) is not None
+        for year in years
+    ):
+        yield warning(
+            "Of the cut before scheme.coefficients.pivot_age and the cut for missing quarters, "
+            "only the milder applies. So whoever has all their quarters escapes the pivot, and "
+            'others may gain by it. Set scheme.coefficients.combine to "both", '
+            'or to "milder" to confirm.'
+        )
+    notional = [year for year in years if "notional" in assumptions.kinds_in(year)]
+    if ("scheme", "divisor", "survivors") not in given and any(
+        map(rules.survivors.rate.at, notional)
+    ):
+        yield warning(
+            "The notional divisor does not allow for survivors' pensions, so they make a lasting "
+            "deficit. Set scheme.divisor.survivors to true, or to false to confirm."
+        )
+    if ("steering", "pensions") not in given and any(
+        rules.advance_rate.at(year) and "points" in assumptions.kinds_in(year) for year in notional
+    ):
+        yield warning(
+            "While some generations are in points, all pensions follow VS, so notional pensions "
+            "never repay scheme.advance_rate. Set that rate to 0, or give steering.pensions."
+        )
