@@ -15,3 +15,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if close:
         return f'Did you mean "{by_folded_case[close[0]]}"?'
     return f"Choose from: {', '.join(by_folded_case.values())}."
+
+
+def all_at_once(faults: Iterable[object]) -> InputError:
+    """One error for several faults, a line for each."""
+    return InputError("\n".join(dict.fromkeys(map(str, faults))))

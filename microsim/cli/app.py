@@ -379,13 +379,21 @@ def list_scenarios() -> None:
 
 @app.command()
 def init(
-    path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("scenario.toml"),
+    path: Annotated[
+        Path | None, typer.Argument(help="By default, scenario.toml or targets.toml.")
+    ] = None,
+    targets: Annotated[
+        bool, typer.Option("--targets", help="Write the figures of an annual report, to calibrate.")
+    ] = False,
 ) -> None:
-    """Write a commented scenario file to start from."""
+    """Write a commented scenario file, or file of targets, to start from."""
     from microsim.scenario.files import write_starter
 
-    write_starter(path)
-    terminal.say(f"Wrote {path}. Edit it, then: microsim run {path}")
+    path = path or Path("targets.toml" if targets else "scenario.toml")
+    write_starter(path, targets)
+    terminal.say(
+        f"Wrote {path}. Edit it, then: microsim {'calibrate' if targets else 'run'} {path}"
+    )
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.language import speaking, tr
-from microsim.report.calibration import parameter_rows, summary, target_rows, write_calibration
+from microsim.report.calibration import parameter_rows, sentences, target_rows, write_calibration
 from microsim.report.folder import ResultFolder
 from microsim.studies.calibration.fit import fit
 from microsim.studies.calibration.targets import read_problem
@@ -19,8 +19,9 @@ def calibrate_with_progress(
     folder = ResultFolder(out, f"{problem.path.stem}-fit", force, lang, xlsx)
     with progress("Fitting", None, "trials") as advance:
         calibration = fit(problem, advance)
+        calibration.ranges = calibration._ranges(advance)
     write_calibration(folder, calibration)
     with speaking(lang):
         tables = [target_rows(calibration.targets, False), parameter_rows(calibration.parameters)]
-        terminal.summary(folder.path, tables, [summary(calibration)], calibration.notes)
+        terminal.summary(folder.path, tables, sentences(calibration), calibration.notes)
         terminal.say(tr("Run it: microsim run {path}", path=str(folder.path / "scenario.toml")))

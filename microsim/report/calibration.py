@@ -12,7 +12,7 @@ from microsim.report.folder import ResultFolder
 from microsim.report.page import Figure, Page, Table
 from microsim.report.provenance import write_scenario
 from microsim.report.publishing import Origin, finish
-from microsim.report.words import significant
+from microsim.report.words import shown, significant
 from microsim.studies.calibration.fit import Calibration
 
 col = pl.col
@@ -60,13 +60,38 @@ def parameter_rows(parameters: pl.DataFrame) -> Table:
     return Table(tr("Parameters"), headers, rows)
 
 
-def summary(calibration: Calibration) -> str:
-    """How many targets and checks are met."""
+def sentences(calibration: Calibration) -> list[str]:
+    """How many targets and checks are met, then what they leave unknown."""
     checks = calibration.targets.filter("check")["met"]
     said = tr("All {count} fitted targets are met.", count=calibration.targets.height - len(checks))
     if len(checks):
         said += tr(" So are {met} of the {count} checks.", met=checks.sum(), count=len(checks))
-    return said
+    ranges = [*filter(None, map(_range, calibration.ranges.rows(named=True)))]
+    caveat = tr(
+        "The targets do not settle the findings: other parameters and other spreads of ages meet "
+        "them too. The ranges below cover those, and no risk of the future."
+    )
+    return [said, caveat, *ranges] if ranges else [said]
+
+
+def _range(row: dict[str, Any]) -> str | None:
+    if row["low"] is None or row["mostly_from"] is None:
+        return None
+    name, form = {
+        "first_deficit": (tr("First deficit"), ".0f"),
+        "reserves_exhausted": (tr("Reserves gone"), ".0f"),
+        "reserve_years": (tr("Final reserves, in years of benefits"), "z.1f"),
+        "long_run_equilibrium_yield": (tr("Long-run equilibrium yield"), ".2%"),
+    }[row["finding"]]
+    fitted, low, high = (shown(row[end], form) or tr("never") for end in ("fitted", "low", "high"))
+    if low == high:
+        return tr("{name}: {fitted}, in each case.", name=name, fitted=fitted)
+    values = {"name": name, "fitted": fitted, "low": low, "high": high, "key": row["mostly_from"]}
+    if row["high"] is None:
+        return tr("{name}: {fitted}, but as early as {low}, mostly because of {key}.", **values)
+    return tr(
+        "{name}: {fitted}, but anywhere from {low} to {high}, mostly because of {key}.", **values
+    )
 
 
 def figures(calibration: Calibration) -> list[Figure]:
@@ -96,7 +121,7 @@ def page_of(calibration: Calibration) -> Page:
     """A calibration's page."""
     return Page(
         title=tr("Calibration of {name}", name=calibration._name),
-        findings=[summary(calibration)],
+        findings=sentences(calibration),
         notes=calibration.notes,
         figures=figures(calibration),
         tables=[target_rows(calibration.targets), parameter_rows(calibration.parameters)],

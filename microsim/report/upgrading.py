@@ -2,6 +2,8 @@
 
 from microsim.language import labelled, phrase
 from microsim.language.money import in_euros
+from microsim.studies.calibration import ranges
+from microsim.studies.calibration.fit import Calibration
 from microsim.studies.career.statement import Career
 from microsim.studies.comparison import Comparison
 from microsim.studies.outcome import Outcome
@@ -34,6 +36,8 @@ def _new_in_2(outcome: Outcome) -> dict[str, object]:
         return {"_steering": []}
     if isinstance(outcome, Career):
         return {"_assumed": []}
+    if isinstance(outcome, Calibration):
+        return {"ranges": ranges.SCHEMA.to_frame()}
     return {}
 
 

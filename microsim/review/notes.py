@@ -13,7 +13,7 @@ from microsim.readers.inputs import Inputs
 from microsim.review import overridden
 from microsim.review.first_year import breaks_in
 from microsim.review.idle import idle_keys
-from microsim.review.traps import traps_in
+from microsim.review.traps import guessed_ages, traps_in
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
 
@@ -29,6 +29,7 @@ def notes_on(inputs: Inputs, use: Use) -> list[str]:
         *overridden.late_dates(scenario, use),
         *idle_keys(inputs, use),
         *traps_in(scenario),
+        *guessed_ages(scenario),
         *overridden.set_aside(scenario),
         *notes_on_limits(inputs, use.expected),
     ]

@@ -1,8 +1,9 @@
-"""Rules that work together otherwise than their author is likely to expect."""
+"""Keys that work otherwise than their author is likely to expect."""
 
 from collections.abc import Iterator
 
-from microsim.language import warning
+from microsim.language import listed, warning
+from microsim.scenario.age_shapes import written_laws
 from microsim.scenario.loading import Scenario
 
 
@@ -36,3 +37,23 @@ def traps_in(scenario: Scenario) -> Iterator[str]:
             "While some generations are in points, all pensions follow VS, so notional pensions "
             "never repay scheme.advance_rate. Set that rate to 0, or give steering.pensions."
         )
+
+
+def guessed_ages(scenario: Scenario) -> Iterator[str]:
+    """Age laws whose shape is a guess, and groups whose mean age is read as their only one."""
+    laws = list(written_laws(scenario))
+    if guessed := [law.name for law in laws if law.has_mean and "sd" not in law.raw]:
+        yield warning(
+            "Only a mean age is given for {keys}, so the spread of ages is a guess, which can move "
+            "the findings by years. Give `sd`, or shares by age. "
+            "calibrate reports how far it matters.",
+            keys=listed(guessed),
+        )
+    for law in laws:
+        if law.key[0] == "population" and isinstance(law.raw, float) and law.raw % 1:
+            yield warning(
+                "{key} = {age:g} gives the whole group that very age. "
+                "For a mean age, write {{ mean = {age:g} }}.",
+                key=law.name,
+                age=law.raw,
+            )

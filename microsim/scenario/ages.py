@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize, root
@@ -16,13 +17,36 @@ _age = number(0, MAX_AGE)
 _whole_age = whole(0, MAX_AGE)
 
 
-def age_law(raw: object) -> Floats:
+# What is assumed of a law that gives only its mean: the sd, the lowest age and the highest.
+_USUAL_SHAPES = {
+    "working": (11.0, 18, 64),
+    "pensioned": (8.0, 55, 105),
+    "entry_age": (5.0, 16, 55),
+    "first_job_age": (3.0, 14, 35),
+    "liquidation_age": (2.5, 55, 70),
+    "exit_age": (2.5, 50, 70),
+}
+_PENSIONED_FROM = 58  # The mean age from which an opening group is taken to be of pensioners.
+
+
+def completed(raw: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """`{ mean, sd, min, max }`, with the usual shape of a key's law for what is not given."""
+    mean = entry(table(raw, ["mean"], ("sd", "min", "max")), "mean", _age)
+    group = "working" if mean < _PENSIONED_FROM else "pensioned"
+    sd, low, high = _USUAL_SHAPES[group if key == "age" else key]
+    bounds = {"min": max(min(low, int(mean) - 2), 0), "max": min(max(high, int(mean) + 3), MAX_AGE)}
+    low, high = (entry(bounds | dict(raw), end, _whole_age) for end in bounds)
+    widest = math.sqrt(max((mean - low) * (high - mean), 0))
+    return {"sd": min(sd, 0.6 * widest), "min": low, "max": high, **raw}
+
+
+def age_law(raw: object, key: str = "age") -> Floats:
     """Shares by age, from an age, a table of shares, or `{ mean, sd, min, max }`."""
     if not isinstance(raw, Mapping):
         return _around(_age(raw))
-    if raw and all(key.isalpha() for key in raw):
-        law = table(raw, ("mean", "sd", "min", "max"))
-        low, high = (int(entry(law, key, _whole_age)) for key in ("min", "max"))
+    if raw and all(name.isalpha() for name in raw):
+        law = completed(raw, key)
+        low, high = int(law["min"]), int(law["max"])
         return _maximum_entropy(entry(law, "mean", _age), entry(law, "sd", number()), low, high)
     given = adding_up(by_count(raw, share, "age", 0, MAX_AGE))
     shares = np.zeros(len(AGES))

@@ -37,6 +37,8 @@ class Draft:
     files: set[Path] = field(default_factory=set)
     """Those that have been merged."""
     history: History = field(default_factory=History)
+    faults: list[tuple[Key, str]] = field(default_factory=list)
+    """The keys that could not be merged, and why. They are reported with any others."""
 
     def copy(self) -> "Draft":
         """One that can be changed apart."""
@@ -44,7 +46,7 @@ class Draft:
 
     def merge(self, document: Mapping[str, Any], source: str, folder: Path) -> None:
         """Lay a file over the draft. Its paths are relative to `folder`."""
-        given = dict(_keys_in(document, Assumptions, (), source))
+        given = dict(self._keys_in(document, Assumptions, (), source))
         self.history.add_source(source)
         # A member file replaces inherited groups, and groups replace an inherited member file.
         if _MEMBERS in given:
@@ -52,10 +54,14 @@ class Draft:
         elif groups := [key[:2] for key in given if key[:2] in _GROUPS]:
             self._set_aside(groups[0], [_MEMBERS])
         for key, raw in given.items():
-            with _blame(source, key):
+            try:
                 timeline = lay_over(self._inherited(key), _with_paths(raw, key, folder), source)
                 self._put(key, timeline)
-        if _KIND in given:  # There is no other way to be rid of what the former kind needed.
+            except BadValueError as error:
+                self.faults.append((key, _blamed(source, key, error)))
+        if (
+            _KIND in given and not self.faults
+        ):  # There is no other way to be rid of what the former kind needed.
             kinds = [
                 kind for each in self.timelines[_KIND].values() for kind in _leaves(each.value)
             ]
@@ -121,6 +127,24 @@ class Draft:
         """The place, among the files and options, of the last that gives a key. -1 if none does."""
         return self.history.layer(self.timelines.get(key, {}))
 
+    def _keys_in(
+        self, document: Mapping[str, Any], section: type[Section], prefix: Key, source: str
+    ) -> Iterator[tuple[Key, object]]:
+        for name, raw in document.items():
+            key = (*prefix, name)
+            if name not in section.model_fields:
+                problem = f"is not a known key. {_fix(key, section)}"
+            elif (inner := section_of(section.model_fields[name])) is None:
+                yield key, raw
+                continue
+            elif isinstance(raw, Mapping):
+                yield from self._keys_in(raw, inner, key, source)
+                continue
+            else:
+                keys = ", ".join(inner.model_fields)
+                problem = f"is {shown(raw)}. It is a section, with the keys {keys}."
+            self.faults.append((key, f"{source}: {'.'.join(key)} {problem}"))
+
     def _patch(self, key: Key, inner: Key, raw: object, source: str, folder: Path) -> None:
         self.history.add_source(source)
         with _blame(source, key):
@@ -181,25 +205,6 @@ def map_texts(raw: object, change: Callable[[str], str]) -> Any:
 def _leaves(raw: object) -> list[Any]:
     parts = raw.values() if isinstance(raw, Mapping) else None
     return [raw] if parts is None else [leaf for part in parts for leaf in _leaves(part)]
-
-
-def _keys_in(
-    document: Mapping[str, Any], section: type[Section], prefix: Key, source: str
-) -> Iterator[tuple[Key, object]]:
-    for name, raw in document.items():
-        key = (*prefix, name)
-        if name not in section.model_fields:
-            raise InputError(f"{source}: {'.'.join(key)} is not a known key. {_fix(key, section)}")
-        inner = section_of(section.model_fields[name])
-        if inner is None:
-            yield key, raw
-        elif isinstance(raw, Mapping):
-            yield from _keys_in(raw, inner, key, source)
-        else:
-            raise InputError(
-                f"{source}: {'.'.join(key)} is {shown(raw)}. It is a section, "
-                f"with the keys {', '.join(inner.model_fields)}."
-            )
 
 
 def _fix(key: Key, section: type[Section]) -> str:
@@ -272,4 +277,8 @@ def _blame(source: str, key: Key) -> Iterator[None]:
     try:
         yield
     except BadValueError as error:
-        raise InputError(f"{source}: {'.'.join(key)}{error.inside} {error.problem}") from None
+        raise InputError(_blamed(source, key, error)) from None
+
+
+def _blamed(source: str, key: Key, error: BadValueError) -> str:
+    return f"{source}: {'.'.join(key)}{error.inside} {error.problem}"

@@ -76,9 +76,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     return dict(as_toml(document, path))
 
 
-def write_starter(path: Path) -> None:
-    """Write a commented scenario to a new file."""
-    starter = (_PACKAGE / "scenario" / "starter.toml").read_bytes()
+def write_starter(path: Path, of_targets: bool = False) -> None:
+    """Write a commented scenario, or file of targets, to a new file."""
+    name = "starter-targets.toml" if of_targets else "starter.toml"
+    starter = (_PACKAGE / "scenario" / name).read_bytes()
     try:
         with path.open("xb") as file:
             file.write(starter)

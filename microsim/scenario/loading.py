@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 
 from pydantic import ValidationError
 
-from microsim.errors import InputError
+from microsim.errors import InputError, all_at_once
 from microsim.limits import MAX_ANCESTORS
 from microsim.scenario import files
 from microsim.scenario.consistency import faults_of, value_at
 from microsim.scenario.dated import ALWAYS, Dated
-from microsim.scenario.draft import Draft, Key, field_at
+from microsim.scenario.draft import Draft, Key, field_at, split_path
 from microsim.scenario.keys import section_of
 from microsim.scenario.kind_faults import kind_faults
 from microsim.scenario.numbers import BadValueError, shown
@@ -114,6 +114,22 @@ def load(
     return _check(draft, source)
 
 
+def load_unfinished(
+    scenario: Path | Mapping[str, Any], named_in: Path, stand_ins: Iterable[tuple[str, Any]]
+) -> Scenario:
+    """A scenario that another file names or holds, with stand-ins for the keys that it lacks."""
+    draft, source = Draft(), str(named_in)
+    if isinstance(scenario, Path):
+        source = _merge_file(draft, scenario, [])
+    else:
+        _merge_family(draft, {"name": named_in.stem, **scenario}, source, named_in.parent, [])
+    given = set(draft.timelines)
+    for key, raw in stand_ins:
+        if split_path(split_key(key))[0] not in given:
+            draft.override(split_key(key), raw, str(named_in), named_in.parent)
+    return _check(draft, source)
+
+
 def _merge_file(draft: Draft, path: Path, children: list[Path]) -> str:
     source = path.name if path in files.bundled().values() else str(path)
     document = {"name": path.stem} | files.read_toml(path)
@@ -154,13 +170,21 @@ def _check(draft: Draft, source: str) -> Scenario:
     start = draft.timelines.get(("start",), {}).get(ALWAYS)
     # A start that is not a year is refused below, before any key that depends on it.
     year = start.value if start and isinstance(start.value, int | float) else ALWAYS
+    unmerged = [fault for _, fault in draft.faults]
     try:
         assumptions = Assumptions.model_validate(draft.document(int(year) if year < 1e4 else 0))
     except ValidationError as error:
-        raise _explain(error.errors()[0], draft, source) from None
+        # A key that is missing beside one that is misspelt is likely the same fault.
+        near = {key[:depth] for key, _ in draft.faults for depth in range(len(key))}
+        errors = [e for e in error.errors() if e["type"] != "missing" or e["loc"][:-1] not in near]
+        raise all_at_once(
+            [*unmerged, *(_explain(each, draft, source) for each in errors)]
+        ) from None
+    if unmerged:
+        raise all_at_once(unmerged)
     scenario = Scenario(source, assumptions, draft)
-    for name, problem in kind_faults(assumptions, [".".join(key) for key in draft.timelines]):
-        raise scenario.fault(name, problem)
+    if faults := list(kind_faults(assumptions, [".".join(key) for key in draft.timelines])):
+        raise all_at_once(scenario.fault(*fault) for fault in faults)
     for key, timeline in draft.timelines.items():
         in_use = assumptions.first_year_of(".".join(key))
         first, needed = min(timeline), max(in_use, assumptions.start + 1)

@@ -1,4 +1,5 @@
 import json
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -211,3 +212,71 @@ def test_a_first_deficit_is_found_from_a_prior_that_has_none(write):
         microsim.run(microsim.calibrate(path).scenario, expected=True).findings.first_deficit
         == 2008
     )
+
+
+def test_the_starting_file_needs_only_mean_ages_and_its_range_covers_other_guesses(cli):
+    assert cli("init", "--targets")[0] == 0
+    status, out, _ = cli("calibrate", "targets.toml", "--out", "fit")
+    assert status == 0
+    assert "Only a mean age is given" in out
+    row = microsim.load("fit").ranges.filter(finding="first_deficit").row(0, named=True)
+    assert f"anywhere from {row['low']:.0f} to {row['high']:.0f}" in out
+    problem, deficits = tomllib.loads(Path("targets.toml").read_text("utf-8")), []
+    for working, retired in ((9, 7), (12.5, 9)):
+        groups = problem["scenario"]["population"]
+        groups["contributors"]["age"]["sd"], groups["retirees"]["age"]["sd"] = working, retired
+        Path("guess.toml").write_text(tomli_w.dumps(problem))
+        guess = microsim.run(microsim.calibrate("guess.toml").scenario, expected=True)
+        deficits.append(guess.findings.first_deficit)
+    assert row["low"] <= min(deficits) < max(deficits) <= row["high"]
+
+
+def test_a_range_is_two_standard_deviations_of_what_the_targets_leave(write):
+    """Nobody dies, and no target tells the return. With no flows, reserves grow by (1 + r)^12."""
+    free = {"key": "economy.reserve_return", "prior": 0.03, "sd": 0.005, "min": 0, "max": 0.1}
+    path = write(
+        [target("retirees", 300, 1)],
+        [free],
+        population={"retirees": {"count": 300, "age": 70, "points": 1e-6}, "entrants": 0},
+        careers__entry_age=25,
+    )
+    row = microsim.calibrate(path).ranges.filter(finding="reserve_years").row(0, named=True)
+    ends = np.array([row["low"], row["high"]]) / row["fitted"]
+    assert_close(ends, (np.array([1.02, 1.04]) / 1.03) ** 12, 1e-6)
+    assert row["mostly_from"] == "economy.reserve_return"
+
+
+def test_a_key_that_is_derived_or_fitted_need_not_be_given(write):
+    past = {name: {"derive": ["age", "points"]} for name in ("contributors", "retirees")}
+    bare = {"contributors": {"count": 600}, "retirees": {"count": 300}}
+    fitted = [target("contributions", 900_000, 100)]
+    given, left_out = (
+        microsim.calibrate(write(fitted, past=past, **changes)).scenario.document()
+        for changes in ({}, {"population": bare, "careers__salary": {}})
+    )
+    assert given == left_out
+
+
+def test_all_the_faults_come_at_once(write):
+    path = write(
+        [target("benefitz", 1, 1), target("benefits", 1, -1)],
+        [LEVEL | {"prior": 1}],
+        scheme__call_rate=125,
+        scheme__levy=-1,
+        economy__price=0.01,
+    )
+    with pytest.raises(microsim.InputError) as refusal:
+        microsim.calibrate(path)
+    faults = str(refusal.value).splitlines()
+    named = ("parameters[0].prior", "economy.price ", "call_rate", "levy", "[0].measure", "[1].tol")
+    assert [name in fault for name, fault in zip(named, faults, strict=True)] == [True] * 6
+
+
+def test_women_and_men_are_compared_on_their_mean_points(write):
+    groups = {
+        "contributors": {"count": 10, "age": 59, "points": {"F": 60, "M": 100}},
+        "retirees": {"count": 30, "age": 70, "points": {"F": 40, "M": 100}, "women": 0.3},
+    }
+    measures = [target(f"women_over_men_{each}", 1, 1) for each in ("pension", "new_pension")]
+    fitted = microsim.calibrate(write(measures, [], population=groups)).targets["fitted"]
+    assert_close(fitted, [0.4, 0.6])

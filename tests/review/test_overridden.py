@@ -8,6 +8,7 @@ from polars.testing import assert_frame_equal
 
 import microsim
 from microsim.scenario.loading import load
+from microsim.vocabulary import AGES
 from tests.support import members, of_kind, small
 
 PRICES = small(economy__prices={"2000": 0.01, "2004": 0.02, "2008": 0.03})
@@ -147,3 +148,12 @@ def test_opening_contributors_past_the_liquidation_age_are_a_break():
 def test_rules_that_combine_unexpectedly_name_the_key_that_settles_it(scenario, key, value):
     assert key in only_warning(scenario)
     assert microsim.run(scenario, overrides={key: value}, expected=True).warnings == []
+
+
+def test_a_mean_age_alone_is_met_and_called_a_guess():
+    scenario = small(population__retirees__age={"mean": 73.4})
+    assert load(scenario).assumptions.population.retirees.age.only @ range(len(AGES)) == (
+        pytest.approx(73.4)
+    )
+    assert "Only a mean age is given for population.retirees.age" in only_warning(scenario)
+    assert "write { mean = 73.4 }" in only_warning(small(population__retirees__age=73.4))

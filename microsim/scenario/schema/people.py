@@ -173,20 +173,24 @@ class PartTime(Spell):
 class Careers(Section):
     """When people join, leave and liquidate, and what they earn in between."""
 
-    entry_age: ByAge = key(age_law, "Age law of entrants.", dated=True, by=[SEX, CATEGORY])
+    entry_age: ByAge = key(
+        partial(age_law, key="entry_age"), "Age law of entrants.", dated=True, by=[SEX, CATEGORY]
+    )
     liquidation: Dated[Varying[dict[str, float]]] = personal(
         one_or_mix(*BEHAVIOURS),
         'When people liquidate: "age_law", "legal_age", "full_rate", or a table of their shares.',
         "age_law",
     )
     liquidation_age: Dated[Varying[Floats | None]] = personal(
-        or_none(age_law), "Age law of liquidation.", "none"
+        or_none(partial(age_law, key="liquidation_age")), "Age law of liquidation.", "none"
     )
     liquidation_shift: Number = personal(
         number(-30, 30), "Years added to that law, whole or not.", 0.0
     )
     exit_age: Dated[Varying[Floats | None]] = personal(
-        or_none(age_law), "Age law at which work stops for good, if before liquidation.", "none"
+        or_none(partial(age_law, key="exit_age")),
+        "Age law at which work stops for good, if before liquidation.",
+        "none",
     )
     leaving: ByAge = personal(
         _shares_by_age, "Yearly chance that a contributor leaves, by age.", 0.0
@@ -195,7 +199,9 @@ class Careers(Section):
         _shares_by_age, "Yearly chance that a deferred member comes back, by age.", 0.0
     )
     first_job_age: Dated[Varying[Floats | None]] = personal(
-        or_none(age_law), "Age law from which quarters have been validated, in any scheme.", "none"
+        or_none(partial(age_law, key="first_job_age")),
+        "Age law from which quarters have been validated, in any scheme.",
+        "none",
     )
     deferred_quarters: Number = personal(
         whole(0, 4), "Quarters that a deferred member validates in a year.", 4

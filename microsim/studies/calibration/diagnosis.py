@@ -6,13 +6,14 @@ import numpy as np
 import polars as pl
 
 from microsim.language import as_warning, labelled, phrase
-from microsim.studies.calibration.targets import Problem, Target
+from microsim.studies.calibration.targets import DATES, Problem, Target
 from microsim.vocabulary import Floats
 
 col = pl.col
 
 _UNDETERMINED = 0.7  # The share of the prior's standard deviation that the targets leave.
 _FAR = 3
+SDS_IN_A_TOLERANCE = 3
 
 
 class Optimum(NamedTuple):
@@ -28,6 +29,14 @@ def gap_of(target: Target, figure: float | None) -> float | None:
     if figure is None:
         return None
     return min(figure - target.value, 0.0) if target.at_least else figure - target.value
+
+
+def is_met(target: Target, figure: float | None) -> bool:
+    """Whether a figure is within the tolerance. A date that is never reached is late enough."""
+    gap = gap_of(target, figure)
+    if gap is None:
+        return target.at_least and target.measure in DATES
+    return abs(gap) <= target.tolerance * (1 + 1e-9)
 
 
 def parameter_table(problem: Problem, values: list[float], solution: Optimum) -> pl.DataFrame:

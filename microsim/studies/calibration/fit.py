@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,15 +10,21 @@ import polars as pl
 from scipy.optimize import least_squares
 
 from microsim.errors import InputError
+from microsim.language import warnings_in
+from microsim.readers.inputs import read_inputs
+from microsim.review.first_year import breaks_in
+from microsim.review.notes import notes_on
+from microsim.review.use import Use
 from microsim.scenario.loading import Scenario
 from microsim.studies.calibration import diagnosis
-from microsim.studies.calibration.diagnosis import Optimum, gap_of
-from microsim.studies.calibration.targets import DATES, Problem, Target
+from microsim.studies.calibration.diagnosis import SDS_IN_A_TOLERANCE, Optimum, gap_of, is_met
+from microsim.studies.calibration.ranges import ranges_of
+from microsim.studies.calibration.targets import Problem, Target
 from microsim.studies.calibration.trial import Trial, rounded
 from microsim.studies.outcome import Outcome
+from microsim.studies.projection import first_years
 from microsim.vocabulary import Floats
 
-_SDS_IN_A_TOLERANCE = 3
 _WEAK_PRIORS = 0.02  # The priors' weight in a second try, if they kept a target out of reach.
 _MOST_STEPS = 40
 
@@ -38,10 +44,18 @@ class Calibration(Outcome):
     _opening: dict[str, Any]
     _problem: Problem
 
-    _TABLES: ClassVar = {"targets": "targets.csv", "parameters": "parameters.csv"}
+    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("targets", "parameters", "ranges")}
 
     def __post_init__(self) -> None:
         self._name = self.scenario.assumptions.name
+
+    @cached_property
+    def ranges(self) -> pl.DataFrame:
+        """Each headline finding, from the lowest to the highest that the targets allow."""
+        return self._ranges(lambda: None)
+
+    def _ranges(self, on_trial: Callable[[], None]) -> pl.DataFrame:
+        return ranges_of(self._problem, self.parameters["fitted"].to_list(), on_trial)
 
 
 def fit(problem: Problem, on_trial: Callable[[], None] = lambda: None) -> Calibration:
@@ -59,9 +73,17 @@ def fit(problem: Problem, on_trial: Callable[[], None] = lambda: None) -> Calibr
         is_missed = ~table.filter(~pl.col("check"))["met"].to_numpy()
         if not is_missed.any():
             parameters = diagnosis.parameter_table(problem, values, solution)
-            notes = diagnosis.notes_on(parameters, table)
+            notes = [*diagnosis.notes_on(parameters, table), *_warnings_on(trial.scenario)]
             return Calibration(table, parameters, notes, trial.scenario, trial.opening, problem)
     raise InputError(diagnosis.contradiction(problem, table.filter(~pl.col("check")), solution))
+
+
+def _warnings_on(scenario: Scenario) -> list[str]:
+    inputs = read_inputs(scenario)
+    return [
+        *warnings_in(notes_on(inputs, Use(at_risk=True))),
+        *breaks_in(first_years(inputs, not inputs.features.annuities), inputs.opening_contributors),
+    ]
 
 
 def target_table(targets: Sequence[Target], figures: Sequence[float | None]) -> pl.DataFrame:
@@ -69,12 +91,8 @@ def target_table(targets: Sequence[Target], figures: Sequence[float | None]) -> 
     rows = []
     for target, figure in zip(targets, figures, strict=True):
         gap = gap_of(target, figure)
-        if gap is None:
-            is_met = target.at_least and target.measure in DATES
-        else:
-            is_met = abs(gap) <= target.tolerance * (1 + 1e-9)
         row = (target.label, target.value, target.at_least, figure, gap, target.tolerance)
-        rows.append((*row, target.check, is_met, target.source))
+        rows.append((*row, target.check, is_met(target, figure), target.source))
     schema = {"target": str, "value": float, "at_least": bool, "fitted": float, "gap": float}
     schema |= {"tolerance": float, "check": bool, "met": bool, "source": str}
     return pl.DataFrame(rows, schema, orient="row")
@@ -107,7 +125,7 @@ def _solve(
             if (gap := gap_of(target, figure)) is None:
                 problem_text = f'the scenario has no value for the target "{target.label}".'
                 raise InputError(f"{problem.path}: {problem_text} Make it a check, or remove it.")
-            scaled.append(gap * _SDS_IN_A_TOLERANCE / target.tolerance)
+            scaled.append(gap * SDS_IN_A_TOLERANCE / target.tolerance)
         return np.array(scaled)
 
     def residuals(moves: Floats) -> Floats:

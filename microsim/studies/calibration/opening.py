@@ -22,7 +22,9 @@ OPENING_MEASURES = (
     *("demographic_ratio", "average_points_bought", "average_points_served", "mean_salary"),
     *("contributions", "benefits", "survivor_benefits", "technical_result"),
     *("real_yield", "reserve_years", "deferred_share_of_points"),
+    *("women_over_men_pension", "women_over_men_new_pension"),
 )
+_NEAR_LIQUIDATION = 5  # The years before the usual age whose accounts stand for new pensions.
 
 
 class Opening:
@@ -59,6 +61,8 @@ class Opening:
             served, self._paid_value(), scenario.scheme.levy.at(scenario.start)
         )
         pensioners, benefits = formulas.pensioners(*counts[RETIREE:]), paid.sum()
+        to_go = scenario.usual_age(scenario.start) - AGES
+        is_near = (to_go > 0) & (to_go <= _NEAR_LIQUIDATION)
         with np.errstate(divide="ignore", invalid="ignore"):
             figures = [
                 *counts,
@@ -74,6 +78,10 @@ class Opening:
                 ),
                 values["reserves"] / benefits,
                 points[DEFERRED].sum() / points.sum(),
+                _women_over_men(points[RETIREE], heads[RETIREE]),
+                _women_over_men(
+                    *(each[:RETIREE].sum(axis=0) * is_near for each in (points, heads))
+                ),
             ]
         return dict(zip(OPENING_MEASURES, map(float, figures), strict=True))
 
@@ -117,3 +125,12 @@ class Opening:
         )
         last = latest / (1 + books.growth("service_value", books.start))
         return formulas.paid_service_value(last, latest, month)
+
+
+def _women_over_men(points: Floats, heads: Floats) -> Any:
+    """The ratio of their mean points, from totals by kind and age."""
+    held, people = (
+        each.reshape(-1, len(SEXES), len(AGES)).sum(axis=(0, 2)) for each in (points, heads)
+    )
+    women, men = held / people
+    return women / men

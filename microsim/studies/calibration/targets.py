@@ -1,16 +1,17 @@
 """The file of targets: a scenario, the figures to meet, and the parameters that may move."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from microsim.analysis.indicators import COLUMNS, WORDS
-from microsim.errors import InputError
+from microsim.errors import InputError, all_at_once
 from microsim.scenario import files
 from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
-from microsim.scenario.loading import Scenario, load
+from microsim.scenario.loading import Scenario, load, load_unfinished
 from microsim.scenario.numbers import (
     BadValueError,
     entry,
@@ -25,12 +26,13 @@ from microsim.scenario.numbers import (
     whole,
 )
 from microsim.studies.calibration.opening import OPENING_MEASURES
-from microsim.studies.calibration.past import IMPLIED, read_past
-from microsim.vocabulary import MAX_AGE, SEXES
+from microsim.studies.calibration.past import IMPLIED, Past, read_past
+from microsim.vocabulary import GROUPS, MAX_AGE, SEXES
 
 DATES = ("first_deficit", "reserves_exhausted", "maturity")
 LONG_RUN = ("long_run_real_yield", "long_run_equilibrium_yield")
 _OF_THE_LAWS = ("life_expectancy", "wage_percentile")
+_UNTIL_DERIVED = {"count": 1, "age": 60, "points": 0}
 _YEARLY = [name for name in COLUMNS if name not in WORDS]
 
 
@@ -64,6 +66,11 @@ class Parameter:
     max: float
     times: Any = 1
 
+    @property
+    def is_of_the_past(self) -> bool:
+        """Whether it is a number of `[past]`, and no key of the scenario."""
+        return self.key.startswith("past.")
+
     def applied(self, value: float) -> Any:
         """What its key is given."""
         return _scaled(self.times, value)
@@ -87,32 +94,75 @@ class Problem:
 
 
 def read_problem(name: str | Path) -> Problem:
-    """Read and check a file of targets, or a bundled one."""
+    """Read and check a file of targets, or a bundled one. Its faults are reported all at once."""
     path = files.find(name, Path(), "calibration")
-    document = files.read_toml(path)
-    try:
+    document, faults = files.read_toml(path), _Faults(path)
+    scenario, past = None, Past()
+    with faults.noted():
         table(document, ("scenario", "targets"), ("parameters", "past"))
-        scenario = load(files.find(entry(document, "scenario", text), path.parent))
-        with inside(".past"):
-            read_past(document.get("past", {}))
-        targets = _each(document, "targets", lambda raw: _target(raw, scenario, path.parent))
-        parameters = _each(document, "parameters", _parameter)
-        keys = [each.key for each in parameters]
-        for key in keys:
+    with faults.noted(), inside(".past"):
+        past = read_past(document.get("past", {}))
+    parameters = _each(document, "parameters", _parameter, faults)
+    keys = [each.key for each in parameters]
+    for key in keys:
+        with faults.noted():
             if sum(f"{other}.".startswith(f"{key}.") for other in keys) > 1:
                 raise BadValueError(f"set {key} twice. Keep one.", ".parameters")
-    except BadValueError as error:
-        raise InputError(f"{path}: {error.inside.lstrip('.')} {error.problem}") from None
+    if "scenario" in document:
+        with faults.noted():
+            scenario = _scenario(document, path, past, parameters)
+    for each in parameters:
+        if scenario and not each.is_of_the_past:
+            with faults.noted():
+                load(scenario, options=[(str(path), each.key, each.applied(each.prior))])
+    targets = _each(document, "targets", lambda raw: _target(raw, scenario, path.parent), faults)
+    if faults.found or scenario is None:
+        raise all_at_once(faults.found)
     return Problem(path, scenario, document.get("past", {}), targets, parameters)
 
 
-def _each(document: Mapping[str, Any], key: str, parse: Callable[[Any], Any]) -> list[Any]:
+@dataclass
+class _Faults:
+    path: Path
+    found: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        """A fault ends the block, and is kept for later."""
+        try:
+            yield
+        except BadValueError as error:
+            self.found.append(f"{self.path}: {error.inside.lstrip('.')} {error.problem}")
+        except InputError as error:
+            self.found += str(error).splitlines()
+
+
+def _scenario(
+    document: Mapping[str, Any], path: Path, past: Past, parameters: list[Parameter]
+) -> Scenario:
+    """The keys that the fit will set need not be given."""
+    stand_ins = [
+        (f"population.{GROUPS[status]}.{name}", _UNTIL_DERIVED[name])
+        for status, group in past.groups.items()
+        for name in group.keys
+    ]
+    stand_ins += [(p.key, p.applied(p.prior)) for p in parameters if not p.is_of_the_past]
+    if isinstance(document["scenario"], Mapping):
+        return load_unfinished(document["scenario"], path, stand_ins)
+    named = files.find(entry(document, "scenario", text), path.parent)
+    return load_unfinished(named, path, stand_ins)
+
+
+def _each(
+    document: Mapping[str, Any], key: str, parse: Callable[[Any], Any], faults: _Faults
+) -> list[Any]:
     items, parsed = document.get(key, []), []
-    if not isinstance(items, list):
-        raise BadValueError(f"is {shown(items)}. Write each one under [[{key}]].", f".{key}")
-    for position, item in enumerate(items):
-        with inside(f".{key}[{position}]"):
-            parsed.append(parse(item))
+    with faults.noted():
+        if not isinstance(items, list):
+            raise BadValueError(f"is {shown(items)}. Write each one under [[{key}]].", f".{key}")
+        for position, item in enumerate(items):
+            with faults.noted(), inside(f".{key}[{position}]"):
+                parsed.append(parse(item))
     return parsed
 
 
@@ -147,17 +197,19 @@ _TARGET: dict[str, Callable[[object], Any]] = {
 _ONLY_FOR = {"sex": _OF_THE_LAWS, "age": _OF_THE_LAWS[:1], "percentile": _OF_THE_LAWS[1:]}
 
 
-def _target(raw: Any, scenario: Scenario, folder: Path) -> Target:
+def _target(raw: Any, scenario: Scenario | None, folder: Path) -> Target:
     required = ("measure", "value", "tolerance", "source")
     table(raw, required, [key for key in _TARGET if key not in required])
     given = {key: entry(raw, key, _TARGET[key]) for key in raw}
-    measure, start = given["measure"], scenario.assumptions.start
+    measure = given["measure"]
     for key, measures in _ONLY_FOR.items():
         if key in given and measure not in measures:
             raise BadValueError(f"does not apply to {measure}. Remove it.", f".{key}")
     if measure == "wage_percentile" and "percentile" not in given:
         raise BadValueError("is missing. The ninth decile is 90.", ".percentile")
-    _check_year(measure, given.get("year"), start, scenario.assumptions.horizon[-1])
+    start = scenario.assumptions.start if scenario else 0
+    if scenario:
+        _check_year(measure, given.get("year"), start, scenario.assumptions.horizon[-1])
     if ("reform" in given or "set" in given) and not given.get("check"):
         raise BadValueError("is on another scenario, so it cannot be fitted. Add check = true.")
     details = [

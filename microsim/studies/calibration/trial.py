@@ -40,7 +40,7 @@ class Trial:
         past = deepcopy(dict(problem.past))
         changes: dict[str, Any] = {}
         for parameter, value in zip(problem.parameters, values, strict=True):
-            if parameter.key.startswith("past."):
+            if parameter.is_of_the_past:
                 _put(past, parameter.key.split(".")[1:], parameter.applied(value))
             else:
                 changes[parameter.key] = parameter.applied(value)
