@@ -6,7 +6,7 @@ from typing import NamedTuple
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.timeline import Timeline, dates_of, in_force, part_of
 
-_FACTS = {*(("scheme", name) for name in GIVEN_VALUES), ("population", "target")}
+FACTS = {*(("scheme", name) for name in GIVEN_VALUES), ("population", "target")}
 """The keys whose dates each give one year, so that none repeats another."""
 
 
@@ -65,7 +65,7 @@ class History:
         def is_kept(year: int) -> bool:
             now = in_force(new, year)
             is_same = now is not None and part_of(now.value, part) == part_of(old[year].value, part)
-            return year in dates_of(new, part) or (is_same and key not in _FACTS)
+            return year in dates_of(new, part) or (is_same and key not in FACTS)
 
         if lost := [year for year in dates_of(old, part) if not is_kept(year)]:
             self.losses.append(Loss(self.sources[-1], key, part, lost))

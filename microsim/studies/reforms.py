@@ -11,6 +11,7 @@ from microsim.analysis.steering import offsets
 from microsim.language import joined, listed, warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.draft import all_keys, field_at
+from microsim.scenario.history import FACTS
 from microsim.scenario.loading import Scenario
 from microsim.scenario.timeline import in_force
 
@@ -23,10 +24,14 @@ def changed_keys(base: Scenario, other: Scenario) -> list[str]:
     start, changed = base.assumptions.start, []
     for key in (each for each in all_keys() if each[0] not in _NOT_COMPARED):
         timelines = [each.draft.timelines.get(key, {}) for each in (base, other)]
-        for year in {max(date, start) for timeline in timelines for date in timeline}:
+        ours, theirs = ({max(date, start) for date in timeline} for timeline in timelines)
+        if key in FACTS and ours - {start} != theirs - {start}:
+            changed.append(".".join(key))
+            continue
+        for year in ours | theirs:
             given = (in_force(timeline, year) for timeline in timelines)
-            ours, theirs = (each.value if each else field_at(key).default for each in given)
-            if ours != theirs:
+            before, after = (each.value if each else field_at(key).default for each in given)
+            if before != after:
                 changed.append(".".join(key))
                 break
     return changed

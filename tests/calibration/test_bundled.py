@@ -7,10 +7,15 @@ import polars as pl
 import pytest
 
 import microsim
+from microsim.language import warnings_in
+from microsim.readers.inputs import read_inputs
+from microsim.review.notes import notes_on
+from microsim.review.use import Use
 from microsim.scenario.files import bundled
 from microsim.scenario.loading import load
 from microsim.studies.calibration.targets import read_problem
 from microsim.studies.calibration.trial import figures_of
+from microsim.studies.reforms import changed_keys
 from tests.support import ROOT, assert_close
 
 THESIS = {
@@ -137,7 +142,7 @@ def test_agirc_arrco_shows_the_baby_boom_and_its_agents_follow_the_expectation()
         assert_close(result.years[name], expected.years[name], 0.03)
     problem = read_problem("agirc-arrco")
     (benefits,) = figures_of(
-        problem.scenario, [t for t in problem.targets if t.measure == "benefits"], {}, False
+        problem.scenario, [t for t in problem.targets if t.label == "benefits"], {}, False
     )
     assert_close(benefits, 92.4e9, 0.005)
 
@@ -172,3 +177,48 @@ def test_each_section_of_a_bundled_scenario_says_where_its_numbers_come_from(pat
     )
     is_reform = re.match(r"# (Source|Assumption):", head)
     assert is_reform or [text for text in sections if not mark.search(text)] == []
+
+
+DIFFERENCES = {
+    "agirc-arrco-call-rate": {"scheme.call_rate"},
+    "agirc-arrco-dearer-point": {"steering.purchase_value"},
+    "agirc-arrco-freeze": {"scheme.service_value"},
+    "agirc-arrco-later-age": {"scheme.legal_age"},
+    "family-cut": {"scheme.child_bonus.rates", "scheme.survivors.rate"},
+}
+
+
+@pytest.mark.parametrize("name", DIFFERENCES)
+def test_a_reform_of_agirc_arrco_differs_from_it_only_as_it_says(name):
+    assert set(changed_keys(load("agirc-arrco"), load(name))) == DIFFERENCES[name]
+    base, reform = (microsim.run(each, expected=True).years for each in ("agirc-arrco", name))
+    moved = {
+        "agirc-arrco-call-rate": {"call_rate": {2027: 1.30 / 1.27 - 1}},
+        "agirc-arrco-dearer-point": {"purchase_value": dict.fromkeys((2027, 2028, 2029), 0.02)},
+        "agirc-arrco-freeze": {"service_value": {2027: -base["service_value_growth"][3]}},
+    }.get(name, {})
+    for value in ("purchase_value", "service_value", "call_rate"):
+        expected = [moved.get(value, {}).get(year, 0) for year in base["year"]]
+        assert_close(reform[f"{value}_growth"] - base[f"{value}_growth"], expected, atol=1e-12)
+
+
+def test_agirc_arrco_follows_the_cors_rule_from_2038_and_has_its_costs():
+    years = microsim.run("agirc-arrco", expected=True).years
+    for year, margin in ((2037, 0.0116), (2038, 0.0086), (2070, 0.0086)):
+        assert_close(years.filter(year=year)["service_value_growth"], 0.0245 - margin)
+    assert_close(years.filter(year=2050)["purchase_value_growth"], 0.0245 - 0.0086)
+    assert_close(years["management_costs"][0], 1.736e9, 0.02)  # The accounts of 2024.
+
+
+@pytest.mark.parametrize(
+    ("name", "ratio"), [("agirc-arrco", 0.48), ("arrco-2006", 0.57), ("agirc-2006", 0.40)]
+)
+def test_the_agents_pensions_have_the_published_gap_between_the_sexes(name, ratio):
+    people = microsim.run(name, overrides={"years": 1}).people.filter(status_at_start="retiree")
+    women, men = (people.filter(sex=sex)["points"].mean() for sex in "FM")
+    assert women / men == pytest.approx(ratio, abs=0.015)
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_no_bundled_scenario_has_a_key_that_is_ignored_or_overridden(name):
+    assert warnings_in(notes_on(read_inputs(load(name)), Use())) == []

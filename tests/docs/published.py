@@ -38,6 +38,15 @@ four figures of the reference case. The reforms were known when the free paramet
 
 A year's real liquidations take place on the next 1 January in the model. So a published count of
 retirees on 31 December is set beside the next year's row, whose head counts are those of 1 January.
+
+- **It is under the COR's benefits in 2050, because it has fewer retirees.** The mean benefit per
+  retiree is within 3% of the COR's. Our count rests on assumed careers, which say how many of each
+  generation ever hold a point, and on no migration at older ages.
+- Its benefits rise more slowly than the accounts' in 2024 and 2025, so its surplus is too large.
+- Survivors' benefits are too high. Widows inherit a share of men's points, which the fit by sex
+  puts at twice women's.
+- Women's accounts are fitted at the start only. Later years of work buy them points on assumed pay
+  and part time, so the gap between the sexes narrows over the run.
 """,
     "agirc-arrco-2018": """### The backtest from 2018
 
