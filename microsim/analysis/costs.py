@@ -13,6 +13,8 @@ PAIRED, UNPAIRED, LATER, THIRD_PARTIES = ("paired", "unpaired", "later", "third_
 """Each euro of a reform's saving is on one of these lines."""
 
 _SAME_PERSON = ("birth_year", "sex", "category", "weight")
+FOR_A_TOTAL = ("key", *_SAME_PERSON, "entry_year", "contributions_pv", "benefits_pv")
+"""The columns of people that `paired_cost` reads."""
 _IDENTITY = (
     "id",
     "weight",

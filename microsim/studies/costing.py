@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from microsim.analysis.costs import paired_cost
+from microsim.analysis.costs import FOR_A_TOTAL, paired_cost
 from microsim.errors import InputError
 from microsim.language import joined, phrase, warning
 from microsim.language.money import in_euros
@@ -38,7 +38,7 @@ class Costing:
         return paired_cost(self._lives[years], self._lives_of(after), horizon)
 
     def _lives_of(self, inputs: Inputs) -> pl.DataFrame:
-        lives = project(inputs, Options(self.threads), None, None).people
+        lives = project(inputs, Options(self.threads), None, None).people.select(FOR_A_TOTAL)
         self.on_run()
         return lives
 

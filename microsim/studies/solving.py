@@ -24,7 +24,7 @@ from microsim.studies.noise import Projector
 from microsim.studies.outcome import Outcome
 from microsim.studies.reforms import finances_of
 
-_DIGITS, _DIGITS_OF_A_COST, _DIGITS_BY_CHANCE = 6, 4, 3  # Of the range between the bounds.
+_DIGITS, _DIGITS_OF_A_COST, _DIGITS_BY_CHANCE = 6, 5, 3  # Of the range between the bounds.
 
 
 @dataclass(eq=False, repr=False)
