@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from microsim.errors import InputError, suggest
-from microsim.readers.life_file import read_life_table
-from microsim.readers.life_table import LifeTable
 from microsim.readers.members import read_members
+from microsim.readers.mortality.file import read_life_table
+from microsim.readers.mortality.life_table import LifeTable
+from microsim.readers.mortality.xtbml import published_table
 from microsim.readers.paths import read_paths
 from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
 from microsim.readers.tables.source import Source, open_source
-from microsim.readers.xtbml import published_table
 from microsim.scenario.consistency import value_at
 from microsim.scenario.dated import Dated
 from microsim.scenario.table_names import SOA_IDS, is_published

@@ -11,9 +11,9 @@ import polars as pl
 from microsim.language import phrase
 from microsim.readers.checks import check_ages_are_covered, check_features, check_population
 from microsim.readers.files import read_files
-from microsim.readers.improvement import adjusted
-from microsim.readers.life_table import LifeTable
 from microsim.readers.members import Members
+from microsim.readers.mortality.improvement import adjusted
+from microsim.readers.mortality.life_table import LifeTable
 from microsim.readers.paths import Paths
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.frames import Frame

@@ -3,7 +3,7 @@
 import numpy as np
 
 from microsim.readers.inputs import Inputs
-from microsim.readers.life_table import LifeTable
+from microsim.readers.mortality.life_table import LifeTable
 from microsim.vocabulary import AGES, MAX_AGE, SEXES, Floats, ahead
 
 _MONTHS = np.arange(12) / 12

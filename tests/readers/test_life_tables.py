@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import microsim
-from microsim.readers.xtbml import published_table
+from microsim.readers.mortality.xtbml import published_table
 from tests.readers.forms import read, write_workbook
 from tests.support import assert_close, assert_share, members, outside, small
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from microsim.errors import InputError
 from microsim.language import phrase, warning
-from microsim.readers.life_columns import (
+from microsim.readers.mortality.header import (
     KEYS,
     Column,
     Header,
@@ -17,14 +17,14 @@ from microsim.readers.life_columns import (
     header_score,
     per_of,
 )
-from microsim.readers.life_table import LifeTable, rates_of_survivors
+from microsim.readers.mortality.life_table import LifeTable, rates_of_survivors
+from microsim.readers.mortality.xtbml import read_xtbml
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.choices import Choices
 from microsim.readers.tables.layout import Form, table_in
 from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
-from microsim.readers.xtbml import read_xtbml
 from microsim.scenario.schema.reading import LifeTableReading
 from microsim.vocabulary import SEXES, Floats, Integers
 

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from microsim.errors import InputError
-from microsim.readers.life_table import LifeTable, rates_of_survivors
+from microsim.readers.mortality.life_table import LifeTable, rates_of_survivors
 from microsim.readers.tables.choices import MARK, Choices
 from microsim.scenario.encodings import decode
 from microsim.scenario.table_names import SOA_IDS, SOA_PREFIX

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from microsim.language import phrase
-from microsim.readers.life_table import LifeTable, times
+from microsim.readers.mortality.life_table import LifeTable, times
 from microsim.scenario.dated import Dated
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.varying import is_ever_used

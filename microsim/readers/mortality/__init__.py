@@ -1,0 +1,1 @@
+"""Life tables: from a file or a published collection, to death rates by generation and age."""
