@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from microsim.language import phrase, warning
-from microsim.scenario.varying import values_in
-from microsim.vocabulary import DEFERRED, SEXES
+from microsim.errors import InputError
+from microsim.language import labelled, phrase, warning
+from microsim.scenario.pyramids import pyramid_of
+from microsim.scenario.varying import is_ever_used, values_in
+from microsim.vocabulary import AGES, DEFERRED, SEXES
 
 if TYPE_CHECKING:
     from microsim.readers.inputs import Inputs
@@ -42,6 +44,66 @@ def check_ages_are_covered(inputs: "Inputs") -> None:
                 "Use a table that covers that age, or set scheme.minimum_age."
             )
             raise inputs.scenario.fault("scheme.divisor.table", problem, year)
+
+
+def check_years_of_tables(inputs: "Inputs") -> None:
+    """Say which years a table serves. Ask what they are, if they cannot be these generations."""
+    scenario = inputs.assumptions
+    dated = (*inputs.life_tables.values, *inputs.divisor_tables.values)
+    for table in (table for tables in dated for table in tables):
+        first, last = table.generations[0], table.generations[-1]
+        if table.is_a_guess and (born := _first_generation(inputs)) not in table.generations:
+            raise InputError(
+                f"{table.name}: are {first} to {last} calendar years, or generations? The file "
+                f"does not say, and as generations they leave out the people born in {born}. "
+                'Set files.life_tables.years to "periods" for calendar years, or to "generations".'
+            )
+        if table.is_a_guess:
+            note = warning(
+                "the years {first} to {last} are read as generations. To confirm it, set "
+                'files.life_tables.years to "generations". If they are calendar years, set it to '
+                '"periods".',
+                first=first,
+                last=last,
+            )
+            inputs.notes.append(labelled(table.name, note))
+        if table.periods:
+            note = _years_of_periods(table.periods, scenario.start + 1)
+            inputs.notes.append(labelled(table.name, note))
+    if is_ever_used(scenario.mortality.improvement) and not all(
+        table.is_steady for tables in inputs.life_tables.values for table in tables
+    ):
+        inputs.notes.append(
+            warning(
+                "mortality.improvement comes on top of the life table's own fall in mortality. "
+                "Remove it, unless you mean to count both."
+            )
+        )
+
+
+def _years_of_periods(periods: range, first_year: int) -> str:
+    if periods[0] > first_year:
+        return warning(
+            "its calendar years start in {first}, so the years before take that year's rates.",
+            first=periods[0],
+        )
+    return phrase(
+        "its years are read as calendar years. Each year takes its own rates, and those of "
+        "{last} hold after it.",
+        last=periods[-1],
+    )
+
+
+def _first_generation(inputs: "Inputs") -> int:
+    """The birth year of the oldest people at the start, but for the last 1%."""
+    scenario, counts = inputs.assumptions, np.zeros(len(AGES))
+    if inputs.member_file:
+        rows = inputs.member_file.rows
+        counts += np.bincount(rows["age"], rows["weight"], len(AGES))
+    else:
+        for group in scenario.population.groups.values():
+            counts += group.count * pyramid_of(scenario, group)[0].reshape(-1, len(AGES)).sum(0)
+    return scenario.start - int((counts.cumsum() >= 0.99 * counts.sum()).argmax() or 30)
 
 
 def check_population(inputs: "Inputs") -> None:

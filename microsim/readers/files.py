@@ -86,7 +86,7 @@ class _Reader:
     def _life_table(self, key: str, name: str, sex: int, year: int) -> LifeTable:
         if is_published(name):
             try:
-                return published_table(name)
+                return published_table(name, self._scenario.files.life_tables.years)
             except InputError as error:
                 raise self._inputs.scenario.fault(key, str(error), year) from None
         source, earlier = self._source(name, key, year), self._earlier_with_the_same("files")

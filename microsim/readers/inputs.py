@@ -9,7 +9,12 @@ from typing import Any
 import polars as pl
 
 from microsim.language import phrase
-from microsim.readers.checks import check_ages_are_covered, check_features, check_population
+from microsim.readers.checks import (
+    check_ages_are_covered,
+    check_features,
+    check_population,
+    check_years_of_tables,
+)
 from microsim.readers.files import read_files
 from microsim.readers.members import Members
 from microsim.readers.mortality.improvement import adjusted
@@ -138,6 +143,7 @@ def read_inputs(
         for name, names in names_of(inputs.functions).items()
     ]
     read_files(inputs, members, earlier)
+    check_years_of_tables(inputs)
     check_ages_are_covered(inputs)
     inputs.life_tables = adjusted(inputs.life_tables, scenario.assumptions)
     check_population(inputs)

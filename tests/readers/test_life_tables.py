@@ -73,7 +73,7 @@ def test_a_table_that_stops_early_is_closed_with_a_note():
         ("age,taux\n0,1\n", 'no column "qx" or "lx". It has: taux.*q.csv#taux'),
         ("age,lx\n0,1000\n1,1001\n", 'line 3, column "lx": 1001 is more than'),
         ("age,qx femmes\n0,1\n", "no column for men.*q.csv#women"),
-        ("year,age,qx\n2018,0,1\n2019,0,1\n", "2018, 2019.*q.csv#2019"),
+        ("year,age,qx\n2015-19,0,1\n2020-24,0,1\n", "2015-19, 2020-24.*q.csv#2020-24"),
         ("age,qx per 1000\n0,0.5\n", "no rate is above 1"),
         ("<?xml version='1.0'?><!DOCTYPE x []><XTbML/>", "not XTbML"),
         ("age,qx\n0,0.1\n1,452\n", 'line 3, column "qx": 452 is above 1.*files.life_tables.per'),
@@ -147,7 +147,7 @@ def test_each_sex_takes_its_own_part_of_a_file(text):
 )
 def test_generations_in_columns(columns):
     rows = [["Age", 1950, 1951, 1952], *zip(range(4), *columns, strict=True)]
-    table, _ = tables_of(write_workbook("g.xls", {"TG": rows}))
+    table, _ = tables_of(write_workbook("g.xls", {"TG": rows}), years="generations")
     found = [table.of_generation(born)[:3] for born in (1950, 1951, 1952)]
     assert_close(found, [[0.1, 0.5, 1], [0.1, 0.2, 1], [0.05, 0.05, 1]])
     assert_close(tables_of("g.xls#1951")[0].of_generation(1950)[:2], [0.1, 0.2])

@@ -1,13 +1,14 @@
-"""A user's life table: survivors or death rates, by age, and maybe by sex and generation."""
+"""A user's life table: by age, and maybe by sex and by calendar year or generation."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.language import phrase, warning
+from microsim.language import phrase
+from microsim.readers.mortality import human, labels
 from microsim.readers.mortality.header import (
     KEYS,
     Column,
@@ -15,21 +16,22 @@ from microsim.readers.mortality.header import (
     chosen_columns,
     find_header,
     header_score,
-    per_of,
 )
-from microsim.readers.mortality.life_table import LifeTable, rates_of_survivors
+from microsim.readers.mortality.life_table import KINDS_OF_YEARS, LifeTable
+from microsim.readers.mortality.measures import death_rates
 from microsim.readers.mortality.xtbml import read_xtbml
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.choices import Choices
 from microsim.readers.tables.layout import Form, table_in
 from microsim.readers.tables.source import Source
-from microsim.readers.tables.table import Table
+from microsim.readers.tables.table import Table, by_value
+from microsim.readers.tables.words import plain
 from microsim.scenario.schema.reading import LifeTableReading
-from microsim.vocabulary import SEXES, Floats, Integers
+from microsim.vocabulary import SEXES
 
-_OPEN_AGE = r"(?i)\s*(?:ans|years)?\s*(?:\+|(?:et|ou) (?:plus|\+)|(?:and|or) (?:over|more))$"
 _LARGEST = 1e12
+_PATTERNS = {"age": labels.AGE_HEADER, "year": labels.YEAR_HEADER}
 
 
 def read_life_table(
@@ -38,150 +40,174 @@ def read_life_table(
     """One sex's table, and how the file was understood."""
     choices, name = source.choices(), source.name + source.suffix
     if source.is_markup:
-        life_table = read_xtbml(source.content, name, choices)
+        life_table = read_xtbml(source.content, name, choices, options.years)
         return life_table, _described(Account(name, understood={"Format": "XTbML"}), life_table)
-    form = Form("files.life_tables", options, (*KEYS, "qx", "lx"), ("age",), ("sex",))
+    names = (*KEYS, *labels.MEASURES)
+    form = Form("files.life_tables", options, names, ("age", "year"), ("sex",), _PATTERNS)
     grid = source.grid(partial(header_score, form), choices)
     header = find_header(grid, form)
     columns = chosen_columns(header, sex, choices, name)
-    positions = header.keys | {f"values {n}": each.position for n, each in enumerate(columns)}
+    positions = header.keys | {_name_of(each): each.position for each in columns}
     table = table_in(grid, form, header.rows, header.titles, positions)
     # The other columns of a published table are known, and need no note.
     known = {
         f'"{each.title[:80]}' for each in header.columns if each.measure or each.block or each.year
     }
     table.unused = [each for each in table.unused if not each.startswith(tuple(known))]
-    table.require("age")
+    table.require(*header.keys)
 
-    rows = _keys(table, header, sex, choices)
+    label = _keep_one_table(table, choices) or columns[0].title
+    cells = _cells(table, columns, _keys(table, sex, choices))
+    years = cells["year"].unique().sort().to_list()
+    kind = choices.among(KINDS_OF_YEARS) if len(years) > 1 else "generations"
     choices.check_all_used()
-    cells = _values(table, columns, rows)
     table.account.stop_if_faulty()
     if cells.is_empty():
         raise InputError(f"{name}: there is no death rate for sex {SEXES[sex]}.")
-    measure = columns[0].measure or ("lx" if _look_like_survivors(cells) else "qx")
-    if measure == "lx":
-        rates = _of_survivors(table, cells)
-    else:
-        rates = _of_rates(table, cells, _per(table, header, columns[0], cells, options.per))
-    if len(columns) > 1:
-        _note_generations(table, columns, measure)
-    else:
-        table.account.understood[f'"{table.headers["values 0"]}"'] = measure
+    kind = kind or _kind_of_years(table, header, form, [source.path.name, grid.format])
+    if len(years) > 1:  # Zeros before a year's first value mean "not covered".
+        cells = cells.filter(pl.col("value").cum_max().over("year") > 0)
+    measure = columns[0].measure or ("label" in table and labels.measure_in([label])) or None
+    rates = death_rates(table, header, label, measure, cells)
     account = table.finish()
-    life_table = LifeTable.from_rates(name, *rates)
-    return life_table, _described(account, life_table)
+
+    life_table = _life_table(name, rates, _is_age_reached(header, options), options, account)
+    if kind == "periods":
+        life_table = life_table.by_period(years)
+    return replace(life_table, is_a_guess=kind is None), _described(account, life_table)
 
 
-def _keys(table: Table, header: Header, sex: int, choices: Choices) -> pl.DataFrame:
-    """The place, the age and the generation of the rows that belong to the table sought."""
-    if table.cells["age"].dtype == pl.String:
-        table.cells = table.cells.with_columns(pl.col("age").str.replace(_OPEN_AGE, ""))
-    is_by_cohort = any(re.search(r"(?i)life tables \(cohort", text) for text in header.above)
-    born = "year" if is_by_cohort else "birth_year"
+def _name_of(column: Column) -> str:
+    return f"values {column.position}"
+
+
+def _keep_one_table(table: Table, choices: Choices) -> str | None:
+    """Drop the notes under the ages, and the rows of other tables. Give the label that is kept."""
+    if "age" in table and table.cells["age"].dtype == pl.String:
+        cells = table.cells["age"]
+        ages = by_value(cells, labels.age_in)
+        is_text = ages.is_null() & cells.str.contains(r"^\pL.*\pL{3}").fill_null(False)
+        table.leave_out(is_text.cum_min(reverse=True), phrase("a footnote"))
+        cells = table.cells["age"]
+        ages = by_value(cells, labels.age_in).cast(pl.String).fill_null(cells)
+        table.cells = table.cells.with_columns(age=ages)
+    if "label" not in table:
+        return None
+    names = table.text("label").drop_nulls().unique(maintain_order=True).to_list()
+    measures = ([each for each in names if labels.measure_in([each]) == m] for m in labels.MEASURES)
+    label = choices.among(names) or choices.one_of(next(filter(None, measures), names), "rows")
+    table.keep(table.text("label") == label)
+    return label
+
+
+def _keys(table: Table, sex: int, choices: Choices) -> pl.DataFrame:
+    """The place, the age and the year of the rows that belong to the table sought."""
+    sexes = _sexes(table, sex, choices)
+    by = "birth_year" if "birth_year" in table else "year"
     rows = table.cells.select(
         row=pl.int_range(pl.len()),
-        age=table.whole_numbers("age", 0, 150),
-        born=table.whole_numbers(born, 1700, 2999) if born in table else 0,
-        sex=read_sexes(table) if "sex" in table else sex,
-        year=table.text("year") if "year" in table and born not in table else pl.lit(""),
+        age=table.whole_numbers("age", 0, 150) if "age" in table else 0,
+        sex=sexes,
+        year=table.text(by) if by in table else pl.lit(""),
     )
-    again = ~rows.drop("row").to_struct().is_first_distinct() & rows["age"].is_not_null()
-    again &= rows["sex"].is_not_null() & rows["born"].is_not_null()
-    table.refuse(again, "age", "is there twice. Tell tables apart by a sex or birth_year column.")
-    years = rows["year"].drop_nulls().unique(maintain_order=True).to_list()
-    if any(years):
-        year = choices.one_of(years, "years")
-        table.describe("year", f"only {year} is read")
-        rows = rows.filter(year=year)
-    return rows.filter(sex=sex).select("row", "age", "born")
+    again = ~rows.drop("row").to_struct().is_first_distinct()
+    again &= rows.select(pl.all_horizontal(pl.all().is_not_null())).to_series()
+    problem = "is there twice. Tell tables apart by a column of sex, year or birth_year."
+    table.refuse(again, next(iter(table.headers)), problem)
+    years = list(filter(None, rows["year"].unique(maintain_order=True)))
+    are_spans = by == "year" and any(re.search(r"\d{4}\D+\d{2}", year) for year in years)
+    chosen = choices.one_of(years, "years") if are_spans else choices.among(years)
+    if chosen:
+        table.describe(by, f"only {chosen} is read")
+        rows = rows.filter(year=chosen).with_columns(year=0)
+    else:
+        rows = rows.with_columns(year=table.whole_numbers(by, 1700, 2999) if by in table else 0)
+    return rows.filter(sex=sex).select("row", "age", "year")
 
 
-def _values(table: Table, columns: list[Column], rows: pl.DataFrame) -> pl.DataFrame:
-    """A row for each cell that has a value, by generation and age."""
+def _sexes(table: Table, sex: int, choices: Choices) -> pl.Series | int:
+    """The sex of each row. Rows for both together are read if asked for, or if alone."""
+    if "sex" not in table:
+        return sex
+    words = ("t", *labels.BOTH_SEXES, "both sexes", "tous")
+    is_both = by_value(table.text("sex"), lambda text: plain(text) in words).fill_null(0) > 0
+    if is_both.any():
+        takes_both = bool(choices.among(["both"])) or is_both.all()
+        table.keep(is_both == takes_both)
+        if takes_both:
+            return sex
+    return read_sexes(table)
+
+
+def _cells(table: Table, columns: list[Column], rows: pl.DataFrame) -> pl.DataFrame:
+    """A row for each cell that has a value, by year and age."""
     parts = []
-    for n, column in enumerate(columns):
-        name = f"values {n}"
+    for column in columns:
+        name = _name_of(column)
         values = table.numbers(name, 0, _LARGEST, optional=True, rate=True).gather(rows["row"])
-        part = rows.with_columns(value=values, column=pl.lit(name))
-        if len(columns) > 1:  # Zeros before a generation's first value mean "not covered".
-            part = part.sort("age").with_columns(born=pl.lit(column.year, pl.Int64))
-            part = part.filter(pl.col("value").fill_null(0).cum_max() > 0)
-            del table.account.understood[f'"{table.headers[name]}"']
-        parts.append(part.drop_nulls("value"))
-    return pl.concat(parts).sort("born", "age")
+        own = {"year": column.year, "age": column.age}
+        keys = {key: pl.lit(given) for key, given in own.items() if given is not None}
+        part = rows.with_columns(**keys, value=values, column=pl.lit(name))
+        parts.append(part.cast({"year": pl.Int64, "age": pl.Int64}).drop_nulls("value"))
+        table.account.understood.pop(f'"{table.headers[name]}"', None)
+    ends = dict.fromkeys(f'"{table.headers[_name_of(each)]}"' for each in (columns[0], columns[-1]))
+    table.account.understood[" to ".join(ends)] = "the values"
+    return pl.concat(parts).sort("year", "age")
 
 
-def _look_like_survivors(cells: pl.DataFrame) -> bool:
-    """Survivors start from their highest value, where death rates end near theirs."""
-    value = pl.col("value")
-    ends = cells.group_by("born").agg(falls=value.first() > value.filter(value > 0).last())
-    return bool(ends["falls"].any())
-
-
-def _refuse(table: Table, cells: pl.DataFrame, problem: str) -> None:
-    for (column,), faulty in cells.partition_by("column", as_dict=True).items():
-        is_faulty = pl.repeat(False, len(table.lines), eager=True).scatter(faulty["row"], True)
-        table.refuse(is_faulty, str(column), problem)
-
-
-def _of_survivors(table: Table, cells: pl.DataFrame) -> tuple[Integers, Integers, Floats]:
-    value = pl.col("value")
-    cells = cells.filter(value.cum_max().over("born") > 0)
-    rising = cells.filter(value.diff().over("born") > 0)
-    _refuse(table, rising, "is more than the survivors of the age before. Check both.")
-    if cells.is_empty() or 1 < cells["value"].to_numpy().max() < 100:
-        table.account.fault("the values are neither death rates nor survivors. Check the column.")
-    table.account.stop_if_faulty()
-    parts = []
-    for (born,), own in cells.partition_by("born", as_dict=True).items():
-        ages, q = rates_of_survivors(own["age"].to_numpy(), own["value"].to_numpy())
-        parts.append((np.full(len(q), born), ages, q))
-    generations, ages, q = (np.concatenate(each) for each in zip(*parts, strict=True))
-    return generations, ages, q
-
-
-def _per(
-    table: Table, header: Header, column: Column, cells: pl.DataFrame, given: float | None
-) -> float:
-    """What the death rates are out of. Rates that reach 10,000 can only be out of 100,000."""
-    values = cells["value"].to_numpy()
-    said = per_of([column.title])
-    if values.max() <= 1 and not said:
-        return 1
-    per = said or given or per_of(header.above)
-    if per is None and values.max() > 10_000 and np.median(values) > 1:
-        table.account.note(phrase("the death rates are read as per 100,000."))
-        per = 100_000
-    if per and values.max() <= 1:
-        table.account.fault(f"no rate is above 1, yet the header says per {per:,g}. Correct it.")
-    return per or 1
-
-
-def _of_rates(table: Table, cells: pl.DataFrame, per: float) -> tuple[Integers, Integers, Floats]:
-    fix = f"If the rates are per 1,000, say, set {table.section}.per = 1000." * (per == 1)
-    _refuse(table, cells.filter(pl.col("value") > per), f"is above {per:,g}. {fix}".strip())
-    table.account.understood["Death rates"] = f"per {per:,g}"
-    return cells["born"].to_numpy(), cells["age"].to_numpy(), cells["value"].to_numpy() / per
-
-
-def _note_generations(table: Table, columns: list[Column], measure: str) -> None:
-    first, last = columns[0].year, columns[-1].year
-    table.account.understood[f'"{first}" to "{last}"'] = f"{measure}, by generation"
-    table.account.note(
-        warning(
-            "the columns {first} to {last} are read as generations. "
-            "If they are calendar years, choose one by adding #{last} to the name.",
-            first=first,
-            last=last,
+def _kind_of_years(table: Table, header: Header, form: Form, names: list[str]) -> str | None:
+    """Whether the years are "periods" or "generations", if the scenario or the file says."""
+    assert isinstance(form.options, LifeTableReading)
+    if "birth_year" in table:
+        return "generations"
+    if form.options.years:
+        return form.options.years
+    said = labels.kinds_of_years([*names, *header.above, *header.cells])
+    words = (word for cell in header.cells for word in re.split(r"[\\/]", cell))
+    is_named = any(form.column_of(word.strip()) == "year" for word in words)
+    if len(said) == 1:
+        return said.pop()
+    if is_named and said:
+        raise InputError(
+            f"{table.account.source} speaks both of calendar years and of generations. Say which "
+            f'its years are: set {form.section}.years to "periods" or "generations".'
         )
-    )
+    return "periods" if is_named else None
+
+
+def _is_age_reached(header: Header, options: LifeTableReading) -> bool:
+    if options.ages:
+        return options.ages == "reached"
+    return labels.says_age_reached([*header.cells, *header.above])
+
+
+def _life_table(
+    name: str, rates: pl.DataFrame, is_reached: bool, options: LifeTableReading, account: Account
+) -> LifeTable:
+    """The table on our ages, repaired and checked, with a row for each year."""
+    is_checked = not options.as_given and human.looks_measured(rates["q"].to_numpy())
+    if is_checked:
+        rates = human.without_padding(rates, account)
+    if is_reached:
+        rates = rates.filter(pl.col("age") > 0).with_columns(pl.col("age") - 1)
+        account.note(
+            phrase(
+                "its ages are those reached in the year. Ours are completed on 1 January, so each "
+                "takes the file's rate of the next age. If its ages are completed too, set "
+                'files.life_tables.ages = "completed".'
+            )
+        )
+    table = LifeTable.from_rates(name, *(column.to_numpy() for column in rates))
+    if is_checked:
+        table = human.extended(table, account)
+        human.check_is_human(table, account)
+    return table
 
 
 def _described(account: Account, table: LifeTable) -> Account:
     last = int((table.rates < 1).sum(axis=1).max())
-    generations = len(table.rates)
-    account.understood["Covers"] = f"ages {table.first_age} to {last}" + (
-        f", born {table.first_generation} to {table.first_generation + generations - 1}"
-    ) * (generations > 1)
+    account.understood["Covers"] = f"ages {table.first_age} to {last}"
+    if years := table.periods or (len(table.rates) > 1 and table.generations):
+        kind = "calendar years" if table.periods else "generations"
+        account.add_detail("Covers", f"{kind} {years[0]} to {years[-1]}")
     return account

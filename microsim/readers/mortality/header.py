@@ -5,89 +5,70 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from microsim.errors import InputError
+from microsim.readers.mortality import labels
+from microsim.readers.mortality.labels import BLOCKS, MEASURES
 from microsim.readers.tables.choices import Choices
 from microsim.readers.tables.grid import HEADER_SCORE, Grid
-from microsim.readers.tables.layout import Form
-from microsim.readers.tables.words import plain, spellings
-from microsim.vocabulary import SEXES
+from microsim.readers.tables.layout import Form, stacked_labels
 
 KEYS = ("age", "sex", "birth_year", "year")
-BLOCKS = ("women", "men", "both")
 
-_MEASURES = {
-    "qx": r"(1[ ,.]?0[ 0]* ?)?(q ?\(?x|q$|quotients?\b|probabilites? de deces|death probabilit"
-    r"|probability of (death|dying))",
-    "lx": r"(l ?\(?x|l$|s ?\(x|sx\b|survivant|survivor)",
-    "other": r"([edpmat] ?\(?x|esperance|life expectancy|deces|deaths)",
-}
-_PER = re.compile(r"(?:pour|per|/|x) ?(10*(?:[ ,.]000)*)(?![0-9])|^(10+(?:[ ,.]000)*) ?q|(‰)")
-_SEX_OF_WORD = {"f": "F", "m": "M", "tf": "F", "th": "M", **spellings(SEXES)}
-_ROWS_ABOVE = 2
+_MOST_ROWS = 6
+_FEW_AGES, _MANY_AGES = 3, 10
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column that may hold death rates or survivors."""
+    """A column of values, and what its labels say of them."""
 
     position: int
     title: str
-    measure: str | None
-    block: str | None
-    year: int | None
+    measure: str | None = None
+    block: str | None = None
+    year: int | None = None
+    age: int | None = None
 
 
 @dataclass(frozen=True)
 class Header:
-    """`keys` has the position of the age, and of the columns that tell tables apart by row."""
+    """`keys` has the position of each column that tells rows apart, such as the age."""
 
     rows: range
     titles: list[str]
     keys: dict[str, int]
     columns: list[Column]
     above: list[str]
-    """The cells above the header."""
+    """The text of each row above the header."""
+    cells: list[str]
+    """The texts of the header itself."""
 
 
 def header_score(form: Form, row: Sequence[str]) -> int:
-    """A header has an age and some other cell."""
-    has_age = any(form.column_of(cell) == "age" for cell in row if 0 < len(cell) < 200)
-    return HEADER_SCORE * has_age * (len(row) > 1)
+    """A header has an age and some other cell, or else a run of ages."""
+    return HEADER_SCORE * (len(row) > 1 and (_names_age(form, row) or bool(_ages_along(row))))
 
 
 def find_header(grid: Grid, form: Form) -> Header:
-    """It runs from the row that says "age" to the first age. Sexes may be named just above."""
+    """The ages may run down a column, or along the header."""
     rows = [list(grid.headers)] if grid.headers is not None else grid.head()
-    first = next((n for n, row in enumerate(rows) if header_score(form, row)), None)
-    if first is None:
+    named = next((n for n, row in enumerate(rows) if _names_age(form, row)), None)
+    for number, row in enumerate(rows):
+        is_under_a_header = named is not None and named < number
+        if len(_ages_along(row)) >= (_MANY_AGES if is_under_a_header else _FEW_AGES):
+            below = grid.head()[number + (grid.headers is None) :]
+            return _with_ages_along(rows[: number + 1], below, form)
+    if named is None:
         raise InputError(
             f'{grid.source}: there is no column "age". Add it, or give its header as '
             f'{form.section}.columns.age = "...".'
         )
-    named = [form.column_of(cell) for cell in rows[first]]
-    keys = {key: named.index(key) for key in KEYS if key in named}
-    below = (
-        n
-        for n in range(first + 1, len(rows))
-        if any(re.match(r"\d", c) for c in rows[n]) and rows[n][keys["age"]]
-    )
-    stop = next(below, first + 1)
-    while first and first > stop - 4 - _ROWS_ABOVE and _is_part_of_header(rows[first - 1]):
-        first -= 1
-    labels = _labels(rows[first:stop])
-    titles = [" ".join(" ".join(parts).split()) for parts in labels]
-    columns = [
-        Column(n, titles[n], _measure(parts, form), _block(parts), _year(parts))
-        for n, parts in enumerate(labels)
-        if parts and n not in keys.values()
-    ]
-    if given := [each for each in columns if form.column_of(each.title) in form.options.columns]:
-        columns = given
-    above = [cell for row in rows[:first] for cell in row if cell]
-    return Header(range(first, stop), titles, keys, columns, above)
+    return _with_ages_down(rows, named, form)
 
 
 def chosen_columns(header: Header, sex: int, choices: Choices, source: str) -> list[Column]:
-    """One column, or one for each generation. Death rates come first, being less rounded."""
+    """One column, or one for each year, or one for each age."""
+    if "age" not in header.keys:
+        return header.columns
     columns = [each for each in header.columns if each.measure != "other"]
     measured = [each for each in columns if each.measure]
     labelled = [each for each in columns if each.year or each.block]
@@ -99,13 +80,15 @@ def chosen_columns(header: Header, sex: int, choices: Choices, source: str) -> l
             raise choices.question(problem, [each.title for each in columns])
         return [each for each in columns if each.title == title][:1]
     columns = measured or labelled
-    if blocks := [block for block in BLOCKS if any(each.block == block for each in columns)]:
-        named = choices.among([each.title for each in columns if not each.year])
-        block = None if named else choices.among(blocks) or BLOCKS[sex]
-        columns = [c for c in columns if (c.title == named if named else c.block == block)]
-        if not columns:
+    named = choices.among([each.title for each in columns if not each.year])
+    if named:
+        columns = [each for each in columns if each.title == named]
+    elif blocks := [block for block in BLOCKS if any(each.block == block for each in columns)]:
+        block = choices.among(blocks) or BLOCKS[sex]
+        if not (columns := [each for each in columns if each.block == block]):
             raise choices.question(f"has no column for {BLOCKS[sex]}. It has", blocks)
-    columns = [each for each in columns if each.measure == "qx"] or columns
+    best = next((name for name in MEASURES if any(c.measure == name for c in columns)), None)
+    columns = [each for each in columns if each.measure == best]
     years = [str(each.year) for each in columns if each.year]
     if len(set(years)) == len(columns):
         year = choices.among(years)
@@ -119,61 +102,92 @@ def chosen_columns(header: Header, sex: int, choices: Choices, source: str) -> l
     return [columns[titles.index(choices.one_of(titles, "columns"))]]
 
 
-def per_of(texts: Sequence[str]) -> float | None:
-    """What the death rates are out of, if one of these texts says so."""
-    for text in map(plain, texts):
-        if re.search(r"\b" + _MEASURES["qx"], text) and (found := _PER.search(text)):
-            per = 1000 if found[3] else int(re.sub(r"\D", "", found[1] or found[2]))
-            if per > 1:
-                return per
-    return None
+def _names_age(form: Form, row: Sequence[str]) -> bool:
+    return any(form.column_of(cell) == "age" for cell in row if 0 < len(cell) < 200)
 
 
-def _is_part_of_header(row: Sequence[str]) -> bool:
-    """Whether a row holds only short names of sexes or measures, over the columns of values."""
+def _ages_along(row: Sequence[str]) -> dict[int, int]:
+    """The age at each position, if the row ends with a run of ages."""
+    cells = [(n, labels.age_in(cell) if len(cell) < 30 else None) for n, cell in enumerate(row)]
+    ages = {n: age for n, age in cells if age is not None}
+    filled = [n for n, cell in enumerate(row) if cell and n >= min(ages, default=0)]
+    is_a_run = len({age - n for n, age in ages.items()}) == 1 and filled == list(ages)
+    return ages if is_a_run and len(ages) >= _FEW_AGES else {}
+
+
+def _with_ages_along(
+    rows: Sequence[Sequence[str]], below: Sequence[Sequence[str]], form: Form
+) -> Header:
+    """The columns before the ages tell rows apart. Their content names those that have no name."""
+    *above, titles = rows
+    ages, keys = _ages_along(titles), dict[str, int]()
+    for position in range(min(ages)):
+        name = form.column_of(titles[position] or (above[-1][position] if above else ""))
+        cells = [row[position] for row in below if row[position] and any(row[min(ages) :])]
+        if name not in KEYS or name == "age":
+            is_year = all(labels.year_in([cell]) and cell[0].isdigit() for cell in cells)
+            is_sex = all(labels.block_in([cell]) and cell.isalpha() for cell in cells)
+            name = "year" if is_year else "sex" if is_sex else "label"
+        if cells and (name != "label" or len(set(cells)) > 1 or labels.measure_in(cells)):
+            keys.setdefault(name, position)
+    columns = [Column(n, titles[n], age=age) for n, age in ages.items()]
+    corner = [cell for row in rows[-2:] for cell in row[: min(ages)] if cell]
+    return Header(range(len(above), len(rows)), list(titles), keys, columns, _lines(above), corner)
+
+
+def _with_ages_down(rows: Sequence[Sequence[str]], first: int, form: Form) -> Header:
+    """It runs from the row that says "age" to the first age. Labels may come just above it."""
+    named = [form.column_of(cell) for cell in rows[first]]
+    keys = {key: named.index(key) for key in KEYS if key in named}
+    below = (
+        n
+        for n in range(first + 1, len(rows))
+        if any(re.match(r"\d", c) for c in rows[n]) and _may_be_an_age(rows[n][keys["age"]])
+    )
+    stop = next(below, first + 1)
+    while first and first > stop - _MOST_ROWS and _is_part_of_header(rows[first - 1], form):
+        first -= 1
+    stacks = stacked_labels(rows[first:stop], keys.values())
+    titles = [" ".join(" ".join(parts).split()) for parts in stacks]
+    values = {n: parts for n, parts in enumerate(stacks) if parts and n not in keys.values()}
+    has_y = any(labels.letter_in(parts) == "y" for parts in values.values())
+    by_letter = {"x": "men", "y": "women"} if has_y and "sex" not in keys else {}
+    columns = [
+        Column(
+            n,
+            titles[n],
+            _measure(parts, form),
+            labels.block_in(parts) or by_letter.get(labels.letter_in(parts) or ""),
+            labels.year_in(parts),
+        )
+        for n, parts in values.items()
+    ]
+    if given := [each for each in columns if form.column_of(each.title) in form.options.columns]:
+        columns = given
+    cells = [cell for row in rows[first:stop] for cell in row if cell]
+    return Header(range(first, stop), titles, keys, columns, _lines(rows[:first]), cells)
+
+
+def _lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    return [" ".join(filter(None, row)) for row in rows]
+
+
+def _may_be_an_age(cell: str) -> bool:
+    return bool(re.search(r"\d", cell)) or labels.age_in(cell) is not None
+
+
+def _is_part_of_header(row: Sequence[str], form: Form) -> bool:
+    """Whether a row holds only short names of sexes, measures or years, over the values."""
     cells = [cell for cell in row[1:] if cell]
+    readers = (labels.block_in, labels.measure_in, labels.year_in)
     return bool(cells) and all(
-        len(cell) < 30 and (_block([cell]) or _measure([cell], None)) for cell in cells
+        len(cell) < 30 and (form.column_of(cell) in KEYS or any(read([cell]) for read in readers))
+        for cell in cells
     )
 
 
-def _labels(rows: Sequence[Sequence[str]]) -> list[list[str]]:
-    """The texts over each column. A sex is written once, over the first column of its block."""
-    labels: list[list[str]] = [[] for _ in rows[0]]
-    for number, row in enumerate(rows):
-        carried = ""
-        for position, cell in enumerate(row):
-            if cell:
-                carried = cell if _block([cell]) else ""
-            if cell or (carried and any(each[position] for each in rows[number + 1 :])):
-                labels[position].append(cell or carried)
-    return labels
-
-
-def _measure(parts: Sequence[str], form: Form | None) -> str | None:
-    given = form.options.columns if form else {}
+def _measure(parts: Sequence[str], form: Form) -> str | None:
     for part in [" ".join(parts), *parts]:
-        if form and (name := form.column_of(part)) in given:
-            return name if name in _MEASURES else "other"
-    for part in parts:
-        words = re.split(r"[\s_-]+", plain(part))
-        text = " ".join(word for word in words if word not in _SEX_OF_WORD)
-        for measure, pattern in _MEASURES.items():
-            if re.match(pattern, text):
-                return measure
-    return None
-
-
-def _block(parts: Sequence[str]) -> str | None:
-    text = re.sub(r"\bm ?\(x\)", "", plain(" ".join(parts)))
-    words = set(re.findall(r"[a-z]+", re.sub(r"\b(t[fh])g?(?=\d)|\btg([fh])", r"\1\2 ", text)))
-    sexes = {_SEX_OF_WORD[word] for word in words if word in _SEX_OF_WORD}
-    if len(sexes) > 1 or words & {"ensemble", "both", "total", "unisex", "unisexe"}:
-        return "both"
-    return BLOCKS[SEXES.index(sexes.pop())] if sexes else None
-
-
-def _year(parts: Sequence[str]) -> int | None:
-    words = r"(?:(?:generation|cohorte?|born(?: in)?|nes? en|[lq]x|g|x)[ _]?)?"
-    found = (re.fullmatch(words + r"(1[7-9]\d\d|2\d\d\d)", plain(part)) for part in parts)
-    return next((int(each[1]) for each in found if each), None)
+        if (name := form.column_of(part)) in form.options.columns:
+            return name if name in MEASURES else "other"
+    return labels.measure_in(parts)

@@ -1,6 +1,7 @@
 """A life table: the probability of dying within the year, by generation and age."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,10 +10,14 @@ from microsim.errors import InputError
 from microsim.language import warning
 from microsim.vocabulary import AGES, AGES_AHEAD, MAX_AGE, Floats, Integers, ahead
 
+KINDS_OF_YEARS = ("periods", "generations")
+HIGH_RATE = 0.3
+"""A table that stops below this death rate stops early."""
+
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:
-    """Death rates with a row for each generation. A period table has one row, for everybody."""
+    """Death rates with a row for each generation. One year's table has one row, for everybody."""
 
     name: str
     first_generation: int
@@ -21,6 +26,10 @@ class LifeTable:
     notes: tuple[str, ...] = ()
     multiple: Floats | None = None
     """By age, what multiplies the hazards of every generation."""
+    periods: range | None = None
+    """The calendar years of a table that is given for each."""
+    is_a_guess: bool = False
+    """Whether nothing said that its years are generations."""
 
     @classmethod
     def from_rates(cls, name: str, generations: Integers, ages: Integers, q: Floats) -> Self:
@@ -45,7 +54,7 @@ class LifeTable:
                 raise InputError(f"{name}: there is no rate at age {missing[0]}. Give every age.")
             if given[-1] < ages.max() and row[given[-1]] < 1:
                 continue  # The table has not followed this generation to its end.
-            if row[given[-1]] < 0.3 and not (row == 1).any():
+            if row[given[-1]] < HIGH_RATE and not (row == 1).any():
                 notes = [
                     warning(
                         "{name} stops at age {age} with a death rate of {rate:.3g}. "
@@ -62,6 +71,23 @@ class LifeTable:
                 raise InputError(f"{name}: there is no rate at age {age}. Give every age.")
             column[:] = column[known[np.abs(known - np.arange(len(column))[:, None]).argmin(1)]]
         return cls(name, first, int(ages.min()), np.nan_to_num(rates), tuple(notes))
+
+    def by_period(self, years: Sequence[int]) -> Self:
+        """The table whose rows are calendar years instead, of which some are given.
+
+        Rates are interpolated between those years. The first's hold before, and the last's after.
+        """
+        years = [year for year in years if year in self.generations]
+        born = np.arange(years[0] - 1 - MAX_AGE, years[-1])
+        given = self.rates[np.array(years) - self.first_generation]
+        rates = np.column_stack([np.interp(born + 1 + age, years, given[:, age]) for age in AGES])
+        periods = range(years[0], years[-1] + 1)
+        return replace(self, first_generation=int(born[0]), rates=rates, periods=periods)
+
+    @property
+    def generations(self) -> range:
+        """The years of birth that have their own row."""
+        return range(self.first_generation, self.first_generation + len(self.rates))
 
     @property
     def is_steady(self) -> bool:

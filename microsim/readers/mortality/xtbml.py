@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from microsim.errors import InputError
-from microsim.readers.mortality.life_table import LifeTable, rates_of_survivors
+from microsim.readers.mortality.life_table import KINDS_OF_YEARS, LifeTable, rates_of_survivors
 from microsim.readers.tables.choices import MARK, Choices
 from microsim.scenario.encodings import decode
 from microsim.scenario.table_names import SOA_IDS, SOA_PREFIX
@@ -25,18 +25,18 @@ _YEARS = range(1700, 3000)
 
 
 @lru_cache(maxsize=32)
-def published_table(name: str) -> LifeTable:
+def published_table(name: str, years: str | None = None) -> LifeTable:
     """A table by its French name, or as `soa:` and its id."""
     title, *words = name.split(MARK)
     digits = str(SOA_IDS.get(title, title.removeprefix(SOA_PREFIX)))
     path = files("pymort") / "table_xml" / f"t{digits}.xml"
     if not (digits.isdecimal() and len(digits) < 10 and path.is_file()):
         raise InputError(f"{name} is not in the collection. Look up its id on mort.soa.org.")
-    return read_xtbml(path.read_bytes(), name, Choices(title, words))
+    return read_xtbml(path.read_bytes(), name, Choices(title, words), years)
 
 
-def read_xtbml(content: bytes, name: str, choices: Choices) -> LifeTable:
-    """The table of a file, or the one that is chosen among its parts."""
+def read_xtbml(content: bytes, name: str, choices: Choices, years: str | None) -> LifeTable:
+    """The table of a file, or the one that is chosen among its parts. `years` is their kind."""
     text = decode(content, name).lstrip()
     if "<!DOCTYPE" in text.upper():
         raise InputError(f"{name} is not XTbML: it declares a document type. {_FIX}")
@@ -44,17 +44,26 @@ def read_xtbml(content: bytes, name: str, choices: Choices) -> LifeTable:
         root = ElementTree.fromstring(text)
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
-        generations, ages, values = _cells(_part(root, name, choices), name, choices)
+        generations, ages, values = _cells(_part(root, name, choices), name)
     except InputError:
         raise
     except (ElementTree.ParseError, ValueError, KeyError, OverflowError) as error:
         raise InputError(f"{name} is not valid XTbML ({error}). Get the file again.") from None
+    given, are_survivors = np.unique(generations), _are_survivors(generations, ages, values)
+    options = [*KINDS_OF_YEARS, *map(str, given)]
+    chosen = (choices.among(options) or years) if len(given) > 1 else "generations"
+    if chosen is None and not are_survivors:
+        raise choices.question("has years that may be calendar years or generations", options)
     choices.check_all_used()
-    if _are_survivors(generations, ages, values):
+    if chosen and chosen.isdecimal():
+        kept = generations == int(chosen)
+        generations, ages, values = generations[kept], ages[kept], values[kept]
+    if are_survivors:
         generations, ages, values = _from_survivors(generations, ages, values)
     if not ((values >= 0) & (values <= 1)).all():
         raise InputError(f"{name} has values that are neither death rates nor survivors. {_FIX}")
-    return LifeTable.from_rates(name, generations, ages, values)
+    table = LifeTable.from_rates(name, generations, ages, values)
+    return table.by_period(given.tolist()) if chosen == "periods" else table
 
 
 def _part(root: Element, name: str, choices: Choices) -> Element:
@@ -63,8 +72,7 @@ def _part(root: Element, name: str, choices: Choices) -> Element:
         raise InputError(f"{name} is HTML or XML, and not XTbML. {_FIX}")
     if not any(word in kind for word in _MORTALITY):
         raise InputError(f"{name} is a table of {kind}, not of mortality. {_FIX}")
-    axes = [[axis.text or "" for axis in part.iter("AxisName")] for part in parts]
-    lasting = [part for part, names in zip(parts, axes, strict=True) if "Duration" not in names]
+    lasting = [part for part in parts if "Duration" not in _axes(part)]
     if len(lasting) < len(parts):
         problem = "is a select table: its rates depend on the years since underwriting"
         if len(lasting) != 1:
@@ -78,11 +86,18 @@ def _part(root: Element, name: str, choices: Choices) -> Element:
     return parts[int(choices.one_of(numbers, f"parts ({described[:1000]})")) - 1]
 
 
-def _cells(part: Element, name: str, choices: Choices) -> tuple[Integers, Integers, Floats]:
+def _axes(part: Element) -> list[str | None]:
+    """An ultimate part may declare the one duration from which it holds, and have no such axis."""
+    names = [axis.text for axis in part.iter("AxisName")]
+    is_flat = part.find("Values/Axis/Axis") is None and "Age" in names
+    return [name for name in names if not (is_flat and name == "Duration")]
+
+
+def _cells(part: Element, name: str) -> tuple[Integers, Integers, Floats]:
     """The generation, the age and the value of each cell."""
     if float(part.findtext(".//ScalingFactor") or 0):
         raise InputError(f"{name} has a scaling factor. {_FIX}")
-    axes = [axis.text for axis in part.iter("AxisName")]
+    axes = _axes(part)
     cells = [
         (int(axis.get("t", 0)) if len(axes) == 2 else 0, int(cell.attrib["t"]), float(cell.text))
         for axis in part.findall("Values/Axis")
@@ -99,14 +114,6 @@ def _cells(part: Element, name: str, choices: Choices) -> tuple[Integers, Intege
         raise InputError(f"{name} is by {' and '.join(map(str, axes))}. {_FIX}")
     if not np.isfinite(values).all() or len({*zip(years, ages, strict=True)}) < len(ages):
         raise InputError(f"{name} has a value that is not a number, or an age twice. {_FIX}")
-    if has_years and not _are_survivors(years, ages, values):
-        options = ["generations", *map(str, np.unique(years))]
-        chosen = choices.among(options)
-        if chosen is None:
-            raise choices.question("has years that may be generations, or one table each", options)
-        if chosen != "generations":
-            kept = years == int(chosen)
-            return years[kept], ages[kept], values[kept]
     return years, ages, values
 
 

@@ -22,10 +22,23 @@ class Account:
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[int, str]] = field(default_factory=list)
     fault_count: int = 0
+    is_private: bool = False
+    """Whether the file is about people. Notes go into reports, so they then quote none of it."""
 
     def note(self, text: str) -> None:
         """Say something that the user should know."""
         self.notes.append(labelled(self.source, text))
+
+    def left_out(self, why: str, cells: pl.DataFrame, lines: pl.Series) -> None:
+        """Note some rows that are not data. The first is quoted, unless the file is private."""
+        if cells.height and self.is_private:
+            self.note(phrase("left out as {why}: {where}.", why=why, where=self.lines_named(lines)))
+        elif cells.height:
+            text = quoted(" ".join(filter(None, cells.row(0))))
+            where = self.lines_named(lines)
+            self.note(
+                phrase('left out as {why}: {where} ("{text}").', why=why, where=where, text=text)
+            )
 
     def add_detail(self, label: str, text: str) -> None:
         """Add to what is said under a label."""

@@ -1,8 +1,8 @@
 """Finding the table in a grid: its header, and the rows that are not data."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
 
@@ -14,7 +14,7 @@ from microsim.readers.tables.account import Account, quoted
 from microsim.readers.tables.grid import HEAD, Grid
 from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
-from microsim.readers.tables.words import column_named, header_key
+from microsim.readers.tables.words import column_named, header_key, plain
 from microsim.scenario.schema.reading import Reading
 
 _TOTAL = r"(?i)^(?:(?:sous|sub|grand)[- ]?)?(?:totals?|totaux|sommes?|sum|ensemble|moyenne)\b"
@@ -37,6 +37,8 @@ class Form:
     """Those that a row of data fills, and a total or a footnote does not."""
     coded: tuple[str, ...] = ()
     """Those that hold words from a list."""
+    patterns: Mapping[str, str] = field(default_factory=dict)
+    """More headers for some columns, as patterns of their plain text."""
 
     def __post_init__(self) -> None:
         for key, known in (("columns", self.columns), ("values", self.coded)):
@@ -51,7 +53,10 @@ class Form:
         for name, theirs in given.items():
             if (header_key(theirs) or theirs) == (header_key(header) or header):
                 return name
-        usual = column_named(header)
+        matching = (
+            name for name, each in self.patterns.items() if re.fullmatch(each, plain(header))
+        )
+        usual = next(matching, None) or column_named(header)
         return usual if usual in self.columns and usual not in given else None
 
     def score(self, row: Sequence[str]) -> int:
@@ -115,6 +120,23 @@ def table_in(
     )
 
 
+def stacked_labels(rows: Sequence[Sequence[str]], alone: Collection[int] = ()) -> list[list[str]]:
+    """The texts over each column, in a header of several rows.
+
+    A merged cell is written once, over its first column. Those of some columns stand `alone`.
+    """
+    labels: list[list[str]] = [[] for _ in rows[0]]
+    for number, row in enumerate(rows):
+        carried = ""
+        for position, cell in enumerate(row):
+            if cell or any(each[position] for each in rows[:number]):
+                carried = "" if position in alone else cell
+            is_spanned = position not in alone and any(c[position] for c in rows[number + 1 :])
+            if cell or (carried and is_spanned):
+                labels[position].append(cell or carried)
+    return labels
+
+
 def _note_titles(grid: Grid, header: range, account: Account) -> None:
     rows = grid.head()
     width = sum(map(bool, rows[header[0]]))
@@ -127,7 +149,7 @@ def _note_titles(grid: Grid, header: range, account: Account) -> None:
     ]
     problem = "this looks like data, and is above the header. Move it down, or remove it."
     account.faults_at(grid.lines[like_data], "", lambda _: problem)
-    _note_skipped(account, phrase("above the header"), grid.cells[titles], grid.lines[titles])
+    account.left_out(phrase("above the header"), grid.cells[titles], grid.lines[titles])
 
 
 def _data_under(
@@ -143,7 +165,7 @@ def _data_under(
         if kind == "empty":
             account.understood["Empty"] = account.lines_named(lines[rows])
         else:
-            _note_skipped(account, _WHY[kind], cells[rows], lines[rows])
+            account.left_out(_WHY[kind], cells[rows], lines[rows])
     is_data = pl.repeat(True, cells.height, eager=True).scatter(
         odd.filter(kinds.is_not_null()), False
     )
@@ -218,12 +240,3 @@ def _ragged(grid: Grid, header: range, is_data: pl.Series, account: Account) -> 
         lines.filter(is_ragged), "", lambda n: f"it has {counts[n]} cells, not {width}. {fix}"
     )
     return is_ragged
-
-
-def _note_skipped(account: Account, why: str, cells: pl.DataFrame, lines: pl.Series) -> None:
-    if cells.height:
-        text = quoted(" ".join(filter(None, cells.row(0))))
-        where = account.lines_named(lines)
-        account.note(
-            phrase('left out as {why}: {where} ("{text}").', why=why, where=where, text=text)
-        )

@@ -90,8 +90,10 @@ def _written(cell: pl.Expr, mark: str, sample: str) -> pl.Expr:
     decimal, thousands = MARKS[mark], MARKS[_OTHER[mark]]
     groupings = (_SPACES, thousands) if thousands in sample else (_SPACES,)
     grouped = "|".join(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in groupings)
-    digits = f"(?:(?:[0-9]+|{grouped})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
-    is_number = cell.str.contains(f"^[+-]?{digits}(?:[eE][+-]?[0-9]+)?(?:[{_SPACES}]?€)?$")
+    fraction = f"(?:[{decimal}][0-9]*)?"
+    # Thousands are never grouped before an exponent, so 5.475e-05 has one reading.
+    plain = f"(?:[0-9]+{fraction}|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]+)?"
+    is_number = cell.str.contains(f"^[+-]?(?:{plain}|(?:{grouped}){fraction})(?:[{_SPACES}]?€)?$")
     bare = cell.str.strip_chars_end(f"{_SPACES}€") if "€" in sample else cell
     for sign in (sign for sign in _SPACES + thousands if sign in sample):
         bare = bare.str.replace_all(sign, "", literal=True)

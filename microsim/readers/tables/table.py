@@ -62,6 +62,15 @@ class Table:
         self.account.stop_if_faulty()
         return self.account
 
+    def keep(self, rows: pl.Series) -> None:
+        """Go on with some of the rows only."""
+        self.cells, self.lines = self.cells.filter(rows), self.lines.filter(rows)
+
+    def leave_out(self, rows: pl.Series, why: str) -> None:
+        """Go on without some rows, and say so."""
+        self.account.left_out(why, self.cells.filter(rows), self.lines.filter(rows))
+        self.keep(~rows)
+
     def describe(self, column: str, detail: str = "") -> None:
         """Say how a column was understood."""
         label = f'"{self.headers[column]}"'

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from microsim.scenario.keys import Section, key
 from microsim.scenario.numbers import (
     BadValueError,
+    boolean,
     entry,
     one_of,
     positive,
@@ -74,6 +75,25 @@ class LifeTableReading(CodedReading):
     """How to read the life tables."""
 
     per: float | None = key(positive, "Where death rates go above 1, what they are out of.", None)
+    years: str | None = key(
+        one_of("periods", "generations"),
+        'Whether the years of a table are "periods" (calendar years) or "generations".',
+        None,
+    )
+    measure: str | None = key(
+        one_of("qx", "lx", "px", "mx"),
+        'What the values are: probabilities of death ("qx"), survivors ("lx"), probabilities of '
+        'surviving the year ("px") or central death rates ("mx").',
+        None,
+    )
+    ages: str | None = key(
+        one_of("completed", "reached"),
+        'Whether ages are "completed", or "reached" in the year.',
+        None,
+    )
+    as_given: bool = key(
+        boolean, "Take a table as it is, even if it does not look like human mortality.", False
+    )
 
 
 class Files(Section):
