@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from microsim.errors import InputError, suggest
-from microsim.readers.members import read_members
+from microsim.readers.members.file import read_members
 from microsim.readers.mortality.file import read_life_table
 from microsim.readers.mortality.life_table import LifeTable
 from microsim.readers.mortality.xtbml import published_table

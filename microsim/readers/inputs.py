@@ -16,7 +16,7 @@ from microsim.readers.checks import (
     check_years_of_tables,
 )
 from microsim.readers.files import read_files
-from microsim.readers.members import Members
+from microsim.readers.members.file import Members
 from microsim.readers.mortality.improvement import adjusted
 from microsim.readers.mortality.life_table import LifeTable
 from microsim.readers.paths import Paths

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from microsim.actuary.opening import OPENING_MEASURES
 from microsim.analysis.indicators import COLUMNS, WORDS
 from microsim.errors import InputError, all_at_once
 from microsim.scenario import files
@@ -25,7 +26,6 @@ from microsim.scenario.numbers import (
     text,
     whole,
 )
-from microsim.studies.calibration.opening import OPENING_MEASURES
 from microsim.studies.calibration.past import IMPLIED, Past, read_past
 from microsim.vocabulary import GROUPS, MAX_AGE, SEXES
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.language import warning
-from microsim.readers.births import AGE_COLUMNS, read_ages
+from microsim.readers.members.births import AGE_COLUMNS, read_ages
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.grid import Grid
