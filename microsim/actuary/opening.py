@@ -1,6 +1,6 @@
 """What a scenario says of `start` itself: its stocks, and the flows of that year."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,24 +27,34 @@ OPENING_MEASURES = (
 _NEAR_LIQUIDATION = 5  # The years before the usual age whose accounts stand for new pensions.
 
 
+class Totals(NamedTuple):
+    """What an actuary ticks against the accounts, in euros a year."""
+
+    payroll: float
+    contributions: float
+    benefits: float
+    mean_pension: float
+    mean_survivor_pension: float
+
+
 class Opening:
-    """The position of a scenario whose values are frozen at `start`.
+    """The position of a scenario, under the values of `start`."""
 
-    Its year's flows are counted as those of a projected year would be: a full year for those who
-    are there on 31 December, and half a year for those who died beside them.
-    """
-
-    def __init__(self, frozen: Inputs, books: Books) -> None:
-        self._inputs, self._books = frozen, books
-        self._laws = laws = Lawgiver(frozen).opening
-        self._lines = opening_lines(frozen, laws)
+    def __init__(self, inputs: Inputs, books: Books) -> None:
+        self._inputs, self._books = inputs, books
+        self._laws = laws = Lawgiver(inputs).opening
+        self._lines = opening_lines(inputs, laws)
         self._heads, self._points = (
             self._total(lambda _: 1.0),
             self._total(lambda lines: lines.points),
         )
 
     def figures(self) -> dict[str, float]:
-        """Each of `OPENING_MEASURES`. One that is not defined is NaN."""
+        """Each of `OPENING_MEASURES`. One that is not defined is NaN.
+
+        The year's flows are counted as those of a projected year would be: a full year for those
+        who are there on 31 December, and half a year for those who died beside them.
+        """
         heads, points, values = self._heads, self._points, self._books.now
         scenario, counts = self._inputs.assumptions, heads.sum(axis=(1, 2))
         tables = self._inputs.life_tables.at(scenario.start)
@@ -52,10 +62,7 @@ class Opening:
         year = share_of(1 - q / 2, 1 - q, 1.0)
 
         dues = (self._earnings() * heads[CONTRIBUTOR] * year).sum(axis=(1, 2))
-        called = dues[measures.CALLED_DUES] + dues[measures.THIRD_PARTY_DUES]
-        contributions = formulas.contributions_for(
-            called, dues[measures.UNCALLED_DUES], values["call_rate"]
-        )
+        contributions = self._contributions(dues)
         served: Any = (points * year)[RETIREE:].sum(axis=(1, 2))
         paid: Any = formulas.benefits_for(
             served, self._paid_value(), scenario.scheme.levy.at(scenario.start)
@@ -85,6 +92,15 @@ class Opening:
             ]
         return dict(zip(OPENING_MEASURES, map(float, figures), strict=True))
 
+    def totals(self) -> Totals:
+        """A full year of those who are there on 31 December, at that day's values."""
+        dues = (self._earnings() * self._heads[CONTRIBUTOR]).sum(axis=(1, 2))
+        pensions = self._points[RETIREE:].sum(axis=(1, 2)) * self._books.now["service_value"]
+        levy = self._inputs.assumptions.scheme.levy.at(self._books.start)
+        mean = share_of(pensions, self._heads[RETIREE:].sum(axis=(1, 2)))
+        benefits = formulas.benefits_for(pensions.sum(), 1.0, levy)
+        return Totals(dues[measures.SALARY], self._contributions(dues), benefits, *mean)
+
     def wage_percentile(self, percentile: float, sex: str | None) -> float:
         """A percentile of the law of full-time salaries, over the mean of both sexes."""
         heads, law = self._heads[CONTRIBUTOR], self._laws.cohorts
@@ -98,6 +114,11 @@ class Opening:
         )
         return float(salary / np.average(means, weights=heads))
 
+    def _contributions(self, dues: Floats) -> Any:
+        called = dues[measures.CALLED_DUES] + dues[measures.THIRD_PARTY_DUES]
+        call_rate = self._books.now["call_rate"]
+        return formulas.contributions_for(called, dues[measures.UNCALLED_DUES], call_rate)
+
     def _total(self, amount: Any) -> Floats:
         empty = np.zeros((len(GROUPS), *self._laws.cohorts.shape))
         totals = (
@@ -110,7 +131,7 @@ class Opening:
         known = share_of(self._total(has_known_pay)[CONTRIBUTOR], heads)
         pay, terms = (
             Pay(self._lines, self._laws, is_fine=True),
-            Rulebook(self._inputs.scenario).frozen_terms(self._laws.year),
+            Rulebook(self._inputs.scenario).frozen_terms(self._books.start),
         )
         if self._inputs.members is not None:
             return pay.means(self._laws, terms, heads, known)[0]

@@ -79,7 +79,8 @@ def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, 
 
 def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Integers, Batches]:
     """Each member's number of agents, and the agents."""
-    scenario, families = inputs.assumptions, _words(members["id"])
+    scenario, own = inputs.assumptions, _words(members["id"])
+    families = _words(members["person"]) if "person" in members else own
     seed = (scenario.seed, scenario.replication)
     age, sex, status, given = (members[c].to_numpy() for c in ("age", "sex", "status", "category"))
     copies, weight = _copies(scenario, members["weight"].to_numpy(), status, families)
@@ -102,11 +103,14 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
         for first in range(0, ends[-1], BATCH):
             serials = np.arange(first, min(first + BATCH, ends[-1]))
             member = np.searchsorted(ends, serials, side="right")
-            keys = keys_in(families[member], serials - (ends[member] - copies[member]))
+            copy = serials - (ends[member] - copies[member])
+            keys = keys_in(families[member], copy)
             drawn = outcomes_of(categories, sex[member], keys)
             kind = kind_of(np.where(given[member] < 0, drawn, given[member]), sex[member])
             known = {name: column[member] for name, column in columns.items()}
             known |= _salary_columns(salary[member], laws.cohorts[kind, age[member]])
+            if families is not own:  # Their two rows share a death, and then go by their own keys.
+                known["key"] = keys_in(own[member], copy)
             if ranks is not None:
                 low, high = ranks[:, member]
                 rank = low + (high - low) * uniforms(stream(*seed, "income rank"), keys)
@@ -146,6 +150,9 @@ def income_ranks(inputs: Inputs, members: pl.DataFrame) -> Floats | None:
         high=(weight.cum_sum() / weight.sum()).over(peers),
     )
     ranked = incomes.join(ranges, on=[*peers, "income"], how="left", maintain_order="left")
+    if "person" in members:  # Someone with two rows has one rank, that of their own rights.
+        is_own = pl.col("id") == pl.col("person")
+        ranked = ranked.with_columns(pl.col("low", "high").filter(is_own).first().over("person"))
     bounds = (
         pl.coalesce("income_rank", bound).clip(0, 1).alias(bound) for bound in ("low", "high")
     )

@@ -150,9 +150,12 @@ class Population:
             self.step(joining.begin, self.store.with_newcomers(), origins, self._lifespans, False)
             serial += len(rows)
             self.store.set_weights(rows, known.pop("weight"))
+            keys = known.pop("key", None)
             for name, values in known.items():
                 self._write(name, rows, values)
             self._settle(False)
+            if keys is not None:
+                self.store.people.key.reshape(-1)[rows] = keys
             # A pensioner's drawn quarters would go on past a liquidation that nobody knows of.
             is_drawn = np.isnan(known.get("quarters", np.full(len(rows), np.nan)))
             unknown = rows[is_drawn & (known["status"] >= RETIREE)]

@@ -76,7 +76,8 @@ def _work(rows: People, dying: Rows, work: Work, block: int, terms: Terms, ledge
     if has_spells:
         buying.interrupt_pay(rows, scratch, rule, terms, laws.discount, ledger)
     if terms.has_extras:
-        buying.charge_extras(rows, scratch, slices, terms, laws.discount, ledger)
+        buying.assess_extras(size, scratch, slices, rule)
+        buying.charge_extras(rows, scratch, terms, laws.discount, ledger)
     if rule.formula == ANNUITY:
         accruing.accrue(rows, scratch, history_of(work, block), rule, terms, has_spells, ledger)
     points = buying.contribute(rows, scratch, rule, terms, laws.discount, ledger)

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterable
 
+from microsim.actuary.opening import Opening
 from microsim.cli import terminal
 from microsim.readers.inputs import Inputs
 from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.report.summary import describe
 from microsim.review.notes import notes_on
 from microsim.review.use import Use
+from microsim.scheme.books import Books
+from microsim.vocabulary import CONTRIBUTOR
 
 
 def check_and_describe(read: Callable[[], Inputs]) -> None:
@@ -24,8 +27,29 @@ def check_and_describe(read: Callable[[], Inputs]) -> None:
     notes = notes_on(inputs, Use(at_risk=True))
     terminal.warnings(notes)
     terminal.table(None, describe(inputs))
+    _describe_totals(inputs)
     _describe_files(inputs.accounts)
     terminal.remarks(notes)
+
+
+def _describe_totals(inputs: Inputs) -> None:
+    scenario, members = inputs.assumptions, inputs.member_file
+    totals = Opening(inputs, Books(scenario)).totals()
+    amounts = {
+        "Payroll": totals.payroll,
+        "Contributions": totals.contributions,
+        "Benefits": totals.benefits,
+        "Mean pension": totals.mean_pension,
+        "Mean survivor's pension": totals.mean_survivor_pension,
+    }
+    if members:
+        working = members.rows.filter(status=CONTRIBUTOR)
+        amounts["Sum of the file's salaries"] = (working["salary"] * working["weight"]).sum()
+    title = (
+        f"To tick against the accounts: a full year of the members of 31 December {scenario.start}"
+    )
+    terminal.say(f"\n{title}", "bold")
+    terminal.table(None, [(label, f"€{amount:,.0f}") for label, amount in amounts.items()])
 
 
 def _describe_files(accounts: Iterable[Account]) -> None:

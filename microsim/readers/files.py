@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from microsim.errors import InputError, suggest
+from microsim.language import warning
 from microsim.readers.members.file import read_members
 from microsim.readers.mortality.file import read_life_table
 from microsim.readers.mortality.life_table import LifeTable
@@ -26,12 +27,12 @@ if TYPE_CHECKING:
 def read_files(inputs: "Inputs", frame: "Frame | None", earlier: "Inputs | None") -> None:
     """Give some inputs their members, paths and life tables."""
     reader = _Reader(inputs, earlier)
+    inputs.life_tables = reader.life_tables("mortality.table")
+    inputs.divisor_tables = reader.life_tables("scheme.divisor.table")
     with reader.going_on():
         reader.members(frame)
     with reader.going_on():
         reader.paths()
-    inputs.life_tables = reader.life_tables("mortality.table")
-    inputs.divisor_tables = reader.life_tables("scheme.divisor.table")
     if reader.faults:
         raise FaultyFilesError("\n".join(dict.fromkeys(reader.faults)), inputs.accounts)
 
@@ -52,7 +53,8 @@ class _Reader:
 
     def members(self, frame: "Frame | None") -> None:
         inputs, name = self._inputs, self._scenario.population.members
-        keys = ("population.members", "start", "categories", "merger_ratio", "files.members")
+        keys: tuple[str, ...] = ("population.members", "start", "categories", "files.members")
+        keys += ("merger_ratio", "opening_service_value")
         source = self._source(name, "population.members") if name and frame is None else None
         if earlier := self._earlier_with_the_same(*keys):
             inputs.member_file, inputs.members_frame = earlier.member_file, earlier.members_frame
@@ -64,6 +66,15 @@ class _Reader:
             inputs.member_file = read_members(source, self._scenario)
         if inputs.member_file:
             self._keep(inputs.member_file.account)
+        recorded = self._scenario.files.members.sha256
+        if source and recorded and recorded != source.sha256:
+            inputs.notes.append(
+                warning(
+                    "{source} is not the file that files.members.sha256 records, so this does not "
+                    "repeat the run that wrote that key. If you mean it, remove the key.",
+                    source=source.name,
+                )
+            )
 
     def paths(self) -> None:
         if name := self._scenario.risk.paths:

@@ -22,7 +22,9 @@ def read_salaries(
     given: Source | Grid, scenario: Assumptions
 ) -> tuple[dict[int, float], list[str]]:
     """The gross salary of each year that has one, and notes for the user."""
-    form = Form("files.salaries", scenario.files.salaries, ("year", "salary"), ("year",))
+    form = Form(
+        "files.salaries", scenario.files.salaries, ("year", "salary"), ("year",), is_private=True
+    )
     table = read_table(given, form)
     table.require("year", "salary")
     years = table.whole_numbers("year", FIRST_YEAR, LAST_YEAR)

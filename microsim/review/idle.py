@@ -164,6 +164,8 @@ def _in_careers(inputs: Inputs) -> Iterator[Idle]:
     for spell in (each for each in SPELLS if each not in inputs.features.spells):
         granted = (f"scheme.free_points.{spell}{end}" for end in ("", "_funded"))
         yield _needs(f"careers.{spell}.rate", f"careers.{spell}", *granted)
+    if "part_time" not in inputs.features.spells:
+        yield _needs("careers.part_time.rate", "scheme.prorated_ceiling")
     for spell in ("unemployment", "sickness"):
         key = f"scheme.free_points.{spell}"
         if not any(getattr(free, spell).values):

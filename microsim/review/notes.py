@@ -14,6 +14,7 @@ from microsim.review import overridden
 from microsim.review.first_year import breaks_in
 from microsim.review.idle import idle_keys
 from microsim.review.traps import guessed_ages, traps_in
+from microsim.review.unlikely import unlikely_values
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
 
@@ -23,6 +24,7 @@ def notes_on(inputs: Inputs, use: Use) -> list[str]:
     scenario = inputs.scenario
     return [
         *inputs.notes,
+        *unlikely_values(inputs),
         *overridden.dropped_dates(scenario, use),
         *overridden.endings(scenario),
         *overridden.cancelled_growth(scenario, inputs.opening_contributors),

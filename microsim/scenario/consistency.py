@@ -13,6 +13,7 @@ from microsim.scenario.draft import all_keys
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
 from microsim.scenario.steering_faults import steering_faults
+from microsim.scenario.tranches import overlap_in
 from microsim.scenario.varying import CATEGORY, SEX, Varying, values_in
 from microsim.vocabulary import GROUPS, SEXES
 
@@ -30,6 +31,7 @@ def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
     yield from _population(scenario)
     yield from _categories(scenario)
     yield from _risks(scenario)
+    yield from _overlaps(scenario)
     for name in INDEXED_VALUES:
         value: Dated[float] = getattr(scenario.scheme, name)
         first = scenario.first_year_of(f"scheme.{name}")
@@ -68,6 +70,20 @@ def _population(scenario: Assumptions) -> Iterator[Fault]:
         if not scenario.merger_ratio and any(each.any() for each in held.merged_points.leaves()):
             problem = f"is missing, and population.{GROUPS[status]}.merged_points needs it. Add it."
             yield Fault("scheme.merged_service_value", problem)
+
+
+def _overlaps(scenario: Assumptions) -> Iterator[Fault]:
+    """Tranches that each give their own `points` are meant to add up."""
+    rules = scenario.scheme
+    for year, by_category in zip(rules.tranches.years, rules.tranches.values, strict=True):
+        for tranches in by_category.leaves():
+            is_meant = rules.tranches_overlap or all(each.points is not None for each in tranches)
+            if not is_meant and (overlap := overlap_in(tranches)):
+                problem = (
+                    f"overlap: {overlap}. Start each tranche where the one below it ends. "
+                    "If their rates are meant to add up, set scheme.tranches_overlap = true."
+                )
+                yield Fault("scheme.tranches", problem, year)
 
 
 def _risks(scenario: Assumptions) -> Iterator[Fault]:

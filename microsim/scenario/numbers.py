@@ -106,6 +106,8 @@ def rate(low: float, high: float) -> Callable[[object], float]:
 
 share = rate(0, 1)
 growth_rate = rate(-0.5, 0.5)
+UNLIKELY_GROWTH = 0.15
+"""No price, wage or return keeps up such a rate for long."""
 
 
 def boolean(raw: object) -> bool:

@@ -21,17 +21,21 @@ class Tranche(NamedTuple):
 
 
 def tranches(raw: object) -> tuple[Tranche, ...]:
-    """A list of tranches that buy points. They must not overlap."""
+    """A list of tranches that buy points."""
     if raw == []:
         raise BadValueError("is empty. Write a list: [{ from = 0, to = 1, rate = 0.06 }].")
-    parsed = tuple(_each(raw, "points"))
-    for below, above in combinations(sorted(parsed, key=lambda tranche: tranche.lower), 2):
+    return tuple(_each(raw, "points"))
+
+
+def overlap_in(given: tuple[Tranche, ...]) -> str | None:
+    """Two tranches that overlap, in words, if there are any."""
+    for below, above in combinations(sorted(given, key=lambda tranche: tranche.lower), 2):
         if above.lower < below.upper:
-            raise BadValueError(
-                f"overlap: one runs from {below.lower:g} to {below.upper:g} ceilings and another "
-                f"starts at {above.lower:g}. Start each tranche where the one below it ends."
+            return (
+                f"one runs from {below.lower:g} to {below.upper:g} ceilings and another "
+                f"starts at {above.lower:g}"
             )
-    return parsed
+    return None
 
 
 def extra_tranches(raw: object) -> tuple[Tranche, ...]:

@@ -12,6 +12,7 @@ from microsim.scenario.dated import ALWAYS, Dated
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.rules import INDEXED_VALUES
 from microsim.scenario.tranches import Tranche
+from microsim.scenario.varying import is_ever_used
 from microsim.scheme.kinds import Accounts
 from microsim.scheme.terms import Rule, Slice, Terms
 from microsim.vocabulary import AGES, SCHEME_KINDS, SEXES
@@ -61,7 +62,7 @@ class Rulebook:
         cap, limit = rules.child_bonus.cap.at(year), rules.lump_sum.up_to_points.at(year)
         if self._changes_in(year) or year <= self._scenario.assumptions.start:
             self._table.turn_to(year, year)
-            self._update_acquiring()
+            self._update_acquiring(year)
             self._update_serving(year)
         self._update_amounts(values, past)
         if accounts is not None:
@@ -97,10 +98,8 @@ class Rulebook:
         return self._table.copy()
 
     def frozen_terms(self, year: int) -> Terms:
-        """A year's terms in a scenario that has no dates, if no value or index ever grew."""
+        """A year's terms if no value or index ever grew, with all generations in points."""
         rules = self._rules
-        if set(self._scenario.assumptions.kinds) != {"points"}:
-            raise self._scenario.fault("scheme.kind", "must be points, for a past to be derived.")
 
         def level(name: str, _: int) -> float:
             return float(getattr(rules, name).at(year)) if name in INDEXED_VALUES else 1.0
@@ -115,7 +114,7 @@ class Rulebook:
         first = scenario.first_year_of("scheme.service_value")
         return date if first == scenario.start else min(max(date, first), year)
 
-    def _update_acquiring(self) -> None:
+    def _update_acquiring(self, year: int) -> None:
         rules, table = self._rules, self._table
         if table.has_changed("acquiring", rules.purchase_multiplier, rules.flat_contribution):
             self._multiplier = table.spread(rules.purchase_multiplier)
@@ -123,6 +122,8 @@ class Rulebook:
         if table.has_changed("base", rules.tranches):
             self._base = [table.spread(rules.tranches, bound) for bound in (_lowest, _highest)]
         table.follow("minimum_points", rules.minimum_points)
+        has_part_time = is_ever_used(self._scenario.assumptions.careers.part_time.rate)
+        table["prorates"] = has_part_time and rules.prorated_ceiling.at(year)
 
     def _update_amounts(self, values: Values, past: Past) -> None:
         table, flat = self._table, self._rules.flat_contribution

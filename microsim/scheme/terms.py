@@ -18,6 +18,7 @@ class Rule:
     minimum_points: float
     base_from: float  # The contribution base is the part of a salary between these two.
     base_to: float
+    prorates: float  # 1 if the ceiling is in proportion to the time worked.
     legal_age: float
     required_quarters: float
     full_rate_age: float

@@ -147,7 +147,7 @@ def test_each_sex_takes_its_own_part_of_a_file(text):
 )
 def test_generations_in_columns(columns):
     rows = [["Age", 1950, 1951, 1952], *zip(range(4), *columns, strict=True)]
-    table, _ = tables_of(write_workbook("g.xls", {"TG": rows}), years="generations")
+    table, _ = tables_of(write_workbook("g.xls", {"TG": rows}))
     found = [table.of_generation(born)[:3] for born in (1950, 1951, 1952)]
     assert_close(found, [[0.1, 0.5, 1], [0.1, 0.2, 1], [0.05, 0.05, 1]])
     assert_close(tables_of("g.xls#1951")[0].of_generation(1950)[:2], [0.1, 0.2])

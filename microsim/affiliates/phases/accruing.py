@@ -6,7 +6,13 @@ An annuity is kept on the account as points: the pension earned so far, over the
 from typing import NamedTuple
 
 from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
-from microsim.affiliates.phases.buying import base_bounds, base_of, credit, free_shares
+from microsim.affiliates.phases.buying import (
+    base_bounds,
+    base_of,
+    ceiling_share,
+    credit,
+    free_shares,
+)
 from microsim.affiliates.phases.working import SICK, UNEMPLOYED
 from microsim.affiliates.state import People, Rows, Scratch, fill
 from microsim.affiliates.tally import Ledger, note, total_of
@@ -70,9 +76,10 @@ def accrue(
 ) -> None:
     """Add the year to each contributor's duration and salaries, and credit what that earns."""
     size, on_last, counted = len(people.key), terms.on_last_salary, scratch.amounts
-    base, per_euro = base_bounds(rule), 1 / terms.accounts_index
+    base, per_euro, prorates = base_bounds(rule), 1 / terms.accounts_index, rule.prorates > 0
     for i in range(size):
-        counted[i] = base_of(scratch.salary[i], base) * (per_euro if scratch.share[i] > 0 else 0.0)
+        pay = base_of(scratch.salary[i], base, ceiling_share(scratch, i, prorates))
+        counted[i] = pay * (per_euro if scratch.share[i] > 0 else 0.0)
     for i in range(size):
         people.paid_years[i] += counted[i] > 0
     for i in range(size):

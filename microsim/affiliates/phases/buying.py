@@ -13,31 +13,35 @@ from microsim.vocabulary import CONTRIBUTOR, POINTS, Floats
 
 
 @compiled
-def _part_in(lower: float, upper: float, salary: float) -> float:
-    return min(max(salary, lower), upper) - lower
+def ceiling_share(scratch: Scratch, i: int, prorates: bool) -> float:
+    """The share of the ceiling that someone has. Where it is prorated, that of their time."""
+    return max(scratch.worked[i], 1e-9) if prorates else 1.0
 
 
 @compiled
-def _dues_on(salary: float, bounds: tuple[float, float, float], rate: float) -> float:
+def _dues_on(salary: float, bounds: tuple[float, float, float], share: float, rate: float) -> float:
     """Rate × the salary between two bounds, for someone who earns more than the last bound."""
     lower, upper, above = bounds
-    return rate * (_part_in(lower, upper, salary) if salary > above else 0.0)
+    return rate * (base_of(salary, (lower, upper), share) if salary > above * share else 0.0)
 
 
 @vectorised
-def _levy(dues: Floats, salaries: Floats, slices: Any, rates: Floats, flat: float) -> None:
+def _levy(
+    dues: Floats, scratch: Scratch, slices: Any, rates: Floats, flat: float, prorates: bool
+) -> None:
     """Dues = a flat amount + Σ rate × the salary in the tranche."""
-    is_first = True
+    is_first, salaries = True, scratch.salary
     for position in range(len(slices)):
         tranche, rate = slices[position], rates[position]
         bounds = (tranche.lower, tranche.upper, tranche.extra_above)
         if rate != 0 and is_first:
             for i in range(len(dues)):
-                dues[i] = flat + _dues_on(salaries[i], bounds, rate)
+                share = ceiling_share(scratch, i, prorates)
+                dues[i] = flat + _dues_on(salaries[i], bounds, share, rate)
             is_first = False
         elif rate != 0:
             for i in range(len(dues)):
-                dues[i] += _dues_on(salaries[i], bounds, rate)
+                dues[i] += _dues_on(salaries[i], bounds, ceiling_share(scratch, i, prorates), rate)
     if is_first:
         fill(dues, flat)
 
@@ -48,7 +52,8 @@ def assess(size: int, scratch: Scratch, slices: Any, rule: Rule, has_spells: boo
 
     It is topped up to what the minimum of points costs, in proportion to the time worked.
     """
-    _levy(scratch.due[:size], scratch.salary, slices, slices["buying_rate"], rule.flat_contribution)
+    flat, prorates = rule.flat_contribution, rule.prorates > 0
+    _levy(scratch.due[:size], scratch, slices, slices["buying_rate"], flat, prorates)
     if rule.minimum_points > 0 and rule.formula == POINTS:
         least = rule.minimum_points / rule.points_per_euro
         for i in range(size):
@@ -97,10 +102,11 @@ def interrupt_pay(
 
 
 @compiled
-def assess_extras(size: int, scratch: Scratch, slices: Any) -> None:
+def assess_extras(size: int, scratch: Scratch, slices: Any, rule: Rule) -> None:
     """Dues that buy nothing: in `scratch.amounts` those that are called, in `more` the others."""
-    _levy(scratch.amounts[:size], scratch.salary, slices, slices["extra_called_rate"], 0.0)
-    _levy(scratch.more[:size], scratch.salary, slices, slices["extra_rate"], 0.0)
+    prorates = rule.prorates > 0
+    _levy(scratch.amounts[:size], scratch, slices, slices["extra_called_rate"], 0.0, prorates)
+    _levy(scratch.more[:size], scratch, slices, slices["extra_rate"], 0.0, prorates)
 
 
 @compiled
@@ -110,10 +116,9 @@ def _charge(people: People, i: int, dues: float, present_cost: float) -> None:
 
 @compiled_sum
 def charge_extras(
-    people: People, scratch: Scratch, slices: Any, terms: Terms, discount: float, ledger: Ledger
+    people: People, scratch: Scratch, terms: Terms, discount: float, ledger: Ledger
 ) -> None:
-    """Contributions that buy nothing."""
-    assess_extras(len(people.key), scratch, slices)
+    """Contributions that buy nothing, once they are assessed."""
     called, uncalled, present_cost = scratch.amounts, scratch.more, terms.call_rate * discount
     all_called = all_uncalled = 0.0
     for i in range(len(people.key)):
@@ -139,9 +144,10 @@ def base_bounds(rule: Rule) -> tuple[float, float]:
 
 
 @compiled
-def base_of(salary: float, bounds: tuple[float, float]) -> float:
-    """The contribution base: the pay between those bounds."""
-    return _part_in(bounds[0], bounds[1], salary)
+def base_of(salary: float, bounds: tuple[float, float], share: float) -> float:
+    """The pay between two bounds, for someone who has a share of the ceiling."""
+    lower, upper = bounds[0] * share, bounds[1] * share
+    return min(max(salary, lower), upper) - lower
 
 
 @compiled
@@ -177,19 +183,19 @@ def contribute(
     Return the contributors' points, with half of those of the people who die.
     """
     points_per_euro, present_cost = rule.points_per_euro, terms.call_rate * discount
-    base = base_bounds(rule)
+    base, prorates = base_bounds(rule), rule.prorates > 0
     salaries = bases = dues = points = 0.0
     for i in range(len(people.key)):
         share, salary, due = scratch.share[i], scratch.salary[i], scratch.due[i]
         weight = people.weight[i] * share
         _buy(people, i, due * share, points_per_euro, present_cost)
         salaries += weight * salary
-        bases += weight * base_of(salary, base)
+        bases += weight * base_of(salary, base, ceiling_share(scratch, i, prorates))
         dues += weight * due
         points += weight * people.points[i]
     credit(people.dues_waiting, scratch.due, scratch)
     for i in range(min(ledger.panel.shape[1], len(people.key))):
-        scratch.more[i] = base_of(scratch.salary[i], base)
+        scratch.more[i] = base_of(scratch.salary[i], base, ceiling_share(scratch, i, prorates))
     for measure, total, amounts, times in (
         (measures.SALARY, salaries, scratch.salary, 1.0),
         (measures.POINTS_BOUGHT, dues, scratch.due, points_per_euro),

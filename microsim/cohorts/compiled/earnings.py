@@ -56,9 +56,9 @@ def fill_earnings(
             if heads[kind, age] == 0:
                 continue
             law, rule = laws[kind, age], terms.rules[kind, age]
-            size = _choose_earners(mixture, kind, age, law, ranges, scratch)
+            size = _choose_earners(mixture, kind, age, law, rule.prorates > 0, ranges, scratch)
             buying.assess(size, scratch, terms.slices[kind], rule, True)
-            buying.assess_extras(size, scratch, terms.slices[kind])
+            buying.assess_extras(size, scratch, terms.slices[kind], rule)
             _average(means[:, kind, age], ranges.weights[:size], scratch, law, rule, terms)
             dues = ranked = 0.0
             for i in range(size):
@@ -69,12 +69,22 @@ def fill_earnings(
 
 @compiled
 def _choose_earners(
-    mixture: Mixture, kind: int, age: int, law: Law, ranges: Ranges, scratch: Scratch
+    mixture: Mixture,
+    kind: int,
+    age: int,
+    law: Law,
+    prorates: bool,
+    ranges: Ranges,
+    scratch: Scratch,
 ) -> int:
-    """Write the earners of a cohort, and return their number."""
+    """Write the earners of a cohort, and return their number.
+
+    Under a prorated ceiling, a part-timer is in the range of their full-time salary.
+    """
     size, known = 0, mixture.known[kind, age]
     for worked, share in ((1.0, 1 - law.part_time), (law.part_time_pay, law.part_time)):
-        first, median, unpaid = size, law.median_salary * worked, share * known
+        first, unpaid = size, share * known
+        median = law.median_salary * (1.0 if prorates else worked)
         if share > 0:
             gaps = (0.0, law.dispersion, law.tail)
             size = _add_earners(size, share - unpaid, median, gaps, ranges, scratch)
@@ -89,6 +99,7 @@ def _choose_earners(
         size += 1
         for i in range(first, size):
             scratch.worked[i] = worked
+            scratch.salary[i] *= worked if prorates else 1.0
     return size
 
 
@@ -157,7 +168,10 @@ def _average(
     for i in range(len(weight)):
         at_work, due = weight[i] * works, scratch.due[i]
         means[measures.SALARY] += at_work * scratch.salary[i]
-        means[measures.CONTRIBUTION_BASE] += at_work * buying.base_of(scratch.salary[i], base)
+        share = buying.ceiling_share(scratch, i, rule.prorates > 0)
+        means[measures.CONTRIBUTION_BASE] += at_work * buying.base_of(
+            scratch.salary[i], base, share
+        )
         means[measures.CALLED_DUES] += at_work * (due + scratch.amounts[i])
         means[measures.UNCALLED_DUES] += at_work * scratch.more[i]
         means[measures.POINTS_BOUGHT] += at_work * due * rule.points_per_euro

@@ -1,13 +1,22 @@
-"""The member file: who is in the scheme on 31 December of `start`."""
+"""Reading a member file, and keeping of it only what a run needs."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
 from microsim.language import warning
+from microsim.readers.members import identities
 from microsim.readers.members.births import AGE_COLUMNS, read_ages
+from microsim.readers.members.deaths import statuses_of_the_living
+from microsim.readers.members.doubts import doubts_on
+from microsim.readers.members.rights import (
+    IN_POINTS,
+    LARGEST,
+    check_pensioners_are_paid,
+    points_of,
+    read_rights,
+)
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.grid import Grid
@@ -16,21 +25,23 @@ from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
 from microsim.readers.tables.words import NO_YES
 from microsim.scenario.schema import Assumptions
-from microsim.vocabulary import CONTRIBUTOR, MAX_CHILDREN, MAX_QUARTERS, STATUSES, SURVIVOR
+from microsim.vocabulary import MAX_CHILDREN, MAX_QUARTERS, SEXES, STATUSES, SURVIVOR
 
-_AMOUNTS = ("salary", "points", "merged_points", "weight")
+_RIGHTS = ("points", "pension", "survivor_pension")
+_AMOUNTS = ("salary", *_RIGHTS, "merged_points", "weight")
 _TRAITS = ("category", "quarters", "children", "has_spouse", "income_rank", "service_years")
-_COLUMNS = ("id", "sex", *AGE_COLUMNS, "status", *_AMOUNTS, *_TRAITS)
-_LARGEST = 1e12
+_COLUMNS = ("id", "sex", *AGE_COLUMNS, "status", "death_date", "as_of", *_AMOUNTS, *_TRAITS)
 _YOUNGEST = 10
 
 
 @dataclass(eq=False)
 class Members:
-    """The members, in any order, and the account of their file."""
+    """The living members, in any order, and the account of their file."""
 
     rows: pl.DataFrame
     account: Account
+    _given: pl.DataFrame
+    """The same before their rights are turned into points."""
     _is_sorted: bool = False
 
     def by_id(self) -> pl.DataFrame:
@@ -39,53 +50,67 @@ class Members:
             self.rows, self._is_sorted = self.rows.sort("id"), True
         return self.rows
 
+    def as_file(self, scenario: Assumptions) -> pl.DataFrame:
+        """A member file that gives the same run and tells no more: not even a date of birth."""
+        given = self._given.with_columns(pl.col("category").replace(-1, None))
+        words = {"sex": SEXES, "status": STATUSES, "category": scenario.categories}
+        given = given.with_columns(
+            *(pl.Series(name, each).gather(given[name]) for name, each in words.items()),
+            age=scenario.start - pl.col("age"),
+            weight=pl.when((pl.col("weight") != 1).any()).then("weight"),
+        ).rename({"age": "birth_year"})
+        return given.select(each.name for each in given if each.null_count() < len(each))
+
 
 def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
     """Read and check a member file, or a frame."""
-    coded = ("sex", "status", "category", "has_spouse")
-    form = Form("files.members", scenario.files.members, _COLUMNS, ("sex", "status"), coded)
+    options, coded = scenario.files.members, ("sex", "status", "category", "has_spouse")
+    form = Form("files.members", options, _COLUMNS, ("sex", "status"), coded, is_private=True)
     table = read_table(given, form)
-    table.require("id", "sex", AGE_COLUMNS, "status", "points")
+    table.require("id", "sex", AGE_COLUMNS, "status", _RIGHTS)
+    statuses = statuses_of_the_living(table, scenario.start)
     ids = table.text("id")
     with ThreadPoolExecutor(1) as thread:
-        are_sound = thread.submit(_are_plainly_sound, ids)
-        members = _columns(table, ids, scenario)
+        are_sound = thread.submit(identities.are_plainly_sound, ids)
+        columns = _columns(table, ids, statuses, scenario)
     if not are_sound.result():
-        _check_ids(table, ids, scenario.start)
-    _note_salaries(members, table.finish())
-    return Members(members, table.account)
+        identities.check_ids(table, columns, scenario.start)
+    table.account.stop_if_faulty()
+    if "survivor_pension" in columns:
+        columns = identities.with_survivors_rows(columns)
+    members = columns.with_columns(points_of(columns, scenario))
+    members = members.drop("merged_points", "pension", strict=False)
+    if len(members) > len(ids) or not are_sound.result():
+        members = identities.as_people(members)
+        if members["id"].is_duplicated().any():
+            table.account.fault("someone has two survivor's pensions. Add them up, on one row.")
+    check_pensioners_are_paid(table, members)
+    name = given.path.name if isinstance(given, Source) else ""
+    for doubt in doubts_on(table, members, name, scenario.start):
+        table.account.note(doubt)
+    return Members(members, table.finish(), columns)
 
 
-def _columns(table: Table, ids: pl.Series, scenario: Assumptions) -> pl.DataFrame:
+def _columns(
+    table: Table, ids: pl.Series, statuses: pl.Series, scenario: Assumptions
+) -> pl.DataFrame:
     sexes = read_sexes(table)
     age_column, ages = read_ages(table, scenario)
-    statuses = table.codes("status", STATUSES)
     problem = f"makes them under {_YOUNGEST}, which only a survivor can be."
     table.refuse((ages < _YOUNGEST) & (statuses != SURVIVOR), age_column, problem)
+    table.refuse_unit("salary", IN_POINTS, "is in points, not in euros.")
     return pl.DataFrame(
         {
             "id": ids,
             "sex": sexes,
             "age": ages,
             "status": statuses,
-            "salary": table.numbers("salary", 0, _LARGEST, optional=True),
-            "points": _points(table, scenario),
-            "weight": table.numbers("weight", 1e-9, _LARGEST) if "weight" in table else 1.0,
+            "salary": table.numbers("salary", 0, LARGEST, optional=True),
+            **read_rights(table, statuses, scenario),
+            "weight": table.numbers("weight", 1e-9, LARGEST) if "weight" in table else 1.0,
         }
         | _traits(table, scenario.categories)
     )
-
-
-def _points(table: Table, scenario: Assumptions) -> pl.Series:
-    """With those of a merged scheme, converted. There, an empty cell is none."""
-    points = table.numbers("points", 0, _LARGEST)
-    if "merged_points" not in table:
-        return points
-    merged = table.numbers("merged_points", 0, _LARGEST, optional=True).fill_null(0.0)
-    if not scenario.merger_ratio:
-        problem = "cannot be converted. Give the scenario scheme.merged_service_value."
-        table.refuse(merged > 0, "merged_points", problem)
-    return points + merged * scenario.merger_ratio
 
 
 def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series | int]:
@@ -108,44 +133,7 @@ def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series | 
         "children": table.whole_numbers("children", 0, MAX_CHILDREN, optional=True),
         "has_spouse": table.codes("has_spouse", NO_YES, optional=True),
         "service_years": table.numbers("service_years", 0, MAX_QUARTERS / 4, optional=True),
-        "income_rank": table.numbers("income_rank", 0, 1, optional=True, rate=True),
+        "income_rank": table.numbers(
+            "income_rank", 0, 1, optional=True, rate=True, advice="A percentage takes its % sign."
+        ),
     }
-
-
-def _are_plainly_sound(ids: pl.Series) -> bool:
-    """A quick look, which spares most files `_check_ids`."""
-    hashes = np.sort(ids.hash().to_numpy())
-    is_odd = ids.str.starts_with("entrant-") | ids.str.contains("#", literal=True)
-    return not ((hashes[1:] == hashes[:-1]).any() or is_odd.any())
-
-
-def _check_ids(table: Table, ids: pl.Series, start: int) -> None:
-    def twice(row: int) -> str:
-        first = table.account.lines_named(table.lines.filter(ids == ids[row])[:1])
-        return f"is there twice: see {first}. Give each member their own id."
-
-    table.refuse(~ids.is_first_distinct() & ids.is_not_null(), "id", twice)
-    entry_year = ids.str.extract(r"^entrant-([0-9]{4})-[0-9]+$").cast(pl.Int64)
-    table.refuse(entry_year > start, "id", "is how the results name an entrant. Rename it.")
-    is_copy = ids.str.extract(r"^(.*)#[0-9]+$").is_in(ids.implode())
-    table.refuse(is_copy, "id", "is how the results name a copy of another member. Rename it.")
-
-
-def _note_salaries(members: pl.DataFrame, account: Account) -> None:
-    salaries, is_contributor = members["salary"], members["status"] == CONTRIBUTOR
-    if unknown := (salaries.is_null() & is_contributor).sum():
-        account.note(
-            warning(
-                "no salary is given for {count:,} of the contributors, "
-                "so theirs is drawn from careers.salary.",
-                count=unknown,
-            )
-        )
-    if unpaid := ((salaries == 0) & is_contributor).sum():
-        account.note(
-            warning(
-                "the salary is 0 for {count:,} of the contributors, and it stays 0. "
-                "Leave the cell empty to have it drawn from careers.salary.",
-                count=unpaid,
-            )
-        )

@@ -32,7 +32,9 @@ _AGE = re.compile(
     r"(?:age[ _]?|y(?:_ge)?|x)?(\d{1,3})(?:[.,]0+)? ?(?:ans?|years?)? ?"
     r"(?:\+|(?:et|ou) (?:plus|\+)|(?:and|or) (?:over|more|older|above))?"
 )
-_COHORTS = r"generation|cohort|naissance|year of birth|birth.year|\bborn\b|\bnes? en\b|\btg[fh]"
+_COHORTS = (
+    r"generation|cohort|naissance|year of birth|birth.year|\bborn\b|\bnes? en\b|\btg([fh]|\b)"
+)
 _PERIODS = (
     r"calendar.year|annees? civile|du moment|par annee(?! de)|by year(?! of)|\(period\b"
     r"|period (life|table|mortality|rate|basis)"

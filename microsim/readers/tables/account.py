@@ -22,6 +22,7 @@ class Account:
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[int, str]] = field(default_factory=list)
     fault_count: int = 0
+    sheet: str | None = None
     is_private: bool = False
     """Whether the file is about people. Notes go into reports, so they then quote none of it."""
 
@@ -30,12 +31,17 @@ class Account:
         self.notes.append(labelled(self.source, text))
 
     def left_out(self, why: str, cells: pl.DataFrame, lines: pl.Series) -> None:
-        """Note some rows that are not data. The first is quoted, unless the file is private."""
-        if cells.height and self.is_private:
-            self.note(phrase("left out as {why}: {where}.", why=why, where=self.lines_named(lines)))
-        elif cells.height:
-            text = quoted(" ".join(filter(None, cells.row(0))))
-            where = self.lines_named(lines)
+        """Note some rows that are not data. Of a private file, only `check` quotes the first."""
+        if cells.is_empty():
+            return
+        text, where = (
+            quoted(" ".join(map(str, filter(None, cells.row(0))))),
+            self.lines_named(lines),
+        )
+        if self.is_private:
+            self.note(phrase("left out as {why}: {where}.", why=why, where=where))
+            self.add_detail("Left out", f'{why}: {where} ("{text}")')
+        else:
             self.note(
                 phrase('left out as {why}: {where} ("{text}").', why=why, where=where, text=text)
             )

@@ -37,8 +37,13 @@ class Grid:
     """Given where the header is not one of the rows."""
     decimal: str | None = None
     """The mark that the format itself gives to a number such as 1.234."""
-    is_workbook: bool = False
+    sheet: str | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def is_workbook(self) -> bool:
+        """Whether its cells may be true numbers as well as text."""
+        return self.sheet is not None
 
     def head(self) -> list[list[str]]:
         """The first rows, as text."""

@@ -39,6 +39,7 @@ class Form:
     """Those that hold words from a list."""
     patterns: Mapping[str, str] = field(default_factory=dict)
     """More headers for some columns, as patterns of their plain text."""
+    is_private: bool = False
 
     def __post_init__(self) -> None:
         for key, known in (("columns", self.columns), ("values", self.coded)):
@@ -71,8 +72,18 @@ def read_table(given: Source | Grid, form: Form) -> Table:
     else:
         grid = given.grid(form.score, choices := given.choices())
         choices.check_all_used()
+    return table_under(grid, form)
+
+
+def header_in(rows: Sequence[Sequence[str]], form: Form) -> int:
+    """The row that names most of our columns."""
+    return max(range(len(rows)), key=lambda n: (form.score(rows[n]), sum(map(bool, rows[n]))))
+
+
+def table_under(grid: Grid, form: Form) -> Table:
+    """The table under the one row of headers of a grid."""
     rows = [grid.headers] if grid.headers is not None else grid.head()
-    header = max(range(len(rows)), key=lambda n: (form.score(rows[n]), sum(map(bool, rows[n]))))
+    header = header_in(rows, form)
     headers, positions = rows[header], dict[str, int]()
     for position, text in enumerate(headers):
         name = form.column_of(text)
@@ -83,9 +94,13 @@ def read_table(given: Source | Grid, form: Form) -> Table:
             )
         if name:
             positions[name] = position
-    table = table_in(grid, form, range(header, header + 1), headers, positions)
+    return checked(table_in(grid, form, range(header, header + 1), headers, positions), form)
+
+
+def checked(table: Table, form: Form) -> Table:
+    """With a fault for each header that the scenario gives and the file does not have."""
     for name, theirs in form.options.columns.items():
-        if name not in positions:
+        if name not in table:
             table.account.fault(f'there is no column "{theirs}", as {form.section}.columns says.')
     return table
 
@@ -95,10 +110,12 @@ def table_in(
 ) -> Table:
     """The columns at some positions, under the rows of a header."""
     account = Account(grid.source, grid.line_word, {"Format": grid.format}, list(grid.notes))
-    cells, lines = grid.cells, grid.lines
+    account.is_private, account.sheet = form.is_private, grid.sheet
+    cells, lines, titles = grid.cells, grid.lines, list[str]()
     if grid.headers is None:
         account.add_detail("Format", f"header on {account.lines_named(lines[header])}")
         _note_titles(grid, header, account)
+        titles = [" ".join(filter(None, row)) for row in grid.head()[: header[0]]]
         anchors = [str(positions[name]) for name in form.anchors if name in positions]
         cells, lines = _data_under(grid, header, anchors, account)
     account.add_detail("Rows", f"{cells.height:,} read")
@@ -117,6 +134,7 @@ def table_in(
         form.options,
         grid.decimal,
         grid.is_workbook,
+        titles,
     )
 
 

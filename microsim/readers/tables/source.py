@@ -1,6 +1,8 @@
 """A user's file: where it is, which of its tables is meant, and what its format is."""
 
+import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from microsim.errors import InputError
@@ -29,6 +31,11 @@ class Source:
         """The name for messages: from the current folder, if the file is under it."""
         here = Path.cwd()
         return str(self.path.relative_to(here) if self.path.is_relative_to(here) else self.path)
+
+    @cached_property
+    def sha256(self) -> str:
+        """The hash of its content."""
+        return hashlib.sha256(self.content).hexdigest()
 
     def choices(self) -> Choices:
         """The words that choose a table."""

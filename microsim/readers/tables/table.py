@@ -32,6 +32,8 @@ class Table:
     options: Reading
     decimal: str | None
     is_workbook: bool
+    titles: list[str]
+    """The text above the header."""
     _clues: dict[str, set[str]] = field(default_factory=dict)
 
     def __contains__(self, column: str) -> bool:
@@ -95,8 +97,20 @@ class Table:
             return cells.cast(pl.String).str.strip_suffix(".0")
         return cells.cast(pl.String)
 
+    def refuse_unit(self, column: str, unit: str, problem: str) -> None:
+        """Record a fault in each cell that is written in a unit, which is a pattern."""
+        if column in self and self.cells[column].dtype == pl.String:
+            self.refuse(self.cells[column].str.contains(unit), column, problem)
+
     def numbers(
-        self, column: str, low: float, high: float, *, optional: bool = False, rate: bool = False
+        self,
+        column: str,
+        low: float,
+        high: float,
+        *,
+        optional: bool = False,
+        rate: bool = False,
+        advice: str = "",
     ) -> pl.Series:
         """A column of numbers from `low` to `high`. Only a rate may be written with %."""
         if column not in self:
@@ -113,7 +127,7 @@ class Table:
         if all(end is None or low <= end <= high for end in ends):  # type: ignore[operator]
             return values
         is_outside = ~values.is_between(low, high).fill_null(True)
-        hint = " A percentage takes its % sign." * (rate and high < 10)
+        hint = f" {advice}" * bool(advice)
         self.refuse(
             is_outside, column, f"is impossible. It must be from {low:g} to {high:g}.{hint}"
         )

@@ -19,6 +19,13 @@ _HEADERS = {
     "salary": "salaire, salaire brut, salaire annuel, salaire annuel brut, salaire brut annuel, "
     "rémunération, gross salary, annual salary, yearly salary, earnings",
     "points": "nombre de points, nb points, nb de points, points acquis, pts",
+    "pension": "pension annuelle, pension brute, pension annuelle brute, pension brute annuelle, "
+    "montant de la pension, montant pension, pension de droit direct, annual pension, "
+    "yearly pension, gross pension, pension amount, pension in payment",
+    "survivor_pension": "pension de réversion, montant de la réversion, survivor's pension",
+    "death_date": "date de décès, date du décès, date décès, décès, décédé le, décédé(e) le, "
+    "année de décès, date of death, year of death, death year, died, dod",
+    "as_of": "date de situation, date d'arrêté, date d'inventaire, date de calcul, valuation date",
     "merged_points": "points repris, points fusionnés",
     "weight": "poids, pondération, effectif",
     "category": "catégorie",
@@ -44,9 +51,11 @@ _VALUES = {
     "retiree": "retirees, retired, retraité, retraitée, retraité(e), retraités, droit direct",
     "survivor": "survivors, réversataire, réversataires, réversion, droit dérivé, veuf, veuve, "
     "conjoint survivant, widow, widower",
+    "dead": "deceased, décédé, décédée, décédé(e), décédés, dcd",
     "no": "non, n, false, faux, 0",
     "yes": "oui, y, o, true, vrai, 1",
 }
+STATUSES_OF_A_FILE = (*STATUSES, "dead")
 NO_YES = ("no", "yes")
 NO_VALUE = ("na", "n/a", "#n/a", "nan", "null", "none", "nc", "nd", "n.d.", "n.c.", ".", "-", "–")
 """What programs and people write for an empty cell."""
@@ -83,7 +92,7 @@ def column_named(header: str) -> str | None:
 
 def spellings(words: Iterable[str]) -> Mapping[str, str]:
     """The word that each known spelling stands for, if these are words of ours."""
-    if words not in (SEXES, STATUSES, NO_YES):
+    if words not in (SEXES, STATUSES_OF_A_FILE, NO_YES):
         return {}
     return {value_key(each): word for word in words for each in _VALUES[word].split(", ")}
 

@@ -61,7 +61,7 @@ def read_workbook(content: bytes, source: str, score: Score, choices: Choices) -
         cells = cells_of(_rows(sheet), sheet.width)
     lines = pl.int_range(1, cells.height + 1, eager=True)
     form = f'workbook, sheet "{name}"'
-    return Grid(source, form, cells, lines, phrase("row"), is_workbook=True, notes=tuple(notes))
+    return Grid(source, form, cells, lines, phrase("row"), sheet=name, notes=tuple(notes))
 
 
 @contextmanager

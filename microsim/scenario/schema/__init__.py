@@ -66,6 +66,12 @@ class Assumptions(Section):
         """The points that one of a merged scheme becomes, so that it pays the same pension."""
         return (self.scheme.merged_service_value or 0.0) / self.scheme.service_value.at(self.start)
 
+    @property
+    def opening_service_value(self) -> float:
+        """The yearly pension for a point at `start`. In the other kinds, a point is a euro."""
+        has_points = "points" in self.kinds_in(self.start)
+        return self.scheme.service_value.at(self.start) if has_points else 1.0
+
     def kinds_in(self, year: int) -> set[str]:
         """The kinds of scheme that some generation is in."""
         return set(self.scheme.kind.at(year).leaves())

@@ -13,6 +13,7 @@ from microsim.scenario.numbers import (
     text,
     whole,
 )
+from microsim.scenario.surprise import RATES
 
 
 def _names(raw: object, example: str) -> Mapping[str, object]:
@@ -69,6 +70,9 @@ class MemberReading(CodedReading):
     first_birth_year: int | None = key(
         whole(1700, 2900), "Two-digit years are in the century that starts with this one.", None
     )
+    sha256: str | None = key(
+        text, "The file's hash, as a result folder records it. Another file gets a warning.", None
+    )
 
 
 class LifeTableReading(CodedReading):
@@ -96,10 +100,29 @@ class LifeTableReading(CodedReading):
     )
 
 
+def _levels(raw: object) -> tuple[str, ...]:
+    if isinstance(raw, bool):
+        return tuple(RATES) * raw
+    return tuple(map(one_of(*RATES), raw if isinstance(raw, list) else [raw]))
+
+
+class PathReading(Reading):
+    """How to read the economic paths."""
+
+    levels: tuple[str, ...] = key(
+        _levels, "The columns that hold the levels of an index and not rates, or true for all.", []
+    )
+    steps_per_year: int | None = key(
+        whole(1, 366),
+        "If `year` counts time steps from 0 at `start`, their number in a year.",
+        None,
+    )
+
+
 class Files(Section):
     """How to read each kind of table."""
 
     members: MemberReading = MemberReading()
     life_tables: LifeTableReading = LifeTableReading()
-    paths: Reading = Reading()
+    paths: PathReading = PathReading()
     salaries: Reading = Reading()

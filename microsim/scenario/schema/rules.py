@@ -198,6 +198,12 @@ class Rules(Section):
     tranches: Dated[Varying[tuple[Tranche, ...]]] = key(
         tranches, "Contribution rates: a list of `{ from, to, rate }`.", dated=True, by=[CATEGORY]
     )
+    tranches_overlap: bool = key(
+        boolean, "Whether tranches may overlap. Their rates then add up.", False
+    )
+    prorated_ceiling: Dated[bool] = key(
+        boolean, "Whether a part-timer's ceiling is cut as their pay is.", False, dated=True
+    )
     call_rate: Dated[float] = key(
         rate(0.1, 5), "What is paid for each euro that buys points.", 1.0, dated=True
     )

@@ -135,6 +135,8 @@ def derive(past: Past, scenario: Scenario) -> tuple[dict[str, Any], dict[str, fl
 
 def _history(frozen: Scenario) -> Scenario:
     """The same laws and rules, for the years up to `start`, with nobody there at first."""
+    if set(frozen.assumptions.kinds) != {"points"}:
+        raise frozen.fault("scheme.kind", "must be points, for a past to be derived.")
     bare = load(frozen, {"population.entrants": 1}).without(
         *(f"population.{group}" for group in GROUPS), "mortality.improvement", "mortality.by_income"
     )

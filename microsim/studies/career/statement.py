@@ -1,5 +1,6 @@
 """A career's statement, and the pension at each age of liquidation."""
 
+from statistics import fmean
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from microsim.errors import InputError
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.review.notes import notes_on
+from microsim.review.unlikely import small_salaries
 from microsim.review.use import Use
 from microsim.scheme.formulas import benefits_for
 from microsim.scheme.vintages import paid_level
@@ -68,6 +70,10 @@ class Career(Outcome):
             self._readings(),
             [*notes_on(inputs, Use(runs_on=True)), *person.notes],
         )
+        if person.salaries:
+            latest = person.salaries[max(person.salaries)]
+            best = max(latest, fmean(person.salaries.values()))
+            self.notes += small_salaries(phrase("this career"), best, inputs.assumptions)
         self._assumed = _years_to_come(person)
         if person.year_at(person.age) > scenario.horizon[-1]:
             last = scenario.horizon[-1]

@@ -1,0 +1,102 @@
+"""Members' rights, which a file gives in points or as a pension in euros."""
+
+import re
+
+import polars as pl
+
+from microsim.language import warning
+from microsim.readers.tables.numbers import readings_of
+from microsim.readers.tables.table import Table
+from microsim.scenario.schema import Assumptions
+from microsim.vocabulary import RETIREE, SURVIVOR
+
+LARGEST = 1e12
+IN_POINTS = "(?i)p(?:oin)?ts?"
+
+_IN_EUROS = "(?i)€|eur"
+_AGREE = 0.03  # A pension may have been paid at last year's VS for most of the year.
+
+
+def read_rights(table: Table, statuses: pl.Series, scenario: Assumptions) -> dict[str, pl.Series]:
+    """The columns as they are given. A pension is read only for pensioners who have no points."""
+    if "points" in scenario.kinds_in(scenario.start):
+        problem = 'is in euros, not in points. Put a yearly pension in a column "pension".'
+        table.refuse_unit("points", _IN_EUROS, problem)
+        if re.search(r"€|\beur", table.headers.get("points", ""), re.IGNORECASE):
+            table.account.fault(f'column "{table.headers["points"]}" {problem}')
+    has_pensions = "pension" in table or "survivor_pension" in table
+    points = table.numbers("points", 0, LARGEST, optional=has_pensions)
+    merged = table.numbers("merged_points", 0, LARGEST, optional=True)
+    if not scenario.merger_ratio:
+        problem = "cannot be converted. Give the scenario scheme.merged_service_value."
+        table.refuse(merged > 0, "merged_points", problem)
+    rights = {"points": points, "merged_points": merged}
+    if not has_pensions:
+        return rights
+
+    has_points = points.fill_null(0) + merged.fill_null(0) > 0
+    if "pension" in table:
+        is_checked = has_points & (statuses >= RETIREE)
+        _compare(table, is_checked, points_of(pl.DataFrame(rights), scenario), scenario)
+    pension = _euros(table, "pension", ~has_points & (statuses >= RETIREE))
+    second = _euros(table, "survivor_pension", (statuses != SURVIVOR) | ~has_points)
+    pension = pension.zip_with((statuses != SURVIVOR) | (pension.fill_null(0) > 0), second)
+    is_missing = points.is_null() & pension.is_null() & ~has_points
+    problem = "has no rights. Give points or, for a pensioner, a pension."
+    table.refuse(is_missing, "status", problem)
+    second = second.set((statuses == SURVIVOR).fill_null(False), None)
+    return rights | {"pension": pension, "survivor_pension": second}
+
+
+def points_of(rights: pl.DataFrame, scenario: Assumptions) -> pl.Series:
+    """points + merged points × the ratio of the two VS + pension / VS."""
+    worth = {
+        "points": 1.0,
+        "merged_points": scenario.merger_ratio,
+        "pension": 1 / scenario.opening_service_value,
+    }
+    given = (pl.col(name).fill_null(0) * worth[name] for name in worth if name in rights.columns)
+    return rights.select(points=pl.sum_horizontal(given)).to_series()
+
+
+def check_pensioners_are_paid(table: Table, members: pl.DataFrame) -> None:
+    """Pensioners with no rights at all are most often pensions in another column."""
+    pensioners = members.filter(pl.col("status") >= RETIREE)
+    unpaid = pensioners.filter(points=0)
+    is_misplaced = len(unpaid) == len(pensioners) and (unpaid["salary"] > 0).any()
+    if is_misplaced and (members["points"] > 0).any():
+        table.account.fault(
+            "its pensioners have a salary and no points, so they would be paid nothing. "
+            'Give their points, or their yearly pension in a column "pension".'
+        )
+    elif len(unpaid):
+        table.account.note(
+            warning(
+                "{count:,} of the pensioners have no points, so they are paid nothing. "
+                'If you have their pension in euros, give it in a column "pension".',
+                count=len(unpaid),
+            )
+        )
+
+
+def _euros(table: Table, column: str, is_read: pl.Series) -> pl.Series:
+    if column in table:
+        table.cells = table.cells.with_columns(pl.when(is_read).then(column).alias(column))
+    table.refuse_unit(column, IN_POINTS, 'is in points, not in euros. Use the column "points".')
+    return table.numbers(column, 0, LARGEST, optional=True)
+
+
+def _compare(table: Table, rows: pl.Series, points: pl.Series, scenario: Assumptions) -> None:
+    """Where a pensioner has both, the points are read and the pension is a check on them."""
+    cells = table.cells["pension"].filter(rows)
+    given = readings_of(cells).under("comma") if cells.dtype == pl.String else cells
+    implied = points.filter(rows).filter(given.is_not_null()).sum() * scenario.opening_service_value
+    if implied and abs((ratio := float(given.sum()) / float(implied)) - 1) > _AGREE:
+        table.account.note(
+            warning(
+                "its pensions add up to {ratio:.0%} of points × VS, and it is the points that are "
+                "read. They must include coefficients and bonuses. To read the pensions instead, "
+                "empty the pensioners' points.",
+                ratio=ratio,
+            )
+        )

@@ -1,0 +1,138 @@
+"""Values that are possible, and much more often a slip of unit."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import polars as pl
+
+from microsim.language import warning
+from microsim.readers.inputs import Inputs
+from microsim.scenario.consistency import value_at
+from microsim.scenario.indices import Index
+from microsim.scenario.numbers import UNLIKELY_GROWTH
+from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.steering_rule import VALUES, SteeringRule
+from microsim.vocabulary import CONTRIBUTOR
+
+_A_MONTH = 9_000  # Euros. No mean yearly salary or ceiling is lower, and no monthly one higher.
+_TIMES = 5  # Months and years differ by 12, so this leaves room on both sides.
+_YIELDS = (0.01, 1.0)  # Of VS / VA.
+_FOR_ONE_YEAR, _LASTING = 0.25, 3
+_GROWTHS = {
+    "population.growth": 0.1,
+    **dict.fromkeys(
+        (f"economy.{name}" for name in ("prices", "wages", "reserve_return", "discount")),
+        UNLIKELY_GROWTH,
+    ),
+    **dict.fromkeys((f"steering.{name}" for name in VALUES), UNLIKELY_GROWTH),
+}
+
+
+def unlikely_values(inputs: Inputs) -> Iterator[str]:
+    """A warning for each, with what was probably meant."""
+    scenario = inputs.assumptions
+    yield from _salaries(inputs)
+    yield from _point(scenario)
+    yield from _jumps(scenario)
+    yield from _growths(scenario)
+
+
+def small_salaries(source: str, mean: float, scenario: Assumptions) -> Iterator[str]:
+    """A warning if a mean salary is that of a month, or in thousands."""
+    start = scenario.start
+    usual = max(
+        scenario.scheme.ceiling.at(start), *scenario.careers.salary.level.at(start).leaves()
+    )
+    if 0 < mean < min(_A_MONTH, usual / _TIMES):
+        yield warning(
+            "The mean salary of {source} is €{mean:,.0f}, where the ceiling or "
+            "careers.salary.level is €{usual:,.0f}. "
+            "Salaries must be in euros a year, not by the month or in thousands.",
+            source=source,
+            mean=mean,
+            usual=usual,
+        )
+
+
+def _salaries(inputs: Inputs) -> Iterator[str]:
+    scenario, start = inputs.assumptions, inputs.assumptions.start
+    means = {"careers.salary.level": max(scenario.careers.salary.level.at(start).leaves())}
+    if inputs.member_file:
+        paid = inputs.member_file.rows.filter(pl.col("salary") > 0, status=CONTRIBUTOR)
+        if len(paid):
+            mean = paid.select(pl.col("salary").dot("weight") / pl.col("weight").sum()).item()
+            means[inputs.member_file.account.source] = mean
+    for source, mean in means.items():
+        yield from small_salaries(source, mean, scenario)
+    ceiling, highest = scenario.scheme.ceiling.at(start), max(means.values())
+    tops = [max(t.upper for t in each) for each in scenario.scheme.tranches.at(start).leaves()]
+    starts = [t.lower for each in scenario.scheme.tranches.at(start).leaves() for t in each]
+    is_used = any(starts) or math.isfinite(min(tops))
+    if is_used and ceiling < min(_A_MONTH, highest / _TIMES):
+        yield warning(
+            "scheme.ceiling is €{ceiling:,.0f}, for a mean salary of €{mean:,.0f}. It must be in "
+            "euros a year: a monthly one is to be multiplied by 12.",
+            ceiling=ceiling,
+            mean=highest,
+        )
+
+
+def _point(scenario: Assumptions) -> Iterator[str]:
+    rules = scenario.scheme
+    if "points" not in scenario.kinds:
+        return
+    year = scenario.kinds["points"]
+    price, pension = rules.purchase_value.at(year), rules.service_value.at(year)
+    is_priced = rules.points_rule.at(year) == "contributions"
+    if is_priced and not _YIELDS[0] <= pension / price <= _YIELDS[1]:
+        yield warning(
+            "A point costs €{price:g} (scheme.purchase_value) and pays €{pension:g} a year "
+            "(scheme.service_value): a yield of {ratio:.1%}, where 5% to 10% is usual. Check that "
+            "they are not swapped, and that the pension is a yearly one.",
+            price=price,
+            pension=pension,
+            ratio=pension / price,
+        )
+
+
+def _jumps(scenario: Assumptions) -> Iterator[str]:
+    """One date of a value may be in another unit than the next."""
+    for name in INDEXED_VALUES:
+        given = getattr(scenario.scheme, name)
+        for (first, before), (year, after) in pairwise(zip(given.years, given.values, strict=True)):
+            most = _TIMES * 1.05 ** (year - max(first, min(scenario.start, year - 1)))
+            if year > scenario.start and not 1 / _TIMES < after / before < most:
+                yield warning(
+                    "{key} goes from {before:g} to {after:g} in {year}. Check its unit.",
+                    key=f"scheme.{name}",
+                    before=before,
+                    after=after,
+                    year=year,
+                )
+
+
+def _growths(scenario: Assumptions) -> Iterator[str]:
+    """A shock of a year or two may be large. A rate that lasts may not."""
+    for key, limit in _GROWTHS.items():
+        given = value_at(scenario, key)
+        rates = {year: _own_rate(given.at(year)) for year in scenario.horizon}
+        large = {year: rate for year, rate in rates.items() if abs(rate) >= limit}
+        if large and (len(large) >= _LASTING or max(large.values()) >= _FOR_ONE_YEAR):
+            year, rate = max(large.items(), key=lambda each: abs(each[1]))
+            yield warning(
+                "{key} is {rate:g} in {year}, which means {rate:.0%} a year. "
+                "Rates are fractions: for {rate:g}%, write {meant:g}.",
+                key=key,
+                rate=rate,
+                year=year,
+                meant=rate / 100,
+            )
+
+
+def _own_rate(value: float | Index | SteeringRule) -> float:
+    """What a value adds to any series that it follows."""
+    if isinstance(value, SteeringRule):
+        return max((each.index.margin for each in value.readings), key=abs, default=0.0)
+    return value.margin if isinstance(value, Index) else value
