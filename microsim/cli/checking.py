@@ -44,7 +44,7 @@ def _describe_totals(inputs: Inputs) -> None:
     }
     if members:
         working = members.rows.filter(status=CONTRIBUTOR)
-        amounts["Sum of the file's salaries"] = (working["salary"] * working["weight"]).sum()
+        amounts["Sum of the file's salaries"] = float((working["salary"] * working["weight"]).sum())
     title = (
         f"To tick against the accounts: a full year of the members of 31 December {scenario.start}"
     )

@@ -68,8 +68,8 @@ def check_years_of_tables(inputs: "Inputs") -> None:
             )
             inputs.notes.append(labelled(table.name, note))
         if table.periods:
-            note = _years_of_periods(table.periods, scenario.start + 1)
-            inputs.notes.append(labelled(table.name, note))
+            said = _years_of_periods(table.periods, scenario.start + 1)
+            inputs.notes.append(labelled(table.name, said))
     if is_ever_used(scenario.mortality.improvement) and not all(
         table.is_steady for tables in inputs.life_tables.values for table in tables
     ):

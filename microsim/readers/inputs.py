@@ -1,5 +1,6 @@
 """A scenario together with everything that it names, read and checked."""
 
+import hashlib
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -66,6 +67,12 @@ class Inputs:
     def members(self) -> pl.DataFrame | None:
         """The members by id, if the opening population is given one by one."""
         return self.member_file.by_id() if self.member_file else None
+
+    @property
+    def members_frame_sha256(self) -> str | None:
+        """The hash of the frame of members, if there is one."""
+        frame = self.members_frame
+        return None if frame is None else hashlib.sha256(frame.write_csv().encode()).hexdigest()
 
     @property
     def opening_contributors(self) -> float:

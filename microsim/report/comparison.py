@@ -111,8 +111,8 @@ def compare_into(
     """Run a comparison, and write its folder."""
     with folder.staging() as staging:
         comparison._run(threads, on_year)
-        files, texts = write_scenarios(staging, comparison._inputs)
         write_parquet(comparison.people, staging / "people.parquet")
+        files, texts = write_scenarios(staging, comparison._inputs)
         options = {"scenarios": files, "by": [",".join(by) for by in comparison._groupings]}
         base = next(iter(comparison._inputs.values()))
         origin = Origin("compare", options, base, texts, subtitles_of(comparison))

@@ -11,6 +11,8 @@ import polars as pl
 import vl_convert
 
 from microsim.language import spoken, tr
+from microsim.scenario.draft import map_texts
+from microsim.scenario.numbers import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -42,7 +44,8 @@ def svg_of(chart: Any) -> str:
         "legend": fonts | {"titleLimit": 0},
         "aria": False,  # Vega would describe every mark, in English.
     }
-    return vl_convert.vegalite_to_svg(spec)
+    # The library aborts the whole process on a character that XML forbids.
+    return vl_convert.vegalite_to_svg(map_texts(spec, printable))
 
 
 def titled(chart: Any, title: str, caption: str) -> Any:

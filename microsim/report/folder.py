@@ -1,6 +1,5 @@
 """The result folder, which appears whole or not at all."""
 
-import json
 import re
 import shutil
 import unicodedata
@@ -13,13 +12,8 @@ from pathlib import Path
 
 from microsim.errors import InputError
 from microsim.language import check_language
-
-MANIFEST = "manifest.json"
-"""Lists the folder's files. It is written last, so a folder without one is not a result."""
-
-_TABLES_AND_PAGE = ("years.csv", "people.parquet", "panel.parquet", "report.html")
-_REPLACED = "replaced"
-_UNFINISHED = ".microsim-unfinished-"
+from microsim.report import swapping
+from microsim.report.swapping import MANIFEST, UNFINISHED
 
 
 class ResultFolder:
@@ -34,6 +28,8 @@ class ResultFolder:
         self.path = Path("results", f"{slug(name)}-{stamp}") if out is None else out
         self._name = slug(name)
         with self.explained():  # Before any work is done.
+            for folder in (self.path, self.path.parent):
+                swapping.recover(folder)
             self._refuse_if_taken()
 
     @property
@@ -42,26 +38,34 @@ class ResultFolder:
         home = self.path.with_name(self._name) if self._is_new else self.path.resolve()
         beside = Path(f"{home}.unfinished")
         is_inside = not self._is_new and home.is_dir() and not beside.exists()
-        return home / f"{_UNFINISHED}runs" if is_inside else beside
+        return home / f"{UNFINISHED}runs" if is_inside else beside
 
     @contextmanager
     def staging(self) -> Iterator[Path]:
         """A hidden folder to write in. Its files become the result if the block ends well."""
-        made: list[Path] = []
+        home = self.path if self.path.is_dir() and not self._is_new else self.path.parent
+        staging = home / f"{UNFINISHED}{uuid.uuid4().hex[:12]}"
+        made = [folder for folder in staging.parents if not folder.exists()]
+        lock, is_kept = swapping.lock_of(staging), False
         try:
             with self.explained():
-                home = self.path if self.path.is_dir() and not self._is_new else self.path.parent
-                staging = home / f"{_UNFINISHED}{uuid.uuid4().hex[:12]}"
-                made = [staging, *(folder for folder in staging.parents if not folder.exists())]
-                staging.mkdir(parents=True)
+                home.mkdir(parents=True, exist_ok=True)
+                lock.acquire()
+                staging.mkdir()
                 yield staging
+            try:
                 self._publish(staging)
+            except (InputError, OSError) as error:
+                is_kept = True
+                raise self._kept_aside(staging, error) from error
         finally:
-            if made:
-                shutil.rmtree(made[0], ignore_errors=True)
-            for parent in made[1:]:
-                with suppress(OSError):  # It is not empty if the result has gone into it.
-                    parent.rmdir()
+            if not (is_kept or swapping.is_half_swapped(staging)):
+                shutil.rmtree(staging, ignore_errors=True)
+            lock.release()
+            with suppress(OSError):  # A folder is not empty if the result has gone into it.
+                Path(lock.lock_file).unlink(missing_ok=True)
+                for folder in made:
+                    folder.rmdir()
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -79,81 +83,55 @@ class ResultFolder:
             return
         if not self.path.is_dir():
             raise InputError(f"{self.path} is a file. Give --out a folder.")
-        held = [entry for entry in self.path.iterdir() if not entry.name.startswith(_UNFINISHED)]
+        held = [entry for entry in self.path.iterdir() if not entry.name.startswith(UNFINISHED)]
         if held and not self._force:
             raise InputError(
                 f"{self.path} is not empty. Choose another --out, "
                 "or add --force to replace the result that is there."
             )
-        self._refuse_to_replace(["scenario.toml", MANIFEST])
-
-    def _refuse_to_replace(self, names: list[str]) -> None:
-        own = self._own_files()
-        for name in names:
-            target = self.path / name
-            if target.is_dir() or (target.exists() and name not in own):
-                raise InputError(
-                    f"{target} is not from an earlier result, so --force will not replace it. "
-                    "Move it, or choose another --out."
-                )
-
-    def _own_files(self) -> set[str]:
-        """The files that this product may have left in the folder."""
-        try:
-            listed = [*json.loads((self.path / MANIFEST).read_bytes())["files"], MANIFEST]
-            is_ours = re.compile(
-                r"[a-z0-9-]+\.(toml|json|csv|parquet|xlsx)|inputs/[^/\\]+"
-            ).fullmatch
-            return {*_TABLES_AND_PAGE, *filter(is_ours, listed)}
-        except (OSError, ValueError, KeyError, TypeError):
-            return set(_TABLES_AND_PAGE)
+        replaced = swapping.replaceable(self.path, self.path / MANIFEST)
+        swapping.refuse_to_replace(self.path, ["scenario.toml", "report.html", MANIFEST], replaced)
 
     def _publish(self, staging: Path) -> None:
         if self._is_new:
-            self._publish_under_a_free_name(staging)
+            self.path = _under_a_free_name(staging, self.path)
         elif self.path.exists():
             self._refuse_if_taken()  # Another run may have finished first.
-            self._move_in(staging)
+            swapping.swap(staging, self.path)
         else:
-            staging.rename(self.path)
+            swapping.rename(staging, self.path)
 
-    def _publish_under_a_free_name(self, staging: Path) -> None:
-        first = self.path
-        for attempt in count(2):
-            try:
-                staging.rename(self.path)
-            except OSError:
-                if not self.path.exists():
-                    raise
-                self.path = first.with_name(f"{first.name}-{attempt}")
-            else:
-                return
+    def _kept_aside(self, staging: Path, error: InputError | OSError) -> InputError:
+        """Keep a finished result that cannot take its place, and say why and where."""
+        cause = str(error)
+        if isinstance(error, OSError):
+            names = (Path(name) for name in (error.filename, error.filename2) if name)
+            file = next((each for each in names if staging not in each.parents), self.path)
+            cause = (
+                f"{file} cannot be replaced ({error.strerror or error}). "
+                "If it is open in Excel or another program, close it."
+            )
+        if swapping.is_half_swapped(staging):
+            return InputError(f"{cause} The next command on {self.path} will finish the result.")
+        for home in (self.path.resolve().parent, staging.parent):
+            with suppress(OSError):
+                staging = _under_a_free_name(staging, home / f"{self.path.resolve().name}-new")
+                break
+        return InputError(f"{cause} The finished result is kept in {staging}.")
 
-    def _move_in(self, staging: Path) -> None:
-        new = sorted(files_in(staging), key=lambda name: name == MANIFEST)
-        self._refuse_to_replace(new)
-        old = [name for name in self._own_files() if (self.path / name).is_file()]
-        old.sort(key=lambda name: name != MANIFEST)
-        moves = [(self.path / name, staging / _REPLACED / name) for name in old]
-        moves += [(staging / name, self.path / name) for name in new]
-        begun = []
+
+def _under_a_free_name(staging: Path, first: Path) -> Path:
+    path = first
+    for attempt in count(2):
         try:
-            for source, target in moves:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                begun.append((source, target))
-                source.replace(target)
-        except BaseException:  # The earlier result is put back.
-            for source, target in reversed(begun):
-                if not source.exists():
-                    target.replace(source)
-            raise
-
-
-def files_in(folder: Path) -> list[str]:
-    """The files at any depth of a folder, by their path from it."""
-    return sorted(
-        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
-    )
+            if not path.exists():
+                swapping.rename(staging, path)
+                break
+        except OSError:
+            if not path.exists():  # Otherwise another run has just taken it.
+                raise
+        path = first.with_name(f"{first.name}-{attempt}")
+    return path
 
 
 def slug(name: str) -> str:

@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.report.folder import MANIFEST
 from microsim.report.stored import Stored
+from microsim.report.swapping import MANIFEST, recover
 from microsim.scenario.loading import load
 from microsim.studies.calibration.fit import Calibration
 from microsim.studies.career.statement import Career
@@ -21,8 +21,10 @@ from microsim.studies.stochastic import MonteCarlo
 
 def load_outcome(path: Path) -> Outcome:
     """What the command that wrote a folder returned."""
+    recover(path)
     stored = Stored(path)
     try:
+        stored.check_large_tables()
         return _READERS[stored.manifest["command"]](stored)
     except (KeyError, TypeError, AttributeError, OSError, pl.exceptions.PolarsError) as error:
         raise InputError(

@@ -1,6 +1,5 @@
-"""What repeats a run: its resolved scenario, a copy of its input files, and the manifest."""
+"""What repeats a run: its resolved scenario, its input files, and the manifest."""
 
-import hashlib
 import io
 import json
 from collections.abc import Mapping
@@ -10,8 +9,10 @@ from typing import Any
 
 import tomli_w
 
+from microsim.language import phrase
 from microsim.readers.inputs import Inputs
-from microsim.report.folder import MANIFEST, files_in
+from microsim.readers.tables.source import Source
+from microsim.report.swapping import MANIFEST, files_in, sha256_of
 from microsim.scenario.draft import map_texts
 from microsim.version import __version__
 from microsim.vocabulary import GROUPS
@@ -19,23 +20,36 @@ from microsim.vocabulary import GROUPS
 FORMAT = 2
 """The version of the result folder's layout. `upgrading.py` reads the earlier ones."""
 
+_NO_FILE = "members-given-in-python"
 _LIBRARIES = ("mesa", "numba", "numpy", "polars", "pymort", "scipy")
 
 
 def write_scenario(folder: Path, inputs: Inputs, file: str = "scenario.toml") -> str:
-    """Write a resolved scenario and the files that it names, and return its text."""
-    document = inputs.scenario.document()
+    """Write a resolved scenario and the files that it names, and return its text.
+
+    Members are kept only in a folder that already holds people, and only the columns in use.
+    """
+    document, members = inputs.scenario.document(), _members_source(inputs)
     copies = {f"inputs/{path.name}": path.read_bytes() for path in folder.glob("inputs/*")}
     moved = {
-        name: _add(copies, file.path.name, file.content) + file.suffix
-        for name, file in inputs.files.items()
+        name: _add(copies, source.path.name, _without_members(source, inputs)) + source.suffix
+        for name, source in inputs.files.items()
+        if source is not members
     }
-    if inputs.members_frame is not None:
-        population = document.setdefault("population", {})
+    if inputs.member_file:
+        population, files = (document.setdefault(each, {}) for each in ("population", "files"))
         for group in GROUPS:
             population.pop(group, None)
-        inputs.members_frame.write_parquet(parquet := io.BytesIO())
-        population["members"] = _add(copies, "members.parquet", parquet.getvalue())
+        if _holds_people(folder):
+            inputs.member_file.as_file(inputs.assumptions).write_parquet(parquet := io.BytesIO())
+            population["members"] = _add(copies, "members.parquet", parquet.getvalue())
+            files.pop("members", None)
+        elif members:
+            files["members"] = {**files.get("members", {}), "sha256": members.sha256}
+        else:
+            population["members"] = _NO_FILE
+        if not files:
+            del document["files"]
     for name, content in copies.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
@@ -53,6 +67,33 @@ def write_scenarios(
     return files, {label: write_scenario(folder, inputs, file) for (label, inputs), file in pairs}
 
 
+def members_record(inputs: Inputs) -> dict[str, Any]:
+    """What a manifest says of the members: where they came from, and nothing of them."""
+    if source := _members_source(inputs):
+        return {"members": {"path": f"{source.path}{source.suffix}", "sha256": source.sha256}}
+    if inputs.members_frame is not None:
+        return {"members": {"path": None, "sha256": inputs.members_frame_sha256}}
+    return {}
+
+
+def notes_on_privacy(folder: Path, inputs: Inputs) -> list[str]:
+    """What a folder holds of the members, if they are real people."""
+    if inputs.member_file is None:
+        return []
+    if _holds_people(folder):
+        note = phrase(
+            "The result folder holds individual data, in its Parquet files: each member's id and "
+            "the columns that were used. Protect it as you do the member file. The report and the "
+            "CSV files hold totals."
+        )
+    else:
+        note = phrase(
+            "The result folder holds no copy of the members. To repeat the run, keep them: "
+            "it records only their file's path and hash."
+        )
+    return [note]
+
+
 def write_manifest(
     folder: Path, command: str, options: dict[str, Any], records: Mapping[str, Any]
 ) -> None:
@@ -63,10 +104,29 @@ def write_manifest(
         "version": __version__,
         "libraries": {name: version(name) for name in _LIBRARIES},
         "options": options,
-        "files": {name: _sha256(folder / name) for name in files_in(folder)},
+        "files": {name: sha256_of(folder / name) for name in files_in(folder)},
         **records,
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
+
+
+def _holds_people(folder: Path) -> bool:
+    return any((folder / name).exists() for name in ("people.parquet", "panel.parquet"))
+
+
+def _members_source(inputs: Inputs) -> Source | None:
+    return inputs.files.get(inputs.assumptions.population.members or "")
+
+
+def _without_members(source: Source, inputs: Inputs) -> bytes:
+    """A file as it is. Of a workbook that also holds the members, the other sheets in use."""
+    members = _members_source(inputs)
+    if not (members and inputs.member_file and members.content == source.content):
+        return source.content
+    from microsim.readers.tables.workbook import with_sheets
+
+    others = (each for each in inputs.accounts if each is not inputs.member_file.account)
+    return with_sheets(source.content, {each.sheet for each in others})
 
 
 def _add(copies: dict[str, bytes], name: str, content: bytes) -> str:
@@ -76,8 +136,3 @@ def _add(copies: dict[str, bytes], name: str, content: bytes) -> str:
         name = f"other-{name}"
     copies[f"inputs/{name}"] = content
     return f"inputs/{name}"
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

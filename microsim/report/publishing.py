@@ -12,7 +12,7 @@ from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import assumptions_of
 from microsim.report.folder import ResultFolder
 from microsim.report.page import Page
-from microsim.report.provenance import write_manifest
+from microsim.report.provenance import members_record, notes_on_privacy, write_manifest
 from microsim.report.stored import write_tables
 from microsim.studies.outcome import Outcome
 
@@ -40,6 +40,7 @@ def finish(
 ) -> None:
     """Write what is left of a result, and of any `others` that share its folder."""
     outcomes: dict[str, Outcome] = {"result": outcome, **(others or {})}
+    outcome.notes = [*outcome.notes, *notes_on_privacy(staging, origin.inputs)]
     records = {entry: write_tables(staging, each) for entry, each in outcomes.items()}
     with speaking(folder.lang):
         page = replace(
@@ -56,4 +57,4 @@ def finish(
             (staging / "report.xlsx").write_bytes(
                 workbook_of(page, {**tables, **(more_sheets or {})})
             )
-    write_manifest(staging, origin.command, origin.options, records)
+    write_manifest(staging, origin.command, origin.options, members_record(origin.inputs) | records)

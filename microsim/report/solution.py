@@ -63,6 +63,10 @@ def write_solution(folder: ResultFolder, solution: Solution, expected: bool) -> 
     """Write the base, each reform as a few lines that extend it, and their comparison if any."""
     base, goal, files = solution._base, str(solution._goal), reform_files(solution)
     with folder.staging() as staging:
+        subtitles, others = [method(base.assumptions, expected)], {}
+        if compared := solution.comparison:
+            write_parquet(compared.people, staging / "people.parquet")
+            subtitles, others = comparison.subtitles_of(compared), {"comparison": compared}
         texts = {base.assumptions.name: write_scenario(staging, base, "base.toml")}
         write_scenario(staging, base.read_again(solution.reforms[0]))
         for lever, value, file in zip(
@@ -71,10 +75,6 @@ def write_solution(folder: ResultFolder, solution: Solution, expected: bool) -> 
             head = {"extends": "base.toml", "name": lever.key, "description": f"Solved for {goal}."}
             texts[file] = tomli_w.dumps(head | lever.document(base.scenario, value))
             (staging / file).write_text(texts[file], "utf-8")
-        subtitles, others = [method(base.assumptions, expected)], {}
-        if compared := solution.comparison:
-            write_parquet(compared.people, staging / "people.parquet")
-            subtitles, others = comparison.subtitles_of(compared), {"comparison": compared}
         levers = [f"{lever.name}={lever.low:g}:{lever.high:g}" for lever in solution._levers]
         options = {"goal": goal, "vary": levers, "expected": expected, "reforms": files}
         origin = Origin("solve", options, base, texts, subtitles)

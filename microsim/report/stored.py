@@ -1,6 +1,5 @@
 """A result's tables and facts: into its folder, and back."""
 
-import hashlib
 import json
 from collections.abc import Callable
 from functools import partial
@@ -12,8 +11,8 @@ import polars as pl
 from microsim.errors import InputError
 from microsim.language import Caution, Phrase, as_warning, from_versions, versions_of
 from microsim.report.csv import read_csv, write_csv
-from microsim.report.folder import MANIFEST
 from microsim.report.provenance import FORMAT
+from microsim.report.swapping import MANIFEST, is_as_written, sha256_of
 from microsim.report.upgrading import upgrade
 from microsim.studies.outcome import Outcome
 
@@ -101,17 +100,27 @@ class Stored:
 
     def content(self, file: str) -> bytes:
         """A text file as it was written. A spreadsheet that saves one rounds its figures."""
+        self._check(file)
+        content = (self.path / file).read_bytes()
+        is_exact = sha256_of(self.path / file) == self.manifest["files"][file]
+        return content if is_exact else content.replace(b"\r\n", b"\n")
+
+    def check_large_tables(self) -> None:
+        """Refuse a Parquet table that was changed. A missing one fails only if it is read."""
+        for file in self.manifest["files"]:
+            if file.endswith(".parquet") and "/" not in file and (self.path / file).exists():
+                self._check(file)
+
+    def _check(self, file: str) -> None:
         try:
-            content = (self.path / file).read_bytes()
+            is_sound = is_as_written(self.path / file, self.manifest["files"][file])
         except OSError as error:
             raise InputError(f"{self.path / file} cannot be read: {error.strerror}.") from error
-        for each in (content, content.replace(b"\r\n", b"\n")):  # Git may change line endings.
-            if hashlib.sha256(each).hexdigest() == self.manifest["files"][file]:
-                return each
-        raise InputError(
-            f"{self.path / file} has been changed since it was written. "
-            "Put the original back, or repeat the run from scenario.toml."
-        )
+        if not is_sound:
+            raise InputError(
+                f"{self.path / file} has been changed since it was written. "
+                "Put the original back, or repeat the run from scenario.toml."
+            )
 
     def scan_later(self, file: str) -> Callable[[], pl.LazyFrame] | None:
         """A function that gives a Parquet table, as long as the folder holds the same result."""

@@ -199,6 +199,8 @@ def map_texts(raw: object, change: Callable[[str], str]) -> Any:
     """A value with each text in it changed."""
     if isinstance(raw, Mapping):
         return {name: map_texts(part, change) for name, part in raw.items()}
+    if isinstance(raw, list):
+        return [map_texts(part, change) for part in raw]
     return change(raw) if isinstance(raw, str) else raw
 
 

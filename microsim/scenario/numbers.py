@@ -6,6 +6,7 @@ starts with the key, such as "scheme.call_rate is 125, which would mean...".
 
 import json
 import math
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -122,6 +123,16 @@ def text(raw: object) -> str:
     if not isinstance(raw, str) or not raw.strip():
         raise BadValueError(f"is {shown(raw)}. Write some text between quotes.")
     return raw
+
+
+def title(raw: object) -> str:
+    """Text for a page or a terminal, which take no control character."""
+    return printable(text(raw))
+
+
+def printable(words: str) -> str:
+    """With a space for each character that a page, a chart or a terminal cannot show."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", words)
 
 
 def one_of(*names: str) -> Callable[[object], str]:

@@ -4,10 +4,12 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+import xlsxwriter
 
 import microsim
 from microsim.language import warnings_in
 from microsim.readers.mortality.xtbml import published_table
+from microsim.readers.tables.source import open_source
 from tests.readers.forms import read, read_members
 from tests.support import assert_close, members, of_kind, small
 
@@ -203,3 +205,19 @@ def test_paths_that_need_a_key_say_which(text, options, message):
 def test_a_factor_that_is_read_as_a_rate_or_a_level_is_a_warning(column, options, message):
     inputs = paths_of(lines(f"year,{column}", lambda year: f"{year},1.03"), **options)
     assert message in warnings_in(inputs.notes)[0]
+
+
+@pytest.mark.parametrize(("column", "message"), [(0, None), (30, "stray cell")])
+def test_a_stray_cell_far_down_a_sheet_is_not_held_with_all_the_rows_above(column, message):
+    with xlsxwriter.Workbook("m.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, line in enumerate([HEAD, WORKER]):
+            sheet.write_row(number, 0, line.split(";"))
+        sheet.write(999_990, column, "Source : nobody")
+    if message:
+        with pytest.raises(microsim.InputError, match=message):
+            read_members(Path("m.xlsx"))
+    else:
+        source = open_source("m.xlsx")
+        assert source.grid(len, source.choices()).cells.height < 200
+        assert "a footnote: row 999991" in read_members(Path("m.xlsx")).notes[0]

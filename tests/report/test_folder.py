@@ -3,6 +3,7 @@ import itertools
 import json
 import os
 import re
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -12,7 +13,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.report.folder import ResultFolder, files_in
+from microsim.report.folder import ResultFolder
+from microsim.report.swapping import files_in
 from tests.support import ROOT, certain_death, members, python, small
 
 RESULT = [
@@ -188,3 +190,96 @@ def test_a_full_disk_or_a_kill_harms_no_result_and_leaves_none_that_looks_finish
     assert ended.stdout.count("Free some space") == 8
     assert {k: v for k, v in everything().items() if "unfinished" not in k} == before
     assert [str(path) for path in Path().rglob("manifest.json")] == ["old/manifest.json"]
+
+
+def test_force_leaves_a_table_that_no_manifest_vouches_for():
+    microsim.run(small(), out="out")
+    Path("out/panel.parquet").write_text("mine")
+    microsim.run(small(), out="out", force=True)
+    with pytest.raises(microsim.InputError, match=r"panel.parquet is not from.*kept in .*out-new"):
+        microsim.run(small(), out="out", force=True, panel=True)
+    assert Path("out/panel.parquet").read_text() == "mine"
+    assert microsim.load("out-new").panel.collect().height > 0
+
+
+@pytest.mark.parametrize("name", ["inputs/death-at-70.csv", "scenario.toml", "years.csv"])
+def test_force_refuses_a_file_that_was_edited(name, tmp_path):
+    microsim.run(small(mortality__table=certain_death(tmp_path, 70)), out="out")
+    Path("out", name).write_text("edited")
+    before = everything()
+    with pytest.raises(microsim.InputError, match=f"{Path(name).name} has been changed"):
+        microsim.run(small(), out="out", force=True)
+    assert everything() == before
+
+
+@pytest.mark.parametrize("moves", [0, 1, 4, 6, 8, 11])
+def test_a_kill_during_the_swap_is_recovered_by_the_next_command(moves, monkeypatch):
+    """The folder is copied as it stands at that move, which is all that a kill would leave."""
+    microsim.run(small(), out="old")
+    Path("old/notes.txt").write_text("mine")
+    replace, count = Path.replace, itertools.count()
+
+    def copied(source, target):
+        if next(count) == moves:
+            shutil.copytree("old", "killed")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", copied)
+    new = microsim.run(small(seed=2), out="old", force=True)
+    assert microsim.load("killed").years.equals(new.years)
+    assert sorted(each.name for each in Path("killed").iterdir()) == sorted([*RESULT, "notes.txt"])
+
+
+def test_what_a_killed_run_had_written_is_deleted_and_a_live_runs_is_not():
+    with ResultFolder(Path("a/out"), "alive", force=False).staging() as staging:
+        (staging / "people.parquet").write_text("private")
+        shutil.copytree("a", "b")
+        for home in "ab":
+            ResultFolder(Path(home, "other"), "next", force=False)
+        assert (staging / "people.parquet").exists()
+    assert files_in(Path("b")) == []
+
+
+def held(monkeypatch, name, times):
+    """As on Windows, where a file that another program has open cannot be renamed."""
+    replace, count = Path.replace, itertools.count()
+
+    def refusing(source, target):
+        if source.name == name and next(count) < times:
+            raise PermissionError(13, "Access is denied", str(source), None, str(target))
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    monkeypatch.setattr("time.sleep", lambda _: None)
+
+
+def test_a_rename_that_an_antivirus_holds_up_is_tried_again(monkeypatch):
+    microsim.run(small(), out="out")
+    held(monkeypatch, "people.parquet", 3)
+    new = microsim.run(small(seed=2), out="out", force=True)
+    assert microsim.load("out").years.equals(new.years)
+
+
+def test_a_file_that_is_open_in_excel_is_named_and_both_results_are_kept(monkeypatch):
+    old = microsim.run(small(), out="out")
+    held(monkeypatch, "years.csv", 99)
+    with pytest.raises(microsim.InputError, match=r"out.years.csv cannot be.*Excel.*in .*out-new"):
+        microsim.run(small(seed=2), out="out", force=True)
+    assert microsim.load("out").years.equals(old.years)
+    assert microsim.load("out-new").years.equals(microsim.run(small(seed=2)).years)
+
+
+def test_load_checks_the_parquet_files():
+    microsim.run(small(), out="out").people.head(3).write_parquet("out/people.parquet")
+    with pytest.raises(microsim.InputError, match=r"people.parquet has been changed"):
+        microsim.load("out")
+
+
+def test_a_control_character_in_a_name_reaches_no_page():
+    categories = {"a\x01": 0.5, "b": 0.5}
+    base = small(name="a\x00\x0bb", description="c\x1b[2J", population__categories=categories)
+    reform = base | {"name": "d\x08\ufffe", "steering": base["steering"] | {"service_value": 0.0}}
+    microsim.compare(base, reform, by="category", out="out", xlsx=True)
+    page = Path("out/report.html").read_text("utf-8")
+    assert "a  b" in page
+    assert not re.search("[\x00\x08\x0b\x1b]", page)

@@ -90,8 +90,9 @@ def _compare(table: Table, rows: pl.Series, points: pl.Series, scenario: Assumpt
     """Where a pensioner has both, the points are read and the pension is a check on them."""
     cells = table.cells["pension"].filter(rows)
     given = readings_of(cells).under("comma") if cells.dtype == pl.String else cells
-    implied = points.filter(rows).filter(given.is_not_null()).sum() * scenario.opening_service_value
-    if implied and abs((ratio := float(given.sum()) / float(implied)) - 1) > _AGREE:
+    held = float(points.filter(rows).filter(given.is_not_null()).sum())
+    ratio = float(given.sum()) / (held * scenario.opening_service_value) if held else 1
+    if abs(ratio - 1) > _AGREE:
         table.account.note(
             warning(
                 "its pensions add up to {ratio:.0%} of points × VS, and it is the points that are "

@@ -40,7 +40,7 @@ class Account:
         )
         if self.is_private:
             self.note(phrase("left out as {why}: {where}.", why=why, where=where))
-            self.add_detail("Left out", f'{why}: {where} ("{text}")')
+            self.understood[f"Left out ({len(self.notes)})"] = f'{why}: {where} ("{text}")'
         else:
             self.note(
                 phrase('left out as {why}: {where} ("{text}").', why=why, where=where, text=text)

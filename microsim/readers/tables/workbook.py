@@ -3,10 +3,9 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from datetime import date
-from itertools import chain, repeat
+from datetime import date, datetime
 
 import polars as pl
 from python_calamine import (
@@ -25,6 +24,8 @@ from microsim.readers.tables.grid import HEAD, HEADER_SCORE, Grid, Score, cells_
 
 _FIX = "Save the table alone, as CSV or Parquet."
 _BYTES_PER_CELL = 100
+_SPARSE_CELLS, _SPARSE_SHARE = 10_000_000, 0.02
+_FAR_ROW = re.compile(rb"""r=["'][A-Za-z]*\d{6}""")
 _FAR_CELL = re.compile(rb"""r=["'](?:[A-Za-z]{2,}\d|[A-Za-z]*\d{7})""")
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?r=["']([A-Za-z]+)(\d{1,12})[^>]*(?<!/)>""")
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*|/?)>")
@@ -58,10 +59,26 @@ def read_workbook(content: bytes, source: str, score: Score, choices: Choices) -
         sheet = _sheet(book, name, source)
         if sheet.end is None:
             raise InputError(f'{source}: sheet "{name}" is empty.')
-        cells = cells_of(_rows(sheet), sheet.width)
-    lines = pl.int_range(1, cells.height + 1, eager=True)
+        numbers: list[int] = []
+        cells = cells_of(_rows(sheet, numbers), sheet.width)
+    lines = pl.Series(numbers)
     form = f'workbook, sheet "{name}"'
     return Grid(source, form, cells, lines, phrase("row"), sheet=name, notes=tuple(notes))
+
+
+def with_sheets(content: bytes, names: Collection[str | None]) -> bytes:
+    """A new workbook with the values of some sheets, and nothing else."""
+    import xlsxwriter
+
+    book, copy = CalamineWorkbook.from_filelike(io.BytesIO(content)), io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(copy, options) as new:
+        new.set_properties({"created": datetime(2000, 1, 1)})  # So that two copies are equal.
+        for name in (name for name in book.sheet_names if name in names):
+            sheet, numbers = new.add_worksheet(name[:31]), list[int]()
+            for row in _rows(book.get_sheet_by_name(name), numbers):
+                sheet.write_row(numbers[-1] - 1, 0, row)
+    return copy.getvalue()
 
 
 @contextmanager
@@ -85,14 +102,19 @@ def _sheet(book: CalamineWorkbook, name: str, source: str) -> CalamineSheet:
     return sheet
 
 
-def _rows(sheet: CalamineSheet, count: int | None = None) -> Iterator[list[str]]:
-    """From the top of the sheet, and from its first column that is used."""
-    above = repeat([""], sheet.start[0] if sheet.start and count is None else 0)
-    return chain(above, ([*map(_text, row)] for row in sheet.to_python(nrows=count)))
+def _rows(sheet: CalamineSheet, numbers: list[int]) -> Iterator[list[str]]:
+    """From the sheet's first column that is used. A long run of empty rows is cut short."""
+    empty = 0
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        empty = empty + 1 if row.count("") == len(row) else 0
+        if empty <= HEAD:
+            numbers.append(number)
+            yield [*map(_text, row)]
 
 
 def _score(sheet: CalamineSheet, score: Score) -> int:
-    return max(map(score, _rows(sheet, HEAD)), default=0)
+    rows = sheet.to_python(nrows=HEAD)
+    return max((score([*map(_text, row)]) for row in rows), default=0)
 
 
 def _text(cell: object) -> str:
@@ -116,7 +138,13 @@ def _checked_archive(content: bytes, source: str) -> bytes:
     if not any(name.startswith("xl") or name == "content.xml" for name in parts):
         raise InputError(f"{source} is an archive, not a workbook. Unpack it, and name the table.")
     for name, part in parts.items():
-        _check_cells(_ods_cells(part) if name == "content.xml" else _xlsx_cells(part), source)
+        count = _ods_cells(part) if name == "content.xml" else _xlsx_cells(part)
+        _check_cells(count, source)
+        if count > max(_SPARSE_CELLS, part.count(b"</") / _SPARSE_SHARE):
+            raise InputError(
+                f"{source} spans {count:,} cells, nearly all empty. Delete the stray cell that is "
+                "far from the table: Ctrl+End goes to it."
+            )
     if not any(b' t="e"' in part for part in parts.values()):
         return content
     with zipfile.ZipFile(rewritten := io.BytesIO(), "w") as archive:
@@ -127,7 +155,7 @@ def _checked_archive(content: bytes, source: str) -> bytes:
 
 def _xlsx_cells(sheet: bytes) -> int:
     """A sheet is held as a full rectangle, which one stray cell can make huge."""
-    if not _FAR_CELL.search(sheet):
+    if not (_FAR_CELL.search(sheet) or (len(sheet) < _SPARSE_CELLS and _FAR_ROW.search(sheet))):
         return 0
     height, letters = 0, b""
     for cell in _FILLED_CELL.finditer(sheet):

@@ -8,7 +8,7 @@ from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR, Dated
 from microsim.scenario.indices import Index, index_on
 from microsim.scenario.keys import Section, key
 from microsim.scenario.kinds import kinds_of
-from microsim.scenario.numbers import growth_rate, positive, text, whole
+from microsim.scenario.numbers import growth_rate, positive, title, whole
 from microsim.scenario.schema.people import Careers, Family, Mortality, Population
 from microsim.scenario.schema.reading import Files
 from microsim.scenario.schema.risk import Risk
@@ -38,8 +38,8 @@ class Economy(Section):
 class Assumptions(Section):
     """A whole scenario."""
 
-    name: str = key(text, "Title of the results. By default, the file's name.", "scenario")
-    description: str | None = key(text, "One sentence on the scenario.", None)
+    name: str = key(title, "Title of the results. By default, the file's name.", "scenario")
+    description: str | None = key(title, "One sentence on the scenario.", None)
     start: int = key(whole(FIRST_YEAR, LAST_YEAR), "The year whose 31 December position is known.")
     years: int = key(whole(1, MAX_YEARS), "Number of years projected.")
     seed: int = key(whole(0, 10**18), "Seed of every draw.", 1)
