@@ -10,6 +10,11 @@ from microsim.language.money import in_euros
 
 col = pl.col
 
+_OTHER_FLOWS = phrase(
+    "The saving counts contributions and benefits only. The reserves also take the "
+    "change in costs, transfers and investment income, which outweighs it."
+)
+
 
 def effects_of(name: str, base: pl.DataFrame, reform: pl.DataFrame) -> str:
     """A paragraph on a reform, from its yearly table and that of its base."""
@@ -22,9 +27,8 @@ def effects_of(name: str, base: pl.DataFrame, reform: pl.DataFrame) -> str:
         "without": _position(base, base["reserves"][-1]),
     }
     left = phrase("{name} leaves {left} in {end}{prices}, against {without} without it.", **values)
-    return joined(
-        " ", [left, *_exhaustion(base, reform), _saving(base, reform), *_other_sign(base, reform)]
-    )
+    why = [*_of_inflation(base, reform)] * has_other_prices + [*_other_sign(base, reform)]
+    return joined(" ", [left, *_exhaustion(base, reform), _saving(base, reform), *why])
 
 
 def _position(years: pl.DataFrame, reserves: float) -> str:
@@ -78,6 +82,16 @@ def _saving(base: pl.DataFrame, reform: pl.DataFrame) -> str:
     return phrase("It costs the scheme {amount} up to {end}, {discount}.", **values)
 
 
+def _of_inflation(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
+    benefits = float((base["benefits"] / base["discount_index"]).sum())
+    if benefits and (share := abs(saving(base, reform)) / benefits) > 1e-6:
+        yield phrase(
+            "That is {share:.2%} of the benefits, in real terms. Other prices change it only "
+            "through the values that follow them late, in part or not at all.",
+            share=share,
+        )
+
+
 def _is_same(index: pl.Series, other: pl.Series) -> bool:
     return bool(((index / other - 1).abs() < 1e-9).all())
 
@@ -91,6 +105,8 @@ def _other_sign(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
     yearly = at_prices_of(base, reform, "technical_result") - base["technical_result"]
     noise = 1e-9 * (base["contributions"] + base["benefits"])
     is_nothing = (yearly.abs() <= noise).all()
+    if is_nothing and abs(gained) > noise.sum():
+        yield _OTHER_FLOWS
     if is_nothing or (saved * gained >= 0 and saved * delay >= 0):
         return
     signs = base.select("year", brings=yearly > 0).filter(yearly.abs() > noise)
@@ -117,7 +133,4 @@ def _other_sign(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
             amount=in_euros(at_return),
         )
     else:
-        yield phrase(
-            "The saving counts contributions and benefits only. The reserves also take the "
-            "change in costs, transfers and investment income, which outweighs it."
-        )
+        yield _OTHER_FLOWS

@@ -54,6 +54,7 @@ def _of_reform(
         amount=euros(margin),
     )
     who = [*_who_pays(groups, comparison._last_generation), _winners(groups, reform)]
+    who += _beyond_the_horizon(groups, reform["saving"], comparison._horizon)
     return [
         said(finances) + noise * (margin >= 1),
         " ".join(who) if is_felt else tr("Nobody gains or loses."),
@@ -136,6 +137,24 @@ def _winners(groups: pl.DataFrame, reform: dict[str, Any]) -> str:
             else tr("Over their whole lives, their net gain is {amount}.", amount=euros(-total)),
         ]
     )
+
+
+def _beyond_the_horizon(groups: pl.DataFrame, saving: float, horizon: int) -> list[str]:
+    """Who is on the other side, where people and the scheme both seem to gain, or both to lose."""
+    lines = groups.filter(col("by") == "all")
+    paired = float(lines.filter(line=PAIRED)["total_cost"].sum())
+    if paired * saving >= 0 or abs(paired) < 0.1 * abs(saving):
+        return []
+    others = float(lines["total_cost"].sum()) - paired
+    sentence = tr(
+        "That does not mirror the saving, which stops in {horizon} while their lives go on. Over "
+        "that longer time, the net cost to later entrants and others is {others}, and the "
+        "scheme's saving is {total}.",
+        horizon=horizon,
+        others=euros(others),
+        total=euros(paired + others),
+    )
+    return [sentence]
 
 
 def summary_table(comparison: Comparison) -> Table:

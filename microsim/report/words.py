@@ -79,6 +79,15 @@ def _balance(years: pl.DataFrame) -> str:
         closing=euros(closing),
         **values,
     )
+    debts = years.filter(pl.col("reserves") < 0)["year"]
+    if len(debts) and debts[0] > first:
+        most = years.filter(pl.col("year") < debts[0]).select(pl.col("reserves").max()).item()
+        built = tr(
+            "It builds reserves of up to {most}, which run out in {year}.",
+            most=euros(most),
+            year=debts[0],
+        )
+        balance = f"{balance} {built}"
     if years["reserves"][-1] < 0:
         return f"{balance} {tr('With interest, it builds a debt of {level}.', **values)}"
     return f"{balance} {tr('With interest, it builds reserves of {level}.', **values)}"

@@ -12,9 +12,11 @@ from microsim.scenario.draft import field_at
 from microsim.scenario.kinds import NEEDED
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.schema.people import SPELLS
+from microsim.scenario.schema.reading import LifeTableReading
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.steering import Steering
 from microsim.scenario.steering_rule import VALUES, steering_rule
+from microsim.scenario.tranches import overlap_in
 from microsim.scenario.varying import is_ever_used, values_in
 from microsim.vocabulary import AGES, DEFERRED, GROUPS
 
@@ -28,7 +30,7 @@ class Idle(NamedTuple):
     cause: str
     reason: str
     is_usual: bool = False
-    """Any scenario may have such keys, so inherited ones are not worth a remark."""
+    """Any scenario may have such keys, so they mislead nobody. Inherited ones get no remark."""
 
 
 def named(keys: Sequence[str]) -> str:
@@ -63,7 +65,8 @@ def idle_keys(inputs: Inputs, use: Use) -> Iterator[str]:
             if draft.layer(given[name]) >= level + (cause == "start" or _is_needed(given[name]))
         ]
         if hoped:
-            yield as_warning(_no_part(listed(hoped), len(hoped), reason))
+            note = _no_part(listed(hoped), len(hoped), reason)
+            yield note if is_usual else as_warning(note)
         if not is_usual and (others := [name for name in idle if name not in hoped]):
             yield _no_part(named(others), len(others), reason)
 
@@ -114,7 +117,10 @@ def _in_use(inputs: Inputs, use: Use) -> Iterator[Idle]:
     if inputs.member_file is None:
         yield _needs("population.members", "files.members")
     if not inputs.tables_read:
-        yield Idle(["files.life_tables"], "mortality.table", phrase("no life table is a file."))
+        keys = [f"files.life_tables.{name}" for name in LifeTableReading.model_fields]
+        if any(not each.is_steady for tables in inputs.life_tables.values for each in tables):
+            keys.remove("files.life_tables.years")  # A published table may need it too.
+        yield Idle(keys, "mortality.table", phrase("no life table is a file."))
 
 
 def _in_population(inputs: Inputs) -> Iterator[Idle]:
@@ -234,6 +240,8 @@ def _in_pensions(inputs: Inputs) -> Iterator[Idle]:
     if not any(rules.survivors.rate.values):
         keys = ("family.spouse", "family.husband_older_by", "scheme.divisor.survivors")
         yield _needs("scheme.survivors.rate", *keys, "scheme.survivors.minimum_age")
+    if not any(map(overlap_in, values_in(rules.tranches))):
+        yield Idle(["scheme.tranches_overlap"], "scheme.tranches", phrase("no tranches overlap."))
     if not features.lump_sums:
         yield _needs("scheme.lump_sum.up_to_points", "scheme.lump_sum.years")
     if "mean_salary" not in rules.points_rule.values:

@@ -18,6 +18,8 @@ from microsim.review.unlikely import unlikely_values
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
 
+_VISIBLE = 0.02  # Years of benefits. A sample's noise takes reserves that far below their floor.
+
 
 def notes_on(inputs: Inputs, use: Use) -> list[str]:
     """What can be said before anything runs."""
@@ -29,6 +31,7 @@ def notes_on(inputs: Inputs, use: Use) -> list[str]:
         *overridden.endings(scenario),
         *overridden.cancelled_growth(scenario, inputs.opening_contributors),
         *overridden.late_dates(scenario, use),
+        *overridden.rules_under_facts(scenario),
         *idle_keys(inputs, use),
         *traps_in(scenario),
         *guessed_ages(scenario),
@@ -62,6 +65,7 @@ def warnings_on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
         *missed_targets(years),
         *missed_balances(years),
         *_idle_horizon(inputs, years),
+        *_below_the_floor(inputs, years),
     ]
 
 
@@ -78,5 +82,28 @@ def _idle_horizon(inputs: Inputs, years: pl.DataFrame) -> list[str]:
         "The reserves stay above their floor, so the horizon rule never acts, whatever {keys} "
         "says. To see it act, raise steering.horizon.reserve_years, or use montecarlo.",
         keys=listed(keys),
+    )
+    return [note]
+
+
+def _below_the_floor(inputs: Inputs, years: pl.DataFrame) -> list[str]:
+    """The time that the horizon rule gives after a loss may mean a debt, or never end."""
+    rule, steered = inputs.assumptions.steering.horizon, years.drop_nulls("horizon_correction")
+    floors = pl.Series([rule.reserve_years.at(year) for year in steered["year"]], dtype=pl.Float64)
+    below = steered.filter(steered["reserve_years"] < floors - _VISIBLE)
+    if below.is_empty() or (years["horizon_shortfall"] > 0).any():  # That has its own warning.
+        return []
+    year, lowest = below.sort("reserve_years").select("year", "reserve_years").row(0)
+    if lowest >= 0 and len(below) <= (rule.years.at(year) or 0):
+        return []
+    note = warning(
+        "The reserves are below the horizon rule's floor in {count} of the years, from {first}, "
+        "and fall to {lowest:.2f} years of benefits in {year}. The rule gives time to make up "
+        "each loss that it did not foresee. For more safety, raise "
+        "steering.horizon.reserve_years, or shorten steering.horizon.years.",
+        count=len(below),
+        first=below["year"][0],
+        lowest=lowest,
+        year=year,
     )
     return [note]

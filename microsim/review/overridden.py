@@ -1,6 +1,7 @@
 """Values that another file, option or key has overridden."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from microsim.language import as_warning, listed, phrase, warning
 from microsim.review.idle import named
@@ -8,6 +9,7 @@ from microsim.review.use import Use
 from microsim.scenario.dated import ALWAYS
 from microsim.scenario.draft import field_at
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.timeline import dates_of
 
 _GROWTH, _TARGET = ("population", "growth"), ("population", "target")
@@ -47,7 +49,9 @@ def endings(scenario: Scenario) -> Iterator[str]:
             last=end - 1,
             end=end,
         )
-        yield as_warning(note) if end <= scenario.assumptions.start else note
+        # A rule is seldom meant to end, where a rate for one year often is.
+        is_a_surprise = end <= scenario.assumptions.start or name.startswith("steering.")
+        yield as_warning(note) if is_a_surprise else note
 
 
 def set_aside(scenario: Scenario) -> Iterator[str]:
@@ -69,6 +73,24 @@ def late_dates(scenario: Scenario, use: Use) -> Iterator[str]:
                 year=min(late),
                 last=scenario.assumptions.horizon[-1],
             )
+
+
+def rules_under_facts(scenario: Scenario) -> Iterator[str]:
+    """A rule that is dated in a year whose value an earlier file gives."""
+    draft, assumptions = scenario.draft, scenario.assumptions
+    for name in GIVEN_VALUES:
+        facts, level = getattr(assumptions.scheme, name), draft.layer(("scheme", name))
+        for first, given in draft.timelines.get(("steering", name), {}).items():
+            if first in assumptions.horizon and draft.history.layer({first: given}) > level:
+                later = range(first, assumptions.horizon.stop)
+                if fixed := [*takewhile(facts.years.__contains__, later)]:
+                    yield warning(
+                        "The rule of steering.{name} for {first} plays no part in {years}: "
+                        "scheme.{name} gives the value there. Change that, or date the rule later.",
+                        name=name,
+                        first=first,
+                        years=listed(map(str, fixed)),
+                    )
 
 
 def cancelled_growth(scenario: Scenario, opening_contributors: float) -> Iterator[str]:

@@ -20,7 +20,7 @@ from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.schema import Assumptions
 from microsim.scenario.timeline import Given, Timeline, dates_of, from_start, in_force, lay_over
 from microsim.scenario.varying import BORN
-from microsim.vocabulary import GROUPS, SCHEME_KINDS
+from microsim.vocabulary import GROUPS, SCHEME_KINDS, SEXES
 
 Key: TypeAlias = tuple[str, ...]
 
@@ -251,6 +251,8 @@ def _patched(value: Any, path: Key, raw: object, name: str = "") -> Any:
         ]
     if not isinstance(value, Mapping):
         raise BadValueError(f"is {shown(value)}, which has no part {path[0]}. Set the whole of it.")
+    if set(value) == set(SEXES) and path[0] not in SEXES:  # It is meant for both.
+        return {sex: _patched(theirs, path, raw, sex) for sex, theirs in value.items()}
     return {**value, path[0]: _patched(value.get(path[0], {}), path[1:], raw, path[0])}
 
 

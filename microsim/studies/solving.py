@@ -227,8 +227,17 @@ def _search(
 def _out_of_reach(lever: Lever, goal: Goal, figures: dict[float, float]) -> str:
     nearest = min(figures, key=lambda end: abs(figures[end] - goal.level))
     verdict = "goes beyond" if figures[nearest] > goal.level else "falls short of"
+    fix = "Widen the bounds, or change the goal."
+    if lever.first and len(set(figures.values())) == 1:
+        fix = (
+            "Both bounds give that, so wider ones may not help: it may be reached before "
+            f"{lever.first}. Start earlier with --from, or change the goal."
+        )
+    reached, level = (
+        f"{each:,.0f}" if abs(each) >= 1e6 else f"{each:,.6g}"
+        for each in (figures[nearest], goal.level)
+    )
     return (
         f"From {lever.low:g} to {lever.high:g}, {lever.name} always {verdict} {goal.words}. The "
-        f"nearest is {nearest:g}, where {goal.figure} is {figures[nearest]:,.6g}, against "
-        f"{goal.level:,.6g}. Widen the bounds, or change the goal."
+        f"nearest is {nearest:g}, where {goal.figure} is {reached}, against {level}. {fix}"
     )

@@ -280,3 +280,12 @@ def test_women_and_men_are_compared_on_their_mean_points(write):
     measures = [target(f"women_over_men_{each}", 1, 1) for each in ("pension", "new_pension")]
     fitted = microsim.calibrate(write(measures, [], population=groups)).targets["fitted"]
     assert_close(fitted, [0.4, 0.6])
+
+
+def test_a_faulty_parameter_is_one_fault(cli):
+    cli("init", "--targets")
+    targets = Path("targets.toml")
+    targets.write_text(targets.read_text("utf-8").replace("prior = 35_000", "prior = 5"), "utf-8")
+    with pytest.raises(microsim.InputError, match="A prior lies between") as refusal:
+        microsim.calibrate(targets)
+    assert "is missing" not in str(refusal.value)

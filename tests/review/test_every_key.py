@@ -50,6 +50,7 @@ CHANGES = {
         **{"minimum_points": 300, "purchase_multiplier": 2, "mean_salary": 3e4, "legal_age": 65},
         **{"minimum_age": 64, "required_quarters": 180, "full_rate_age": 62, "service_month": 7},
         **{"levy": 0.1, "transfers": 1e5, "advance_rate": 0.02},
+        **{"tranches_overlap": True, "prorated_ceiling": True},
         "annuity": {"rate": 0.7, "best_years": 2},
         "free_points": dict.fromkeys(
             ("unemployment", "sickness", "unemployment_funded", "sickness_funded"), 0.3
@@ -79,7 +80,14 @@ CHANGES = {
         **{name: {"sd": 0.01, "persistence": 0.5} for name in ("employment", "reserve_return")},
         "mortality": {"sd": 0.01, "drift": 0.01, "by_age": 2},
     },
-    "files": {"members": {"first_birth_year": 1920}, "life_tables": {"per": 1000}},
+    "files": {
+        "members": {"first_birth_year": 1920, "sha256": "0"},
+        "life_tables": {
+            **{"per": 1000, "years": "periods", "measure": "mx", "ages": "reached"},
+            "as_given": True,
+        },
+        "paths": {"levels": True, "steps_per_year": 12},
+    },
 }
 EVERYTHING = {
     "population__categories": {"a": 0.5, "b": 0.5},

@@ -157,3 +157,33 @@ def test_a_mean_age_alone_is_met_and_called_a_guess():
     )
     assert "Only a mean age is given for population.retirees.age" in only_warning(scenario)
     assert "write { mean = 73.4 }" in only_warning(small(population__retirees__age=73.4))
+
+
+def test_a_rule_that_is_dated_under_given_values_is_named():
+    base = small(scheme__service_value={"2000": 1.2, "2001": 1.21, "2002": 1.22})
+    said = only_warning(base, overrides={"steering.service_value": {"2001": "wages"}})
+    assert "plays no part in 2001 and 2002: scheme.service_value gives" in said
+
+
+def test_a_rule_that_is_set_for_one_date_and_then_ends_is_a_warning():
+    said = only_warning("agirc-arrco", overrides={"steering.service_value.2027": "prices"})
+    assert "ends in 2037" in said
+
+
+def test_a_part_of_a_value_by_sex_is_set_for_both():
+    level = load("arrco-2006", {"careers.salary.level.category.cadre": 6e4}).assumptions
+    assert [level.careers.salary.level.at(2006).of(sex, "cadre") for sex in (0, 1)] == [6e4] * 2
+    given = load("agirc-arrco", {"mortality.improvement.80": 0.02}).assumptions.mortality
+    assert [given.improvement.at(2030).of(sex, "")[80] for sex in (0, 1)] == [0.02] * 2
+
+
+def test_a_scale_is_no_warning_in_the_expected_projection():
+    assert microsim.run(small(), overrides={"scale": 2}, expected=True).warnings == []
+
+
+def test_a_debt_that_the_horizon_rule_allows_is_a_warning():
+    steered = {"steering.horizon.years": {"2015": 15}}
+    result = microsim.run("reference", overrides=steered, expected=True, run=5)
+    assert result.years["reserve_years"].min() < -0.1
+    assert any("below the horizon rule's floor" in each for each in result.warnings)
+    assert microsim.run("reference", overrides=steered, expected=True).warnings == []

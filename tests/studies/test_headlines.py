@@ -165,3 +165,40 @@ def test_a_sampled_run_gives_the_noise_that_other_seeds_show():
     said = (re.search(r"within about €([\d.]+)M", findings_in_words(each)[2]) for each in runs[:5])
     assert np.mean([float(each[1]) for each in said]) * 1e6 == pytest.approx(2.57 * sd, rel=0.4)
     assert "sample" not in " ".join(findings_in_words(microsim.run(small())))
+
+
+def test_a_change_in_costs_alone_is_explained():
+    _, words = words_of(small(), scheme__costs__management={"2003": 0.05})
+    assert "saves the scheme €0" in words
+    assert "The saving counts contributions and benefits only" in words
+
+
+def test_where_people_and_the_scheme_both_gain_the_findings_say_who_pays():
+    """Cheaper points bring nothing in and cost later, and a small levy pays until the horizon."""
+    changes = {"steering__purchase_value": 0.0, "scheme__levy": {"2001": 0.03, "2013": 0.0}}
+    comparison, words = words_of(small(), **changes)
+    assert comparison.summary["saving"][1] > 0
+    assert "their net gain is" in words
+    assert re.search(r"does not mirror the saving.*the scheme's saving is -€", words)
+
+
+def test_what_inflation_still_moves_is_sized_and_explained():
+    late = INDEXED | {"steering": INDEXED["steering"] | {"service_value": 0.01}}
+    assert "of the benefits, in real terms" in words_of(late, economy__prices={"2003": 0.06})[1]
+
+
+def test_reserves_that_are_built_from_nothing_can_run_out():
+    result = microsim.run("reference", overrides={"scheme.reserves": 0}, expected=True)
+    first_debt = result.years.filter(col("reserves") < 0)["year"][0]
+    assert f"which run out in {first_debt}." in " ".join(findings_in_words(result))
+
+
+def test_solve_says_when_the_goal_is_missed_before_the_reform_starts():
+    with pytest.raises(microsim.InputError, match=r"is -[\d,]+, against 0.*earlier with --from"):
+        microsim.solve(
+            small(scheme__reserves=-1e7),
+            "scheme.call_rate=4:5",
+            no_exhaustion_until=2012,
+            from_year=2005,
+            expected=True,
+        )

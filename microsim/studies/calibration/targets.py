@@ -117,8 +117,15 @@ def read_problem(name: str | Path) -> Problem:
                 load(scenario, options=[(str(path), each.key, each.applied(each.prior))])
     targets = _each(document, "targets", lambda raw: _target(raw, scenario, path.parent), faults)
     if faults.found or scenario is None:
-        raise all_at_once(faults.found)
+        raise all_at_once(_first_causes(faults.found, document.get("parameters")))
     return Problem(path, scenario, document.get("past", {}), targets, parameters)
+
+
+def _first_causes(faults: list[str], parameters: object) -> list[str]:
+    """A faulty parameter gives its key no value, which is no second fault."""
+    tables = parameters if isinstance(parameters, list) else []
+    effects = [f": {each.get('key')} is missing" for each in tables if isinstance(each, Mapping)]
+    return [fault for fault in faults if not any(each in fault for each in effects)] or faults
 
 
 @dataclass
