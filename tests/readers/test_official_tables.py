@@ -67,6 +67,15 @@ PROJECTIONS = {
             for age in AGES
         ),
     ],
+    "long, with a column that names each measure": [
+        ["indic_de", "sex", "age", "geo", "TIME_PERIOD", "OBS_VALUE"],
+        *(
+            [name, sex, f"Y{age}", "FR", year, q(age, year, sex) if name == "PROBDEATH" else 9]
+            for name in ("DEATHRATE", "LIFEXP", "PROBDEATH")
+            for sex, year in PAIRS
+            for age in AGES
+        ),
+    ],
     "ages along the header": [
         ["Quotients de mortalité"],
         ["Sexe", "Année", *(f"{age} ans" for age in AGES)],

@@ -41,7 +41,7 @@ def read_rights(table: Table, statuses: pl.Series, scenario: Assumptions) -> dic
     pension = _euros(table, "pension", ~has_points & (statuses >= RETIREE))
     second = _euros(table, "survivor_pension", (statuses != SURVIVOR) | ~has_points)
     pension = pension.zip_with((statuses != SURVIVOR) | (pension.fill_null(0) > 0), second)
-    is_missing = points.is_null() & pension.is_null() & ~has_points
+    is_missing = points.is_null() & pension.is_null() & ~has_points & statuses.is_not_null()
     problem = "has no rights. Give points or, for a pensioner, a pension."
     table.refuse(is_missing, "status", problem)
     second = second.set((statuses == SURVIVOR).fill_null(False), None)

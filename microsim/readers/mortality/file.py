@@ -31,7 +31,7 @@ from microsim.scenario.schema.reading import LifeTableReading
 from microsim.vocabulary import SEXES
 
 _LARGEST = 1e12
-_PATTERNS = {"age": labels.AGE_HEADER, "year": labels.YEAR_HEADER}
+_PATTERNS = {"age": labels.AGE_HEADER, "year": labels.YEAR_HEADER, "label": labels.LABEL_HEADER}
 
 
 def read_life_table(
@@ -56,7 +56,7 @@ def read_life_table(
     table.unused = [each for each in table.unused if not each.startswith(tuple(known))]
     table.require(*header.keys)
 
-    label = _keep_one_table(table, choices) or columns[0].title
+    label = _keep_one_table(table, choices) or ""
     cells = _cells(table, columns, _keys(table, sex, choices))
     years = cells["year"].unique().sort().to_list()
     kind = choices.among(KINDS_OF_YEARS) if len(years) > 1 else "generations"
@@ -67,8 +67,10 @@ def read_life_table(
     kind = kind or _kind_of_years(table, header, form, [source.path.name, grid.format])
     if len(years) > 1:  # Zeros before a year's first value mean "not covered".
         cells = cells.filter(pl.col("value").cum_max().over("year") > 0)
-    measure = columns[0].measure or ("label" in table and labels.measure_in([label])) or None
-    rates = death_rates(table, header, label, measure, cells)
+    measure = columns[0].measure or labels.measure_in([label])
+    if measure == "other":
+        raise InputError(f'{name}: "{label}" gives no death rate. Choose another row.')
+    rates = death_rates(table, header, f"{label} {columns[0].title}".strip(), measure, cells)
     account = table.finish()
 
     life_table = _life_table(name, rates, _is_age_reached(header, options), options, account)

@@ -10,8 +10,10 @@ from microsim.readers.mortality.labels import BLOCKS, MEASURES
 from microsim.readers.tables.choices import Choices
 from microsim.readers.tables.grid import HEADER_SCORE, Grid
 from microsim.readers.tables.layout import Form, stacked_labels
+from microsim.readers.tables.words import plain
 
-KEYS = ("age", "sex", "birth_year", "year")
+KEYS = ("age", "sex", "birth_year", "year", "label")
+"""The columns that tell rows apart. A label names a measure, or else a table."""
 
 _MOST_ROWS = 6
 _FEW_AGES, _MANY_AGES = 3, 10
@@ -56,7 +58,7 @@ def find_header(grid: Grid, form: Form) -> Header:
         is_under_a_header = named is not None and named < number
         if len(_ages_along(row)) >= (_MANY_AGES if is_under_a_header else _FEW_AGES):
             below = grid.head()[number + (grid.headers is None) :]
-            return _with_ages_along(rows[: number + 1], below, form)
+            return _with_ages_along(rows[: number + 1], below, form, grid.source)
     if named is None:
         raise InputError(
             f'{grid.source}: there is no column "age". Add it, or give its header as '
@@ -75,7 +77,11 @@ def chosen_columns(header: Header, sex: int, choices: Choices, source: str) -> l
     if not (measured or labelled):
         if not columns:
             raise InputError(f'{source}: there is no column "qx" or "lx". Add one.')
-        if (title := choices.among([each.title for each in columns])) is None:
+        values = [each for each in columns if re.fullmatch(labels.VALUE_HEADER, plain(each.title))]
+        title = choices.among([each.title for each in columns])
+        if title is None and len(values) == 1 and "label" in header.keys:
+            return values
+        if title is None:
             problem = 'has no column "qx" or "lx". It has'
             raise choices.question(problem, [each.title for each in columns])
         return [each for each in columns if each.title == title][:1]
@@ -116,7 +122,7 @@ def _ages_along(row: Sequence[str]) -> dict[int, int]:
 
 
 def _with_ages_along(
-    rows: Sequence[Sequence[str]], below: Sequence[Sequence[str]], form: Form
+    rows: Sequence[Sequence[str]], below: Sequence[Sequence[str]], form: Form, source: str
 ) -> Header:
     """The columns before the ages tell rows apart. Their content names those that have no name."""
     *above, titles = rows
@@ -128,6 +134,8 @@ def _with_ages_along(
             is_year = all(labels.year_in([cell]) and cell[0].isdigit() for cell in cells)
             is_sex = all(labels.block_in([cell]) and cell.isalpha() for cell in cells)
             name = "year" if is_year else "sex" if is_sex else "label"
+        if name == "label" and cells and re.fullmatch(r"(?i)\d*[.,]\d+(e-?\d+)?", cells[0]):
+            raise InputError(f'{source}: "{titles[position]}" is not an age. Correct that header.')
         if cells and (name != "label" or len(set(cells)) > 1 or labels.measure_in(cells)):
             keys.setdefault(name, position)
     columns = [Column(n, titles[n], age=age) for n, age in ages.items()]

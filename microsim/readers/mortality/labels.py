@@ -12,14 +12,18 @@ AGE_HEADER = (
     r"(attained |exact )?ages?( (atteint|reached|exact|revolu|en|in|au|at|last)\b.*| ?[(\\/].*)?"
 )
 YEAR_HEADER = r"(calendar )?years?|annees?( civiles?)?|time([ _]period)?|periode?"
+LABEL_HEADER = r"indic_de|indicat(or|eur)|measure|mesure"
+VALUE_HEADER = r"(obs_)?value|valeur"
 
 MEASURES = {
     "qx": r"(1[ ,.]?0[ 0]* ?)?(q ?\(?[xy]|q$|quotients?\b|probabilites? de deces|death probabilit"
+    r"|probdeath"
     r"|probabilit(y|ies) of (death|dying))",
     "lx": r"(l ?\(?[xy]|l$|s ?\(x|sx\b|survivant|survivor)",
-    "px": r"(p ?\(?[xy]\b|probabilites? de survie|survival probabilit|probabilit(y|ies) of surviv)",
+    "px": r"(p ?\(?[xy]\b|probabilites? de survie|survival probabilit|probabilit(y|ies) of surviv"
+    r"|probsurv)",
     "mx": r"(m ?\(?[xy]\b|central (death|mortality|rate)|taux (de mortalite )?centra"
-    r"|death rates \((period|cohort) \dx\d)",
+    r"|death rates \((period|cohort) \dx\d|deathrate$)",
 }
 """Probabilities of death, survivors, probabilities of survival and central rates. Of several in
 one file the first is read, being the least rounded."""
