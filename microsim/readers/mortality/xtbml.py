@@ -72,7 +72,10 @@ def _part(root: Element, name: str, choices: Choices) -> Element:
         raise InputError(f"{name} is HTML or XML, and not XTbML. {_FIX}")
     if not any(word in kind for word in _MORTALITY):
         raise InputError(f"{name} is a table of {kind}, not of mortality. {_FIX}")
-    lasting = [part for part in parts if "Duration" not in _axes(part)]
+    # The ultimate part comes last, and may declare the one duration from which it holds.
+    declared = [{axis.text for axis in part.iter("AxisName")} for part in parts]
+    declared[-1] = set(_axes(parts[-1])) if len(parts) > 1 else declared[-1]
+    lasting = [part for part, axes in zip(parts, declared, strict=True) if "Duration" not in axes]
     if len(lasting) < len(parts):
         problem = "is a select table: its rates depend on the years since underwriting"
         if len(lasting) != 1:
@@ -87,7 +90,7 @@ def _part(root: Element, name: str, choices: Choices) -> Element:
 
 
 def _axes(part: Element) -> list[str | None]:
-    """An ultimate part may declare the one duration from which it holds, and have no such axis."""
+    """The axes along which a part's values vary."""
     names = [axis.text for axis in part.iter("AxisName")]
     is_flat = part.find("Values/Axis/Axis") is None and "Age" in names
     return [name for name in names if not (is_flat and name == "Duration")]
