@@ -52,13 +52,14 @@ def check_years_of_tables(inputs: "Inputs") -> None:
     dated = (*inputs.life_tables.values, *inputs.divisor_tables.values)
     for table in (table for tables in dated for table in tables):
         first, last = table.generations[0], table.generations[-1]
-        if table.is_a_guess and (born := _first_generation(inputs)) not in table.generations:
+        born = _first_generation(inputs) if table.doubt else first
+        if table.doubt == "unsaid" and born not in table.generations:
             raise InputError(
                 f"{table.name}: are {first} to {last} calendar years, or generations? The file "
                 f"does not say, and as generations they leave out the people born in {born}. "
                 'Set files.life_tables.years to "periods" for calendar years, or to "generations".'
             )
-        if table.is_a_guess:
+        if table.doubt == "unsaid" or born not in table.generations:
             note = warning(
                 "the years {first} to {last} are read as generations. To confirm it, set "
                 'files.life_tables.years to "generations". If they are calendar years, set it to '

@@ -1,5 +1,6 @@
 """A file of economic paths: the rates of each year, along each path."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from microsim.readers.tables.layout import Form
 from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
 from microsim.readers.tables.variants import read_variant
-from microsim.readers.tables.words import NO_VALUE
+from microsim.readers.tables.words import NO_VALUE, plain
 from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
 from microsim.scenario.numbers import UNLIKELY_GROWTH
 from microsim.scenario.schema import Assumptions
@@ -22,6 +23,7 @@ from microsim.vocabulary import Floats
 
 _BOUNDS = dict.fromkeys(RATES, (-0.5, 0.5)) | {"reserve_return": (-0.95, 2.0)}
 _EXTREME = dict.fromkeys(RATES, 0.25) | {"reserve_return": 0.75}
+_MOST_YEARS = 150
 _STEP = r"time|t|(time ?)?step|pas( de temps)?"
 
 
@@ -55,6 +57,10 @@ def read_paths(source: Source, scenario: Assumptions) -> Paths:
     table = read_variant(source, form)
     table.require("year", tuple(RATES))
     given = [name for name in RATES if name in table]
+    if any(re.search(r"salaires? reel|real.wage", plain(each)) for each in table.unused):
+        table.account.note(
+            warning("real wages are not read. Give `wages` in current euros, with inflation.")
+        )
     levels = [name for name in given if name in options.levels]
     rows = table.cells.select(
         path=table.text("path") if "path" in table else pl.lit(""),
@@ -89,13 +95,24 @@ def _years(table: Table, scenario: Assumptions, are_levels: bool) -> pl.Series:
     """Step 0 is 31 December of `start`. A step that ends no year has no year."""
     per_year = scenario.files.paths.steps_per_year
     if per_year is None:
-        advice = f"If these are time steps, set {table.section}.steps_per_year: 1 for years."
+        advice = (
+            f"If these are time steps, set {table.section}.steps_per_year to their number in a "
+            "year: 12 for months, 4 for quarters or 1 for years."
+        )
         years = table.numbers("year", FIRST_YEAR, LAST_YEAR, advice=advice)
     else:
-        advice = f"If these are calendar years, remove {table.section}.steps_per_year."
+        advice = f"Check {table.section}.steps_per_year. For calendar years, remove it."
         years = table.numbers("year", 0, MAX_YEARS * per_year, advice=advice) / per_year
         years = years.round(3) + scenario.start
         table.describe("year", f"{per_year} steps a year, from 0 at the end of {scenario.start}")
+        if (years > scenario.start + _MOST_YEARS).any():
+            table.account.note(
+                warning(
+                    "its steps span over {most} years. If they are months or quarters, "
+                    "set files.paths.steps_per_year to 12 or 4.",
+                    most=_MOST_YEARS,
+                )
+            )
     is_within = (years != years.floor()).fill_null(False)
     if not (are_levels and per_year):
         problem = "does not end a year. Give yearly rates, or else index levels and time steps."

@@ -12,8 +12,17 @@ from pathlib import Path
 
 from microsim.errors import InputError
 from microsim.language import check_language
-from microsim.report import swapping
-from microsim.report.swapping import MANIFEST, UNFINISHED
+from microsim.swapping import (
+    MANIFEST,
+    UNFINISHED,
+    is_half_swapped,
+    lock_of,
+    recover,
+    refuse_to_replace,
+    rename,
+    replaceable,
+    swap,
+)
 
 
 class ResultFolder:
@@ -29,7 +38,7 @@ class ResultFolder:
         self._name = slug(name)
         with self.explained():  # Before any work is done.
             for folder in (self.path, self.path.parent):
-                swapping.recover(folder)
+                recover(folder)
             self._refuse_if_taken()
 
     @property
@@ -46,7 +55,7 @@ class ResultFolder:
         home = self.path if self.path.is_dir() and not self._is_new else self.path.parent
         staging = home / f"{UNFINISHED}{uuid.uuid4().hex[:12]}"
         made = [folder for folder in staging.parents if not folder.exists()]
-        lock, is_kept = swapping.lock_of(staging), False
+        lock, is_kept = lock_of(staging), False
         try:
             with self.explained():
                 home.mkdir(parents=True, exist_ok=True)
@@ -59,7 +68,7 @@ class ResultFolder:
                 is_kept = True
                 raise self._kept_aside(staging, error) from error
         finally:
-            if not (is_kept or swapping.is_half_swapped(staging)):
+            if not (is_kept or is_half_swapped(staging)):
                 shutil.rmtree(staging, ignore_errors=True)
             lock.release()
             with suppress(OSError):  # A folder is not empty if the result has gone into it.
@@ -89,17 +98,17 @@ class ResultFolder:
                 f"{self.path} is not empty. Choose another --out, "
                 "or add --force to replace the result that is there."
             )
-        replaced = swapping.replaceable(self.path, self.path / MANIFEST)
-        swapping.refuse_to_replace(self.path, ["scenario.toml", "report.html", MANIFEST], replaced)
+        replaced = replaceable(self.path, self.path / MANIFEST)
+        refuse_to_replace(self.path, ["scenario.toml", "report.html", MANIFEST], replaced)
 
     def _publish(self, staging: Path) -> None:
         if self._is_new:
             self.path = _under_a_free_name(staging, self.path)
         elif self.path.exists():
             self._refuse_if_taken()  # Another run may have finished first.
-            swapping.swap(staging, self.path)
+            swap(staging, self.path)
         else:
-            swapping.rename(staging, self.path)
+            rename(staging, self.path)
 
     def _kept_aside(self, staging: Path, error: InputError | OSError) -> InputError:
         """Keep a finished result that cannot take its place, and say why and where."""
@@ -111,7 +120,7 @@ class ResultFolder:
                 f"{file} cannot be replaced ({error.strerror or error}). "
                 "If it is open in Excel or another program, close it."
             )
-        if swapping.is_half_swapped(staging):
+        if is_half_swapped(staging):
             return InputError(f"{cause} The next command on {self.path} will finish the result.")
         for home in (self.path.resolve().parent, staging.parent):
             with suppress(OSError):
@@ -125,7 +134,7 @@ def _under_a_free_name(staging: Path, first: Path) -> Path:
     for attempt in count(2):
         try:
             if not path.exists():
-                swapping.rename(staging, path)
+                rename(staging, path)
                 break
         except OSError:
             if not path.exists():  # Otherwise another run has just taken it.

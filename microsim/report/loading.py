@@ -7,7 +7,6 @@ import polars as pl
 
 from microsim.errors import InputError
 from microsim.report.stored import Stored
-from microsim.report.swapping import MANIFEST, recover
 from microsim.scenario.loading import load
 from microsim.studies.calibration.fit import Calibration
 from microsim.studies.career.statement import Career
@@ -17,6 +16,7 @@ from microsim.studies.result import Result
 from microsim.studies.sensitivity import Sensitivity
 from microsim.studies.solving import Solution
 from microsim.studies.stochastic import MonteCarlo
+from microsim.swapping import MANIFEST, recover
 
 
 def load_outcome(path: Path) -> Outcome:

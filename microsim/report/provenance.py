@@ -12,8 +12,8 @@ import tomli_w
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.readers.tables.source import Source
-from microsim.report.swapping import MANIFEST, files_in, sha256_of
 from microsim.scenario.draft import map_texts
+from microsim.swapping import MANIFEST, files_in, sha256_of
 from microsim.version import __version__
 from microsim.vocabulary import GROUPS
 

@@ -12,9 +12,9 @@ from microsim.errors import InputError
 from microsim.language import Caution, Phrase, as_warning, from_versions, versions_of
 from microsim.report.csv import read_csv, write_csv
 from microsim.report.provenance import FORMAT
-from microsim.report.swapping import MANIFEST, is_as_written, sha256_of
 from microsim.report.upgrading import upgrade
 from microsim.studies.outcome import Outcome
+from microsim.swapping import MANIFEST, is_as_written, sha256_of
 
 Record = dict[str, Any]
 T = TypeVar("T", bound=Outcome)

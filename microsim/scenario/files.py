@@ -1,6 +1,7 @@
 """Finding and reading scenario files: the user's, and those bundled with the package."""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from microsim.errors import InputError, suggest
 from microsim.limits import MAX_SCENARIO_BYTES, check_memory, size
 from microsim.scenario.encodings import decode
 from microsim.scenario.overrides import as_toml, too_deep
+from microsim.swapping import recover
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _MEMORY_PER_BYTE = 8
@@ -26,6 +28,8 @@ def find(name: str | Path, folder: Path, shelf: str = "scenarios") -> Path:
     if isinstance(name, str) and name in known:
         return known[name]
     path = folder / name
+    with suppress(OSError, ValueError):  # It may be in a result whose writing was killed.
+        recover(path.parent)
     if is_file(path):
         return path
     if is_file(path / "scenario.toml"):

@@ -53,7 +53,6 @@ def test_where_points_are_euros_a_pension_is_that_many():
         (extract(WORKER).replace("points", "points (€)"), "in euros, not in points"),
         (extract(WORKER, "R1;F;70;retiree;6000;0"), "paid nothing"),
         (extract(f"{WORKER};", "R1;F;70;retiree;;;", more=";pension"), "line 3.*has no rights"),
-        (extract("A1;F;40;contributor;;;500", more=";pension"), "line 2.*has no rights"),
         (extract("R1;F;70;retiree;;;40 pts", more=";pension"), "in points, not in euros"),
         (extract(f"{WORKER};soon", more=";died"), "line 2.*is not a date"),
         (extract(f"{WORKER};1999", more=";died"), "nobody in it is alive"),
@@ -71,7 +70,11 @@ def test_a_slip_is_refused(text, message):
     ("text", "message"),
     [
         (extract(WORKER, "R1;F;70;retiree;;0"), "1 of the pensioners have no points"),
-        (extract("R1;F;70;retiree;;5000;500", more=";pension"), "add up to 8% of points × VS"),
+        (extract("R1;F;70;retiree;;5000;500", more=";pension"), "€500 and points × VS to €6,000"),
+        (extract("D1;F;50;deferred;;0;500", more=";pension"), "€500 and points × VS to €0"),
+        (extract(f"{WORKER};900", more=";Survivor's pension"), 'survivor_pension = "none"'),
+        (extract(f"{WORKER};", "S1;F;70;veuve;;9;1990", more=";Décès"), "every survivor"),
+        ("Salaires mensuels\n" + extract(WORKER), "title speaks of months"),
         ("Situation au 31/12/1998\n" + extract(WORKER), "dated 1998"),
         (extract(f"{WORKER};2002-06-30", more=";Date d'arrêté"), "dated 2002"),
         (extract(f"{WORKER};03/02/2001", more=";Date de décès"), "1 of the members die after 2000"),
@@ -82,7 +85,9 @@ def test_a_doubt_is_a_warning(text, message):
     assert message in said
 
 
-@pytest.mark.parametrize("title", ["Au 31/12/2000", "Au 1er janvier 2001", "1200 affiliés"])
+@pytest.mark.parametrize(
+    "title", ["Au 31/12/2000", "Au 1er janvier 2001", "Extrait du 15/02/2001", "1200 affiliés"]
+)
 def test_a_file_that_is_dated_at_the_start_raises_no_doubt(title):
     assert warnings_in(read_members(f"{title}\n{extract(WORKER)}").notes) == []
 
@@ -154,6 +159,7 @@ OVER = lines(";bas;;haut;\nannée;prix;salaires;prix;salaires", lambda y: f"{y};
         (UNDER, "p.csv", {"columns": {"prices": "Évolution Var A"}}),
         (UNDER, "p.csv#var a", {"columns": {"prices": "Indice"}, "levels": ["prices"]}),
         (OVER, "p.csv#haut", {}),
+        (OVER.replace("haut", "Scénario 1,3 %"), "p.csv#Scénario 1,3 %", {}),
         (
             lines("year,prices", lambda y: f"{y},{100 * 1.02**y / 1.02**2000}"),
             "p.csv",
@@ -221,3 +227,21 @@ def test_a_stray_cell_far_down_a_sheet_is_not_held_with_all_the_rows_above(colum
         source = open_source("m.xlsx")
         assert source.grid(len, source.choices()).cells.height < 200
         assert "a footnote: row 999991" in read_members(Path("m.xlsx")).notes[0]
+
+
+@pytest.mark.parametrize(
+    "date", ["30/12/1899", "1/1/1900", "1901-01-01", "0001-01-01", "00/00/0000"]
+)
+def test_a_databases_empty_date_is_no_death(date):
+    assert rows_of(extract(f"{WORKER};{date}", more=";Date de décès")) == [("A1",)]
+
+
+def test_a_column_can_be_ignored_and_a_deferred_pension_is_rights():
+    text = extract("D1;F;50;deferred;;;1200;600", more=";pension;survivor's pension")
+    inputs = read_members(text, columns={"survivor_pension": "none"})
+    assert inputs.members.select("id", "points").rows() == [("D1", 1000)]
+
+
+def test_a_variant_takes_no_column_of_another():
+    text = OVER.replace("prix;salaires;prix", "prix;emploi;prix")
+    assert list(paths_of(text, "p.csv#haut").paths.rates) == ["prices", "wages"]

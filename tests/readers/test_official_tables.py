@@ -1,6 +1,7 @@
 """Mortality as statistical offices publish it. Each file is written from one known law."""
 
 import math
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -149,7 +150,8 @@ def test_years_that_nothing_names_are_asked_about_unless_they_cover_the_people()
     [("Cohort life tables", {}), ("Par génération", {}), ("Rates", {"years": "generations"})],
 )
 def test_a_year_is_one_of_birth_where_the_file_or_the_key_says_so(title, options):
-    rows = [[y, age, q(age, y)] for y in YEARS for age in AGES]
+    rows = [[y, age, q(age, y)] for y in (1900, *YEARS) for age in AGES]
+    rows = [[y, age, q(age) if y == 1900 else rate] for y, age, rate in rows]
     inputs = inputs_of([[title], ["Year", "Age", "qx"], *rows], separator=" ", **options)
     assert_close(inputs.life_tables.at(2001)[0].of_generation(2002)[70], q(70, 2002))
     assert warnings_in(inputs.notes) == []
@@ -271,3 +273,53 @@ def test_a_workbooks_number_stays_that_number(numbers):
     book = write_workbook("m.xlsx", {"M": [["id", "sex", "age", "status", "points"], *rows]})
     for options in ({}, {"decimal": "comma"}):
         assert read_members(Path(book), **options).members["points"].to_list() == [*points, 1.5]
+
+
+def test_tables_side_by_side_keep_their_own_sex_and_ages():
+    rows = [["Males", "", "", "Females", ""], ["age", "qx", "", "age", "qx"]]
+    men = [[age, q(age), ""] for age in AGES] + [["", "", ""]] * 5
+    women = [["", ""]] * 5 + [[age, q(age, sex="F")] for age in AGES]
+    assert_rates(inputs_of([*rows, *map(list.__add__, men, women)]), sexes="FM")
+
+
+@pytest.mark.parametrize("names", [("Femmes", "Hommes"), ("hyp_mortaliteF", "hyp_mortaliteH")])
+def test_each_sex_takes_its_own_sheet(names):
+    sheets = {
+        name: by_age(["age", "qx"], partial(q, sex=sex))
+        for name, sex in zip(names, SEXES, strict=True)
+    }
+    assert_rates(read(mortality__table=str(write_workbook("t.xlsx", sheets))), sexes="FM")
+
+
+@pytest.mark.parametrize(
+    "title", ["Espérance de vie à la naissance de 87 ans", "A cohort-component projection"]
+)
+def test_not_every_word_of_birth_speaks_of_generations(title):
+    rows = wide("Âge/Année")
+    rows[0][-1] = "2003 (p)"
+    assert_rates(inputs_of([[title], *rows]), YEARS)
+
+
+def test_an_age_that_the_header_calls_completed_is_not_shifted():
+    title = ["Par âge révolu, et non par âge atteint"]
+    assert_rates(inputs_of([title, *by_age(["Âge révolu", "qx"], q)]))
+    assert_rates(inputs_of(by_age(["Âge au 31 décembre", "qx"], q)), shift=1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (by_age(["age", "qx"], lambda age: q(age) * (10 if age == 65 else 1)), "at age 65 is over"),
+        ([["Taux de mortalité"], *by_age(["age", "Hommes", "Femmes"], q, q)], 'measure to "mx"'),
+        ([["Cohort life table"], *wide("Age")], "read as generations"),
+    ],
+)
+def test_a_doubt_on_a_table_is_a_warning(rows, message):
+    assert message in warnings_in(inputs_of(rows).notes)[0]
+
+
+def test_generations_that_are_still_young_are_not_taken_for_survivors():
+    rows = [[1900, age, q(age), q(age)] for age in AGES]
+    rows += [[1990, age, *[0.002 if age else 0.007] * 2] for age in range(10)]
+    inputs = inputs_of([["birth_year", "age", "Female", "Male"], *rows])
+    assert_close(inputs.life_tables.at(2001)[0].of_generation(1900)[70], q(70))

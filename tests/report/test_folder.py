@@ -14,7 +14,7 @@ from polars.testing import assert_frame_equal
 
 import microsim
 from microsim.report.folder import ResultFolder
-from microsim.report.swapping import files_in
+from microsim.swapping import files_in
 from tests.support import ROOT, certain_death, members, python, small
 
 RESULT = [
@@ -226,6 +226,8 @@ def test_a_kill_during_the_swap_is_recovered_by_the_next_command(moves, monkeypa
 
     monkeypatch.setattr(Path, "replace", copied)
     new = microsim.run(small(seed=2), out="old", force=True)
+    shutil.copytree("killed", "again")
+    assert microsim.run("again/scenario.toml").years.equals(new.years)
     assert microsim.load("killed").years.equals(new.years)
     assert sorted(each.name for each in Path("killed").iterdir()) == sorted([*RESULT, "notes.txt"])
 
@@ -283,3 +285,10 @@ def test_a_control_character_in_a_name_reaches_no_page():
     page = Path("out/report.html").read_text("utf-8")
     assert "a  b" in page
     assert not re.search("[\x00\x08\x0b\x1b]", page)
+
+
+def test_force_does_not_delete_the_members_that_the_new_result_points_to():
+    microsim.run(small(), members=members(2), out="out")
+    with pytest.raises(microsim.InputError, match="holds the members of this run"):
+        microsim.run("out/scenario.toml", people=False, out="out", force=True)
+    assert microsim.run("out-new/scenario.toml").years.height == 12

@@ -12,7 +12,7 @@ import tomli_w
 import xlsxwriter
 
 import microsim
-from microsim.report.swapping import files_in
+from microsim.swapping import files_in
 from tests.support import members, small
 
 SECRETS = ("Zzyzx", "FR7630001", "1961-03-14", "Qwfpg", "Vhidden")

@@ -7,11 +7,12 @@ import polars as pl
 from microsim.language import phrase, warning
 from microsim.readers.tables.dates import is_serial, years_of
 from microsim.readers.tables.table import Table, by_value
-from microsim.readers.tables.words import NO_VALUE, STATUSES_OF_A_FILE
+from microsim.readers.tables.words import NO_VALUE, STATUSES_OF_A_FILE, spellings, value_key
 
 _NO_DATE, _ALIVE = -1, 0
-_PLACEHOLDER = re.compile(r"[0/.\s-]+|.*(9999|2999).*|.*1899.12.3[01].*|01.01.1900|1900.01.01.*")
-"""What databases write for someone who has not died."""
+_PLACEHOLDER = re.compile(r"[0/.\s-]+|.*(9999|2999|\b0001\b).*")
+"""What databases write for someone who has not died. So is their first date, such as 1/1/1900."""
+_FIRST_DATES = 1904
 
 
 def statuses_of_the_living(table: Table, start: int) -> pl.Series:
@@ -20,6 +21,13 @@ def statuses_of_the_living(table: Table, start: int) -> pl.Series:
     if "death_date" in table:
         died = _years_of_death(table, start)
         is_dead = died.is_between(1, start).fill_null(False)
+        if _are_all_the_survivors(table, is_dead):
+            table.account.note(
+                warning(
+                    "every survivor has a date of death, so they are all left out. If it is that "
+                    "of their spouse, empty it on their rows."
+                )
+            )
         if later := (died > start).sum():
             table.account.note(
                 warning(
@@ -39,6 +47,14 @@ def statuses_of_the_living(table: Table, start: int) -> pl.Series:
     return statuses.filter(~is_dead) if is_dead.any() else statuses
 
 
+def _are_all_the_survivors(table: Table, is_dead: pl.Series) -> bool:
+    given = table.codes_given("status", STATUSES_OF_A_FILE)
+    words = {**spellings(STATUSES_OF_A_FILE), "survivor": "survivor", **given}
+    statuses = table.cells["status"].cast(pl.String)
+    is_survivor = by_value(statuses, lambda text: int(words.get(value_key(text)) == "survivor")) > 0
+    return bool(is_survivor.any() and is_dead.filter(is_survivor).all())
+
+
 def _leave_out(table: Table, is_dead: pl.Series, start: int) -> None:
     if is_dead.any():
         table.leave_out(is_dead, phrase("dead by the end of {start}", start=start))
@@ -53,6 +69,8 @@ def _years_of_death(table: Table, start: int) -> pl.Series:
             return _ALIVE
         years = years_of(text, range(start - 89, start + 11), has_serials)
         is_clear = len({year > start for year in years}) == 1
+        if is_clear and max(years) <= min(_FIRST_DATES, start - 50):
+            return _ALIVE
         return max(years) if is_clear else _NO_DATE
 
     died = by_value(cells, year_of)

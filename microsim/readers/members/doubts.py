@@ -11,7 +11,11 @@ from microsim.readers.tables.words import plain
 from microsim.vocabulary import CONTRIBUTOR
 
 _NEAR = 15  # A number further from `start` is no date of the file.
-_NEW_YEAR = r"\b(?:0?1|1er|1st)[ /.-](?:0?1|jan\w*)[ /.,-]+(\d{4})|(\d{4})-?01-?01"
+_EARLY = (  # A date from January to March.
+    r"\b\d\d?(?:er|st|nd|rd|th)?[ /.-](?:0?[1-3]|jan\w*|fe[bv]\w*|mar\w*)[ /.,-]+(\d{4})"
+    r"|(?<!\d)(\d{4})-?0[1-3]-?[0-3]\d(?!\d)"
+)
+_AMOUNTS = r"pension|salair|salar|montant|amount|euro|€"
 _ANOTHER_UNIT = r"mensuel|\bmois\b|month|trimestriel|k€|\bkeur|milliers|thousand"
 
 
@@ -38,6 +42,11 @@ def doubts_on(table: Table, members: pl.DataFrame, name: str, start: int) -> Ite
                 "read as euros a year. Convert them.",
                 column=column,
             )
+    about = [title for title in map(plain, table.titles) if re.search(_AMOUNTS, title)]
+    if amounts and any(re.search(_ANOTHER_UNIT, title) for title in about):
+        yield warning(
+            "its title speaks of months or of thousands, and its amounts are read as euros a year."
+        )
     texts = [name, table.account.sheet or "", *table.titles, *table.headers.values()]
     if "as_of" in table:
         texts += table.text("as_of", optional=True).drop_nulls().head(1).to_list()
@@ -52,6 +61,6 @@ def doubts_on(table: Table, members: pl.DataFrame, name: str, start: int) -> Ite
 
 
 def _years_in(text: str) -> set[int]:
-    """The position on 1 January is that at the end of the year before."""
-    text = re.sub(_NEW_YEAR, lambda date: str(int(date[1] or date[2]) - 1), plain(text))
+    """An extract of early in a year is that of the end of the year before."""
+    text = re.sub(_EARLY, lambda date: str(int(date[1] or date[2]) - 1), plain(text))
     return {int(year) for year in re.findall(r"(?<!\d)(\d{4})(?:\d{4})?(?!\d)", text)}

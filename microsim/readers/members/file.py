@@ -85,7 +85,7 @@ def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
         if members["id"].is_duplicated().any():
             table.account.fault("someone has two survivor's pensions. Add them up, on one row.")
     check_pensioners_are_paid(table, members)
-    name = given.path.name if isinstance(given, Source) else ""
+    name = given.path.stem if isinstance(given, Source) else ""
     for doubt in doubts_on(table, members, name, scenario.start):
         table.account.note(doubt)
     return Members(members, table.finish(), columns)

@@ -18,7 +18,7 @@ _AGREE = 0.03  # A pension may have been paid at last year's VS for most of the 
 
 
 def read_rights(table: Table, statuses: pl.Series, scenario: Assumptions) -> dict[str, pl.Series]:
-    """The columns as they are given. A pension is read only for pensioners who have no points."""
+    """The columns as they are given. A pension is read only where there are no points."""
     if "points" in scenario.kinds_in(scenario.start):
         problem = 'is in euros, not in points. Put a yearly pension in a column "pension".'
         table.refuse_unit("points", _IN_EUROS, problem)
@@ -36,15 +36,25 @@ def read_rights(table: Table, statuses: pl.Series, scenario: Assumptions) -> dic
 
     has_points = points.fill_null(0) + merged.fill_null(0) > 0
     if "pension" in table:
-        is_checked = has_points & (statuses >= RETIREE)
+        is_checked = (statuses >= RETIREE) & has_points
+        is_checked |= (statuses < RETIREE) & points.is_not_null() & ~has_points
         _compare(table, is_checked, points_of(pl.DataFrame(rights), scenario), scenario)
-    pension = _euros(table, "pension", ~has_points & (statuses >= RETIREE))
+    pension = _euros(table, "pension", ~has_points & ((statuses >= RETIREE) | points.is_null()))
     second = _euros(table, "survivor_pension", (statuses != SURVIVOR) | ~has_points)
     pension = pension.zip_with((statuses != SURVIVOR) | (pension.fill_null(0) > 0), second)
     is_missing = points.is_null() & pension.is_null() & ~has_points & statuses.is_not_null()
-    problem = "has no rights. Give points or, for a pensioner, a pension."
+    problem = "has no rights. Give points, or a yearly pension."
     table.refuse(is_missing, "status", problem)
     second = second.set((statuses == SURVIVOR).fill_null(False), None)
+    if count := (second > 0).sum():
+        table.account.note(
+            warning(
+                "{count:,} of the members are paid a survivor's pension beside their own rights. "
+                "If that column is what their spouse would get later, set "
+                'files.members.columns.survivor_pension = "none".',
+                count=count,
+            )
+        )
     return rights | {"pension": pension, "survivor_pension": second}
 
 
@@ -87,17 +97,18 @@ def _euros(table: Table, column: str, is_read: pl.Series) -> pl.Series:
 
 
 def _compare(table: Table, rows: pl.Series, points: pl.Series, scenario: Assumptions) -> None:
-    """Where a pensioner has both, the points are read and the pension is a check on them."""
+    """Where a row has both, the points are read and the pension is a check on them."""
     cells = table.cells["pension"].filter(rows)
     given = readings_of(cells).under("comma") if cells.dtype == pl.String else cells
-    held = float(points.filter(rows).filter(given.is_not_null()).sum())
-    ratio = float(given.sum()) / (held * scenario.opening_service_value) if held else 1
-    if abs(ratio - 1) > _AGREE:
+    held, pensions = float(points.filter(rows).filter(given.is_not_null()).sum()), given.sum()
+    implied = held * scenario.opening_service_value
+    if abs(float(pensions) - implied) > _AGREE * implied:
         table.account.note(
             warning(
-                "its pensions add up to {ratio:.0%} of points × VS, and it is the points that are "
-                "read. They must include coefficients and bonuses. To read the pensions instead, "
-                "empty the pensioners' points.",
-                ratio=ratio,
+                "some rows have both a pension and points. The pensions add up to €{pensions:,.0f} "
+                "and points × VS to €{implied:,.0f}, and it is the points that are read. They must "
+                "include coefficients and bonuses. To read the pensions, empty those points.",
+                pensions=pensions,
+                implied=implied,
             )
         )

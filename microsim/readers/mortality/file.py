@@ -42,17 +42,19 @@ def read_life_table(
     if source.is_markup:
         life_table = read_xtbml(source.content, name, choices, options.years)
         return life_table, _described(Account(name, understood={"Format": "XTbML"}), life_table)
+    choices.default = partial(labels.sheet_of, labels.BLOCKS[sex])
+    choices.advice = ' A name serves both sexes, unless you write { F = "...", M = "..." }.'
     names = (*KEYS, *labels.MEASURES)
     form = Form("files.life_tables", options, names, ("age", "year"), ("sex",), _PATTERNS)
     grid = source.grid(partial(header_score, form), choices)
     header = find_header(grid, form)
     columns = chosen_columns(header, sex, choices, name)
-    positions = header.keys | {_name_of(each): each.position for each in columns}
+    positions = header.keys_for(columns[0]) | {_name_of(each): each.position for each in columns}
     table = table_in(grid, form, header.rows, header.titles, positions)
     # The other columns of a published table are known, and need no note.
     known = {
         f'"{each.title[:80]}' for each in header.columns if each.measure or each.block or each.year
-    }
+    } | {f'"{header.titles[n]}' for n in header.ages}
     table.unused = [each for each in table.unused if not each.startswith(tuple(known))]
     table.require(*header.keys)
 
@@ -64,7 +66,8 @@ def read_life_table(
     table.account.stop_if_faulty()
     if cells.is_empty():
         raise InputError(f"{name}: there is no death rate for sex {SEXES[sex]}.")
-    kind = kind or _kind_of_years(table, header, form, [source.path.name, grid.format])
+    kind = kind or ("generations" if "birth_year" in table else options.years)
+    said = kind or _kind_of_years(table, header, form, [source.path.name, grid.format])
     if len(years) > 1:  # Zeros before a year's first value mean "not covered".
         cells = cells.filter(pl.col("value").cum_max().over("year") > 0)
     measure = columns[0].measure or labels.measure_in([label])
@@ -74,9 +77,10 @@ def read_life_table(
     account = table.finish()
 
     life_table = _life_table(name, rates, _is_age_reached(header, options), options, account)
-    if kind == "periods":
+    if said == "periods":
         life_table = life_table.by_period(years)
-    return replace(life_table, is_a_guess=kind is None), _described(account, life_table)
+    doubt = None if kind or said == "periods" else "hinted" if said else "unsaid"
+    return replace(life_table, doubt=doubt), _described(account, life_table)
 
 
 def _name_of(column: Column) -> str:
@@ -86,6 +90,8 @@ def _name_of(column: Column) -> str:
 def _keep_one_table(table: Table, choices: Choices) -> str | None:
     """Drop the notes under the ages, and the rows of other tables. Give the label that is kept."""
     if "age" in table and table.cells["age"].dtype == pl.String:
+        is_empty = table.cells.select(pl.all_horizontal(pl.all().is_null())).to_series()
+        table.keep(~is_empty)  # The table beside it may be longer.
         cells = table.cells["age"]
         ages = by_value(cells, labels.age_in)
         is_text = ages.is_null() & cells.str.contains(r"^\pL.*\pL{3}").fill_null(False)
@@ -93,6 +99,9 @@ def _keep_one_table(table: Table, choices: Choices) -> str | None:
         cells = table.cells["age"]
         ages = by_value(cells, labels.age_in).cast(pl.String).fill_null(cells)
         table.cells = table.cells.with_columns(age=ages)
+    if "age" not in table:  # A cell that is merged down some rows is written on the first.
+        merged = [name for name in ("sex", "label") if name in table and table.is_workbook]
+        table.cells = table.cells.with_columns(pl.col(merged).forward_fill())
     if "label" not in table:
         return None
     names = table.text("label").drop_nulls().unique(maintain_order=True).to_list()
@@ -158,12 +167,7 @@ def _cells(table: Table, columns: list[Column], rows: pl.DataFrame) -> pl.DataFr
 
 
 def _kind_of_years(table: Table, header: Header, form: Form, names: list[str]) -> str | None:
-    """Whether the years are "periods" or "generations", if the scenario or the file says."""
-    assert isinstance(form.options, LifeTableReading)
-    if "birth_year" in table:
-        return "generations"
-    if form.options.years:
-        return form.options.years
+    """Whether the years are "periods" or "generations", if the file's words say."""
     said = labels.kinds_of_years([*names, *header.above, *header.cells])
     words = (word for cell in header.cells for word in re.split(r"[\\/]", cell))
     is_named = any(form.column_of(word.strip()) == "year" for word in words)
@@ -180,7 +184,7 @@ def _kind_of_years(table: Table, header: Header, form: Form, names: list[str]) -
 def _is_age_reached(header: Header, options: LifeTableReading) -> bool:
     if options.ages:
         return options.ages == "reached"
-    return labels.says_age_reached([*header.cells, *header.above])
+    return labels.says_age_reached(header.cells, header.above)
 
 
 def _life_table(

@@ -43,6 +43,13 @@ class Header:
     """The text of each row above the header."""
     cells: list[str]
     """The texts of the header itself."""
+    ages: Sequence[int] = ()
+    """The position of each column of ages. Tables that stand side by side have their own."""
+
+    def keys_for(self, column: Column) -> dict[str, int]:
+        """The keys, with the nearest ages on a column's left."""
+        before = [position for position in self.ages if position < column.position]
+        return self.keys | ({"age": before[-1]} if before else {})
 
 
 def header_score(form: Form, row: Sequence[str]) -> int:
@@ -155,9 +162,9 @@ def _with_ages_down(rows: Sequence[Sequence[str]], first: int, form: Form) -> He
     stop = next(below, first + 1)
     while first and first > stop - _MOST_ROWS and _is_part_of_header(rows[first - 1], form):
         first -= 1
-    stacks = stacked_labels(rows[first:stop], keys.values())
+    stacks = stacked_labels(rows[first:stop], lambda cell: form.column_of(cell) in KEYS)
     titles = [" ".join(" ".join(parts).split()) for parts in stacks]
-    values = {n: parts for n, parts in enumerate(stacks) if parts and n not in keys.values()}
+    values = {n: parts for n, parts in enumerate(stacks) if parts and named[n] not in KEYS}
     has_y = any(labels.letter_in(parts) == "y" for parts in values.values())
     by_letter = {"x": "men", "y": "women"} if has_y and "sex" not in keys else {}
     columns = [
@@ -173,7 +180,8 @@ def _with_ages_down(rows: Sequence[Sequence[str]], first: int, form: Form) -> He
     if given := [each for each in columns if form.column_of(each.title) in form.options.columns]:
         columns = given
     cells = [cell for row in rows[first:stop] for cell in row if cell]
-    return Header(range(first, stop), titles, keys, columns, _lines(rows[:first]), cells)
+    ages = [n for n, name in enumerate(named) if name == "age"]
+    return Header(range(first, stop), titles, keys, columns, _lines(rows[:first]), cells, ages)
 
 
 def _lines(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -16,6 +16,7 @@ from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
 
 _DISTINCT_RATES = 10
 _VERY_OLD = 90  # From this age, small populations have years with no death.
+_SPIKE = 4
 _FITTED_AGES = 15
 _SHARE_CUT_OFF = 0.05  # A table that ends with fewer alive loses under 0.1 year at 60.
 _USUAL, _POSSIBLE = (12, 42), (5, 46)  # Years left at 60. TGF05 has 40 for those born in 2005.
@@ -101,13 +102,22 @@ def check_is_human(table: LifeTable, account: Account) -> None:
     elif any(map(_falls_with_age, table.rates)):
         problem = "its death rates fall at the oldest ages, as a count of deaths does"
         account.fault(f"{problem}. {causes} {_AS_GIVEN}")
-    elif not _USUAL[0] <= years + (age - 60) / 2 <= _USUAL[1]:
+    elif not _USUAL[0] <= np.median(left) + (age - 60) / 2 <= _USUAL[1]:
         account.note(
             warning(
                 "it gives those aged {age} a life expectancy of {years:.1f} years, which is very "
                 "unusual. Check what the rates are out of, and what they measure.",
                 age=age,
-                years=years,
+                years=float(np.median(left)),
+            )
+        )
+    before, q, after = (table.rates[:, 54 + n : _VERY_OLD + n] for n in range(3))
+    if len(odd := np.argwhere((q > _SPIKE * np.maximum(before, after)) & (before > 0))):
+        account.note(
+            warning(
+                "its death rate at age {age} is over {times} times those on either side. Check it.",
+                age=55 + int(odd[0, 1]),
+                times=_SPIKE,
             )
         )
     account.stop_if_faulty()

@@ -10,6 +10,7 @@ BLOCKS = ("women", "men", "both")
 BOTH_SEXES = ("ensemble", "both", "total", "unisex", "unisexe")
 AGE_HEADER = (
     r"(attained |exact )?ages?( (atteint|reached|exact|revolu|en|in|au|at|last)\b.*| ?[(\\/].*)?"
+    r"|alter|leeftijd"
 )
 YEAR_HEADER = r"(calendar )?years?|annees?( civiles?)?|time([ _]period)?|periode?"
 LABEL_HEADER = r"indic_de|indicat(or|eur)|measure|mesure"
@@ -22,7 +23,8 @@ MEASURES = {
     "lx": r"(l ?\(?[xy]|l$|s ?\(x|sx\b|survivant|survivor)",
     "px": r"(p ?\(?[xy]\b|probabilites? de survie|survival probabilit|probabilit(y|ies) of surviv"
     r"|probsurv)",
-    "mx": r"(m ?\(?[xy]\b|central (death|mortality|rate)|taux (de mortalite )?centra"
+    "mx": r"(n?m ?\(?[xy]\b|age.specific (death|mortality) rate"
+    r"|central (death|mortality|rate)|taux (de mortalite )?centra"
     r"|death rates \((period|cohort) \dx\d|deathrate$)",
 }
 """Probabilities of death, survivors, probabilities of survival and central rates. Of several in
@@ -31,13 +33,18 @@ one file the first is read, being the least rounded."""
 _OTHER = r"([edpmat] ?\(?x|[ed] ?\(?y\b|esperance|life expectancy|deces|deaths)"
 _RATES = rf"\b({MEASURES['qx']}|{MEASURES['mx']}|taux de mortalite|(death|mortality) rates?)"
 _PER = re.compile(r"(?:pour|per|/|x) ?(10*(?:[ ,.]000)*)(?![0-9])|^(10+(?:[ ,.]000)*) ?q|(‰)")
-_SEX_OF_WORD = {"f": "F", "m": "M", "tf": "F", "th": "M", **spellings(SEXES)}
+_SEX_OF_WORD = {
+    **dict.fromkeys(("f", "tf", "weiblich", "frauen", "vrouwen"), "F"),
+    **dict.fromkeys(("m", "th", "mannlich", "manner", "mannen"), "M"),
+    **spellings(SEXES),
+}
 _AGE = re.compile(
     r"(?:age[ _]?|y(?:_ge)?|x)?(\d{1,3})(?:[.,]0+)? ?(?:ans?|years?)? ?"
     r"(?:\+|(?:et|ou) (?:plus|\+)|(?:and|or) (?:over|more|older|above))?"
 )
 _COHORTS = (
-    r"generation|cohort|naissance|year of birth|birth.year|\bborn\b|\bnes? en\b|\btg([fh]|\b)"
+    r"generation|cohort(?!.component)|annees? de naissance|year of birth|birth.year|\bborn\b"
+    r"|\bnes? en\b|\btg([fh]|\b)"
 )
 _PERIODS = (
     r"calendar.year|annees? civile|du moment|par annee(?! de)|by year(?! of)|\(period\b"
@@ -65,7 +72,7 @@ def measure_of_titles(titles: Sequence[str]) -> str | None:
 
 def letter_in(labels: Iterable[str]) -> str | None:
     """The x of `qx` or the y of `qy`. Where a table has both, x is for men and y for women."""
-    found = (re.match(r"(?:10* ?)?[qlpm] ?\(?([xy])(?![a-z])", plain(each)) for each in labels)
+    found = (re.match(r"(?:10* ?)?[qlpm][ _]?\(?([xy])(?![a-z])", plain(each)) for each in labels)
     return next((each[1] for each in found if each), None)
 
 
@@ -84,7 +91,9 @@ def year_in(labels: Iterable[str]) -> int | None:
     prefix = r"(?:(?:generation|cohorte?|born(?: in)?|nes? en|annee|year|[lqmp][xy]|g|x)[ _]?)?"
     for label in map(plain, labels):
         text = " ".join(word for word in re.split(r"[\s_]+", label) if word not in _SEX_OF_WORD)
-        if found := re.fullmatch(prefix + r"(1[7-9]\d\d|2\d\d\d)(?:\.0)?", text):
+        if found := re.fullmatch(
+            prefix + r"(1[7-9]\d\d|2\d\d\d)(?:\.0| ?\*+| ?\(?[a-z]\)?)?", text
+        ):
             return int(found[1])
     return None
 
@@ -106,9 +115,27 @@ def per_in(texts: Iterable[str]) -> float | None:
     return None
 
 
-def says_age_reached(texts: Iterable[str]) -> bool:
+def says_age_reached(header: Iterable[str], titles: Iterable[str]) -> bool:
     """Whether ages are those reached in the year. The English "attained age" is a completed one."""
-    return any(re.search(r"\bages? (atteints?|reached)\b", plain(text)) for text in texts)
+    for texts in (header, titles):
+        text = " | ".join(map(plain, texts))
+        if re.search(r"\brevolu|completed age|exact age|age exact|1er janvier|last birthday", text):
+            return False
+        if re.search(r"\bages? (atteints?|reached|au 31 dec\w*|at (the )?end of)\b", text):
+            return True
+    return False
+
+
+def speaks_of_rates(texts: Iterable[str]) -> bool:
+    """Whether some texts use a word that may mean central rates as well as probabilities."""
+    return any(re.search(r"taux de mortalite|death rate", plain(text)) for text in texts)
+
+
+def sheet_of(block: str, sheets: Sequence[str]) -> str | None:
+    """The sheet of one sex, if each sex has just one: `Femmes`, `TGF05` or `mortaliteF`."""
+    blocks = [block_in([re.sub(r"(?<=[a-z])([FHM])$", r" \1", name)]) for name in sheets]
+    is_clear = blocks.count("women") == blocks.count("men") == 1
+    return sheets[blocks.index(block)] if is_clear else None
 
 
 def kinds_of_years(texts: Iterable[str]) -> set[str]:

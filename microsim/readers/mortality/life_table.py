@@ -28,8 +28,8 @@ class LifeTable:
     """By age, what multiplies the hazards of every generation."""
     periods: range | None = None
     """The calendar years of a table that is given for each."""
-    is_a_guess: bool = False
-    """Whether nothing said that its years are generations."""
+    doubt: str | None = None
+    """That its years are generations may be only "hinted" by the file's words, or "unsaid"."""
 
     @classmethod
     def from_rates(cls, name: str, generations: Integers, ages: Integers, q: Floats) -> Self:

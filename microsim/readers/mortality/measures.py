@@ -6,7 +6,7 @@ Values come as `cells`: a row for each, with its `year`, `age`, `value`, `row` a
 import numpy as np
 import polars as pl
 
-from microsim.language import phrase
+from microsim.language import phrase, warning
 from microsim.readers.mortality import labels
 from microsim.readers.mortality.header import Header
 from microsim.readers.mortality.human import looks_measured, might_be_human
@@ -29,7 +29,15 @@ def death_rates(
     """The probability `q` of dying within the year, by `year` and `age`."""
     options = table.options
     assert isinstance(options, LifeTableReading)
+    is_named = options.measure or measure or labels.measure_of_titles(header.above)
     measure = options.measure or _measure_of(cells, measure, header.above)
+    if measure == "qx" and not is_named and labels.speaks_of_rates([label, *header.above]):
+        table.account.note(
+            warning(
+                "its rates are read as probabilities of death. If they are deaths over the mean "
+                'population, set files.life_tables.measure to "mx". To confirm, set it to "qx".'
+            )
+        )
     table.account.understood["Values"] = _NAMES[measure]
     if measure == "lx":
         return _of_survivors(table, cells)
@@ -55,14 +63,17 @@ def _measure_of(cells: pl.DataFrame, said: str | None, titles: list[str]) -> str
     """
     if said not in (None, "px"):
         return str(said)
+    if not said and labels.measure_of_titles(titles) == "mx":
+        return "mx"
     ends = cells.group_by("year").agg(
         first=value.first(),
         old=value.filter(pl.col("age") <= 85).last(),
         last=value.filter(value > 0).last(),
         oldest=pl.col("age").max(),
     )
-    if not (said or (ends["first"] > ends["last"]).any()):
-        return "mx" if labels.measure_of_titles(titles) == "mx" else "qx"
+    rising = ends["first"] < ends["last"]  # A generation's first years may fall too.
+    if not said and (rising.any() or not (ends["first"] > ends["last"]).any()):
+        return "qx"
     values = cells["value"].to_numpy()
     stays_high = (pl.col("old") > 0.75) & (pl.col("last") > 0.15)
     is_yearly = stays_high & ((pl.col("first") < 1) | (pl.col("oldest") >= 90))

@@ -1,6 +1,6 @@
 """Choosing one of the tables of a file, as in `insee.xlsx#2019#both`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from microsim.errors import InputError
 from microsim.readers.tables.words import plain
@@ -15,6 +15,9 @@ class Choices:
     def __init__(self, name: str, words: Sequence[str]) -> None:
         self._name, self._left = name, list(words)
         self._seen: list[str] = []
+        self.default: Callable[[Sequence[str]], str | None] = lambda _: None
+        """The option to take where the user names none, if one is plainly meant."""
+        self.advice = ""
 
     def among(self, options: Sequence[str]) -> str | None:
         """The option that the user has named, if any."""
@@ -29,7 +32,7 @@ class Choices:
 
     def one_of(self, options: Sequence[str], what: str) -> str:
         """The option that the user has named, or else the only one."""
-        chosen = self.among(options)
+        chosen = self.among(options) or self.default(options)
         if chosen is None and len(options) > 1:
             raise self.question(f"holds several tables, in these {what}", options)
         return options[0] if chosen is None else chosen
@@ -39,7 +42,7 @@ class Choices:
         unknown = "".join(f' There is no "{word}" among them.' for word in self._left[:1])
         return InputError(
             f"{self._name} {problem}: {_listed(options)}.{unknown} "
-            f'Choose after the name, as in "{self._name}{MARK}{options[-1]}".'
+            f'Choose after the name, as in "{self._name}{MARK}{options[-1]}".{self.advice}'
         )
 
     def check_all_used(self) -> None:

@@ -1,7 +1,7 @@
 """Finding the table in a grid: its header, and the rows that are not data."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
@@ -100,7 +100,7 @@ def table_under(grid: Grid, form: Form) -> Table:
 def checked(table: Table, form: Form) -> Table:
     """With a fault for each header that the scenario gives and the file does not have."""
     for name, theirs in form.options.columns.items():
-        if name not in table:
+        if name not in table and theirs != "none":
             table.account.fault(f'there is no column "{theirs}", as {form.section}.columns says.')
     return table
 
@@ -138,19 +138,18 @@ def table_in(
     )
 
 
-def stacked_labels(rows: Sequence[Sequence[str]], alone: Collection[int] = ()) -> list[list[str]]:
+def stacked_labels(rows: Sequence[Sequence[str]], is_key: Callable[[str], bool]) -> list[list[str]]:
     """The texts over each column, in a header of several rows.
 
-    A merged cell is written once, over its first column. Those of some columns stand `alone`.
+    A merged cell is written once, over its first column. One that names a key spans no other.
     """
     labels: list[list[str]] = [[] for _ in rows[0]]
     for number, row in enumerate(rows):
         carried = ""
         for position, cell in enumerate(row):
             if cell or any(each[position] for each in rows[:number]):
-                carried = "" if position in alone else cell
-            is_spanned = position not in alone and any(c[position] for c in rows[number + 1 :])
-            if cell or (carried and is_spanned):
+                carried = "" if is_key(cell) else cell
+            if cell or (carried and any(each[position] for each in rows[number + 1 :])):
                 labels[position].append(cell or carried)
     return labels
 

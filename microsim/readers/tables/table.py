@@ -1,5 +1,6 @@
 """A user's table, read column by column. Faults are gathered, and raised together at the end."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -121,7 +122,7 @@ class Table:
         has_sign = cells.str.ends_with("%") if is_text else cells.is_null()
         if not rate and is_text and has_sign.any():
             self.refuse(has_sign & values.is_not_null(), column, "cannot be a percentage here.")
-        elif rate and "%" in self.headers[column]:
+        elif rate and re.search(r"(?<!\d)(?<!\d\s)%", self.headers[column]):  # Not "Variant 1.3%".
             values = self._percentages(column, values, has_sign)
         ends = values.min(), values.max()
         if all(end is None or low <= end <= high for end in ends):  # type: ignore[operator]
@@ -248,7 +249,8 @@ class Table:
         bare = ~has_sign.fill_null(True)
         if (values.filter(bare).abs() <= _SMALL_PERCENTAGE).all():
             problem = (
-                "may be a fraction or a percentage. Take % off the header, or put it in each cell."
+                "may be a fraction or a percentage. If 0.1 means 0.1%, put % in each cell. "
+                "If it means 10%, take % off the header."
             )
             self.refuse(bare & (values != 0), column, problem)
         self.describe(column, "in percent")

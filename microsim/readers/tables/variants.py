@@ -24,10 +24,8 @@ def read_variant(source: Source, form: Form) -> Table:
         choices.check_all_used()
         return table_under(grid, form)
     rows = grid.head()[header.start : header.stop]
-    anchors = [
-        n for row in rows for n, cell in enumerate(row) if form.column_of(cell) in form.anchors
-    ]
-    stacks, positions = stacked_labels(rows, anchors), dict[str, int]()
+    stacks = stacked_labels(rows, lambda cell: form.column_of(cell) in form.anchors)
+    positions: dict[str, int] = {}
     titles = [" ".join(parts) for parts in stacks]
     variants: dict[str, dict[str, int]] = {}
     for position, parts in enumerate(stacks):
@@ -43,7 +41,9 @@ def read_variant(source: Source, form: Form) -> Table:
     for name, each in several.items():
         if len(each) > 1 and chosen not in each:
             raise choices.question(f"has no such variant of {name}. It has", [*each])
-        positions[name] = each[chosen] if len(each) > 1 else next(iter(each.values()))
+        variant = chosen if chosen in each else next(iter(each))
+        if variant == chosen or variant not in options:  # Otherwise only another variant has it.
+            positions[name] = each[variant]
     return checked(table_in(grid, form, header, titles, positions), form)
 
 

@@ -48,7 +48,9 @@ def _values(raw: object) -> dict[str, dict[str, tuple[str, ...]]]:
 class Reading(Section):
     """How to read one kind of table."""
 
-    columns: dict[str, str] = key(_columns, "The file's header for each of our columns.", {})
+    columns: dict[str, str] = key(
+        _columns, 'The file\'s header for each of our columns, or "none" to ignore it.', {}
+    )
     decimal: str | None = key(
         one_of("comma", "point"),
         'The decimal mark in `1,234` or `1.234`: "comma" or "point".',

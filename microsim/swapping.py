@@ -94,6 +94,11 @@ def swap(staging: Path, folder: Path) -> None:
     manifest = (replaced if (replaced / MANIFEST).exists() else folder) / MANIFEST
     old = replaceable(folder, manifest, replaced)
     refuse_to_replace(folder, new, old)
+    for name in set(old).intersection(_needed(staging, folder)).difference(new):
+        raise InputError(
+            f"{folder / name} holds the members of this run, so --force will not delete it. "
+            "Choose another --out."
+        )
     moves = [(folder / name, replaced / name) for name in old]
     moves += [(staging / name, folder / name) for name in sorted(new, key=MANIFEST.__eq__)]
     replaced.mkdir(exist_ok=True)
@@ -113,6 +118,16 @@ def swap(staging: Path, folder: Path) -> None:
     with suppress(OSError):  # It is still in use if the new result has inputs.
         (folder / "inputs").rmdir()
     shutil.rmtree(staging, ignore_errors=True)
+
+
+def _needed(staging: Path, folder: Path) -> list[str]:
+    """The member file, if a new result points to it in the folder instead of copying it."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        path = json.loads((staging / MANIFEST).read_bytes())["members"]["path"]
+        return (
+            [Path(path.partition("#")[0]).relative_to(folder.resolve()).as_posix()] if path else []
+        )
+    return []
 
 
 def is_half_swapped(staging: Path) -> bool:
