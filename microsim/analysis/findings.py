@@ -35,6 +35,7 @@ class Findings:
 
 def findings_of(years: pl.DataFrame) -> Findings:
     """The findings of a yearly table."""
+    years = years.rechunk()  # Polars 1 rounds a mean by chunks, and a reloaded table has others.
     long_run = min(_LONG_RUN_YEARS, (years.height + 1) // 2)
     equilibrium = col("equilibrium_yield")
     is_settled = (
