@@ -78,7 +78,7 @@ def test_the_engine_compiles_in_an_install_that_cannot_be_written_to(tmp_path, h
     file, key = done.stdout.splitlines()
     assert Path(file).is_relative_to(tmp_path)
     assert key == "6457827717110365317"  # SplitMix64's first output for that seed.
-    assert any(tmp_path.glob("home/**/engine-*/**/*.nbc")) == has_a_cache
+    assert any(tmp_path.glob("home/**/engine-*/*fill_keys-*")) == has_a_cache
 
 
 def test_a_temporary_coefficient_counts_only_if_it_is_still_in_force():

@@ -1,72 +1,35 @@
-"""How functions are compiled, and where their machine code is kept."""
+"""How functions are compiled."""
 
-import hashlib
-import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
 import numpy as np
 from numba.core import compiler, event
-from numba.misc.appdirs import AppDirs
+
+from microsim.affiliates.code_cache import CodeCache, cache_folders
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_CACHE_FOLDERS = cache_folders()
 _INLINED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
-
-def _cache_folder() -> str:
-    """A folder for this very version of the engine: in the package or, if that is read-only, in
-    the user's cache.
-
-    Numba notices a change to a function's own file, but not to the files of the functions that
-    it calls, and would go on running their old code.
-    """
-    sources = [
-        *_PACKAGE.glob("affiliates/**/*.py"),
-        *_PACKAGE.glob("cohorts/compiled/*.py"),
-        _PACKAGE / "actuary/annuities.py",
-        _PACKAGE / "actuary/totals.py",
-        _PACKAGE / "scheme/terms.py",
-        _PACKAGE / "scheme/measures.py",
-    ]
-    digest = hashlib.sha256()
-    for path in sorted([*sources, _PACKAGE / "vocabulary.py"]):
-        digest.update(path.read_bytes())
-    users = AppDirs("numba", appauthor=False).user_cache_dir
-    for root in (numba.config.CACHE_DIR or _PACKAGE / "__pycache__", users):
-        folder = Path(root, f"engine-{digest.hexdigest()[:16]}")
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK):
-                break
-    return str(folder)
-
-
-_CACHE_FOLDER = _cache_folder()
 
 
 def _jit(function: Function, **options: Any) -> Function:
     # Compiled functions allocate nothing, so they do without reference counts (_nrt).
     options = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": False} | options
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
-    try:
-        return cast(Function, numba.njit(function, **options))
-    except RuntimeError:  # There is no folder that it can write to.
-        return cast(Function, numba.njit(function, **options | {"cache": False}))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    return cast(Function, numba.njit(function, **options))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     if numba.config.DISABLE_JIT:  # Hashes wrap around, and NumPy would warn of it.
         return np.errstate(over="ignore")(function)
-    return _jit(function, cache=True)
+    dispatcher: Any = _jit(function)
+    dispatcher._cache = CodeCache(function, _CACHE_FOLDERS)
+    return cast(Function, dispatcher)
 
 
 def compiled(function: Function) -> Function:
