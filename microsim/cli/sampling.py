@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from microsim.cli import terminal
 from microsim.cli.progress import progress
@@ -45,9 +46,12 @@ def _watched(folder: ResultFolder, count: int, execution: Execution) -> Iterator
         terminal.say(f"Resuming: {runs:,} of the {count:,} runs are in {saved}.", aside=True)
         advance(runs)
 
+    def on_damage(part: Path) -> None:
+        terminal.say(f"{part} was damaged. Its runs are done again.", aside=True)
+
     try:
         with progress("Running", count, "runs") as advance:
-            yield replace(execution, on_run=advance, on_resume=on_resume)
+            yield replace(execution, on_run=advance, on_resume=on_resume, on_damage=on_damage)
     except (KeyboardInterrupt, SystemExit):
         if saved.exists():
             terminal.say(f"Stopped. The same command resumes from {saved}.", aside=True)

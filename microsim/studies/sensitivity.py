@@ -22,6 +22,8 @@ from microsim.scenario.factors import Factor, factors_of_laws, factors_of_levers
 from microsim.scenario.levers import Lever
 from microsim.studies.designs import METHODS
 from microsim.studies.execution.campaign import Execution, campaign, failure_warnings, identity_of
+from microsim.studies.execution.fingerprints import code_of
+from microsim.studies.execution.record import CODE
 from microsim.studies.execution.tasks import Tables
 from microsim.studies.figures import DATES, Figure, read_figure
 from microsim.studies.outcome import Outcome
@@ -139,6 +141,7 @@ class Sensitivity(Outcome):
             "replications": job.replications,
             "the design": hashlib.sha256(job.values.tobytes()).hexdigest(),
             "in the scenario": identity_of(job.inputs),
+            CODE: code_of({"the scenario": job.inputs.functions}) if execution.folder else {},
         }
         with campaign(job, self._count, study, execution, job.inputs, job.expected) as (
             checkpoint,

@@ -24,6 +24,8 @@ from microsim.review.use import Use
 from microsim.risk.runs import Runs, described
 from microsim.studies.execution.campaign import Execution, campaign, failure_warnings, identity_of
 from microsim.studies.execution.checkpoint import Checkpoint
+from microsim.studies.execution.fingerprints import code_of
+from microsim.studies.execution.record import CODE
 from microsim.studies.execution.tasks import Tables, failure_of
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import labels_of, notes_by_scenario, refuse_another_frame
@@ -158,12 +160,14 @@ class MonteCarlo(Outcome):
     def _running(self, execution: Execution) -> Iterator[Callable[[Path], None]]:
         """Do the runs. Gives a function that writes `runs.parquet` in a folder and sums it up."""
         options, scenarios = self._options, self._scenarios
+        rules = {label: runs.inputs.functions for label, runs in scenarios.items()}
         study = {
             "command": "montecarlo",
             "expected": options.expected,
             "affiliate": options.affiliate.__qualname__,
             "scenarios": list(scenarios),
             **{f"in {label}": identity_of(runs.inputs) for label, runs in scenarios.items()},
+            CODE: code_of(rules, options.affiliate) if execution.folder else {},
         }
         first = next(iter(scenarios.values())).inputs
         with campaign(

@@ -61,3 +61,12 @@ def test_an_unfinished_study_of_format_1_resumes(cli, command, options, table):
     )
     column = "mean" if command == "montecarlo" else "result"
     assert_close(ours[column], theirs[column], atol=1e-9)
+
+
+@pytest.mark.parametrize("file", ["runs.parquet", "runs.json"])
+def test_a_damaged_part_of_format_1_costs_its_runs(cli, file):
+    damaged = Path("stopped-montecarlo.unfinished/runs-2-2", file)
+    damaged.write_bytes(damaged.read_bytes()[:-1])
+    options = "--runs", 3, "--workers", 1, "--out", "stopped-montecarlo"
+    status, _, errors = cli("montecarlo", "base.toml", *options)
+    assert (status, "Resuming: 1 of the 3 runs" in errors) == (0, True)

@@ -11,11 +11,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import polars as pl
+import psutil
 import pytest
 import tomli_w
 
 import microsim
-from microsim import InputError
 from tests.support import members, small
 
 RUNS = 24
@@ -67,24 +67,23 @@ def has_saved(folder, study):
     return lambda: study.poll() is not None or any(Path(folder).glob("runs-*"))
 
 
-def is_alone(pid):
+def has_ended(process):
     try:
-        states = [
-            path.read_text().rpartition(")")[2].split()
-            for path in Path("/proc").glob("[0-9]*/stat")
-        ]
-    except OSError:  # A process has ended meanwhile.
-        return False
-    return not any(int(state[2]) == pid and state[0] != "Z" for state in states)
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
+@pytest.mark.skipif(not hasattr(os, "killpg"), reason="It sends Ctrl-C to a group of processes.")
 def test_a_study_resumes_after_a_kill_and_after_ctrl_c(cli, on_one_worker):
     write_scenario()
     saved = Path("results/montecarlo-small.unfinished")
     with process("microsim", *COMMAND, "--workers", 2) as first:
         wait_until(has_saved(saved, first))
+        workers = psutil.Process(first.pid).children(recursive=True)
         first.kill()
-    wait_until(lambda: is_alone(first.pid), 20)  # Its workers do not outlive it.
+    assert len(workers) >= 2
+    wait_until(lambda: all(map(has_ended, workers)), 20)
     assert [path.name for path in Path("results").iterdir()] == [saved.name]
 
     write_scenario(scheme__call_rate=1.1)
@@ -105,37 +104,6 @@ def test_a_study_resumes_after_a_kill_and_after_ctrl_c(cli, on_one_worker):
     assert (status, errors[:9]) == (0, "Resuming:")
     (folder,) = Path("results").iterdir()
     assert files_of(folder) == on_one_worker
-
-
-def test_saved_runs_are_not_done_again_nor_mixed_with_those_of_another_rule():
-    calls, limit, margin = [], 5, 0.0
-
-    def rule(history):
-        calls.append(history.year)
-        if len(calls) > limit:
-            raise KeyboardInterrupt
-        return history.prices + margin
-
-    def study(**options):
-        calls.clear()
-        options |= {"runs": 8, "workers": 1, "out": "out", "expected": True}
-        scenario = small(years=1, risk={"prices": {"sd": 0.01}})
-        return microsim.montecarlo(scenario, steering={"service_value": rule}, **options)
-
-    with pytest.raises(KeyboardInterrupt):
-        study()
-    limit, margin = 99, 0.01
-    with pytest.raises(InputError, match="now gives other results"):
-        study()
-    margin = 0.0
-    assert study().runs["run"].to_list() == [*range(1, 9)]
-    assert len(calls) == 1 + 1 + 4  # The engine's warm-up, the check, and the runs that were left.
-    limit = 5
-    with pytest.raises(KeyboardInterrupt):
-        study(force=True)
-    limit, margin = 99, 0.01
-    assert study(force=True, restart=True).runs.height == 8
-    assert not any("unfinished" in path.name for path in Path().rglob("*"))
 
 
 def test_a_run_that_kills_its_worker_is_the_only_one_to_fail():

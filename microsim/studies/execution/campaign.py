@@ -8,17 +8,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-import polars as pl
-import polars.selectors as cs
-
 from microsim.errors import InputError
 from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.draft import map_texts
 from microsim.scenario.functions import names_of
-from microsim.studies.execution.checkpoint import Checkpoint, checkpoint_in, refusal_to_mix
-from microsim.studies.execution.tasks import Failure, Job, Tables
+from microsim.studies.execution.checkpoint import Checkpoint, checkpoint_in
+from microsim.studies.execution.repeating import refuse_other_results
+from microsim.studies.execution.tasks import Failure, Job
 from microsim.studies.execution.workers import Workers, workers_for
 from microsim.studies.projection import run_bytes, warm_up
 
@@ -36,6 +33,7 @@ class Execution:
     restart: bool = False
     on_run: Callable[[], None] = lambda: None
     on_resume: Callable[[int], None] = lambda runs: None
+    on_damage: Callable[[Path], None] = lambda part: None
 
 
 def identity_of(inputs: Inputs) -> dict[str, Any]:
@@ -70,7 +68,7 @@ def campaign(
     The saved runs are dropped only if the block ends well. `inputs` are those of a typical run.
     """
     with (
-        TemporaryDirectory(prefix="microsim-") as spare,
+        TemporaryDirectory(prefix="microsim-", ignore_cleanup_errors=True) as spare,
         checkpoint_in(execution.folder or Path(spare), study, execution.restart) as checkpoint,
     ):
         with workers_for(
@@ -79,7 +77,11 @@ def campaign(
             if execution.scheduler is None:  # So that the workers do not each compile the engine.
                 warm_up(inputs, expected)
             if checkpoint.done:
-                _refuse_other_results(job, checkpoint, workers)
+                refuse_other_results(job, checkpoint, workers)
+            checkpoint.take_over()
+            for part in checkpoint.damaged:
+                execution.on_damage(part)
+            if checkpoint.done:
                 execution.on_resume(sum(run <= count for run in checkpoint.done))
             failures = _finish(job, count, checkpoint, workers, execution.on_run)
         yield checkpoint, failures
@@ -112,27 +114,3 @@ def _finish(
                 )
     checkpoint.save()
     return dict(sorted(failures.items()))
-
-
-def _refuse_other_results(job: Job, checkpoint: Checkpoint, workers: Workers) -> None:
-    """Do a saved run again: a rule in Python, or the engine itself, may have changed."""
-    run = max(checkpoint.done)
-    ((_, outcome),) = workers(job, [run])
-    if isinstance(outcome, Failure):
-        raise refusal_to_mix(checkpoint.folder, f"its run {run} now fails ({outcome.error})")
-    if not _agrees(outcome, checkpoint, run):
-        raise refusal_to_mix(checkpoint.folder, f"its run {run} now gives other results")
-
-
-def _agrees(tables: Tables, checkpoint: Checkpoint, run: int) -> bool:
-    for name, now in tables.items():
-        before = checkpoint.read(name, range(run, run + 1))
-        if before is None:
-            continue
-        both = [each for each in before.select(cs.float()).columns if each in now.columns]
-        both = [each for each in both if not each.endswith("result")]  # They may be all rounding.
-        old, new = (frame.select(pl.col(both)).to_numpy() for frame in (before, now))
-        noise = 1e-6 * np.nan_to_num(np.abs(old)).max(axis=0, initial=0) + 1e-9
-        if old.shape != new.shape or not np.isclose(old, new, 0, noise, equal_nan=True).all():
-            return False
-    return True
