@@ -9,6 +9,7 @@ import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.errors import InputError
+from microsim.limits import within_memory
 from microsim.readers.inputs import prepare
 from microsim.readers.tables.frames import Frame
 from microsim.report.folder import ResultFolder
@@ -32,6 +33,7 @@ from microsim.studies.solving import Solution
 from microsim.studies.stochastic import MonteCarlo
 
 
+@within_memory()
 def run(
     scenario: ScenarioLike,
     *,
@@ -89,6 +91,7 @@ def run(
     return project_in_memory(inputs, options)
 
 
+@within_memory()
 def compare(
     base: ScenarioLike,
     *reforms: ScenarioLike,
@@ -124,6 +127,7 @@ def compare(
     return comparison
 
 
+@within_memory()
 def solve(
     scenario: ScenarioLike,
     vary: str | Sequence[str],
@@ -193,6 +197,7 @@ def solve(
     return solution
 
 
+@within_memory()
 def montecarlo(
     *scenarios: ScenarioLike,
     runs: int = 1000,
@@ -244,6 +249,7 @@ def montecarlo(
     return study
 
 
+@within_memory()
 def sensitivity(
     scenario: ScenarioLike,
     vary: str | Sequence[str] = (),
@@ -294,6 +300,7 @@ def sensitivity(
     return study
 
 
+@within_memory()
 def career(
     scenario: ScenarioLike,
     salaries: "str | Path | float | Frame",
@@ -338,6 +345,7 @@ def career(
     return found
 
 
+@within_memory()
 def calibrate(
     targets: str | Path,
     *,
@@ -366,6 +374,7 @@ def calibrate(
     return calibration
 
 
+@within_memory()
 def load(folder: str | Path) -> Any:
     """Read a result back from its folder, as the class that its command returns.
 

@@ -1,8 +1,11 @@
 """How much the product accepts, and how much the machine holds."""
 
-import os
-from contextlib import suppress
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 from microsim.errors import InputError
 
@@ -19,14 +22,17 @@ MAX_NESTING = 20
 MAX_ANCESTORS = 50
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_PAGING_FILE_TOO_SMALL = 1455  # An error of Windows.
+
+OUT_OF_MEMORY = (
+    "The machine has run out of memory. Close other programs, or lower the scale (agents per real "
+    "person), the years or the workers."
+)
 
 
 def machine_memory() -> int:
     """The bytes of memory of the machine, or of the container if it has less."""
-    try:
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):  # Windows has no sysconf.
-        memory = 1 << 36
+    memory: int = psutil.virtual_memory().total
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             memory = min(memory, int(Path(path).read_bytes()))
@@ -40,6 +46,26 @@ def check_memory(needed: float, what: str, fix: str) -> None:
             f"{what} needs about {size(needed)} of memory, and this machine has {size(memory)}. "
             + fix
         )
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Whether an error is the system's refusal of more memory."""
+    if isinstance(error, OSError):
+        return (
+            error.errno == errno.ENOMEM or getattr(error, "winerror", 0) == _PAGING_FILE_TOO_SMALL
+        )
+    return isinstance(error, MemoryError)
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """Refuse work for which the memory runs out, as it may when other programs hold part of it."""
+    try:
+        yield
+    except (MemoryError, OSError) as error:
+        if not is_out_of_memory(error):
+            raise
+        raise InputError(OUT_OF_MEMORY) from error
 
 
 def size(count: float) -> str:

@@ -14,6 +14,7 @@ from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.threads import Threads
 from microsim.cohorts.population import Cohorts
 from microsim.errors import InputError
+from microsim.limits import within_memory
 from microsim.readers.inputs import Inputs, prepare
 from microsim.readers.tables.frames import Frame
 from microsim.risk.runs import replayed
@@ -45,6 +46,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
     `replication`: Mesa 3.5 sets `seed` itself, from its own `rng` argument.
     """
 
+    @within_memory()
     def __init__(
         self,
         scenario: ScenarioLike | Inputs = "reference",
@@ -84,6 +86,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
             {name: partial(_latest, name) for name in _REPORTED}
         )
 
+    @within_memory()
     def step(self) -> None:
         """Project one year."""
         if self.year == self._assumptions.horizon[-1]:

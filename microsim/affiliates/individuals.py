@@ -8,7 +8,7 @@ from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.journal import Journal
 from microsim.affiliates.laws import Laws
 from microsim.affiliates.population import Population
-from microsim.affiliates.room import check_room
+from microsim.affiliates.room import agents_of, check_room
 from microsim.affiliates.roster import Roster
 from microsim.affiliates.threads import Threads
 from microsim.readers.inputs import Inputs
@@ -24,8 +24,10 @@ class Individuals:
     def __init__(
         self, model: Any, inputs: Inputs, threads: Threads, kind: type[Affiliate], keeps_lives: bool
     ) -> None:
-        check_room(inputs, keeps_lives)
-        self.population = Population(inputs, threads)
+        agents = agents_of(inputs)
+        check_room(agents, keeps_lives)
+        rows = agents.rows_to_reserve(keeps_lives)
+        self.population = Population(inputs, threads, rows, keeps_lives)
         self.roster = Roster(model, self.population, kind)
         self.journal = Journal(self.population, keeps_lives)
 

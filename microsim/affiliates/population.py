@@ -42,14 +42,15 @@ from microsim.vocabulary import (
 class Population:
     """The people of one run. `laws` are those of the latest year."""
 
-    def __init__(self, inputs: Inputs, threads: Threads) -> None:
+    def __init__(self, inputs: Inputs, threads: Threads, rows: float, keeps_lives: bool) -> None:
         self.inputs, self._scenario, self._threads = inputs, inputs.assumptions, threads
         scenario = self._scenario
         agents = opening.opening_people(inputs) * scenario.scale
         unused = unused_columns(inputs.features, inputs.members is not None)
         kinds = len(scenario.categories) * len(SEXES)
-        width, cohorts = block_width(agents / kinds), kinds * (2 * len(AGES) + scenario.years)
-        rows = agents * (3 + scenario.years / 40) + cohorts * width
+        width = block_width(agents / kinds)
+        # Each birth year and kind leaves part of a block empty, and newcomers ask for free ones.
+        rows += kinds * (2 * len(AGES) + scenario.years * keeps_lives) * width
         self.store = Store(rows, width, 1 / scenario.scale, unused, inputs.features.best_years)
         self.register = Register()
         self._scratch = [new_scratch() for _ in range(threads.count)]

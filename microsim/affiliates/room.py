@@ -1,5 +1,6 @@
 """The memory that a run will need, estimated before any of it is taken."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from microsim.scheme.recruitment import Recruitment
 FEWER_AGENTS = "Lower the scale (agents per real person), or the number or growth of contributors."
 
 _CAREER, _LIFE = 40, 55  # Years from entry to liquidation, and to death.
+_ROWS_PER_LIVING = 1.6  # The dead keep their rows until the last of their block has died.
 
 
 class Agents(NamedTuple):
@@ -28,6 +30,14 @@ class Agents(NamedTuple):
     def memory(self, keeps_lives: bool) -> float:
         """The bytes that they take in the engine."""
         return self.row_bytes * (self.in_all if keeps_lives else self.at_most)
+
+    def rows_to_reserve(self, keeps_lives: bool) -> float:
+        """A store that proves too small is copied, which takes time, so it gets a margin.
+
+        Memory that is never written costs nothing, except on Windows, which counts it as taken.
+        """
+        rows = self.in_all if keeps_lives else min(self.in_all, _ROWS_PER_LIVING * self.at_most)
+        return rows * (1.3 if sys.platform == "win32" else 3)
 
 
 def agents_of(inputs: Inputs) -> Agents:
@@ -48,9 +58,8 @@ def agents_of(inputs: Inputs) -> Agents:
     )
 
 
-def check_room(inputs: Inputs, keeps_lives: bool) -> None:
+def check_room(agents: Agents, keeps_lives: bool) -> None:
     """Refuse a run that is past the limit, or that the machine cannot hold."""
-    agents = agents_of(inputs)
     if not agents.in_all < MAX_AGENTS:
         raise InputError(
             f"About {agents.in_all:.2g} agents would live in the run, and the limit is "

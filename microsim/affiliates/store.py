@@ -1,6 +1,6 @@
 """The memory that holds the people: it grows when needed, and takes back finished blocks."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, TypeAlias, get_args, get_type_hints
 
 import numpy as np
@@ -101,8 +101,7 @@ class Store:
         self.width, self._best_years = width, best_years
         self._usual_weight, self._unused = usual_weight, unused
         self._most_agents = machine_memory() // row_bytes(unused, best_years)
-        # Memory that is never written costs nothing, so it is reserved generously.
-        self._allocate(int(min(rows, self._most_agents)) // width + 1)
+        self._hold(list(self._new_columns(int(min(rows, self._most_agents)) // width + 1)))
         self.people.weight[0] = usual_weight
         self._weight_lines = 1
         self._spare_lines: list[int] = []
@@ -186,26 +185,30 @@ class Store:
             rows[name] = getattr(self.blocks, name)[blocks].repeat(self.blocks.size[blocks])
         return rows
 
-    def _allocate(self, capacity: int) -> None:
-        columns: Columns = {
-            name: _aligned((capacity + 1, 0 if name in self._unused else self.width), kind, n)
-            for n, (name, kind) in enumerate(_PEOPLE.items())
-        }
-        self.people = People(**columns)
+    def _new_columns(self, capacity: int) -> Iterator[NDArray[Any]]:
+        """Those of the people, then those of the blocks, for this many blocks."""
+        for n, (name, kind) in enumerate(_PEOPLE.items()):
+            yield _aligned((capacity + 1, 0 if name in self._unused else self.width), kind, n)
         by_block: Columns = {name: np.zeros(capacity, np.int64) for name in Blocks._fields}
         by_block["history"] = np.empty((capacity, self._best_years, self.width))
         by_block["heads"] = np.zeros((capacity, DEAD))
         by_block["held"] = np.full((capacity, BONUSES + 1), np.nan)
         by_block["sums"] = np.zeros((capacity, DEAD, len(MEASURES)))
-        self.blocks = Blocks(**by_block)
+        yield from by_block.values()
+
+    def _hold(self, columns: list[NDArray[Any]]) -> None:
+        self.people = People._make(columns[: len(_PEOPLE)])
+        self.blocks = Blocks._make(columns[len(_PEOPLE) :])
 
     def _grow(self, capacity: int) -> None:
-        old: list[Any] = [*self.people, *self.blocks]
-        old[People._fields.index("weight")] = self.people.weight[: self._weight_lines]
-        self._allocate(capacity)
-        for new in (*self.people, *self.blocks):  # Each old column is let go once it is copied.
-            column = old.pop(0)
-            new[: len(column)] = column
+        """Each column is replaced before the next is made, so there are never two whole stores."""
+        columns: list[Any] = [*self.people, *self.blocks]
+        columns[People._fields.index("weight")] = self.people.weight[: self._weight_lines]
+        del self.people, self.blocks
+        for n, new in enumerate(self._new_columns(capacity)):
+            new[: len(columns[n])] = columns[n]
+            columns[n] = new
+        self._hold(columns)
 
 
 @kernel

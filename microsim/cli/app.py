@@ -1,7 +1,5 @@
 """The commands and their options. Each imports what it needs only when it is called."""
 
-import io
-import signal
 import sys
 from functools import partial
 from pathlib import Path
@@ -27,7 +25,9 @@ from microsim.cli.options import (
     Xlsx,
     read,
 )
+from microsim.cli.signals import unwind_on_signals
 from microsim.errors import InputError
+from microsim.limits import within_memory
 from microsim.version import __version__
 
 app = typer.Typer(
@@ -398,13 +398,11 @@ def init(
 
 def main() -> None:
     """Run the command line. Bad input ends with one message and status 2."""
-    # Being told to stop unwinds like Ctrl-C, so that unfinished files are removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    for stream in (sys.stdout, sys.stderr):  # Not every terminal has a sign for the euro.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    unwind_on_signals()
+    terminal.spell_out_missing_signs()
     try:
-        app(prog_name="microsim")
+        with within_memory():
+            app(prog_name="microsim")
     except InputError as error:
         terminal.complain(str(error))
         sys.exit(2)

@@ -1,9 +1,13 @@
 """Printing. Text from a user's files is shown as it is, never taken for markup or a command."""
 
+import codecs
+import io
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from anyascii import anyascii
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -15,8 +19,37 @@ if TYPE_CHECKING:
     from microsim.report import page
 
 
+_SPELT_OUT = "microsim-spelt-out"
+_SPELLINGS = {"×": "x", "±": "+/-", "→": "->", "«": '"', "»": '"'}
+
+
+def spell_out_missing_signs() -> None:
+    """Where the output cannot hold a sign, write its nearest in ASCII.
+
+    On Windows, output that is redirected takes an old code page, which has no minus sign.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELT_OUT)
+
+
+def _spelling(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    signs = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(sign) or anyascii(sign) or "?" for sign in signs), error.end
+
+
+codecs.register_error(_SPELT_OUT, _spelling)
+
+
 def _plain(text: str) -> Text:
     return Text("".join(c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in text))
+
+
+def _cell(text: str) -> Text:
+    """Its signs are spelt out before its column is measured."""
+    encoding = Console().encoding
+    return Text(_plain(text).plain.encode(encoding, _SPELT_OUT).decode(encoding))
 
 
 def say(text: str, style: str | None = None, *, aside: bool = False) -> None:
@@ -50,10 +83,10 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
     else:
         grid = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False, show_edge=False)
         for position, header in enumerate(headers):
-            title = _plain(header.replace(" ", "\n"))
+            title = _cell(header.replace(" ", "\n"))
             grid.add_column(title, justify="right" if position else "left", overflow="fold")
     for row in rows:
-        grid.add_row(*(_plain(cell.replace("\xa0±", "±")) for cell in row))
+        grid.add_row(*(_cell(cell.replace("\xa0±", "±")) for cell in row))
     Console().print(grid)
 
 

@@ -28,7 +28,7 @@ def check_extra() -> None:
     """Refuse to go on without the libraries of the `explore` extra."""
     if not all(map(find_spec, ("solara", "matplotlib", "uvicorn"))):
         raise InputError(
-            "explore needs its extra. In the project's folder: pip install -e '.[explore]'"
+            'explore needs its extra. In the project\'s folder: pip install -e ".[explore]"'
         )
 
 

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from pydantic.fields import FieldInfo
 
 from microsim.errors import InputError, suggest
+from microsim.scenario.backslashes import hint_on_path
 from microsim.scenario.dated import ALWAYS, is_year
 from microsim.scenario.history import Ending, History, SetAside
 from microsim.scenario.keys import Section, section_of, traits_of
@@ -267,6 +268,8 @@ def _with_paths(raw: object, key: Key, folder: Path) -> object:
             return name
         if "\0" in name:
             raise BadValueError(f"is {shown(name)}, which cannot be a path. Check it.")
+        if hint := hint_on_path(name, folder):
+            raise BadValueError(f"is {shown(name)}, and there is no such file. {hint}")
         return os.path.realpath(folder / os.path.expanduser(name))  # noqa: PTH111
 
     return map_texts(raw, absolute)

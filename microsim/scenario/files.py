@@ -7,7 +7,9 @@ from typing import Any
 
 from microsim.errors import InputError, suggest
 from microsim.limits import MAX_SCENARIO_BYTES, check_memory, size
+from microsim.scenario.backslashes import hint_on_path, hint_on_toml
 from microsim.scenario.encodings import decode
+from microsim.scenario.numbers import shown
 from microsim.scenario.overrides import as_toml, too_deep
 from microsim.swapping import recover
 
@@ -32,6 +34,8 @@ def find(name: str | Path, folder: Path, shelf: str = "scenarios") -> Path:
         recover(path.parent)
     if is_file(path):
         return path
+    if hint := hint_on_path(str(name), folder):
+        raise InputError(f"{shown(str(name))}: no such {kind} file. {hint}")
     if is_file(path / "scenario.toml"):
         fix = f"To repeat that run, give {path / 'scenario.toml'}."
     elif is_file(Path(f"{path}.toml")):
@@ -73,10 +77,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     except RecursionError:
         raise too_deep(path) from None
     except ValueError as error:
-        raise InputError(
-            f"{path}: this is not valid TOML: {error}. Text takes quotes, "
-            "a number takes a decimal point and no unit, and a key comes once."
-        ) from None
+        fix = hint_on_toml(text, error) or (
+            "Text takes quotes, a number takes a decimal point and no unit, and a key comes once."
+        )
+        raise InputError(f"{path}: this is not valid TOML: {error}. {fix}") from None
     return dict(as_toml(document, path))
 
 

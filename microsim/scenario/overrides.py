@@ -10,6 +10,7 @@ import numpy as np
 
 from microsim.errors import InputError
 from microsim.limits import MAX_NESTING
+from microsim.scenario.backslashes import hint_on_toml
 from microsim.scenario.draft import Key
 
 
@@ -20,12 +21,12 @@ def parse_setting(setting: str) -> tuple[str, Any]:
         raise InputError(f"--set {setting}: write KEY=VALUE, as in scheme.call_rate=1.25.")
     try:
         (parsed,) = tomllib.loads(f"value = {value}").values()
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
         if value[0] in "{[\"'":
-            raise InputError(
-                f"--set {key}: {value} is not a TOML value. "
+            fix = hint_on_toml(f"{key}={value}", error) or (
                 "A table is written { 2010 = 1.25 }, and text inside it takes quotes."
-            ) from None
+            )
+            raise InputError(f"--set {key}: {value} is not a TOML value. {fix}") from None
         return key, value
     return key, parsed
 

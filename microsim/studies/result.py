@@ -12,6 +12,7 @@ from microsim.analysis.cells import cells_of_lines, pyramids_of
 from microsim.analysis.findings import Findings, findings_of
 from microsim.analysis.indicators import books_frame, yearly_table
 from microsim.errors import InputError
+from microsim.limits import within_memory
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
 from microsim.review.notes import notes_on, warnings_on_years
@@ -83,6 +84,7 @@ class Result(Outcome):
         return pyramids_of(cells_of_lines(self._cells, self.years["year"][0], categories))
 
     @cached_property
+    @within_memory()
     def people(self) -> pl.DataFrame:
         """A row for everyone who lived in the run."""
         if self._is_expected:

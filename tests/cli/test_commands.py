@@ -78,7 +78,7 @@ def test_help_imports_neither_mesa_nor_numba():
 def test_only_the_run_that_compiles_says_so(tmp_path, monkeypatch):
     """Its cache lacks one function. `.ci/run` starts from none."""
     microsim.run("reference", scale=0.001)
-    cache = Path(compiling._CACHE_FOLDER)
+    cache = next(folder for folder in compiling._CACHE_FOLDERS if folder.exists())
     shutil.copytree(cache, tmp_path / cache.name, ignore=shutil.ignore_patterns("*fill_keys*"))
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     first, second = (python("-m", "microsim", "run", "reference", "--scale", 0.001) for _ in "12")
@@ -91,4 +91,4 @@ def test_a_terminal_that_has_only_ascii_gets_what_it_can_show():
         "-m", "microsim", "check", "reference", env=os.environ | {"PYTHONIOENCODING": "ascii"}
     )
     assert done.returncode == 0, done.stderr
-    assert "VA ?99.34" in done.stdout
+    assert "VA EUR99.34" in done.stdout

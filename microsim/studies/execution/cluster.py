@@ -21,7 +21,7 @@ try:
     import distributed
 except ImportError:
     raise InputError(
-        "--scheduler needs Dask. Install it with: pip install 'pension-microsim[cluster]'"
+        '--scheduler needs Dask. In the project\'s folder: pip install -e ".[cluster]"'
     ) from None
 
 SECONDS_TO_ANSWER = 5
@@ -111,7 +111,8 @@ def _outcome(future: Any, address: str) -> Outcome:
     if isinstance(outcome, str):
         raise InputError(
             f"A worker of {address} cannot do the runs ({outcome}). "
-            f"Install pension-microsim {__version__} on each, with any module of your own rules."
+            f"Install a copy of this project, version {__version__}, on each, with any module of "
+            "your own rules."
         )
     return outcome
 

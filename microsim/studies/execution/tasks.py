@@ -5,12 +5,16 @@ import pickle
 import signal
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
+import psutil
+
 from microsim.errors import InputError
+from microsim.limits import OUT_OF_MEMORY, is_out_of_memory
 from microsim.version import __version__
 
 if TYPE_CHECKING:
@@ -54,6 +58,8 @@ def attempt(job: Job, run: int) -> Outcome:
 
 def failure_of(error: Exception) -> Failure:
     """An error in words."""
+    if is_out_of_memory(error):
+        return Failure(OUT_OF_MEMORY)
     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
     return Failure(f"{kind}{error}")
 
@@ -83,8 +89,11 @@ def prepare_local_worker(parent: int, job_file: Path) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # `os.getppid` would not do: on Windows it goes on giving the number of a dead parent.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         try:
             job_file.unlink(missing_ok=True)
         finally:

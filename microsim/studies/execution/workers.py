@@ -6,7 +6,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -54,7 +54,8 @@ def workers_for(count: int | None, scheduler: str | None, run_bytes: float) -> I
         yield processes
     finally:
         processes.stop()
-        Path(name).unlink(missing_ok=True)
+        with suppress(OSError):  # Windows refuses while an antivirus reads it.
+            Path(name).unlink()
 
 
 def in_this_process(job: Job, runs: Iterable[int]) -> Outcomes:
@@ -110,7 +111,8 @@ class _Processes:
                 while waiting and len(under_way) < at_a_time:
                     future = self._pool.submit(tasks.perform, name, self._job_file, waiting[0])
                     under_way[future] = waiting.popleft()
-                for future in wait(under_way, return_when=FIRST_COMPLETED).done:
+                # On Windows, Ctrl-C does not end a wait that has no time limit.
+                for future in wait(under_way, 0.5, FIRST_COMPLETED).done:
                     outcome = future.result()
                     yield under_way.pop(future), outcome
         except BrokenExecutor:
