@@ -96,3 +96,24 @@ def test_the_json_schema_takes_every_bundled_file_and_flags_mistakes():
         validator.validate(json.loads(json.dumps(tomllib.loads(path.read_text("utf-8")))))
     for wrong in ({"scheme": {"cal_rate": 1}}, {"scheme": {"call_rate": "125%"}}, {"years": [3]}):
         assert not validator.is_valid(wrong)
+
+
+def test_nothing_installs_the_project_by_its_name():
+    """It is not on PyPI, where that name would find nothing, or a stranger's package."""
+    by_name = re.compile(
+        r"\b(install|uv add|uvx|pipx run)\s+(-\S+\s+)*[\\'\"`]*(pension[-_])?microsim\b", re.I
+    )
+    patterns = "notebooks/*.ipynb", "microsim/**/*.py", "microsim/**/*.jinja", "microsim/**/*.toml"
+    files = [*PAGES, *(path for pattern in patterns for path in ROOT.glob(pattern))]
+    assert [path for path in files if by_name.search(path.read_text("utf-8"))] == []
+
+
+def test_the_readme_gives_the_same_two_lines_for_windows():
+    lines = (ROOT / "README.md").read_text("utf-8").splitlines()
+    translated = [
+        line.replace("python3", "py").replace("/bin/", "\\Scripts\\").replace("'", '"')
+        for line in lines
+        if line.startswith("python3 -m venv")
+    ]
+    assert len(translated) == 2
+    assert translated == [line for line in lines if line.startswith("py -m venv")]
