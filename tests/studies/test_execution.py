@@ -34,7 +34,10 @@ def write_scenario(**changes):
 
 
 def files_of(folder):
-    return json.loads(Path(folder, "manifest.json").read_text())["files"]
+    """Their bytes, less the test's own folder, by which a study names its member file."""
+    names = json.loads(Path(folder, "manifest.json").read_bytes())["files"]
+    here = str(Path.cwd()).encode()
+    return {name: Path(folder, name).read_bytes().replace(here, b"") for name in names}
 
 
 @pytest.fixture(scope="module")
