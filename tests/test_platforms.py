@@ -104,13 +104,12 @@ def test_a_worker_ends_with_its_parent_though_it_keeps_its_parents_number():
     def start(program, **options):
         return subprocess.Popen([sys.executable, "-c", program], text=True, **options)
 
-    Path("job").touch()
     with start("input()", stdin=subprocess.PIPE) as parent:
         program = f"""
-import os, pathlib, time
+import os, time
 from microsim.studies.execution import tasks
 os.getppid = lambda: {parent.pid}
-tasks.prepare_local_worker({parent.pid}, pathlib.Path("job"))
+tasks.prepare_local_worker({parent.pid})
 print(flush=True)
 time.sleep(600)
 """
@@ -123,7 +122,6 @@ time.sleep(600)
                 assert worker.wait(60) == 1
             finally:
                 worker.kill()
-    assert not Path("job").exists()
 
 
 @pytest.mark.parametrize(

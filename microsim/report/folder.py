@@ -24,6 +24,9 @@ from microsim.swapping import (
     swap,
 )
 
+_NOT_HELD = (UNFINISHED, ".DS_Store", "Thumbs.db", "desktop.ini")
+"""A folder is still empty with what the Finder and Explorer put in it."""
+
 
 class ResultFolder:
     """Where a result is to go (`out`, or a new folder under `results/`), and in what form."""
@@ -92,7 +95,7 @@ class ResultFolder:
             return
         if not self.path.is_dir():
             raise InputError(f"{self.path} is a file. Give --out a folder.")
-        held = [entry for entry in self.path.iterdir() if not entry.name.startswith(UNFINISHED)]
+        held = [entry for entry in self.path.iterdir() if not entry.name.startswith(_NOT_HELD)]
         if held and not self._force:
             raise InputError(
                 f"{self.path} is not empty. Choose another --out, "

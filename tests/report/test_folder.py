@@ -283,7 +283,7 @@ def test_a_control_character_in_a_name_reaches_no_page():
     reform = base | {"name": "d\x08\ufffe", "steering": base["steering"] | {"service_value": 0.0}}
     microsim.compare(base, reform, by="category", out="out", xlsx=True)
     page = Path("out/report.html").read_text("utf-8")
-    assert "a  b" in page
+    assert r"a\x00\x0bb" in page
     assert not re.search("[\x00\x08\x0b\x1b]", page)
 
 
@@ -292,3 +292,9 @@ def test_force_does_not_delete_the_members_that_the_new_result_points_to():
     with pytest.raises(microsim.InputError, match="holds the members of this run"):
         microsim.run("out/scenario.toml", people=False, out="out", force=True)
     assert microsim.run("out-new/scenario.toml").years.height == 12
+
+
+def test_a_folder_that_the_finder_has_seen_is_still_empty():
+    Path("out").mkdir()
+    Path("out/.DS_Store").touch()
+    assert microsim.run(small(), out="out").folder.name == "out"

@@ -124,3 +124,20 @@ def test_a_frame_is_not_kept_either():
     with pytest.raises(microsim.InputError, match="members-given-in-python"):
         microsim.run("out/scenario.toml")
     assert microsim.run("out/scenario.toml", members=members(2)).years.equals(first.years)
+
+
+def test_a_study_on_workers_puts_no_member_in_a_temporary_file(tmp_path, monkeypatch):
+    """The folder is searched from within the runs, so what a kill would leave is seen."""
+    (spare := tmp_path / "spare").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(spare))
+
+    def rule(history):
+        contents = (path.read_bytes() for path in spare.rglob("*") if path.is_file())
+        assert not any(b"Zzyzx" in each for each in contents)
+        return 0.0
+
+    frame = members(1, id="Zzyzx")
+    study = microsim.montecarlo(
+        small(years=1), members=frame, runs=2, workers=2, steering={"service_value": rule}
+    )
+    assert (study.runs.height, study.failures.height) == (2, 0)

@@ -1,6 +1,5 @@
 """Doing all the runs of a study that are not done yet."""
 
-import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -38,18 +37,12 @@ class Execution:
 
 def identity_of(inputs: Inputs) -> dict[str, Any]:
     """All that decides a scenario's results, with each file's content in place of its path."""
-    hashes = {
-        name: hashlib.sha256(file.content).hexdigest() + file.suffix
-        for name, file in inputs.files.items()
-    }
+    hashes = {name: file.sha256 + file.suffix for name, file in inputs.files.items()}
     document = map_texts(inputs.scenario.document(), lambda text: hashes.get(text, text))
     document.pop("description", None)
-    frame = inputs.members_frame
     return {
         **document,
-        "members": None
-        if frame is None
-        else hashlib.sha256(frame.write_csv().encode()).hexdigest(),
+        "members": inputs.members_frame_sha256,
         "python": names_of(inputs.functions),
     }
 

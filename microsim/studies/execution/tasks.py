@@ -8,7 +8,6 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 import psutil
@@ -64,14 +63,19 @@ def failure_of(error: Exception) -> Failure:
     return Failure(f"{kind}{error}")
 
 
-def perform(name: str, pickled: bytes | Path, run: int) -> Outcome:
+def perform(name: str, pickled: bytes, run: int) -> Outcome:
     """In a worker, do a run of a job, which is unpacked once."""
     job = _jobs.get(name)
     if job is None:
-        job = pickle.loads(pickled if isinstance(pickled, bytes) else pickled.read_bytes())
+        job = pickle.loads(pickled)
         _jobs.clear()
         _jobs[name] = job
     return attempt(job, run)
+
+
+def perform_if_known(name: str, run: int) -> "Outcome | None":
+    """The same, or None if this worker has yet to be sent the job."""
+    return attempt(_jobs[name], run) if name in _jobs else None
 
 
 @cache
@@ -85,7 +89,7 @@ def prepare_cluster_worker() -> str:
     return __version__
 
 
-def prepare_local_worker(parent: int, job_file: Path) -> None:
+def prepare_local_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
 
     def watch() -> None:
@@ -94,10 +98,7 @@ def prepare_local_worker(parent: int, job_file: Path) -> None:
             process = psutil.Process(parent)
             while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                 time.sleep(0.5)
-        try:
-            job_file.unlink(missing_ok=True)
-        finally:
-            os._exit(1)
+        os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

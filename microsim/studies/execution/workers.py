@@ -1,13 +1,11 @@
 """Where runs are done: in this process, in others beside it, or on a cluster."""
 
 import os
-import tempfile
 import uuid
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import cloudpickle
@@ -46,16 +44,11 @@ def workers_for(count: int | None, scheduler: str | None, run_bytes: float) -> I
     if count == 1:
         yield in_this_process
         return
-    # The file is open to this user alone.
-    descriptor, name = tempfile.mkstemp(".pickle", "microsim-job-")
-    os.close(descriptor)
-    processes = _Processes(count, Path(name))
+    processes = _Processes(count)
     try:
         yield processes
     finally:
         processes.stop()
-        with suppress(OSError):  # Windows refuses while an antivirus reads it.
-            Path(name).unlink()
 
 
 def in_this_process(job: Job, runs: Iterable[int]) -> Outcomes:
@@ -75,14 +68,17 @@ def pickled(job: Job) -> bytes:
 
 
 class _Processes:
-    """Processes of this machine. They start when first needed, and again if one dies."""
+    """Processes of this machine. They start when first needed, and again if one dies.
 
-    def __init__(self, count: int, job_file: Path) -> None:
-        self._count, self._job_file = count, job_file
+    A job holds the members, so it goes by pipe to a worker that lacks it, and never by a file.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._count, self._job = count, b""
         self._pool: Any = None
 
     def __call__(self, job: Job, runs: Iterable[int]) -> Outcomes:
-        self._job_file.write_bytes(pickled(job))
+        self._job = pickled(job)
         name, waiting = uuid.uuid4().hex, deque(runs)
         while waiting:
             lost = yield from self._until_a_death(name, waiting, 2 * self._count)
@@ -102,19 +98,23 @@ class _Processes:
         self._pool = self._pool or loky.ProcessPoolExecutor(
             self._count,
             initializer=tasks.prepare_local_worker,
-            initargs=(os.getpid(), self._job_file),
+            initargs=(os.getpid(),),
             env=tasks.ONE_THREAD,
         )
-        under_way: dict[Future[Outcome], int] = {}
+        under_way: dict[Future[Outcome | None], int] = {}
         try:
             while waiting or under_way:
                 while waiting and len(under_way) < at_a_time:
-                    future = self._pool.submit(tasks.perform, name, self._job_file, waiting[0])
+                    future = self._pool.submit(tasks.perform_if_known, name, waiting[0])
                     under_way[future] = waiting.popleft()
                 # On Windows, Ctrl-C does not end a wait that has no time limit.
                 for future in wait(under_way, 0.5, FIRST_COMPLETED).done:
-                    outcome = future.result()
-                    yield under_way.pop(future), outcome
+                    outcome, run = future.result(), under_way[future]
+                    if outcome is None:
+                        under_way[self._pool.submit(tasks.perform, name, self._job, run)] = run
+                    del under_way[future]
+                    if outcome is not None:
+                        yield run, outcome
         except BrokenExecutor:
             self.stop()
         return sorted(under_way.values())
