@@ -31,7 +31,7 @@ _LOOPS = [
     (deaths.bury, "people", [r"vpcmp\w*b"]),
     (turnover._mark_who_moves, "people bytes law yearly", [_HASH]),
     (liquidation.choose, "people scratch law rule streams whole", [r"v(round|rndscale)pd"]),
-    (buying._levy, "floats floats slices floats number", ["vminpd"]),
+    (buying._levy, "floats scratch slices floats number flag", ["vminpd"]),
     (buying.contribute, "people scratch rule terms number ledger", [_SUM, "vminpd"]),
     (tally.total_of, "people whole floats", ["vmulpd", "vaddpd"]),
 ]
@@ -61,6 +61,7 @@ def examples():
         "floats": people.points,
         "number": 0.5,
         "whole": 1,
+        "flag": False,
     }
 
 

@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import polars as pl
+import pytest
 
 import microsim
 from microsim.affiliates import compiling
@@ -75,6 +76,7 @@ def test_help_imports_neither_mesa_nor_numba():
     assert not imported & {"mesa", "numba", "numpy", "polars"}
 
 
+@pytest.mark.slow
 def test_only_the_run_that_compiles_says_so(tmp_path, monkeypatch):
     """Its cache lacks one function. `.ci/run` starts from none."""
     microsim.run("reference", scale=0.001)

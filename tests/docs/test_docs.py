@@ -68,6 +68,7 @@ def test_python_in_the_manual_runs(text, capsys):
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", TUTORIAL], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_a_reader_can_follow_the_page(page, cli, capsys):
     """Studies have fewer runs than the page asks for. `.ci/run` installs as the README does."""
     steps = re.findall(

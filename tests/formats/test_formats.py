@@ -1,7 +1,7 @@
-"""What was stored in each earlier format still opens.
+"""What was stored in each format still opens.
 
-`format-1.zip` holds a folder of each command, less its page, and two unfinished studies. All were
-written by commit 3185a28, from the three files at the top of the archive.
+Each archive holds a folder of each command, less its page, and two unfinished studies, written from
+the three files at its top. `format-1.zip` is from commit 3185a28.
 """
 
 import json
@@ -17,18 +17,19 @@ from tests.support import assert_close
 FOLDERS = "run compare solve solve-compare montecarlo sensitivity career calibrate"
 
 
-@pytest.fixture(autouse=True)
-def _unpacked(tmp_path):
-    with ZipFile(Path(__file__).with_name("format-1.zip")) as archive:
+@pytest.fixture(autouse=True, params=[1, 2])
+def written_in(request, tmp_path):
+    with ZipFile(Path(__file__).with_name(f"format-{request.param}.zip")) as archive:
         archive.extractall(tmp_path)
+    return request.param
 
 
 @pytest.mark.parametrize("folder", FOLDERS.split())
-def test_a_folder_of_format_1_opens_whole(folder):
+def test_a_folder_opens_whole(folder, written_in):
     manifest, result = json.loads(Path(folder, "manifest.json").read_bytes()), microsim.load(folder)
-    assert manifest["format"] == 1
+    assert manifest["format"] == written_in
     assert result.notes == [note["en"] for note in manifest["result"]["notes"]]
-    assert result.warnings == []
+    assert len(result.warnings) == len(manifest["result"].get("warnings", []))
     for name, file in result._TABLES.items():
         stored = pl.read_csv(Path(folder, file)).height if file in manifest["files"] else 0
         assert getattr(result, name).height == stored
@@ -38,7 +39,7 @@ def test_a_folder_of_format_1_opens_whole(folder):
     assert "<li>" in result._repr_html_()
 
 
-def test_a_scenario_of_format_1_gives_the_same_lives():
+def test_a_stored_scenario_gives_the_same_lives():
     stored, again = microsim.load("run"), microsim.run("run/scenario.toml")
     for name in ("id", "liquidation_year", "death_year"):
         assert again.people[name].equals(stored.people[name])
@@ -52,7 +53,7 @@ def test_a_scenario_of_format_1_gives_the_same_lives():
         ("sensitivity", ["--vary", "scheme.call_rate=1:2", "--expected"], "effects.csv"),
     ],
 )
-def test_an_unfinished_study_of_format_1_resumes(cli, command, options, table):
+def test_an_unfinished_study_resumes(cli, command, options, table):
     out = f"stopped-{command}"
     status, _, errors = cli(command, "base.toml", *options, "--workers", 1, "--out", out)
     assert (status, "Resuming: 2 of the 3 runs" in errors) == (0, True)
@@ -64,7 +65,7 @@ def test_an_unfinished_study_of_format_1_resumes(cli, command, options, table):
 
 
 @pytest.mark.parametrize("file", ["runs.parquet", "runs.json"])
-def test_a_damaged_part_of_format_1_costs_its_runs(cli, file):
+def test_a_damaged_part_costs_its_runs(cli, file):
     damaged = Path("stopped-montecarlo.unfinished/runs-2-2", file)
     damaged.write_bytes(damaged.read_bytes()[:-1])
     options = "--runs", 3, "--workers", 1, "--out", "stopped-montecarlo"

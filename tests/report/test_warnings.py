@@ -13,7 +13,7 @@ WARNING, REMARK = "target count of contributors is not met", "these columns are 
 
 def test_warnings_come_before_the_findings_and_remarks_after_them(cli):
     Path("m.csv").write_text("id,sex,age,status,points,salary,town\na,F,30,contributor,0,9000,Lyon")
-    scenario = small(population={"members": "m.csv", "growth": -0.5})
+    scenario = small(population={"members": "m.csv", "growth": -0.09})
     Path("s.toml").write_text(tomli_w.dumps(scenario))
     _, output, _ = cli("run", "s.toml", "--xlsx", "--out", "out")
     assert output.startswith("Warning: ")
@@ -26,4 +26,4 @@ def test_warnings_come_before_the_findings_and_remarks_after_them(cli):
         (warning,) = each.warnings
         assert WARNING in warning
         assert warning in each.notes
-        assert len(each.notes) == 2
+        assert len(each.notes) == 2 + (each.folder is not None)  # A folder says what it holds.

@@ -37,8 +37,8 @@ def test_entrants_follow_their_age_law_and_share_of_women():
 def test_a_target_that_falls_too_fast_is_reported():
     result = microsim.run(small(years=3, population__growth=-0.5), members=members(80, age=30))
     assert result.years["entrants"].sum() == 0
-    assert "not met in 3 of the years, from 2001" in result.notes[0]
-    assert "largest in 2003, with 70 contributors too many" in result.notes[0]
+    assert "not met in 3 of the years, from 2001" in result.warnings[-1]
+    assert "largest in 2003, with 70 contributors too many" in result.warnings[-1]
 
 
 def test_no_retirees_yet_and_nobody_left_give_empty_ratios():

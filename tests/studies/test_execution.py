@@ -78,6 +78,7 @@ def has_ended(process):
 
 
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="It sends Ctrl-C to a group of processes.")
+@pytest.mark.slow
 def test_a_study_resumes_after_a_kill_and_after_ctrl_c(cli, on_one_worker):
     write_scenario()
     saved = Path("results/montecarlo-small.unfinished")
@@ -109,6 +110,7 @@ def test_a_study_resumes_after_a_kill_and_after_ctrl_c(cli, on_one_worker):
     assert files_of(folder) == on_one_worker
 
 
+@pytest.mark.slow
 def test_a_run_that_kills_its_worker_is_the_only_one_to_fail():
     scenario, parent = small(years=1, risk={"prices": {"sd": 0.01}}), os.getpid()
     fatal = microsim.run(scenario, run=3, expected=True).years["price_index"][0] - 1
@@ -126,6 +128,7 @@ def test_a_run_that_kills_its_worker_is_the_only_one_to_fail():
     assert "worker died" in found.failures["error"][0]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(on_one_worker, tmp_path):
     distributed = pytest.importorskip("distributed")
     write_scenario()

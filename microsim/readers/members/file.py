@@ -84,7 +84,7 @@ def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
         members = identities.as_people(members)
         if members["id"].is_duplicated().any():
             table.account.fault("someone has two survivor's pensions. Add them up, on one row.")
-    check_pensioners_are_paid(table, members)
+    check_pensioners_are_paid(table, members, isinstance(given, Source))
     name = given.path.stem if isinstance(given, Source) else ""
     for doubt in doubts_on(table, members, name, scenario.start):
         table.account.note(doubt)

@@ -69,12 +69,12 @@ def points_of(rights: pl.DataFrame, scenario: Assumptions) -> pl.Series:
     return rights.select(points=pl.sum_horizontal(given)).to_series()
 
 
-def check_pensioners_are_paid(table: Table, members: pl.DataFrame) -> None:
-    """Pensioners with no rights at all are most often pensions in another column."""
+def check_pensioners_are_paid(table: Table, members: pl.DataFrame, is_a_file: bool) -> None:
+    """In a file, pensioners with no rights at all are most often pensions in another column."""
     pensioners = members.filter(pl.col("status") >= RETIREE)
     unpaid = pensioners.filter(points=0)
     is_misplaced = len(unpaid) == len(pensioners) and (unpaid["salary"] > 0).any()
-    if is_misplaced and (members["points"] > 0).any():
+    if is_a_file and is_misplaced and (members["points"] > 0).any():
         table.account.fault(
             "its pensioners have a salary and no points, so they would be paid nothing. "
             'Give their points, or their yearly pension in a column "pension".'
