@@ -78,8 +78,8 @@ def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
     table.account.stop_if_faulty()
     if "survivor_pension" in columns:
         columns = identities.with_survivors_rows(columns)
-    members = columns.with_columns(points_of(columns, scenario))
-    members = members.drop("merged_points", "pension", strict=False)
+    kept = [name for name in columns.columns if name not in ("merged_points", "pension")]
+    members = columns[kept].with_columns(points_of(columns, scenario))
     if len(members) > len(ids) or not are_sound.result():
         members = identities.as_people(members)
         if members["id"].is_duplicated().any():

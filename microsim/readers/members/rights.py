@@ -11,9 +11,9 @@ from microsim.scenario.schema import Assumptions
 from microsim.vocabulary import RETIREE, SURVIVOR
 
 LARGEST = 1e12
-IN_POINTS = "(?i)p(?:oin)?ts?"
+IN_POINTS = ["pt", "point"]
 
-_IN_EUROS = "(?i)€|eur"
+_IN_EUROS = ["€", "eur"]
 _AGREE = 0.03  # A pension may have been paid at last year's VS for most of the year.
 
 
@@ -30,7 +30,7 @@ def read_rights(table: Table, statuses: pl.Series, scenario: Assumptions) -> dic
     if not scenario.merger_ratio:
         problem = "cannot be converted. Give the scenario scheme.merged_service_value."
         table.refuse(merged > 0, "merged_points", problem)
-    rights = {"points": points, "merged_points": merged}
+    rights = {"points": points} | ({"merged_points": merged} if "merged_points" in table else {})
     if not has_pensions:
         return rights
 
@@ -65,15 +65,15 @@ def points_of(rights: pl.DataFrame, scenario: Assumptions) -> pl.Series:
         "merged_points": scenario.merger_ratio,
         "pension": 1 / scenario.opening_service_value,
     }
-    given = (pl.col(name).fill_null(0) * worth[name] for name in worth if name in rights.columns)
-    return rights.select(points=pl.sum_horizontal(given)).to_series()
+    given = [rights[name].fill_null(0) * worth[name] for name in worth if name in rights]
+    return sum(given[1:], given[0]).alias("points")
 
 
 def check_pensioners_are_paid(table: Table, members: pl.DataFrame, is_a_file: bool) -> None:
     """In a file, pensioners with no rights at all are most often pensions in another column."""
-    pensioners = members.filter(pl.col("status") >= RETIREE)
-    unpaid = pensioners.filter(points=0)
-    is_misplaced = len(unpaid) == len(pensioners) and (unpaid["salary"] > 0).any()
+    is_pensioner = members["status"] >= RETIREE
+    unpaid = members["salary"].filter(is_pensioner & (members["points"] == 0))
+    is_misplaced = len(unpaid) == is_pensioner.sum() and (unpaid > 0).any()
     if is_a_file and is_misplaced and (members["points"] > 0).any():
         table.account.fault(
             "its pensioners have a salary and no points, so they would be paid nothing. "

@@ -98,10 +98,11 @@ class Table:
             return cells.cast(pl.String).str.strip_suffix(".0")
         return cells.cast(pl.String)
 
-    def refuse_unit(self, column: str, unit: str, problem: str) -> None:
-        """Record a fault in each cell that is written in a unit, which is a pattern."""
+    def refuse_unit(self, column: str, units: list[str], problem: str) -> None:
+        """Record a fault in each cell that is written in one of some units."""
         if column in self and self.cells[column].dtype == pl.String:
-            self.refuse(self.cells[column].str.contains(unit), column, problem)
+            has_unit = pl.first().str.contains_any(units, ascii_case_insensitive=True)
+            self.refuse(computed(self.cells[column], has_unit), column, problem)
 
     def numbers(
         self,
