@@ -19,6 +19,8 @@ from microsim.errors import InputError
 MANIFEST = "manifest.json"
 """Lists the folder's files. It is written last, so a folder without one is not a result."""
 UNFINISHED = ".microsim-unfinished-"
+LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
+"""What the Finder and Explorer put in a folder, which is no file of the user's."""
 
 _REPLACED = "replaced"
 _OURS = re.compile(r"[a-z0-9-]+\.(toml|json|csv|parquet|xlsx|html)|inputs/[^/\\]+")
@@ -38,12 +40,19 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def as_written(text: bytes, sha256: str) -> bytes | None:
+    """The text that has this hash, or None if it was changed. Git may change line endings."""
+    for each in (text, text.replace(b"\r\n", b"\n")):
+        if hashlib.sha256(each).hexdigest() == sha256:
+            return each
+    return None
+
+
 def is_as_written(path: Path, sha256: str) -> bool:
-    """Whether a file still has its hash. Git may have changed the line endings of a text."""
-    if sha256_of(path) == sha256:
-        return True
-    text = b"" if path.suffix == ".parquet" else path.read_bytes()
-    return hashlib.sha256(text.replace(b"\r\n", b"\n")).hexdigest() == sha256
+    """Whether a file is unchanged. A Parquet file is no text, and may be too large to hold."""
+    if path.suffix == ".parquet":
+        return sha256_of(path) == sha256
+    return as_written(path.read_bytes(), sha256) is not None
 
 
 def rename(source: Path, target: Path) -> None:

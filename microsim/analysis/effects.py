@@ -27,7 +27,7 @@ def effects_of(name: str, base: pl.DataFrame, reform: pl.DataFrame) -> str:
         "without": _position(base, base["reserves"][-1]),
     }
     left = phrase("{name} leaves {left} in {end}{prices}, against {without} without it.", **values)
-    why = [*_of_inflation(base, reform)] * has_other_prices + [*_other_sign(base, reform)]
+    why = [*(_of_inflation(base, reform) if has_other_prices else ()), *_other_sign(base, reform)]
     return joined(" ", [left, *_exhaustion(base, reform), _saving(base, reform), *why])
 
 

@@ -46,9 +46,8 @@ def _plain(text: str) -> Text:
     return Text("".join(c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in text))
 
 
-def _cell(text: str) -> Text:
+def _cell(text: str, encoding: str) -> Text:
     """Its signs are spelt out before its column is measured."""
-    encoding = Console().encoding
     return Text(_plain(text).plain.encode(encoding, _SPELT_OUT).decode(encoding))
 
 
@@ -76,6 +75,7 @@ def remarks(notes: Sequence[str]) -> None:
 
 def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
     """Print figures under their headers or, with no headers, labels and their text."""
+    console = Console()
     if headers is None:
         grid = Table.grid(padding=(0, 2))
         grid.add_column(style="bold", no_wrap=True)
@@ -83,11 +83,11 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
     else:
         grid = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False, show_edge=False)
         for position, header in enumerate(headers):
-            title = _cell(header.replace(" ", "\n"))
+            title = _cell(header.replace(" ", "\n"), console.encoding)
             grid.add_column(title, justify="right" if position else "left", overflow="fold")
     for row in rows:
-        grid.add_row(*(_cell(cell.replace("\xa0±", "±")) for cell in row))
-    Console().print(grid)
+        grid.add_row(*(_cell(cell.replace("\xa0±", "±"), console.encoding) for cell in row))
+    console.print(grid)
 
 
 def summary(

@@ -77,8 +77,8 @@ class Inputs:
     @property
     def opening_contributors(self) -> float:
         """The real number of contributors at the start."""
-        if self.members is not None:
-            return float(self.members.filter(pl.col("status") == CONTRIBUTOR)["weight"].sum())
+        if (members := self.members) is not None:
+            return float(members["weight"].filter(members["status"] == CONTRIBUTOR).sum())
         group = self.assumptions.population.contributors
         return group.count if group else 0.0
 

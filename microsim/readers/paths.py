@@ -144,18 +144,18 @@ def _refuse_gaps(values: Floats, names: pl.Series, first: int, source: str) -> N
 def _check_rates(account: Account, name: str, rates: Floats, levels: Floats | None) -> None:
     """Refuse the growth that levels cannot have. Warn of rates that look like something else."""
     (low, high), extreme = _BOUNDS[name], _EXTREME[name]
+    worst, median = float(max(rates.min(), rates.max(), key=abs)), float(np.median(rates))
     if rates.min() < low or rates.max() > high:
-        worst = max(rates.min(), rates.max(), key=abs)
         account.fault(f"{name} moves by {worst:.0%} in a year. Check that it holds index levels.")
-    elif abs(np.median(rates)) > UNLIKELY_GROWTH or (abs(rates) > extreme).mean() > 0.01:
+    elif abs(median) > UNLIKELY_GROWTH or (abs(rates) > extreme).mean() > 0.01:
         account.note(
             warning(
                 "{name} has a median of {median:.0%} a year and reaches {worst:.0%}, which is very "
                 "unlikely. Rates are fractions: 3% is 0.03, not 3 or 1.03. For the levels of an "
                 "index, set files.paths.levels.",
                 name=name,
-                median=float(np.median(rates)),
-                worst=float(max(rates.min(), rates.max(), key=abs)),
+                median=median,
+                worst=worst,
             )
         )
     elif levels is not None and _look_like_factors(levels):

@@ -13,6 +13,7 @@ from pathlib import Path
 from microsim.errors import InputError
 from microsim.language import check_language
 from microsim.swapping import (
+    LITTER,
     MANIFEST,
     UNFINISHED,
     is_half_swapped,
@@ -23,9 +24,6 @@ from microsim.swapping import (
     replaceable,
     swap,
 )
-
-_NOT_HELD = (UNFINISHED, ".DS_Store", "Thumbs.db", "desktop.ini")
-"""A folder is still empty with what the Finder and Explorer put in it."""
 
 
 class ResultFolder:
@@ -43,6 +41,9 @@ class ResultFolder:
             for folder in (self.path, self.path.parent):
                 recover(folder)
             self._refuse_if_taken()
+            if not self._is_new:  # The swap checks this again, for all the files.
+                replaced = replaceable(self.path, self.path / MANIFEST)
+                refuse_to_replace(self.path, ["scenario.toml", "report.html", MANIFEST], replaced)
 
     @property
     def checkpoint(self) -> Path:
@@ -95,14 +96,16 @@ class ResultFolder:
             return
         if not self.path.is_dir():
             raise InputError(f"{self.path} is a file. Give --out a folder.")
-        held = [entry for entry in self.path.iterdir() if not entry.name.startswith(_NOT_HELD)]
+        held = [
+            entry
+            for entry in self.path.iterdir()
+            if not entry.name.startswith((UNFINISHED, *LITTER))
+        ]
         if held and not self._force:
             raise InputError(
                 f"{self.path} is not empty. Choose another --out, "
                 "or add --force to replace the result that is there."
             )
-        replaced = replaceable(self.path, self.path / MANIFEST)
-        refuse_to_replace(self.path, ["scenario.toml", "report.html", MANIFEST], replaced)
 
     def _publish(self, staging: Path) -> None:
         if self._is_new:

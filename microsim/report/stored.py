@@ -1,7 +1,8 @@
 """A result's tables and facts: into its folder, and back."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from microsim.report.csv import read_csv, write_csv
 from microsim.report.provenance import FORMAT
 from microsim.report.upgrading import upgrade
 from microsim.studies.outcome import Outcome
-from microsim.swapping import MANIFEST, is_as_written, sha256_of
+from microsim.swapping import MANIFEST, as_written, is_as_written
 
 Record = dict[str, Any]
 T = TypeVar("T", bound=Outcome)
@@ -100,27 +101,32 @@ class Stored:
 
     def content(self, file: str) -> bytes:
         """A text file as it was written. A spreadsheet that saves one rounds its figures."""
-        self._check(file)
-        content = (self.path / file).read_bytes()
-        is_exact = sha256_of(self.path / file) == self.manifest["files"][file]
-        return content if is_exact else content.replace(b"\r\n", b"\n")
+        with self._reading(file) as (path, sha256):
+            content = as_written(path.read_bytes(), sha256)
+        if content is None:
+            raise self._changed(file)
+        return content
 
     def check_large_tables(self) -> None:
         """Refuse a Parquet table that was changed. A missing one fails only if it is read."""
         for file in self.manifest["files"]:
             if file.endswith(".parquet") and "/" not in file and (self.path / file).exists():
-                self._check(file)
+                with self._reading(file) as (path, sha256):
+                    if not is_as_written(path, sha256):
+                        raise self._changed(file)
 
-    def _check(self, file: str) -> None:
+    @contextmanager
+    def _reading(self, file: str) -> Iterator[tuple[Path, str]]:
         try:
-            is_sound = is_as_written(self.path / file, self.manifest["files"][file])
+            yield self.path / file, self.manifest["files"][file]
         except OSError as error:
             raise InputError(f"{self.path / file} cannot be read: {error.strerror}.") from error
-        if not is_sound:
-            raise InputError(
-                f"{self.path / file} has been changed since it was written. "
-                "Put the original back, or repeat the run from scenario.toml."
-            )
+
+    def _changed(self, file: str) -> InputError:
+        return InputError(
+            f"{self.path / file} has been changed since it was written. "
+            "Put the original back, or repeat the run from scenario.toml."
+        )
 
     def scan_later(self, file: str) -> Callable[[], pl.LazyFrame] | None:
         """A function that gives a Parquet table, as long as the folder holds the same result."""

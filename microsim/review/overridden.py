@@ -22,9 +22,9 @@ def dropped_dates(scenario: Scenario, use: Use) -> Iterator[str]:
     last = use.last_year(scenario.assumptions)
     for source, key, part, dates in draft.history.losses:
         timeline = draft.timelines.get(key)
-        if not timeline or ([*timeline] == [ALWAYS] and timeline[ALWAYS].value == "none"):
+        if not timeline:
             continue
-        if [*timeline] == [ALWAYS] and timeline[ALWAYS].value == field_at(key).default:
+        if [*timeline] == [ALWAYS] and timeline[ALWAYS].value in ("none", field_at(key).default):
             continue
         kept = dates_of(timeline, part)
         if lost := [str(year) for year in dates if start < year <= last and year not in kept]:

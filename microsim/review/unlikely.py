@@ -60,7 +60,8 @@ def _salaries(inputs: Inputs) -> Iterator[str]:
     scenario, start = inputs.assumptions, inputs.assumptions.start
     means = {"careers.salary.level": max(scenario.careers.salary.level.at(start).leaves())}
     if inputs.member_file:
-        paid = inputs.member_file.rows.filter(pl.col("salary") > 0, status=CONTRIBUTOR)
+        rows = inputs.member_file.rows["salary", "status", "weight"]
+        paid = rows.filter(pl.col("salary") > 0, status=CONTRIBUTOR)
         if len(paid):
             mean = paid.select(pl.col("salary").dot("weight") / pl.col("weight").sum()).item()
             means[inputs.member_file.account.source] = mean

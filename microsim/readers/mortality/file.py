@@ -58,7 +58,7 @@ def read_life_table(
     table.unused = [each for each in table.unused if not each.startswith(tuple(known))]
     table.require(*header.keys)
 
-    label = _keep_one_table(table, choices) or ""
+    label = _keep_one_table(table, choices)
     cells = _cells(table, columns, _keys(table, sex, choices))
     years = cells["year"].unique().sort().to_list()
     kind = choices.among(KINDS_OF_YEARS) if len(years) > 1 else "generations"
@@ -73,10 +73,10 @@ def read_life_table(
     measure = columns[0].measure or labels.measure_in([label])
     if measure == "other":
         raise InputError(f'{name}: "{label}" gives no death rate. Choose another row.')
-    rates = death_rates(table, header, f"{label} {columns[0].title}".strip(), measure, cells)
+    rates = death_rates(table, f"{label} {columns[0].title}".strip(), measure, cells)
     account = table.finish()
 
-    life_table = _life_table(name, rates, _is_age_reached(header, options), options, account)
+    life_table = _life_table(name, rates, _is_age_reached(table, header, options), options, account)
     if said == "periods":
         life_table = life_table.by_period(years)
     doubt = None if kind or said == "periods" else "hinted" if said else "unsaid"
@@ -87,7 +87,7 @@ def _name_of(column: Column) -> str:
     return f"values {column.position}"
 
 
-def _keep_one_table(table: Table, choices: Choices) -> str | None:
+def _keep_one_table(table: Table, choices: Choices) -> str:
     """Drop the notes under the ages, and the rows of other tables. Give the label that is kept."""
     if "age" in table and table.cells["age"].dtype == pl.String:
         is_empty = table.cells.select(pl.all_horizontal(pl.all().is_null())).to_series()
@@ -103,7 +103,7 @@ def _keep_one_table(table: Table, choices: Choices) -> str | None:
         merged = [name for name in ("sex", "label") if name in table and table.is_workbook]
         table.cells = table.cells.with_columns(pl.col(merged).forward_fill())
     if "label" not in table:
-        return None
+        return ""
     names = table.text("label").drop_nulls().unique(maintain_order=True).to_list()
     measures = ([each for each in names if labels.measure_in([each]) == m] for m in labels.MEASURES)
     label = choices.among(names) or choices.one_of(next(filter(None, measures), names), "rows")
@@ -168,7 +168,7 @@ def _cells(table: Table, columns: list[Column], rows: pl.DataFrame) -> pl.DataFr
 
 def _kind_of_years(table: Table, header: Header, form: Form, names: list[str]) -> str | None:
     """Whether the years are "periods" or "generations", if the file's words say."""
-    said = labels.kinds_of_years([*names, *header.above, *header.cells])
+    said = labels.kinds_of_years([*names, *table.titles, *header.cells])
     words = (word for cell in header.cells for word in re.split(r"[\\/]", cell))
     is_named = any(form.column_of(word.strip()) == "year" for word in words)
     if len(said) == 1:
@@ -181,10 +181,10 @@ def _kind_of_years(table: Table, header: Header, form: Form, names: list[str]) -
     return "periods" if is_named else None
 
 
-def _is_age_reached(header: Header, options: LifeTableReading) -> bool:
+def _is_age_reached(table: Table, header: Header, options: LifeTableReading) -> bool:
     if options.ages:
         return options.ages == "reached"
-    return labels.says_age_reached(header.cells, header.above)
+    return labels.says_age_reached(header.cells, table.titles)
 
 
 def _life_table(

@@ -39,8 +39,6 @@ class Header:
     titles: list[str]
     keys: dict[str, int]
     columns: list[Column]
-    above: list[str]
-    """The text of each row above the header."""
     cells: list[str]
     """The texts of the header itself."""
     ages: Sequence[int] = ()
@@ -147,7 +145,7 @@ def _with_ages_along(
             keys.setdefault(name, position)
     columns = [Column(n, titles[n], age=age) for n, age in ages.items()]
     corner = [cell for row in rows[-2:] for cell in row[: min(ages)] if cell]
-    return Header(range(len(above), len(rows)), list(titles), keys, columns, _lines(above), corner)
+    return Header(range(len(above), len(rows)), list(titles), keys, columns, corner)
 
 
 def _with_ages_down(rows: Sequence[Sequence[str]], first: int, form: Form) -> Header:
@@ -181,11 +179,7 @@ def _with_ages_down(rows: Sequence[Sequence[str]], first: int, form: Form) -> He
         columns = given
     cells = [cell for row in rows[first:stop] for cell in row if cell]
     ages = [n for n, name in enumerate(named) if name == "age"]
-    return Header(range(first, stop), titles, keys, columns, _lines(rows[:first]), cells, ages)
-
-
-def _lines(rows: Sequence[Sequence[str]]) -> list[str]:
-    return [" ".join(filter(None, row)) for row in rows]
+    return Header(range(first, stop), titles, keys, columns, cells, ages)
 
 
 def _may_be_an_age(cell: str) -> bool:

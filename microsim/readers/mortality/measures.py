@@ -8,7 +8,6 @@ import polars as pl
 
 from microsim.language import phrase, warning
 from microsim.readers.mortality import labels
-from microsim.readers.mortality.header import Header
 from microsim.readers.mortality.human import looks_measured, might_be_human
 from microsim.readers.mortality.life_table import rates_of_survivors
 from microsim.readers.tables.table import Table
@@ -23,15 +22,13 @@ _NAMES = {
 value = pl.col("value")
 
 
-def death_rates(
-    table: Table, header: Header, label: str, measure: str | None, cells: pl.DataFrame
-) -> pl.DataFrame:
+def death_rates(table: Table, label: str, measure: str | None, cells: pl.DataFrame) -> pl.DataFrame:
     """The probability `q` of dying within the year, by `year` and `age`."""
     options = table.options
     assert isinstance(options, LifeTableReading)
-    is_named = options.measure or measure or labels.measure_of_titles(header.above)
-    measure = options.measure or _measure_of(cells, measure, header.above)
-    if measure == "qx" and not is_named and labels.speaks_of_rates([label, *header.above]):
+    is_named = options.measure or measure or labels.measure_of_titles(table.titles)
+    measure = options.measure or _measure_of(cells, measure, table.titles)
+    if measure == "qx" and not is_named and labels.speaks_of_rates([label, *table.titles]):
         table.account.note(
             warning(
                 "its rates are read as probabilities of death. If they are deaths over the mean "
@@ -41,7 +38,7 @@ def death_rates(
     table.account.understood["Values"] = _NAMES[measure]
     if measure == "lx":
         return _of_survivors(table, cells)
-    per = _per(table, header, label, cells, options.per)
+    per = _per(table, label, cells, options.per)
     table.account.add_detail("Values", f"per {per:,g}" * (per != 1))
     rate = value / per
     if measure == "mx":  # Those who die in the year live half of it, on average.
@@ -96,15 +93,13 @@ def _of_survivors(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(parts)
 
 
-def _per(
-    table: Table, header: Header, label: str, cells: pl.DataFrame, given: float | None
-) -> float:
+def _per(table: Table, label: str, cells: pl.DataFrame, given: float | None) -> float:
     """What the rates are out of. Rates that reach 10,000 can only be out of 100,000."""
     values = cells["value"].to_numpy()
     said = labels.per_in([label])
     if values.max() <= 1 and not said:
         return 1
-    per = said or given or labels.per_in(header.above)
+    per = said or given or labels.per_in(table.titles)
     if per is None and values.max() > 10_000 and np.median(values) > 1:
         table.account.note(phrase("the death rates are read as per 100,000."))
         per = 100_000

@@ -18,10 +18,11 @@ from microsim.errors import InputError
 from microsim.studies.execution.parts import DRAFT, FINISHED, Part, read_part, write_part
 from microsim.studies.execution.record import STUDY, Record
 from microsim.studies.execution.tasks import Tables
+from microsim.swapping import LITTER
 
 _LOCK = "lock"
 _PART = re.compile(rf"{FINISHED}\d+-\d+|{DRAFT}[0-9a-f]+")
-_BESIDE_PARTS = re.compile(rf"{_LOCK}|all-\w+\.parquet|\.DS_Store|Thumbs\.db|desktop\.ini")
+_BESIDE_PARTS = re.compile(rf"{_LOCK}|all-\w+\.parquet")
 _MOST_RUNS_HELD = 100
 
 
@@ -112,5 +113,5 @@ def _parts_in(folder: Path) -> list[Path]:
 
 
 def _is_ours(folder: Path) -> bool:
-    names = [each.name for each in folder.glob("*")]
+    names = [each.name for each in folder.glob("*") if each.name not in LITTER]
     return STUDY in names or all(_PART.fullmatch(n) or _BESIDE_PARTS.fullmatch(n) for n in names)
