@@ -20,7 +20,7 @@ from microsim.readers.tables.frames import Frame
 from microsim.risk.runs import replayed
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike
-from microsim.scenario.surprise import NO_SURPRISE
+from microsim.scenario.values.surprise import NO_SURPRISE
 from microsim.scheme.agent import Scheme
 from microsim.scheme.books import Row
 from microsim.scheme.economy import EconomicYear

@@ -22,7 +22,7 @@ from microsim.cohorts.stocks import (
     older,
     share_of,
 )
-from microsim.scenario.schema import Economy
+from microsim.scenario.schema.assumptions import Economy
 from microsim.scheme import measures
 from microsim.scheme.accounts import Counts
 from microsim.scheme.books import Books, Row

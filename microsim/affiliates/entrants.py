@@ -11,8 +11,8 @@ from microsim.affiliates.draws import key_in, stream, uniform, word
 from microsim.affiliates.newcomers import BATCH, Newcomers
 from microsim.affiliates.origins import category_choice
 from microsim.affiliates.outcomes import Choice, choice, fill_outcomes
-from microsim.scenario.ages import cumulated
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.ages import cumulated
 from microsim.vocabulary import Floats, kind_of
 
 _kind_of = compiled(kind_of)

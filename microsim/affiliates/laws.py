@@ -8,9 +8,9 @@ from microsim.affiliates import salary_law
 from microsim.affiliates.draws import stream
 from microsim.affiliates.mortality import Mortality
 from microsim.readers.inputs import Inputs
-from microsim.scenario.ages import cumulated
-from microsim.scenario.cohort_table import CohortTable
 from microsim.scenario.schema.people import SPELLS
+from microsim.scenario.values.ages import cumulated
+from microsim.scenario.values.cohort_table import CohortTable
 from microsim.scheme.economy import EconomicYear
 from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
 

@@ -22,10 +22,10 @@ from microsim.affiliates.origins import category_choice
 from microsim.affiliates.outcomes import outcomes_of
 from microsim.affiliates.phases.working import fill_relative_salaries
 from microsim.readers.inputs import Inputs
-from microsim.scenario.ages import cumulated
 from microsim.scenario.pyramids import pyramid_of, shares_in
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import Group
+from microsim.scenario.values.ages import cumulated
 from microsim.vocabulary import AGES, CONTRIBUTOR, STATUSES, TWENTIETHS, Floats, Integers, kind_of
 
 Batches: TypeAlias = Iterator[tuple[Newcomers, dict[str, Any]]]

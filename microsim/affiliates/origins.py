@@ -6,9 +6,9 @@ from microsim.affiliates.draws import stream
 from microsim.affiliates.outcomes import Choice, choice
 from microsim.affiliates.phases.arrivals import Origins
 from microsim.readers.inputs import Inputs
-from microsim.scenario.ages import cumulated
-from microsim.scenario.cohort_table import CohortTable
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.ages import cumulated
+from microsim.scenario.values.cohort_table import CohortTable
 from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.terms import Rule
 from microsim.vocabulary import Floats

@@ -10,7 +10,7 @@ from microsim.affiliates.store import row_bytes, unused_columns
 from microsim.errors import InputError
 from microsim.limits import MAX_AGENTS, check_memory
 from microsim.readers.inputs import Inputs
-from microsim.scenario.surprise import NO_SURPRISE
+from microsim.scenario.values.surprise import NO_SURPRISE
 from microsim.scheme.recruitment import Recruitment
 
 FEWER_AGENTS = "Lower the scale (agents per real person), or the number or growth of contributors."

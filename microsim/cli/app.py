@@ -371,7 +371,7 @@ def check(
 @app.command("list")
 def list_scenarios() -> None:
     """List the bundled scenarios."""
-    from microsim.scenario.files import bundled, read_toml
+    from microsim.scenario.sources.files import bundled, read_toml
 
     rows = [[name, read_toml(path)["description"]] for name, path in sorted(bundled().items())]
     terminal.table(None, rows)
@@ -387,7 +387,7 @@ def init(
     ] = False,
 ) -> None:
     """Write a commented scenario file, or file of targets, to start from."""
-    from microsim.scenario.files import write_starter
+    from microsim.scenario.sources.files import write_starter
 
     path = path or Path("targets.toml" if targets else "scenario.toml")
     write_starter(path, targets)

@@ -7,7 +7,7 @@ from microsim.cohorts.compiled import pensions
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
-from microsim.scenario.varying import values_in
+from microsim.scenario.values.varying import values_in
 from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import AGES, DEFERRED, MAX_AGE, MAX_CHILDREN, Floats, Integers

@@ -8,8 +8,8 @@ import numpy as np
 
 from microsim.affiliates.laws import Laws
 from microsim.cohorts.stocks import older, share_of
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.varying import values_in
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.varying import values_in
 from microsim.vocabulary import Floats, Integers
 
 

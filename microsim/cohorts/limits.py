@@ -6,7 +6,7 @@ import numpy as np
 
 from microsim.language import joined, phrase
 from microsim.readers.inputs import Inputs
-from microsim.scenario.varying import is_ever_used
+from microsim.scenario.values.varying import is_ever_used
 from microsim.vocabulary import DEFERRED
 
 

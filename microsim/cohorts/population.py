@@ -33,7 +33,7 @@ from microsim.cohorts.stocks import (
 )
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import category_shares
-from microsim.scenario.varying import is_ever_used
+from microsim.scenario.values.varying import is_ever_used
 from microsim.scheme import measures
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms

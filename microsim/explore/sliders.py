@@ -12,7 +12,7 @@ from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
 from microsim.report.columns import label_of
 from microsim.scenario.levers import Lever, all_applied
-from microsim.scenario.varying import is_ever_used
+from microsim.scenario.values.varying import is_ever_used
 from microsim.studies.projection import Options, project
 
 

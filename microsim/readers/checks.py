@@ -8,7 +8,7 @@ import polars as pl
 from microsim.errors import InputError
 from microsim.language import labelled, phrase, warning
 from microsim.scenario.pyramids import pyramid_of
-from microsim.scenario.varying import is_ever_used, values_in
+from microsim.scenario.values.varying import is_ever_used, values_in
 from microsim.vocabulary import AGES, DEFERRED, SEXES
 
 if TYPE_CHECKING:

@@ -16,9 +16,9 @@ from microsim.readers.paths import read_paths
 from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
 from microsim.readers.tables.source import Source, open_source
-from microsim.scenario.consistency import value_at
-from microsim.scenario.dated import Dated
-from microsim.scenario.table_names import SOA_IDS, is_published
+from microsim.scenario.checks.consistency import value_at
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.table_names import SOA_IDS, is_published
 
 if TYPE_CHECKING:
     from microsim.readers.inputs import Inputs

@@ -24,12 +24,12 @@ from microsim.readers.paths import Paths
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.frames import Frame
 from microsim.readers.tables.source import Source
-from microsim.scenario.dated import Dated
 from microsim.scenario.features import Features, features_of
 from microsim.scenario.functions import Functions, FunctionsLike, names_of, read_functions
 from microsim.scenario.loading import Scenario, ScenarioLike, load
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.surprise import NO_SURPRISE, Surprise
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.surprise import NO_SURPRISE, Surprise
 from microsim.vocabulary import CONTRIBUTOR
 
 

@@ -15,10 +15,10 @@ from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
 from microsim.readers.tables.variants import read_variant
 from microsim.readers.tables.words import NO_VALUE, plain
-from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
-from microsim.scenario.numbers import UNLIKELY_GROWTH
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.surprise import RATES
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.values.numbers import UNLIKELY_GROWTH
+from microsim.scenario.values.surprise import RATES
 from microsim.vocabulary import Floats
 
 _BOUNDS = dict.fromkeys(RATES, (-0.5, 0.5)) | {"reserve_return": (-0.95, 2.0)}

@@ -4,8 +4,8 @@ from microsim.errors import InputError
 from microsim.readers.tables.grid import Grid
 from microsim.readers.tables.layout import Form, read_table
 from microsim.readers.tables.source import Source
-from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
 
 
 def first_known_year(scenario: Assumptions) -> int:

@@ -12,7 +12,7 @@ from microsim.report.page import Table
 from microsim.report.rule_words import risk_lines
 from microsim.report.summary import describe
 from microsim.scenario.draft import Key, all_keys
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 
 _LONGEST = 160
 

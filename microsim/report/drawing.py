@@ -12,7 +12,7 @@ import vl_convert
 
 from microsim.language import spoken, tr
 from microsim.scenario.draft import map_texts
-from microsim.scenario.numbers import printable
+from microsim.scenario.values.numbers import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]

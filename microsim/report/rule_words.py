@@ -6,11 +6,11 @@ from typing import Any
 
 from microsim.language import number, phrase, said, tr
 from microsim.report.columns import label_of
-from microsim.scenario.correlations import SHOCKED
-from microsim.scenario.dated import Dated
-from microsim.scenario.indices import Index
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.steering_rule import Reading, SteeringRule
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.correlations import SHOCKED
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.indices import Index
+from microsim.scenario.values.steering_rule import Reading, SteeringRule
 
 Lines = list[tuple[str, str]]
 

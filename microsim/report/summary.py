@@ -13,8 +13,8 @@ from microsim.readers.inputs import Inputs
 from microsim.report.columns import label_of
 from microsim.report.rule_words import economy_lines, steering_lines
 from microsim.scenario.pyramids import pyramid_of
-from microsim.scenario.tranches import Tranche
-from microsim.scenario.varying import BORN, Varying
+from microsim.scenario.values.tranches import Tranche
+from microsim.scenario.values.varying import BORN, Varying
 from microsim.scheme.formulas import real_yield
 from microsim.vocabulary import AGES, GROUPS, RETIREE, SEXES, Floats
 

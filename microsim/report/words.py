@@ -10,7 +10,7 @@ from microsim.language import joined, number, phrase, tr
 from microsim.language.money import euros
 from microsim.report.money import Euros, start_of
 from microsim.report.page import Table
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 
 
 def shown(value: float | None, form: str) -> str:

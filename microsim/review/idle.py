@@ -7,17 +7,17 @@ from typing import NamedTuple
 from microsim.language import as_warning, listed, phrase
 from microsim.readers.inputs import Inputs
 from microsim.review.use import Use
-from microsim.scenario.correlations import SHOCKED
 from microsim.scenario.draft import field_at
-from microsim.scenario.kinds import NEEDED
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.kinds import NEEDED
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.schema.reading import LifeTableReading
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.steering import Steering
-from microsim.scenario.steering_rule import VALUES, steering_rule
-from microsim.scenario.tranches import overlap_in
-from microsim.scenario.varying import is_ever_used, values_in
+from microsim.scenario.values.correlations import SHOCKED
+from microsim.scenario.values.steering_rule import VALUES, steering_rule
+from microsim.scenario.values.tranches import overlap_in
+from microsim.scenario.values.varying import is_ever_used, values_in
 from microsim.vocabulary import AGES, DEFERRED, GROUPS
 
 _MOST_NAMED = 4

@@ -6,11 +6,11 @@ from itertools import takewhile
 from microsim.language import as_warning, listed, phrase, warning
 from microsim.review.idle import named
 from microsim.review.use import Use
-from microsim.scenario.dated import ALWAYS
 from microsim.scenario.draft import field_at
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.timeline import dates_of
+from microsim.scenario.values.dated import ALWAYS
 
 _GROWTH, _TARGET = ("population", "growth"), ("population", "target")
 _VISIBLE = 0.001

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from microsim.language import listed, warning
-from microsim.scenario.age_shapes import written_laws
 from microsim.scenario.loading import Scenario
+from microsim.scenario.values.age_shapes import written_laws
 
 
 def traps_in(scenario: Scenario) -> Iterator[str]:

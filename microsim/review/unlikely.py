@@ -8,12 +8,12 @@ import polars as pl
 
 from microsim.language import warning
 from microsim.readers.inputs import Inputs
-from microsim.scenario.consistency import value_at
-from microsim.scenario.indices import Index
-from microsim.scenario.numbers import UNLIKELY_GROWTH
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.checks.consistency import value_at
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
-from microsim.scenario.steering_rule import VALUES, SteeringRule
+from microsim.scenario.values.indices import Index
+from microsim.scenario.values.numbers import UNLIKELY_GROWTH
+from microsim.scenario.values.steering_rule import VALUES, SteeringRule
 from microsim.vocabulary import CONTRIBUTOR
 
 _A_MONTH = 9_000  # Euros. No mean yearly salary or ceiling is lower, and no monthly one higher.

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 
 
 class Use(NamedTuple):

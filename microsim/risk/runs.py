@@ -4,9 +4,9 @@ from microsim.language import joined, phrase
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.risk.shocks import economic_shocks, hazard_multiples, uniforms
-from microsim.scenario.correlations import SHOCKED
 from microsim.scenario.factors import factors_of_laws, with_values
-from microsim.scenario.surprise import RATES, Surprise
+from microsim.scenario.values.correlations import SHOCKED
+from microsim.scenario.values.surprise import RATES, Surprise
 
 _KNOWN_TO_THE_SCHEME = ("scheme.", "steering.", "valuation.")
 

@@ -9,8 +9,8 @@ import zlib
 import numpy as np
 from scipy.special import ndtri
 
-from microsim.scenario.correlations import SHOCKED
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.correlations import SHOCKED
 from microsim.vocabulary import Floats
 
 

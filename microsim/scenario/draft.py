@@ -12,15 +12,15 @@ from typing import Any, TypeAlias
 from pydantic.fields import FieldInfo
 
 from microsim.errors import InputError, suggest
-from microsim.scenario.backslashes import hint_on_path
-from microsim.scenario.dated import ALWAYS, is_year
 from microsim.scenario.history import Ending, History, SetAside
-from microsim.scenario.keys import Section, section_of, traits_of
-from microsim.scenario.kinds import is_foreign
-from microsim.scenario.numbers import BadValueError, shown
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.keys import Section, section_of, traits_of
+from microsim.scenario.schema.kinds import is_foreign
+from microsim.scenario.sources.backslashes import hint_on_path
 from microsim.scenario.timeline import Given, Timeline, dates_of, from_start, in_force, lay_over
-from microsim.scenario.varying import BORN
+from microsim.scenario.values.dated import ALWAYS, is_year
+from microsim.scenario.values.numbers import BadValueError, shown
+from microsim.scenario.values.varying import BORN
 from microsim.vocabulary import GROUPS, SCHEME_KINDS, SEXES
 
 Key: TypeAlias = tuple[str, ...]

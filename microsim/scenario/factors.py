@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from microsim.errors import InputError
 from microsim.scenario.levers import Lever, all_applied
 from microsim.scenario.loading import Scenario
-from microsim.scenario.probability_laws import KeyLaw
+from microsim.scenario.values.probability_laws import KeyLaw
 
 LIKELY = (0.05, 0.95)
 """The quantiles that stand for the ends of a law."""

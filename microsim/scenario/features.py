@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import SPELLS
-from microsim.scenario.steering_rule import VALUES, following
-from microsim.scenario.varying import is_ever_used, values_in
+from microsim.scenario.values.steering_rule import VALUES, following
+from microsim.scenario.values.varying import is_ever_used, values_in
 
 
 @dataclass(frozen=True)

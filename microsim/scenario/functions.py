@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from microsim.errors import InputError, suggest
-from microsim.scenario.dated import ALWAYS, Dated, is_year
-from microsim.scenario.kinds import is_foreign
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.steering_rule import VALUES
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.kinds import is_foreign
+from microsim.scenario.values.dated import ALWAYS, Dated, is_year
+from microsim.scenario.values.steering_rule import VALUES
 
 Function: TypeAlias = Callable[[Any], float]
 FunctionsLike: TypeAlias = Mapping[str, Function | Mapping[int, Function | None]]

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from microsim.errors import InputError
-from microsim.scenario.dated import ALWAYS
 from microsim.scenario.draft import Key, all_keys, field_at, nested, split_path
-from microsim.scenario.indices import any_index
-from microsim.scenario.keys import traits_of
 from microsim.scenario.loading import Scenario, load
 from microsim.scenario.overrides import as_toml, split_key
+from microsim.scenario.schema.keys import traits_of
 from microsim.scenario.schema.rules import GIVEN_VALUES
-from microsim.scenario.steering_rule import VALUES
 from microsim.scenario.timeline import Given, in_force
-from microsim.scenario.varying import BORN, CATEGORY
+from microsim.scenario.values.dated import ALWAYS
+from microsim.scenario.values.indices import any_index
+from microsim.scenario.values.steering_rule import VALUES
+from microsim.scenario.values.varying import BORN, CATEGORY
 from microsim.vocabulary import SEXES
 
 _NUMBER = r"\s*([-+]?(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*"

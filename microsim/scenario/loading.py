@@ -10,17 +10,17 @@ from pydantic import ValidationError
 
 from microsim.errors import InputError, all_at_once
 from microsim.limits import MAX_ANCESTORS
-from microsim.scenario import files
-from microsim.scenario.consistency import faults_of, value_at
-from microsim.scenario.dated import ALWAYS, Dated
+from microsim.scenario.checks.consistency import faults_of, value_at
+from microsim.scenario.checks.kinds import kind_faults
 from microsim.scenario.draft import Draft, Key, field_at, split_path
-from microsim.scenario.keys import section_of
-from microsim.scenario.kind_faults import kind_faults
-from microsim.scenario.numbers import BadValueError, shown
 from microsim.scenario.overrides import as_toml, split_key
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.keys import section_of
+from microsim.scenario.sources import files
 from microsim.scenario.timeline import in_force
-from microsim.scenario.varying import Varying
+from microsim.scenario.values.dated import ALWAYS, Dated
+from microsim.scenario.values.numbers import BadValueError, shown
+from microsim.scenario.values.varying import Varying
 
 
 @dataclass(frozen=True, eq=False)

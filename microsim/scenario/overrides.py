@@ -10,8 +10,8 @@ import numpy as np
 
 from microsim.errors import InputError
 from microsim.limits import MAX_NESTING
-from microsim.scenario.backslashes import hint_on_toml
 from microsim.scenario.draft import Key
+from microsim.scenario.sources.backslashes import hint_on_toml
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

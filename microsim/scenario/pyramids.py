@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import Group
-from microsim.scenario.varying import Varying
+from microsim.scenario.values.varying import Varying
 from microsim.vocabulary import SEXES, Floats
 
 

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from microsim.scenario.dated import ALWAYS, is_dated, is_year
-from microsim.scenario.varying import BORN, CATEGORY
+from microsim.scenario.values.dated import ALWAYS, is_dated, is_year
+from microsim.scenario.values.varying import BORN, CATEGORY
 from microsim.vocabulary import SEXES
 
 

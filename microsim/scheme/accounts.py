@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TypeAlias
 
-from microsim.scenario.dated import Dated
+from microsim.scenario.values.dated import Dated
 from microsim.scheme import formulas
 from microsim.scheme.books import Books
 from microsim.scheme.rulebook import revaluation

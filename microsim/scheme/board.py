@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from microsim.scenario.functions import Function, Functions
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.steering import LEVERS, order_of
-from microsim.scenario.steering_rule import SteeringRule, following
+from microsim.scenario.values.steering_rule import SteeringRule, following
 from microsim.scheme import accounts, steering
 from microsim.scheme.books import Books
 from microsim.scheme.history import growth_from

@@ -3,10 +3,10 @@
 import math
 from typing import Any, Self, TypeAlias
 
-from microsim.scenario.dated import ALWAYS
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import GIVEN_VALUES
-from microsim.scenario.steering_rule import OBSERVED_SERIES, VALUES
+from microsim.scenario.values.dated import ALWAYS
+from microsim.scenario.values.steering_rule import OBSERVED_SERIES, VALUES
 from microsim.scheme.economy import EconomicYear, growth_in
 from microsim.vocabulary import SCHEME_KINDS
 

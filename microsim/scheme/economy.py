@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
-from microsim.scenario.schema import Economy
-from microsim.scenario.surprise import NO_SURPRISE, Surprise
+from microsim.scenario.schema.assumptions import Economy
+from microsim.scenario.values.surprise import NO_SURPRISE, Surprise
 
 
 def growth_in(economy: Economy, year: int) -> dict[str, float]:

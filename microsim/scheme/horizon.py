@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.optimize import brentq
 
-from microsim.scenario.schema import Economy
+from microsim.scenario.schema.assumptions import Economy
 from microsim.scenario.schema.steering import LEVERS
 from microsim.scheme import accounts
 from microsim.scheme.board import Board

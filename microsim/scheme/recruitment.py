@@ -1,7 +1,7 @@
 """How many people the scheme takes in each year."""
 
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.surprise import Surprise
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.surprise import Surprise
 
 
 class Recruitment:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from microsim.scenario.cohort_table import CohortTable, as_records
-from microsim.scenario.dated import ALWAYS, Dated
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.rules import INDEXED_VALUES
-from microsim.scenario.tranches import Tranche
-from microsim.scenario.varying import is_ever_used
+from microsim.scenario.values.cohort_table import CohortTable, as_records
+from microsim.scenario.values.dated import ALWAYS, Dated
+from microsim.scenario.values.tranches import Tranche
+from microsim.scenario.values.varying import is_ever_used
 from microsim.scheme.kinds import Accounts
 from microsim.scheme.terms import Rule, Slice, Terms
 from microsim.vocabulary import AGES, SCHEME_KINDS, SEXES

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from microsim.scenario.schema.steering import LEVERS
-from microsim.scenario.steering_rule import Reading, SteeringRule
+from microsim.scenario.values.steering_rule import Reading, SteeringRule
 from microsim.scheme import accounts, formulas
 from microsim.scheme.books import Books, Row
 

@@ -9,11 +9,11 @@ import polars as pl
 from microsim.analysis.lives import TRIAL_SPREADS
 from microsim.language import labelled
 from microsim.readers.inputs import Inputs
-from microsim.scenario.dated import Dated
 from microsim.scenario.draft import all_keys, field_at
-from microsim.scenario.indices import Index
 from microsim.scenario.timeline import in_force
-from microsim.scenario.varying import values_in
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.indices import Index
+from microsim.scenario.values.varying import values_in
 from microsim.scheme.economy import growth_in
 from microsim.vocabulary import AGES, GROUPS, MAX_AGE
 

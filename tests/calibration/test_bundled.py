@@ -11,8 +11,8 @@ from microsim.language import warnings_in
 from microsim.readers.inputs import read_inputs
 from microsim.review.notes import notes_on
 from microsim.review.use import Use
-from microsim.scenario.files import bundled
 from microsim.scenario.loading import load
+from microsim.scenario.sources.files import bundled
 from microsim.studies.calibration.targets import read_problem
 from microsim.studies.calibration.trial import figures_of
 from microsim.studies.reforms import changed_keys

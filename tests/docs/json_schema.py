@@ -4,10 +4,10 @@ import json
 from types import NoneType, UnionType
 from typing import Union, get_args, get_origin
 
-from microsim.scenario.dated import Dated
-from microsim.scenario.keys import section_of, traits_of
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.varying import Varying
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.keys import section_of, traits_of
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.varying import Varying
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "scenario.schema.json"

@@ -4,7 +4,7 @@ import json
 from itertools import groupby
 
 from microsim.scenario.draft import all_keys, field_at
-from microsim.scenario.keys import traits_of
+from microsim.scenario.schema.keys import traits_of
 from microsim.vocabulary import GROUPS
 from tests.support import ROOT
 

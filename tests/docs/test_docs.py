@@ -93,7 +93,10 @@ def test_the_json_schema_takes_every_bundled_file_and_flags_mistakes():
     schema = json.loads(json_schema.page())
     Draft7Validator.check_schema(schema)
     validator = Draft7Validator(schema)
-    for path in [*ROOT.glob("scenarios/**/*.toml"), ROOT / "microsim/scenario/starter.toml"]:
+    for path in [
+        *ROOT.glob("scenarios/**/*.toml"),
+        ROOT / "microsim/scenario/sources/starter.toml",
+    ]:
         validator.validate(json.loads(json.dumps(tomllib.loads(path.read_text("utf-8")))))
     for wrong in ({"scheme": {"cal_rate": 1}}, {"scheme": {"call_rate": "125%"}}, {"years": [3]}):
         assert not validator.is_valid(wrong)

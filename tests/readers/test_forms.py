@@ -11,7 +11,7 @@ import pytest
 
 import microsim
 from microsim.readers.inputs import prepare
-from microsim.scenario.files import bundled
+from microsim.scenario.sources.files import bundled
 from tests.readers.forms import read, read_members, write_parquet, write_text, write_workbook
 from tests.support import small
 

@@ -8,7 +8,7 @@ import pytest
 import microsim
 from microsim.language import french, labelled, phrase, said, speaking
 from microsim.language.money import euros
-from microsim.scenario.files import bundled, read_toml
+from microsim.scenario.sources.files import bundled, read_toml
 from tests.report.templates import templates
 from tests.support import small
 

@@ -12,7 +12,7 @@ from microsim.readers.inputs import prepare
 from microsim.risk.runs import Runs
 from microsim.risk.shocks import economic_shocks, hazard_multiples
 from microsim.scenario.loading import load
-from microsim.scenario.probability_laws import key_laws
+from microsim.scenario.values.probability_laws import key_laws
 from tests.support import assert_close, members, small
 
 SDS, PERSISTENCES = np.array([0.01, 0.008, 0.005, 0.06]), np.array([0.7, 0.3, 0.4, 0])

@@ -7,7 +7,7 @@ import tomli_w
 
 from microsim.scenario.loading import load
 from microsim.scenario.overrides import parse_setting
-from microsim.scenario.tranches import Tranche
+from microsim.scenario.values.tranches import Tranche
 from microsim.vocabulary import AGES
 from tests.support import small
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from microsim.scenario.ages import age_law, profile
-from microsim.scenario.indices import index_on
-from microsim.scenario.numbers import number
+from microsim.scenario.values.ages import age_law, profile
+from microsim.scenario.values.indices import index_on
+from microsim.scenario.values.numbers import number
 from microsim.vocabulary import AGES
 from tests.support import assert_close
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from microsim.scenario.dated import ALWAYS, Dated
+from microsim.scenario.values.dated import ALWAYS, Dated
 from microsim.studies.execution.fingerprints import code_of
 from tests.support import ROOT, python
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from microsim.readers.tables.dates import is_serial, years_of
 from microsim.readers.tables.table import Table, by_value
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.vocabulary import MAX_AGE
 
 AGE_COLUMNS = ("age", "birth_year", "birth_date")

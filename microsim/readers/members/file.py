@@ -24,7 +24,7 @@ from microsim.readers.tables.layout import Form, read_table
 from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
 from microsim.readers.tables.words import NO_YES
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.vocabulary import MAX_CHILDREN, MAX_QUARTERS, SEXES, STATUSES, SURVIVOR
 
 _RIGHTS = ("points", "pension", "survivor_pension")

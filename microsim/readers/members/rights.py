@@ -7,7 +7,7 @@ import polars as pl
 from microsim.language import warning
 from microsim.readers.tables.numbers import readings_of
 from microsim.readers.tables.table import Table
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.vocabulary import RETIREE, SURVIVOR
 
 LARGEST = 1e12

@@ -6,9 +6,9 @@ import numpy as np
 
 from microsim.language import phrase
 from microsim.readers.mortality.life_table import LifeTable, times
-from microsim.scenario.dated import Dated
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.varying import is_ever_used
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.varying import is_ever_used
 from microsim.vocabulary import AGES, MAX_AGE
 
 _YEARS_AFTER = 130  # Hazards go on falling for as long as someone of the run can live.

@@ -14,8 +14,8 @@ import numpy as np
 from microsim.errors import InputError
 from microsim.readers.mortality.life_table import KINDS_OF_YEARS, LifeTable, rates_of_survivors
 from microsim.readers.tables.choices import MARK, Choices
-from microsim.scenario.encodings import decode
-from microsim.scenario.table_names import SOA_IDS, SOA_PREFIX
+from microsim.scenario.sources.encodings import decode
+from microsim.scenario.values.table_names import SOA_IDS, SOA_PREFIX
 from microsim.vocabulary import Floats, Integers
 
 # The collection also has lapse, claim and improvement rates, which look just like death rates.

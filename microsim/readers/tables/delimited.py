@@ -21,7 +21,7 @@ from microsim.readers.tables.grid import (
     check_width,
     trimmed,
 )
-from microsim.scenario.encodings import Text, text_of, utf8_of_windows
+from microsim.scenario.sources.encodings import Text, text_of, utf8_of_windows
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _PIECE = 4_000_000

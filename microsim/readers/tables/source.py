@@ -11,7 +11,7 @@ from microsim.readers.tables.choices import MARK, Choices
 from microsim.readers.tables.delimited import read_delimited
 from microsim.readers.tables.frames import read_parquet
 from microsim.readers.tables.grid import Grid, Score
-from microsim.scenario.files import is_file, read_bytes
+from microsim.scenario.sources.files import is_file, read_bytes
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHERS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed", b"7z\xbc\xaf": "compressed"}

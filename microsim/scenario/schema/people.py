@@ -5,13 +5,22 @@ from typing import TypeAlias
 
 import numpy as np
 
-from microsim.scenario.ages import age_law, profile
-from microsim.scenario.dated import Dated
-from microsim.scenario.keys import Section, key
-from microsim.scenario.numbers import number, one_of, or_none, positive, rate, share, text, whole
-from microsim.scenario.shares import adding_up, by_count, one_or_mix, shares_by_name
-from microsim.scenario.table_names import is_published, tables_by_sex
-from microsim.scenario.varying import CATEGORY, EVERY_WAY, SEX, Varying
+from microsim.scenario.schema.keys import Section, key
+from microsim.scenario.values.ages import age_law, profile
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.numbers import (
+    number,
+    one_of,
+    or_none,
+    positive,
+    rate,
+    share,
+    text,
+    whole,
+)
+from microsim.scenario.values.shares import adding_up, by_count, one_or_mix, shares_by_name
+from microsim.scenario.values.table_names import is_published, tables_by_sex
+from microsim.scenario.values.varying import CATEGORY, EVERY_WAY, SEX, Varying
 from microsim.vocabulary import AGES, GROUPS, MAX_CHILDREN, TWENTIETHS, Floats
 
 Number: TypeAlias = Dated[Varying[float]]

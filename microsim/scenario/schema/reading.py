@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from microsim.scenario.keys import Section, key
-from microsim.scenario.numbers import (
+from microsim.scenario.schema.keys import Section, key
+from microsim.scenario.values.numbers import (
     BadValueError,
     boolean,
     entry,
@@ -13,7 +13,7 @@ from microsim.scenario.numbers import (
     text,
     whole,
 )
-from microsim.scenario.surprise import RATES
+from microsim.scenario.values.surprise import RATES
 
 
 def _names(raw: object, example: str) -> Mapping[str, object]:

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from microsim.limits import MAX_RUNS
-from microsim.scenario.ages import profile
-from microsim.scenario.correlations import SHOCKED, correlations
-from microsim.scenario.dated import Dated
-from microsim.scenario.keys import Section, key
-from microsim.scenario.numbers import boolean, number, or_none, rate, text, whole
-from microsim.scenario.probability_laws import KeyLaw, key_laws
+from microsim.scenario.schema.keys import Section, key
+from microsim.scenario.values.ages import profile
+from microsim.scenario.values.correlations import SHOCKED, correlations
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.numbers import boolean, number, or_none, rate, text, whole
+from microsim.scenario.values.probability_laws import KeyLaw, key_laws
 from microsim.vocabulary import Floats
 
 

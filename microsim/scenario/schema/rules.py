@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from microsim.scenario.ages import profile
-from microsim.scenario.dated import Dated
-from microsim.scenario.keys import Section, key
-from microsim.scenario.numbers import (
+from microsim.scenario.schema.keys import Section, key
+from microsim.scenario.schema.people import ByAge, Number, personal
+from microsim.scenario.values.ages import profile
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.numbers import (
     boolean,
     finite,
     number,
@@ -18,11 +19,10 @@ from microsim.scenario.numbers import (
     share,
     whole,
 )
-from microsim.scenario.schema.people import ByAge, Number, personal
-from microsim.scenario.shares import by_count
-from microsim.scenario.table_names import is_published, tables_by_sex
-from microsim.scenario.tranches import Tranche, extra_tranches, tranches
-from microsim.scenario.varying import BORN, CATEGORY, Varying
+from microsim.scenario.values.shares import by_count
+from microsim.scenario.values.table_names import is_published, tables_by_sex
+from microsim.scenario.values.tranches import Tranche, extra_tranches, tranches
+from microsim.scenario.values.varying import BORN, CATEGORY, Varying
 from microsim.vocabulary import MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, SCHEME_KINDS, Floats
 
 INDEXED_VALUES = ("ceiling", "purchase_value", "service_value")

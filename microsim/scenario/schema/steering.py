@@ -2,13 +2,13 @@
 
 from graphlib import TopologicalSorter
 
-from microsim.scenario.dated import Dated
-from microsim.scenario.keys import Section, key
-from microsim.scenario.numbers import number, or_none, rate, share, whole
+from microsim.scenario.schema.keys import Section, key
 from microsim.scenario.schema.people import Number
-from microsim.scenario.shares import one_or_mix
-from microsim.scenario.steering_rule import VALUES, SteeringRule, steering_rule
-from microsim.scenario.varying import CATEGORY
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.numbers import number, or_none, rate, share, whole
+from microsim.scenario.values.shares import one_or_mix
+from microsim.scenario.values.steering_rule import VALUES, SteeringRule, steering_rule
+from microsim.scenario.values.varying import CATEGORY
 
 LEVERS = {"purchase_value": 1, "service_value": -1, "call_rate": 1}
 """The values that make the real yield, and the way in which each moves to save money."""

@@ -15,10 +15,10 @@ from microsim.cohorts.pay import Pay
 from microsim.cohorts.population import Cohorts
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs, read_inputs
-from microsim.scenario.ages import profile
-from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
 from microsim.scenario.loading import Scenario, load
-from microsim.scenario.numbers import (
+from microsim.scenario.values.ages import profile
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.values.numbers import (
     BadValueError,
     entry,
     inside,
@@ -29,7 +29,7 @@ from microsim.scenario.numbers import (
     table,
     whole,
 )
-from microsim.scenario.varying import values_in
+from microsim.scenario.values.varying import values_in
 from microsim.scheme import measures
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.rulebook import Rulebook

@@ -12,8 +12,8 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.scenario.age_shapes import written_laws
-from microsim.scenario.ages import completed
+from microsim.scenario.values.age_shapes import written_laws
+from microsim.scenario.values.ages import completed
 from microsim.studies.calibration.diagnosis import SDS_IN_A_TOLERANCE, gap_of, is_met
 from microsim.studies.calibration.targets import DATES, Parameter, Problem, Target
 from microsim.studies.calibration.trial import Trial

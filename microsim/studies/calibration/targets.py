@@ -10,10 +10,10 @@ from typing import Any
 from microsim.actuary.opening import OPENING_MEASURES
 from microsim.analysis.indicators import COLUMNS, WORDS
 from microsim.errors import InputError, all_at_once
-from microsim.scenario import files
-from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
 from microsim.scenario.loading import Scenario, load, load_unfinished
-from microsim.scenario.numbers import (
+from microsim.scenario.sources import files
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.values.numbers import (
     BadValueError,
     entry,
     finite,

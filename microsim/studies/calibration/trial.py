@@ -14,7 +14,7 @@ from microsim.actuary.opening import Opening
 from microsim.errors import InputError
 from microsim.readers.inputs import Inputs, read_inputs
 from microsim.scenario.loading import Scenario, load
-from microsim.scenario.numbers import BadValueError
+from microsim.scenario.values.numbers import BadValueError
 from microsim.scheme.books import Books
 from microsim.studies.calibration.past import IMPLIED, derive, read_past
 from microsim.studies.calibration.targets import DATES, LONG_RUN, Problem, Target

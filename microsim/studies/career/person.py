@@ -13,8 +13,8 @@ from microsim.readers.salaries import first_known_year, read_salaries
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
 from microsim.readers.tables.grid import Grid
 from microsim.readers.tables.source import Source, open_source
-from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
-from microsim.scenario.files import is_file
+from microsim.scenario.sources.files import is_file
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
 from microsim.vocabulary import MAX_CHILDREN, MAX_QUARTERS, SEXES
 
 _OLDEST = 100

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from microsim.errors import suggest
-from microsim.scenario.numbers import BadValueError, growth_rate, shown
+from microsim.scenario.values.numbers import BadValueError, growth_rate, shown
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _NAME_AND_MARGIN = re.compile(

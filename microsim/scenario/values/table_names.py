@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from microsim.scenario.numbers import inside, table, text
+from microsim.scenario.values.numbers import inside, table, text
 from microsim.vocabulary import SEXES
 
 SOA_IDS = {

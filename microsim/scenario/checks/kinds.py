@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from microsim.scenario.draft import field_at
-from microsim.scenario.kinds import NEEDED, is_foreign, kinds_of
-from microsim.scenario.schema import Assumptions
-from microsim.scenario.varying import BORN
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.kinds import NEEDED, is_foreign, kinds_of
+from microsim.scenario.values.varying import BORN
 
 
 def kind_faults(scenario: Assumptions, given: Collection[str]) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,7 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
-from microsim.scenario.numbers import shown
+from microsim.scenario.values.numbers import shown
 
 _ESCAPES = str.maketrans(dict(zip("\a\b\t\n\v\f\r", (f"/{c}" for c in "abtnvfr"), strict=True)))
 _WHY = "Between double quotes, a backslash starts an escape."

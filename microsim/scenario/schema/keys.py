@@ -8,8 +8,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 from pydantic.fields import FieldInfo
 
-from microsim.scenario.dated import parse_dated
-from microsim.scenario.varying import parse_varying
+from microsim.scenario.values.dated import parse_dated
+from microsim.scenario.values.varying import parse_varying
 
 
 class Section(BaseModel):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from microsim.scenario.loading import Scenario
 from microsim.scenario.timeline import in_force
-from microsim.scenario.varying import BORN, CATEGORY
+from microsim.scenario.values.varying import BORN, CATEGORY
 from microsim.vocabulary import GROUPS, SEXES
 
 _KEYS = (

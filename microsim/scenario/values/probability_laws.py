@@ -7,8 +7,8 @@ from typing import Any
 
 from scipy.special import ndtr, ndtri
 
-from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
-from microsim.scenario.numbers import (
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.values.numbers import (
     BadValueError,
     boolean,
     entry,

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from microsim.errors import suggest
-from microsim.scenario.correlations import is_a_covariance
-from microsim.scenario.dated import Dated
+from microsim.scenario.checks.steering import steering_faults
 from microsim.scenario.draft import all_keys
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
-from microsim.scenario.steering_faults import steering_faults
-from microsim.scenario.tranches import overlap_in
-from microsim.scenario.varying import CATEGORY, SEX, Varying, values_in
+from microsim.scenario.values.correlations import is_a_covariance
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.tranches import overlap_in
+from microsim.scenario.values.varying import CATEGORY, SEX, Varying, values_in
 from microsim.vocabulary import GROUPS, SEXES
 
 

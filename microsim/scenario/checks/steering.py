@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 from graphlib import CycleError
 
-from microsim.scenario.indices import cannot_follow
-from microsim.scenario.kinds import is_foreign
-from microsim.scenario.schema import Assumptions
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.kinds import is_foreign
 from microsim.scenario.schema.steering import order_of
-from microsim.scenario.steering_rule import ECONOMIC_SERIES, OBSERVED_SERIES, VALUES, following
+from microsim.scenario.values.indices import cannot_follow
+from microsim.scenario.values.steering_rule import (
+    ECONOMIC_SERIES,
+    OBSERVED_SERIES,
+    VALUES,
+    following,
+)
 
 
 def steering_faults(scenario: Assumptions, year: int) -> Iterator[tuple[str, str]]:

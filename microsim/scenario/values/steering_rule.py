@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from microsim.scenario.dated import FIRST_YEAR, LAST_YEAR
-from microsim.scenario.indices import NAME, Index, any_index
-from microsim.scenario.numbers import (
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.values.indices import NAME, Index, any_index
+from microsim.scenario.values.numbers import (
     BadValueError,
     entry,
     growth_rate,

@@ -11,8 +11,8 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-from microsim.scenario.dated import Dated, is_year
-from microsim.scenario.numbers import BadValueError, inside, shown, table
+from microsim.scenario.values.dated import Dated, is_year
+from microsim.scenario.values.numbers import BadValueError, inside, shown, table
 from microsim.vocabulary import AGES, SEXES, Floats
 
 T = TypeVar("T")

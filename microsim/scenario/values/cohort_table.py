@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from microsim.scenario.dated import Dated
-from microsim.scenario.varying import Varying
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.varying import Varying
 from microsim.vocabulary import AGES, SEXES
 
 T = TypeVar("T")

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import minimize, root
 from scipy.special import logsumexp, softmax
 
-from microsim.scenario.numbers import BadValueError, entry, number, share, table, whole
-from microsim.scenario.shares import adding_up, by_count
+from microsim.scenario.values.numbers import BadValueError, entry, number, share, table, whole
+from microsim.scenario.values.shares import adding_up, by_count
 from microsim.vocabulary import AGES, MAX_AGE, Floats
 
 _age = number(0, MAX_AGE)

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from microsim.scenario.numbers import BadValueError, entry, inside, number, share, shown, table
+from microsim.scenario.values.numbers import (
+    BadValueError,
+    entry,
+    inside,
+    number,
+    share,
+    shown,
+    table,
+)
 
 _bound = number(0, 1000, "Bounds are in ceilings, not euros. Leave `to` out for no upper bound.")
 

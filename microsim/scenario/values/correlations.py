@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from microsim.scenario.numbers import BadValueError, entry, inside, rate, shown, table
+from microsim.scenario.values.numbers import BadValueError, entry, inside, rate, shown, table
 from microsim.vocabulary import Floats
 
 SHOCKED = ("prices", "real_wages", "employment", "reserve_return")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from microsim.scenario.numbers import BadValueError, entry, one_of, share, shown, table
+from microsim.scenario.values.numbers import BadValueError, entry, one_of, share, shown, table
 
 
 def adding_up(shares: Mapping[Any, float]) -> dict[Any, float]:

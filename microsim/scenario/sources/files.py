@@ -7,13 +7,13 @@ from typing import Any
 
 from microsim.errors import InputError, suggest
 from microsim.limits import MAX_SCENARIO_BYTES, check_memory, size
-from microsim.scenario.backslashes import hint_on_path, hint_on_toml
-from microsim.scenario.encodings import decode
-from microsim.scenario.numbers import shown
 from microsim.scenario.overrides import as_toml, too_deep
+from microsim.scenario.sources.backslashes import hint_on_path, hint_on_toml
+from microsim.scenario.sources.encodings import decode
+from microsim.scenario.values.numbers import shown
 from microsim.swapping import recover
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 _MEMORY_PER_BYTE = 8
 
 
@@ -87,7 +87,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def write_starter(path: Path, of_targets: bool = False) -> None:
     """Write a commented scenario, or file of targets, to a new file."""
     name = "starter-targets.toml" if of_targets else "starter.toml"
-    starter = (_PACKAGE / "scenario" / name).read_bytes()
+    starter = Path(__file__).with_name(name).read_bytes()
     try:
         with path.open("xb") as file:
             file.write(starter)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeGuard, TypeVar
 
-from microsim.scenario.numbers import BadValueError
+from microsim.scenario.values.numbers import BadValueError
 
 T = TypeVar("T")
 

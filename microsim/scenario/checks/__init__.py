@@ -1,0 +1,1 @@
+"""Checks across keys, once each key is valid by itself."""

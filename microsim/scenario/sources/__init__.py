@@ -1,0 +1,1 @@
+"""Where scenario files are, and how their text is read."""
