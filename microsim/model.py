@@ -11,8 +11,8 @@ from microsim.actuary.actuary import Actuary
 from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
-from microsim.affiliates.threads import Threads
 from microsim.cohorts.population import Cohorts
+from microsim.engine.threads import Threads
 from microsim.errors import InputError
 from microsim.limits import within_memory
 from microsim.readers.inputs import Inputs, prepare

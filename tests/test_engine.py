@@ -12,7 +12,8 @@ import tomli_w
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.affiliates import population, store, threads
+from microsim.affiliates import population
+from microsim.engine import store, threads
 from tests.rulebooks import random_rulebook
 from tests.support import ROOT, assert_close, python, small
 

@@ -15,9 +15,10 @@ import pytest
 
 import microsim
 from microsim import InputError, limits
-from microsim.affiliates import room, store
+from microsim.affiliates import room
 from microsim.cli import terminal
 from microsim.cli.signals import unwind_on_signals
+from microsim.engine import store
 from tests.support import members, python, small
 
 

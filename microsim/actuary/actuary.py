@@ -7,7 +7,7 @@ from microsim.actuary.outlook import CentralYear, Outlook
 from microsim.actuary.totals import totals_of
 from microsim.actuary.valuation import Valuation
 from microsim.actuary.wages import median_wage
-from microsim.affiliates.laws import Laws
+from microsim.careers.laws import Laws
 from microsim.readers.inputs import Inputs
 from microsim.scenario.schema.steering import Horizon
 from microsim.scheme.accounts import Counts

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import compiled, kernel
+from microsim.engine.compiling import compiled, kernel
 from microsim.vocabulary import MAX_AGE, Floats, Integers
 
 

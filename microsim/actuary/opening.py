@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from microsim.actuary.wages import wage_quantile
-from microsim.affiliates import salary_law
-from microsim.affiliates.laws import Lawgiver
+from microsim.careers import salary_law
+from microsim.careers.laws import Lawgiver
 from microsim.cohorts.opening import opening_lines
 from microsim.cohorts.pay import Pay, has_known_pay
 from microsim.cohorts.stocks import older, share_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.affiliates.compiling import kernel
+from microsim.engine.compiling import kernel
 from microsim.scheme import measures
 from microsim.scheme.measures import LABELS, MEASURES
 from microsim.vocabulary import GROUPS, RETIREE, Floats

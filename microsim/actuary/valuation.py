@@ -7,7 +7,7 @@ coefficients. Nothing that the scenario dates later is foreseen.
 import numpy as np
 
 from microsim.actuary.annuities import Basis, Granted, fill_annuities, fill_reversions
-from microsim.affiliates.laws import Laws
+from microsim.careers.laws import Laws
 from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.spouses import spouse_ages, spouse_death_rates
 from microsim.cohorts.stocks import older, share_of

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from microsim.affiliates import salary_law
-from microsim.affiliates.laws import Laws
+from microsim.careers import salary_law
+from microsim.careers.laws import Laws
 from microsim.scheme import measures
 from microsim.scheme.measures import column
 from microsim.vocabulary import Floats

@@ -4,10 +4,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from microsim.affiliates.phases.working import fill_relative_salaries
 from microsim.affiliates.population import Population
 from microsim.affiliates.records import STATUS_NAMES
-from microsim.affiliates.state import DYING, UNKNOWN_QUARTERS
+from microsim.careers.spells import fill_relative_salaries
+from microsim.careers.statuses import DYING, UNKNOWN_QUARTERS
 from microsim.mesa_agent import Agent
 from microsim.vocabulary import CONTRIBUTOR, SEXES
 

@@ -6,11 +6,11 @@ from typing import Any
 from microsim.affiliates import january, revaluing, year
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.journal import Journal
-from microsim.affiliates.laws import Laws
 from microsim.affiliates.population import Population
 from microsim.affiliates.room import agents_of, check_room
 from microsim.affiliates.roster import Roster
-from microsim.affiliates.threads import Threads
+from microsim.careers.laws import Laws
+from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms

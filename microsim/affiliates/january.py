@@ -2,12 +2,15 @@
 
 import math
 
-from microsim.affiliates.compiling import kernel
-from microsim.affiliates.finding import rows_with
-from microsim.affiliates.phases import accruing, deaths, liquidation, turnover, working
-from microsim.affiliates.state import BONUSES, WAITING, WIDOWED
-from microsim.affiliates.tally import recount, spouse_age
+from microsim.affiliates.cells import recount, spouse_age
 from microsim.affiliates.work import Work, cohort_of, ledger_of, people_in
+from microsim.careers import deaths, turnover
+from microsim.careers import retirement as liquidation
+from microsim.careers import spells as working
+from microsim.careers.statuses import BONUSES, WAITING, WIDOWED
+from microsim.engine.compiling import kernel
+from microsim.engine.finding import rows_with
+from microsim.rights import annuity as accruing
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import ANNUITY, CONTRIBUTOR, DEFERRED, RETIREE
 

@@ -3,13 +3,16 @@
 import math
 from typing import Any
 
-from microsim.affiliates.compiling import compiled, kernel
+from microsim.affiliates.cells import count_heads, recount
 from microsim.affiliates.lifespans import Lifespans
-from microsim.affiliates.phases import accruing, arrivals, deaths, lifetimes
+from microsim.affiliates.phases import arrivals
 from microsim.affiliates.phases.arrivals import Origins
-from microsim.affiliates.state import fill
-from microsim.affiliates.tally import count_heads, recount
 from microsim.affiliates.work import Work, cohort_of, history_of, ledger_of, newcomers_in, people_in
+from microsim.careers import deaths
+from microsim.careers.statuses import fill
+from microsim.engine.compiling import compiled, kernel
+from microsim.rights import annuity as accruing
+from microsim.rights import lifetimes
 from microsim.scheme import measures
 from microsim.vocabulary import ANNUITY, CONTRIBUTOR, DEFERRED, RETIREE, SURVIVOR
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.affiliates.laws import Lawgiver
+from microsim.careers.laws import Lawgiver
 from microsim.readers.inputs import Inputs
 from microsim.vocabulary import AGES, MAX_AGE, Floats
 

@@ -6,21 +6,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
-from microsim.affiliates import salary_law
-from microsim.affiliates.draws import (
-    Keys,
-    fill_text_words,
-    keys_in,
-    lognormals,
-    stream,
-    uniforms,
-    word,
-)
-from microsim.affiliates.laws import Laws
-from microsim.affiliates.newcomers import BATCH, Newcomers
 from microsim.affiliates.origins import category_choice
-from microsim.affiliates.outcomes import outcomes_of
-from microsim.affiliates.phases.working import fill_relative_salaries
+from microsim.careers import salary_law
+from microsim.careers.laws import Laws
+from microsim.careers.spells import fill_relative_salaries
+from microsim.engine.draws import Keys, fill_text_words, keys_in, lognormals, stream, uniforms, word
+from microsim.engine.newcomers import BATCH, Newcomers
+from microsim.engine.outcomes import outcomes_of
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import pyramid_of, shares_in
 from microsim.scenario.schema.assumptions import Assumptions

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from microsim.affiliates.draws import stream
-from microsim.affiliates.outcomes import Choice, choice
 from microsim.affiliates.phases.arrivals import Origins
+from microsim.engine.draws import stream
+from microsim.engine.outcomes import Choice, choice
 from microsim.readers.inputs import Inputs
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.ages import cumulated

@@ -8,7 +8,7 @@ import polars as pl
 from microsim.affiliates import year as steps
 from microsim.affiliates.population import Population
 from microsim.affiliates.records import kinds_named, named, state_frame
-from microsim.affiliates.state import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, Bytes
+from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, Bytes
 from microsim.scheme.formulas import benefits_for, contributions_for
 from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms

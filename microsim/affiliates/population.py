@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from microsim.affiliates import january, joining, opening, year
-from microsim.affiliates.entrants import agents_for, entrants_of_year, intake_of, last_weight
-from microsim.affiliates.laws import Lawgiver
+from microsim.affiliates.cells import gather_cells
 from microsim.affiliates.lifespans import lifespans_of
-from microsim.affiliates.newcomers import Newcomers, place
 from microsim.affiliates.origins import origins_of
 from microsim.affiliates.phases.arrivals import Origins
-from microsim.affiliates.ranking import Ranking
 from microsim.affiliates.register import Register
-from microsim.affiliates.state import UNKNOWN_QUARTERS, WAITING
-from microsim.affiliates.store import Store, block_width, new_scratch, unused_columns
-from microsim.affiliates.tally import gather_cells
-from microsim.affiliates.threads import Threads
 from microsim.affiliates.work import Work
+from microsim.careers.entrants import agents_for, entrants_of_year, intake_of, last_weight
+from microsim.careers.laws import Lawgiver
+from microsim.careers.statuses import UNKNOWN_QUARTERS, WAITING
+from microsim.careers.twentieths import Ranking
+from microsim.engine.newcomers import Newcomers, place
+from microsim.engine.store import Store, block_width, new_scratch, unused_columns
+from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import category_shares, shares_in
 from microsim.scheme.economy import EconomicYear

@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from microsim.affiliates.annuities import Annuities
 from microsim.affiliates.population import Population
+from microsim.affiliates.present_values import Annuities
 from microsim.affiliates.revaluing import vintage_of
-from microsim.affiliates.state import (
+from microsim.careers.statuses import (
     ANNUITY_COLUMNS,
     DYING,
     LIFETIME_COLUMNS,

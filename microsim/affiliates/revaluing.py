@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import WIDOWED
+from microsim.careers.statuses import WIDOWED
 from microsim.scheme import measures
 from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import RETIREE, SURVIVOR, Integers

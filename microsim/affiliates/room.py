@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microsim.affiliates.opening import opening_people
-from microsim.affiliates.store import row_bytes, unused_columns
+from microsim.engine.store import row_bytes, unused_columns
 from microsim.errors import InputError
 from microsim.limits import MAX_AGENTS, check_memory
 from microsim.readers.inputs import Inputs

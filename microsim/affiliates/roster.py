@@ -6,7 +6,7 @@ import numpy as np
 
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.population import Population
-from microsim.affiliates.state import WIDOWED
+from microsim.careers.statuses import WIDOWED
 from microsim.errors import InputError
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Integers
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from microsim.affiliates import january
 from microsim.affiliates import year as steps
-from microsim.affiliates.laws import Lawgiver
-from microsim.affiliates.state import BLOCK
-from microsim.affiliates.store import Store, new_scratch, unused_columns
 from microsim.affiliates.work import Work
+from microsim.careers.laws import Lawgiver
+from microsim.careers.statuses import BLOCK
+from microsim.engine.store import Store, new_scratch, unused_columns
 from microsim.readers.inputs import Inputs
 from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import compiled
-from microsim.affiliates.laws import Laws
-from microsim.affiliates.phases.accruing import History
-from microsim.affiliates.state import Blocks, People, Scratch, rows_of
-from microsim.affiliates.tally import Ledger
+from microsim.affiliates.cells import Ledger
+from microsim.careers.laws import Laws
+from microsim.careers.statuses import Blocks, People, Scratch, rows_of
+from microsim.engine.compiling import compiled
+from microsim.rights.annuity import History
 from microsim.vocabulary import MAX_AGE, Floats, Integers
 
 

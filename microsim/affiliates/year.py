@@ -2,12 +2,17 @@
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import compiled, kernel
-from microsim.affiliates.finding import fetch_line, rows_with
-from microsim.affiliates.phases import accruing, buying, deaths, lifetimes, serving, working
-from microsim.affiliates.state import WAITING, WIDOWED, Bytes, People, Rows
-from microsim.affiliates.tally import Ledger, recount
+from microsim.affiliates.cells import Ledger, recount
 from microsim.affiliates.work import Work, cohort_of, history_of, ledger_with, people_in
+from microsim.careers import deaths
+from microsim.careers import spells as working
+from microsim.careers.statuses import WAITING, WIDOWED, Bytes, People, Rows
+from microsim.engine.compiling import compiled, kernel
+from microsim.engine.finding import fetch_line, rows_with
+from microsim.rights import annuity as accruing
+from microsim.rights import contributions as buying
+from microsim.rights import lifetimes
+from microsim.rights import pensions as serving
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import ANNUITY, CONTRIBUTOR, DEFERRED, RETIREE, SURVIVOR, Floats
 

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.records import RECEIVED_COLUMNS
-from microsim.affiliates.state import TRIAL_COLUMNS
 from microsim.analysis.groups import IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
 from microsim.analysis.inequality import inequality
+from microsim.careers.statuses import TRIAL_COLUMNS
 from microsim.vocabulary import SEXES, Floats
 
 col = pl.col

@@ -12,7 +12,7 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
-from microsim.affiliates.compiling import on_first_compilation
+from microsim.engine.compiling import on_first_compilation
 
 _FIRST_RUN = (
     "Compiling the engine for this machine: the first run is slower for each feature that it uses."

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from microsim.affiliates.laws import Laws
-from microsim.cohorts.compiled import pensions
+from microsim.careers.laws import Laws
+from microsim.cohorts import pensions
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs

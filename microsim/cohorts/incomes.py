@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from microsim.affiliates.laws import Laws
+from microsim.careers.laws import Laws
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
 from microsim.vocabulary import SEXES, SURVIVOR, TWENTIETHS, Floats

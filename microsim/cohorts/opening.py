@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from microsim.affiliates.laws import Laws
 from microsim.affiliates.opening import income_ranks
-from microsim.affiliates.ranking import Ranking
+from microsim.careers.laws import Laws
+from microsim.careers.twentieths import Ranking
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import pyramid_of, shares_in
 from microsim.vocabulary import AGES, SURVIVOR, Floats, Integers, kind_of

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from microsim.affiliates import salary_law
-from microsim.affiliates.laws import Laws
-from microsim.affiliates.store import new_scratch
-from microsim.cohorts.compiled import earnings
+from microsim.careers import salary_law
+from microsim.careers.laws import Laws
+from microsim.cohorts import earnings
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
+from microsim.engine.store import new_scratch
 from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import DEFERRED, Floats

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from microsim.affiliates.laws import Lawgiver
-from microsim.affiliates.ranking import Ranking
+from microsim.careers.laws import Lawgiver
+from microsim.careers.twentieths import Ranking
 from microsim.cohorts import stocks
 from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.departures import Departures

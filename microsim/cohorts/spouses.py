@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.affiliates.laws import Laws
+from microsim.careers.laws import Laws
 from microsim.vocabulary import AGES, MAX_AGE, SEXES, Floats, Integers
 
 

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 import pytest
 
-from microsim.affiliates import code_cache, compiling
+from microsim.engine import code_cache, compiling
 
 
 def twice(number):

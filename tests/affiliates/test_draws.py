@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from microsim.affiliates import draws, elementary
+from microsim.engine import draws, elementary
 
 COUNT = 400_000
 KEYS = draws.keys_in(draws.word("entrant", 2030), np.arange(COUNT))

@@ -2,9 +2,9 @@ import numba
 import numpy as np
 import pytest
 
-from microsim.affiliates import finding
-from microsim.affiliates.state import BLOCK
-from microsim.affiliates.store import new_scratch
+from microsim.careers.statuses import BLOCK
+from microsim.engine import finding
+from microsim.engine.store import new_scratch
 
 
 @numba.njit

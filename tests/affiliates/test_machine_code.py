@@ -8,8 +8,12 @@ import pytest
 from llvmlite import binding
 
 import microsim
-from microsim.affiliates import draws, tally
-from microsim.affiliates.phases import buying, deaths, liquidation, turnover, working
+from microsim.affiliates import cells as tally
+from microsim.careers import deaths, turnover
+from microsim.careers import retirement as liquidation
+from microsim.careers import spells as working
+from microsim.engine import draws
+from microsim.rights import contributions as buying
 from microsim.scheme.measures import MEASURES
 from tests.support import small
 

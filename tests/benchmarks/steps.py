@@ -8,7 +8,9 @@ from collections import Counter
 from contextlib import ExitStack
 from unittest.mock import patch
 
-from microsim.affiliates import draws, entrants, january, joining, newcomers, population, year
+from microsim.affiliates import january, joining, population, year
+from microsim.careers import entrants
+from microsim.engine import draws, newcomers
 from tests.benchmarks.run import product
 from tests.benchmarks.workload import WORKLOAD
 

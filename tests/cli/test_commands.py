@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import microsim
-from microsim.affiliates import compiling
+from microsim.engine import compiling
 from tests.support import python
 
 PROMISED = """year contributors deferred retirees survivors demographic_ratio points_bought

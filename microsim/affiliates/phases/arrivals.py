@@ -4,18 +4,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, vectorised
-from microsim.affiliates.draws import (
-    fill_normals,
-    fill_single_uniforms,
-    fill_uniforms,
-    key_in,
-    uniform,
-)
-from microsim.affiliates.elementary import f32
-from microsim.affiliates.laws import Law, Streams
-from microsim.affiliates.phases.liquidation import exact_age, goes_by_behaviour, quarters_since
-from microsim.affiliates.state import Bytes, People, Rows, Scratch, fill
+from microsim.careers.laws import Law, Streams
+from microsim.careers.retirement import exact_age, goes_by_behaviour, quarters_since
+from microsim.careers.statuses import Bytes, People, Rows, Scratch, fill
+from microsim.engine.compiling import compiled, vectorised
+from microsim.engine.draws import fill_normals, fill_single_uniforms, fill_uniforms, key_in, uniform
+from microsim.engine.elementary import f32
 from microsim.scheme.terms import Rule
 from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
 

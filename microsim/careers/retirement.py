@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, vectorised
-from microsim.affiliates.draws import Keys, uniform
-from microsim.affiliates.elementary import f32
-from microsim.affiliates.laws import Law, Streams
-from microsim.affiliates.state import PAID_OFF, People, Rows, Scratch, fill
+from microsim.careers.laws import Law, Streams
+from microsim.careers.statuses import PAID_OFF, People, Rows, Scratch, fill
+from microsim.engine.compiling import compiled, vectorised
+from microsim.engine.draws import Keys, uniform
+from microsim.engine.elementary import f32
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, NOTIONAL, POINTS, RETIREE, Floats

@@ -5,17 +5,11 @@ An annuity is kept on the account as points: the pension earned so far, over the
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
-from microsim.affiliates.phases.buying import (
-    base_bounds,
-    base_of,
-    ceiling_share,
-    credit,
-    free_shares,
-)
-from microsim.affiliates.phases.working import SICK, UNEMPLOYED
-from microsim.affiliates.state import People, Rows, Scratch, fill
-from microsim.affiliates.tally import Ledger, note, total_of
+from microsim.affiliates.cells import Ledger, note, total_of
+from microsim.careers.spells import SICK, UNEMPLOYED
+from microsim.careers.statuses import People, Rows, Scratch, fill
+from microsim.engine.compiling import compiled, compiled_sum, vectorised
+from microsim.rights.contributions import base_bounds, base_of, ceiling_share, credit, free_shares
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Integers

@@ -1,11 +1,11 @@
 """Who leaves work and who comes back, on 1 January."""
 
-from microsim.affiliates.compiling import compiled, vectorised
-from microsim.affiliates.draws import single_uniform
-from microsim.affiliates.elementary import f32
-from microsim.affiliates.finding import rows_with
-from microsim.affiliates.laws import Law, YearlyStreams
-from microsim.affiliates.state import Bytes, People, Scratch
+from microsim.careers.laws import Law, YearlyStreams
+from microsim.careers.statuses import Bytes, People, Scratch
+from microsim.engine.compiling import compiled, vectorised
+from microsim.engine.draws import single_uniform
+from microsim.engine.elementary import f32
+from microsim.engine.finding import rows_with
 from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import compiled, compiled_view
-from microsim.affiliates.machine import (
+from microsim.careers.statuses import Rows
+from microsim.engine.compiling import compiled, compiled_view
+from microsim.engine.instructions import (
     CACHE_LINE,
     WORD,
     bits_within,
@@ -14,7 +15,6 @@ from microsim.affiliates.machine import (
     lowest_bit,
     prefetch,
 )
-from microsim.affiliates.state import Rows
 
 _AT_ONCE = 4
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from microsim.affiliates.compiling import compiled, compiled_sum, vectorised
-from microsim.affiliates.finding import rows_within
-from microsim.affiliates.phases.working import AWAY, SICK, UNEMPLOYED
-from microsim.affiliates.state import People, Rows, Scratch, fill
-from microsim.affiliates.tally import Ledger, add_points, close, note, points_left, toll
+from microsim.affiliates.cells import Ledger, add_points, close, note, points_left, toll
+from microsim.careers.spells import AWAY, SICK, UNEMPLOYED
+from microsim.careers.statuses import People, Rows, Scratch, fill
+from microsim.engine.compiling import compiled, compiled_sum, vectorised
+from microsim.engine.finding import rows_within
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import CONTRIBUTOR, POINTS, Floats

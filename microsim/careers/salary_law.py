@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, kernel
+from microsim.engine.compiling import compiled, kernel
 from microsim.vocabulary import Floats
 
 LEAST_SPREAD = 1e-9

@@ -11,12 +11,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import compiled, kernel, vectorised
-from microsim.affiliates.elementary import TAILS, body_quantile, exp, f32, log, tail_quantile
-from microsim.affiliates.finding import rows_within
-from microsim.affiliates.machine import multiply_add, scramble
-from microsim.affiliates.state import BLOCK, Scratch, fill
-from microsim.affiliates.store import new_scratch
+from microsim.careers.statuses import BLOCK, Scratch, fill
+from microsim.engine.compiling import compiled, kernel, vectorised
+from microsim.engine.elementary import TAILS, body_quantile, exp, f32, log, tail_quantile
+from microsim.engine.finding import rows_within
+from microsim.engine.instructions import multiply_add, scramble
+from microsim.engine.store import new_scratch
 from microsim.vocabulary import Floats, Integers, Singles
 
 u64 = np.uint64

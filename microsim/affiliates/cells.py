@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-from microsim.affiliates.compiling import compiled, compiled_sum, kernel
-from microsim.affiliates.finding import count_rows
-from microsim.affiliates.state import (
+from microsim.careers.statuses import (
     DYING,
     WIDOWED,
     Blocks,
@@ -14,6 +12,8 @@ from microsim.affiliates.state import (
     fill,
     share_of_year,
 )
+from microsim.engine.compiling import compiled, compiled_sum, kernel
+from microsim.engine.finding import count_rows
 from microsim.scheme import measures
 from microsim.vocabulary import MAX_AGE, SURVIVOR, Floats, Integers
 

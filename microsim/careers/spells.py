@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, kernel, vectorised
-from microsim.affiliates.draws import blend_normals, single_uniform
-from microsim.affiliates.elementary import exp, f32
-from microsim.affiliates.laws import Law, YearlyStreams
-from microsim.affiliates.state import DYING, Bytes, People, Rows, Scratch, fill, share_of_year
-from microsim.affiliates.tally import Ledger, count_heads
+from microsim.affiliates.cells import Ledger, count_heads
+from microsim.careers.laws import Law, YearlyStreams
+from microsim.careers.statuses import DYING, Bytes, People, Rows, Scratch, fill, share_of_year
+from microsim.engine.compiling import compiled, kernel, vectorised
+from microsim.engine.draws import blend_normals, single_uniform
+from microsim.engine.elementary import exp, f32
 from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, kernel
-from microsim.affiliates.draws import key_in, stream, uniform, word
-from microsim.affiliates.newcomers import BATCH, Newcomers
 from microsim.affiliates.origins import category_choice
-from microsim.affiliates.outcomes import Choice, choice, fill_outcomes
+from microsim.engine.compiling import compiled, kernel
+from microsim.engine.draws import key_in, stream, uniform, word
+from microsim.engine.newcomers import BATCH, Newcomers
+from microsim.engine.outcomes import Choice, choice, fill_outcomes
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.ages import cumulated
 from microsim.vocabulary import Floats, kind_of

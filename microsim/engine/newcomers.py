@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import kernel
-from microsim.affiliates.draws import Keys
-from microsim.affiliates.machine import prefetch
-from microsim.affiliates.state import Blocks
-from microsim.affiliates.store import Store
+from microsim.careers.statuses import Blocks
+from microsim.engine.compiling import kernel
+from microsim.engine.draws import Keys
+from microsim.engine.instructions import prefetch
+from microsim.engine.store import Store
 from microsim.vocabulary import AGES, Integers
 
 BATCH = 1 << 16

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from microsim.affiliates.laws import Laws
+from microsim.careers.laws import Laws
 from microsim.readers.inputs import Inputs
 from microsim.vocabulary import SEXES, TWENTIETHS, Floats
 

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microsim.affiliates import salary_law
-from microsim.affiliates.draws import stream
-from microsim.affiliates.mortality import Mortality
+from microsim.careers import salary_law
+from microsim.careers.mortality import Mortality
+from microsim.engine.draws import stream
 from microsim.readers.inputs import Inputs
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.values.ages import cumulated

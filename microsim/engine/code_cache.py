@@ -25,7 +25,11 @@ from numba.core import caching, compiler, serialize
 _PACKAGE = Path(__file__).resolve().parent.parent
 _SOURCES = (
     "affiliates/**/*.py",
-    "cohorts/compiled/*.py",
+    "careers/*.py",
+    "engine/*.py",
+    "rights/*.py",
+    "cohorts/earnings.py",
+    "cohorts/pensions.py",
     "actuary/annuities.py",
     "actuary/totals.py",
     "scheme/terms.py",

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from microsim.affiliates.compiling import compiled, kernel
-from microsim.affiliates.phases import liquidation
+from microsim.careers import retirement as liquidation
+from microsim.engine.compiling import compiled, kernel
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import Floats
 

@@ -10,7 +10,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import compiled, compiled_view, vectorised
+from microsim.engine.compiling import compiled, compiled_view, vectorised
 from microsim.vocabulary import Floats, Integers, Singles
 
 Bytes: TypeAlias = NDArray[np.uint8]

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled
-from microsim.affiliates.draws import fill_exponentials
-from microsim.affiliates.finding import rows_with
-from microsim.affiliates.machine import lowest_bit, prefetch
-from microsim.affiliates.state import (
+from microsim.affiliates.cells import Ledger
+from microsim.careers.statuses import (
     DEAD,
     DYING,
     PAID_OFF,
@@ -19,7 +16,10 @@ from microsim.affiliates.state import (
     fill,
     in_payment,
 )
-from microsim.affiliates.tally import Ledger
+from microsim.engine.compiling import compiled
+from microsim.engine.draws import fill_exponentials
+from microsim.engine.finding import rows_with
+from microsim.engine.instructions import lowest_bit, prefetch
 from microsim.scheme import measures
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import RETIREE, SURVIVOR, Floats

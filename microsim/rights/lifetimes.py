@@ -1,8 +1,8 @@
 """What a comparison needs to know of each life: its earnings, and when it paid."""
 
-from microsim.affiliates.compiling import compiled
-from microsim.affiliates.elementary import f32
-from microsim.affiliates.state import People, Scratch
+from microsim.careers.statuses import People, Scratch
+from microsim.engine.compiling import compiled
+from microsim.engine.elementary import f32
 
 
 @compiled

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled, kernel
-from microsim.affiliates.draws import Keys, fill_uniforms
+from microsim.engine.compiling import compiled, kernel
+from microsim.engine.draws import Keys, fill_uniforms
 from microsim.vocabulary import Floats, Integers
 
 _GUIDES = 1024

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from microsim.affiliates.compiling import compiled
-from microsim.affiliates.machine import multiply_add
+from microsim.engine.compiling import compiled
+from microsim.engine.instructions import multiply_add
 
 f32 = np.float32
 

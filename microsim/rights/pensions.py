@@ -1,8 +1,7 @@
 """The points that are served. The scheme turns them into euros once they are counted."""
 
-from microsim.affiliates.compiling import compiled
-from microsim.affiliates.finding import rows_within
-from microsim.affiliates.state import (
+from microsim.affiliates.cells import Ledger, add_points, close, note, points_left, toll, total_of
+from microsim.careers.statuses import (
     BONUSES,
     WIDOWED,
     People,
@@ -11,7 +10,8 @@ from microsim.affiliates.state import (
     in_payment,
     share_of_year,
 )
-from microsim.affiliates.tally import Ledger, add_points, close, note, points_left, toll, total_of
+from microsim.engine.compiling import compiled
+from microsim.engine.finding import rows_within
 from microsim.scheme import measures
 from microsim.vocabulary import DEFERRED, RETIREE, Floats
 

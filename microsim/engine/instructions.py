@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import Function
+from microsim.engine.compiling import Function
 
 CACHE_LINE: Final = 64
 """The bytes that come from memory at once."""

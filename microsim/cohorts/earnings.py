@@ -7,12 +7,12 @@ with the mean salary of the range and its probability for a weight, gives their 
 import math
 from typing import Any, NamedTuple
 
-from microsim.affiliates import salary_law
-from microsim.affiliates.compiling import compiled, kernel
-from microsim.affiliates.laws import Law
-from microsim.affiliates.phases import buying
-from microsim.affiliates.salary_law import LEAST_SPREAD, normal_below, part_of_mean
-from microsim.affiliates.state import Scratch
+from microsim.careers import salary_law
+from microsim.careers.laws import Law
+from microsim.careers.salary_law import LEAST_SPREAD, normal_below, part_of_mean
+from microsim.careers.statuses import Scratch
+from microsim.engine.compiling import compiled, kernel
+from microsim.rights import contributions as buying
 from microsim.scheme import measures
 from microsim.scheme.terms import Rule, Terms
 from microsim.vocabulary import Floats

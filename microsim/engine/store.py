@@ -6,9 +6,7 @@ from typing import Any, TypeAlias, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.affiliates.compiling import kernel
-from microsim.affiliates.machine import CACHE_LINE, WORD
-from microsim.affiliates.state import (
+from microsim.careers.statuses import (
     ANNUITY_COLUMNS,
     BLOCK,
     BONUSES,
@@ -18,6 +16,8 @@ from microsim.affiliates.state import (
     People,
     Scratch,
 )
+from microsim.engine.compiling import kernel
+from microsim.engine.instructions import CACHE_LINE, WORD
 from microsim.errors import InputError
 from microsim.limits import machine_memory
 from microsim.scenario.features import Features

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numba.core import compiler, event
 
-from microsim.affiliates.code_cache import CodeCache, cache_folders
+from microsim.engine.code_cache import CodeCache, cache_folders
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

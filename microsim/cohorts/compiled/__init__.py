@@ -1,1 +1,0 @@
-"""The agents' own compiled rules, averaged over a few typical people of each cohort."""
