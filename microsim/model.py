@@ -11,7 +11,7 @@ from microsim.actuary.actuary import Actuary
 from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
-from microsim.cohorts.population import Cohorts
+from microsim.cohorts.expectation import Expectation
 from microsim.engine.threads import Threads
 from microsim.errors import InputError
 from microsim.limits import within_memory
@@ -74,7 +74,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         self._actuary = Actuary(inputs, _central_years)
         self._threads = Threads(threads)
         self._people = (
-            Cohorts(inputs)
+            Expectation(inputs)
             if expected
             else Individuals(self, inputs, self._threads, affiliate, people)
         )
@@ -99,13 +99,12 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         # 1. The scheme sets the year's terms. It may have its actuary look ahead.
         terms = self.scheme._set_terms(economy, actuary.look_ahead)
         # 2. On 1 January, those whose time has come liquidate. Others leave work or come back.
-        people.revalue(self.scheme._vintages)
-        people.liquidate(terms)
-        people.change_statuses(terms)
+        people.liquidate([terms], [self.scheme._vintages])
+        people.change_statuses()
         # 3. Entrants bring the contributors up to the target.
         people.recruit(self._recruitment.entrants(self.year, people.contributors(), surprise))
         # 4. Contributors earn and buy points, pensions are served, and some people die.
-        cells = people.live(terms)
+        (cells,) = people.live()
         # 5. The year's result goes into the reserves.
         counts = actuary.count(cells, people.laws, terms, self.scheme.service_value)
         self._end_year(cells, self.scheme._close_books(counts, cells))
@@ -149,7 +148,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         books["target_contributors"] = self._recruitment.target
         self._cells.append(cells)
         self._books.append(books)
-        self._people.close_year(books)
+        self._people.close_year([books])
         self.datacollector.collect(self)
         if self.year == self._assumptions.horizon[-1]:
             self.running = False
@@ -170,8 +169,8 @@ def _latest(name: str, model: PensionModel) -> Any:
 def _central_years(inputs: Inputs) -> list[CentralYear]:
     """The expected projection, year by year, as the actuary needs it."""
     model, years = PensionModel(inputs, expected=True), []
-    cohorts = model._people
-    assert isinstance(cohorts, Cohorts)
+    assert isinstance(model._people, Expectation)
+    (cohorts,) = model._people.schemes
     while model.running:
         before = cohorts.rights.copy()
         model.step()

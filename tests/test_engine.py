@@ -71,7 +71,7 @@ def test_the_engine_compiles_in_an_install_that_cannot_be_written_to(tmp_path, h
     home.mkdir() if has_a_cache else home.touch()
     env = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
     code = (
-        "import numpy as np; from microsim.affiliates import draws; print(draws.__file__); "
+        "import numpy as np; from microsim.engine import draws; print(draws.__file__); "
         "print(draws.keys_in(np.uint64(1234567), np.arange(1, 2))[0])"
     )
     done = python("-c", code, env=env)

@@ -47,7 +47,7 @@ def rows_stepped(scenario, **options):
     while model.running:
         model.step()
         rows += store.blocks.size[store.in_use()].sum()
-    return rows, store.people.points.size
+    return rows, store.column("status").size
 
 
 def test_four_times_the_people_step_four_times_the_rows():

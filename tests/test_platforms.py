@@ -16,10 +16,11 @@ import pytest
 import microsim
 from microsim import InputError, limits
 from microsim.affiliates import room
+from microsim.affiliates.columns import layout_of
 from microsim.cli import terminal
 from microsim.cli.signals import unwind_on_signals
 from microsim.engine import store
-from tests.support import members, python, small
+from tests.support import members, python, read, small
 
 
 def test_memory_is_the_machines_without_sysconf_or_else_the_containers(monkeypatch):
@@ -48,7 +49,7 @@ def test_on_windows_a_run_reserves_little_more_than_it_fills(monkeypatch, people
 def test_a_store_that_grows_is_never_there_twice():
     tracemalloc.start()
     try:
-        agents = store.Store(200_000, 1024, 1.0, (), 0)
+        agents = store.Store(200_000, 1024, 1.0, layout_of(read()))
         agents.free_blocks(len(agents.blocks.size) + 1)
         now, peak = tracemalloc.get_traced_memory()
     finally:

@@ -36,7 +36,7 @@ class Valuation:
             self._set_rules(laws, terms)
         if has_new_rules or hazards != self._hazards:
             self._hazards = hazards
-            self._set_values(laws, terms)
+            self._set_values(laws)
         values: Floats = self._own
         if inputs.features.spouses:
             values = values + self._reversion * self._married_share(laws)
@@ -51,7 +51,7 @@ class Valuation:
         rules, values = terms.rules, values.copy()
         capital = self._counted * terms.accounts_index / service_value
         is_notional = rules["formula"] == NOTIONAL
-        values[:RETIREE] = np.where(is_notional, capital, values[:RETIREE] * rules["conversion"])
+        values[:RETIREE] = np.where(is_notional, capital, values[:RETIREE] * rules["worth"])
         return values
 
     def _set_rules(self, laws: Laws, terms: Terms) -> None:
@@ -80,7 +80,7 @@ class Valuation:
         at_once = (shares * coefficients[..., AGES_AHEAD[:, 0]]).sum(axis=0) * is_past
         self._granted = Granted(*map(np.ascontiguousarray, (shares_left, granted, at_once)))
 
-    def _set_values(self, laws: Laws, terms: Terms) -> None:
+    def _set_values(self, laws: Laws) -> None:
         year, tables, counted = laws.year, self._inputs.tables_in(laws.year), self._counted
         self.life_expectancy = sum(each.life_expectancy(year, 60) for each in tables) / len(tables)
         women, men = (np.array(table.ahead_of(year)) for table in tables)
@@ -89,9 +89,10 @@ class Valuation:
         fill_annuities(served, acquired, basis)
         self._own = np.array([acquired, acquired, served, served]) * counted
         if self._inputs.features.spouses:
-            fill_reversions(reversion, basis, spouse_ages(laws), terms.survivor_age)
+            rules = self._scenario.scheme.survivors
+            fill_reversions(reversion, basis, spouse_ages(laws), rules.minimum_age.at(year))
             is_member = (np.arange(SURVIVOR + 1) < SURVIVOR)[:, None, None]
-            self._reversion = terms.survivor_rate * reversion * counted * is_member
+            self._reversion = rules.rate.at(year) * reversion * counted * is_member
 
     def _married_share(self, laws: Laws) -> Floats:
         """As the scenario says at the start and up to the mean age of entry. Then spouses die."""

@@ -6,10 +6,16 @@ import numpy as np
 
 from microsim.affiliates.population import Population
 from microsim.affiliates.records import STATUS_NAMES
-from microsim.careers.spells import fill_relative_salaries
-from microsim.careers.statuses import DYING, UNKNOWN_QUARTERS
+from microsim.careers.quarters import UNKNOWN_QUARTERS
+from microsim.careers.salaries import fill_relative_salaries
+from microsim.careers.statuses import DEAD, PAID_OFF
 from microsim.mesa_agent import Agent
 from microsim.vocabulary import CONTRIBUTOR, SEXES
+
+_SHOWN = (
+    *("status", "is_paid_off", "is_due", "weight", "points", "quarters", "children"),
+    *("liquidation_year", "dies_before"),
+)
 
 
 class Affiliate(Agent):
@@ -60,7 +66,9 @@ class Affiliate(Agent):
     @property
     def status(self) -> str:
         """`contributor`, `deferred`, `retiree`, `survivor`, `paid_off` or `dead`."""
-        return STATUS_NAMES[min(int(self._state("status")), DYING)]
+        return STATUS_NAMES[
+            PAID_OFF if self._state("is_paid_off") else min(self._state("status"), DEAD)
+        ]
 
     @property
     def weight(self) -> float:
@@ -107,10 +115,11 @@ class Affiliate(Agent):
     def _state(self, column: str) -> Any:
         if self._last_state is not None:
             return self._last_state[column]
-        rows = self._population.store.line(column, self._place[0])
-        return rows.item(self._place[1]) if len(rows) else 0  # A column that is not in use.
+        store, account = self._population.store, self._population.accounts[0]
+        if not store.keeps(column, account):
+            return 0
+        return store.line(column, self._place[0], account).item(self._place[1])
 
     def _detach(self) -> None:
         """Keep a copy of their last state, since their row will go to someone else."""
-        people = self._population.store.people
-        self._last_state = {column: self._state(column) for column in people._fields}
+        self._last_state = {column: self._state(column) for column in _SHOWN}

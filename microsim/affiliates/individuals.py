@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-from microsim.affiliates import january, revaluing, year
+import numpy as np
+
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.journal import Journal
 from microsim.affiliates.population import Population
+from microsim.affiliates.revaluing import revalue
 from microsim.affiliates.room import agents_of, check_room
 from microsim.affiliates.roster import Roster
 from microsim.careers.laws import Laws
 from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
+from microsim.scheme.books import Row
 from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms
 from microsim.scheme.vintages import Vintage
@@ -45,47 +48,45 @@ class Individuals:
         self.population.new_year(economy)
         self.journal.open_year(economy.year)
 
-    def revalue(self, vintages: Sequence[Vintage]) -> None:
-        """Keep the pensions of earlier vintages on their own rule."""
-        self.population.vintages = vintages
-        if len(vintages) > 1:
-            revaluing.revalue(self.population, vintages)
-
-    def liquidate(self, terms: Terms) -> None:
+    def liquidate(self, terms: Sequence[Terms], vintages: Sequence[Sequence[Vintage]]) -> None:
         """Those whose time has come liquidate, unless a decision in Python says otherwise."""
-        population, asks = self.population, self.roster.decides_in_python
-        blocks = population.store.holding(CONTRIBUTOR, DEFERRED)
-        if population.inputs.features.accounts:
-            population.step(january.carry_over, blocks, terms)
-        if asks:
-            population.step(january.choose_who_liquidates, blocks, terms)
+        population = self.population
+        population.put_terms(terms)
+        revalue(population, vintages)
+        if not self.roster.decides_in_python:
+            population.take("liquidating", population.store.in_use())
+            return
+        blocks = population.holding(CONTRIBUTOR, DEFERRED)
+        with population.store.recording(blocks, ["is_due"]):
+            population.take("choosing", blocks)
             self.roster.ask_who_liquidates(blocks)
-        population.step(january.liquidate, blocks, terms, asks)
+            population.take("liquidating as marked", blocks)
 
-    def change_statuses(self, terms: Terms) -> None:
+    def change_statuses(self) -> None:
         """Some leave work, some come back, and survivors' pensions start."""
-        self.population.change_statuses(terms)
+        self.population.take("changing status", self.population.store.in_use())
 
     def recruit(self, people: float) -> None:
         """Take in this many entrants."""
         self.population.recruit(people)
 
-    def live(self, terms: Terms) -> Floats:
-        """Live through the year, and return its totals, with a line for each cell."""
-        store, features = self.population.store, self.population.inputs.features
-        if features.call_rate_waits or features.trial_rates:
-            self._paying = store.holding(CONTRIBUTOR)
-        return self.journal.live(store.in_use(), terms)
+    def live(self) -> list[Floats]:
+        """Live through the year, and return each scheme's totals, with a line for each cell."""
+        features = self.population.inputs.features
+        has_more_to_note = features.call_rate_waits or features.trial_rates
+        self._paying = self.population.holding(CONTRIBUTOR) if has_more_to_note else None
+        return self.journal.live(self.population.store.in_use())
 
-    def close_year(self, books: dict[str, Any]) -> None:
-        """Charge what waited for the call rate, and put the year on record."""
-        inputs = self.population.inputs
-        if inputs.features.call_rate_waits:
-            waited = books["call_rate"] if books["call_rate_rule"] == "balance" else 0.0
-            self.population.step(year.collect, self._paying, waited)
-        if rates := inputs.features.trial_rates:
-            years = books["year"] - inputs.assumptions.start
-            factors = tuple(books["discount_index"] / (1 + rate) ** years for rate in rates)
-            self.population.step(year.note_payments, self._paying, factors)
+    def close_year(self, books: Sequence[Row]) -> None:
+        """Charge what waited for a call rate, and put the year on record."""
+        population, inputs = self.population, self.population.inputs
+        if self._paying is not None:
+            years = population.laws.year - inputs.assumptions.start
+            trial_indices = (1 + np.array(inputs.features.trial_rates)) ** years
+            population.careers.put("trial_factors", books[0]["discount_index"] / trial_indices)
+            for account, row in zip(population.accounts, books, strict=True):
+                waited = row["call_rate"] if row["call_rate_rule"] == "balance" else 0.0
+                account.put("balancing_cost", waited * population.laws.discount)
+            population.take("closing", self._paying)
         self.roster.remove_the_gone()
         self.journal.close_year(books)

@@ -1,15 +1,15 @@
 """What a run keeps as it goes: its books, people's lives and, on request, a panel."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 
 from microsim.affiliates import panel, records
 from microsim.affiliates.population import Population
-from microsim.scheme.terms import Terms
+from microsim.scheme.books import Row
 from microsim.vocabulary import Floats, Integers
 
 Writer: TypeAlias = Callable[[pl.DataFrame], None]
@@ -27,32 +27,34 @@ class Journal:
     write_lives: Writer | None = None
     write_panel: Writer | None = None
     panel_years: range = range(0)
-    books: list[dict[str, Any]] = field(default_factory=list)
+    books: list[Sequence[Row]] = field(default_factory=list)
+    """By year and scheme."""
     _before: panel.Before | None = None
-    _panel_rows: list[pl.DataFrame] = field(default_factory=list)
+    _panel_rows: list[list[pl.DataFrame]] = field(default_factory=list)
 
     def open_year(self, year: int) -> None:
         """Before anything happens in a year, take what its panel will need."""
         is_in_panel = year in self.panel_years
         self._before = panel.before(self.population) if is_in_panel else None
 
-    def live(self, blocks: Integers, terms: Terms) -> Floats:
-        """Have some blocks live through the year, and return their totals by cell."""
+    def live(self, blocks: Integers) -> list[Floats]:
+        """Have some blocks live through the year, and return each scheme's cells."""
         population = self.population
         if self._before is None:
-            population.live(blocks, terms)
+            population.take("living", blocks)
         else:
             self._panel_rows = [
-                panel.live_on_record(population, some, terms, self._before)
+                panel.live_on_record(population, some, self._before)
                 for some in _batches(blocks, population.store.blocks.size[blocks])
             ]
         return population.close_year(blocks)
 
-    def close_year(self, books: dict[str, Any]) -> None:
+    def close_year(self, books: Sequence[Row]) -> None:
         """Keep a year's books, write its panel, and free the blocks that are no longer needed."""
         self.books.append(books)
         while self._panel_rows and self.write_panel:
-            self.write_panel(panel.priced(self._panel_rows.pop(0), books))
+            for rows, row in zip(self._panel_rows.pop(0), books, strict=True):
+                self.write_panel(panel.priced(rows, row))
         if self.keeps_lives:
             return
         finished = self.population.store.finished()

@@ -6,22 +6,24 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
-from microsim.affiliates.origins import category_choice
 from microsim.careers import salary_law
+from microsim.careers.entrants import category_choice
 from microsim.careers.laws import Laws
-from microsim.careers.spells import fill_relative_salaries
-from microsim.engine.draws import Keys, fill_text_words, keys_in, lognormals, stream, uniforms, word
+from microsim.careers.salaries import fill_relative_salaries
+from microsim.engine.draws import fill_text_words, keys_in, lognormals, stream, uniforms, word
 from microsim.engine.newcomers import BATCH, Newcomers
 from microsim.engine.outcomes import outcomes_of
+from microsim.engine.steps import Keys
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import pyramid_of, shares_in
 from microsim.scenario.schema.assumptions import Assumptions
-from microsim.scenario.schema.people import Group
 from microsim.scenario.values.ages import cumulated
 from microsim.vocabulary import AGES, CONTRIBUTOR, STATUSES, TWENTIETHS, Floats, Integers, kind_of
 
-Batches: TypeAlias = Iterator[tuple[Newcomers, dict[str, Any]]]
-"""Newcomers, with the columns that are known of them. NaN is a value that is not known."""
+Known: TypeAlias = dict[str, Any]
+"""Some columns. NaN is a value that is not known."""
+Batches: TypeAlias = Iterator[tuple[Newcomers, Known, list[Known]]]
+"""Newcomers, with what is known of their careers, and of their account in each scheme."""
 
 
 def opening_people(inputs: Inputs) -> float:
@@ -31,20 +33,26 @@ def opening_people(inputs: Inputs) -> float:
     return sum(group.count for group in inputs.assumptions.population.groups.values())
 
 
-def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, Batches]:
+def from_totals(inputs: Inputs, status: int) -> tuple[int, Batches]:
     """A group's number of agents, and the agents.
 
     Ages and kinds are spread evenly over the ranks, not drawn. Weights and points are scaled so
     that the group's count and its mean points are met exactly. Any spread in points comes from
     the draw that also gives the salary and the income rank.
     """
+    scenario, schemes = inputs.assumptions, [inputs.assumptions]
+    group = scenario.population.groups[status]
     if group.count == 0:
         return 0, iter(())
     count = max(round(group.count * scenario.scale), 1)
-    shares, points = (table.ravel() for table in pyramid_of(scenario, group))
+    shares = pyramid_of(scenario, group)[0].ravel()
     ends = np.round(cumulated(shares) * count)
-    held, wanted = np.diff(ends, prepend=0) @ points / count, shares @ points
-    points = points * (wanted / held) if held else np.full_like(points, wanted)
+    points = np.array(
+        [pyramid_of(each, each.population.groups[status])[1].ravel() for each in schemes]
+    )
+    held, wanted = points @ np.diff(ends, prepend=0) / count, points @ shares
+    for theirs, had, mean in zip(points, held, wanted, strict=True):
+        theirs[:] = theirs * (mean / had) if had else mean
     # A weight that is 1 / scale but for rounding is made so, which spares its storage.
     weight = (
         1 / scenario.scale
@@ -52,21 +60,24 @@ def from_totals(scenario: Assumptions, status: int, group: Group) -> tuple[int, 
         else group.count / count
     )
 
-    def batches(times: float) -> Batches:
+    def batches(times: Floats) -> Batches:
         for first in range(0, count, BATCH):
             ranks = np.arange(first, min(first + BATCH, count))
             sizes = np.diff(ends.clip(first, ranks[-1] + 1), prepend=first).astype(np.int64)
             kind, age = (each.repeat(sizes) for each in np.divmod(np.arange(len(ends)), len(AGES)))
             keys = keys_in(word("opening", STATUSES[status]), ranks)
-            theirs = points.repeat(sizes)
+            theirs = points.repeat(sizes, axis=1)
             if group.points_spread:
                 salaries = stream(scenario.seed, scenario.replication, "first_salary")
-                theirs *= times * lognormals(group.points_spread, salaries, keys)
-            known = {"status": status, "weight": np.full(len(ranks), weight), "points": theirs}
-            yield Newcomers(keys, age, kind), known
+                theirs *= times[:, None] * lognormals(group.points_spread, salaries, keys)
+            known = {"status": np.full(len(ranks), status), "weight": np.full(len(ranks), weight)}
+            yield Newcomers(keys, age, kind), known, [{"points": each} for each in theirs]
 
-    drawn = sum(known["points"].sum() for _, known in batches(1)) if group.points_spread else 0
-    return count, batches(wanted * count / drawn if drawn else 1)
+    times = np.ones(len(points))
+    if group.points_spread:
+        drawn = np.sum([[each["points"].sum() for each in batch[2]] for batch in batches(times)], 0)
+        times = np.divide(wanted * count, drawn, out=times, where=drawn > 0)
+    return count, batches(times)
 
 
 def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Integers, Batches]:
@@ -77,12 +88,12 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
     age, sex, status, given = (members[c].to_numpy() for c in ("age", "sex", "status", "category"))
     copies, weight = _copies(scenario, members["weight"].to_numpy(), status, families)
     columns = {"status": status, "weight": weight}
-    columns |= {
-        name: members[name].to_numpy() for name in ("points", "quarters", "children", "has_spouse")
-    }
-    columns["service_years"] = (
-        members["service_years"].fill_null(members["quarters"] / 4).to_numpy()
-    )
+    columns |= {name: members[name].to_numpy() for name in ("quarters", "children", "has_spouse")}
+    service = pl.col("service_years").fill_null(pl.col("quarters") / 4)
+    accounts = [
+        {each.name: each.to_numpy() for each in theirs.select("points", service)}
+        for theirs in [members]
+    ]
     salary, ranks, ends = (
         members["salary"].to_numpy(),
         income_ranks(inputs, members),
@@ -107,7 +118,8 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
                 low, high = ranks[:, member]
                 rank = low + (high - low) * uniforms(stream(*seed, "income rank"), keys)
                 known["twentieth"] = np.minimum(np.floor(rank * TWENTIETHS), TWENTIETHS - 1)
-            yield Newcomers(keys, age[member], kind), known
+            held = [{name: each[name][member] for name in each} for each in accounts]
+            yield Newcomers(keys, age[member], kind), known, held
 
     return copies, batches()
 

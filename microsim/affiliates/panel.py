@@ -5,74 +5,118 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from microsim.affiliates import year as steps
 from microsim.affiliates.population import Population
 from microsim.affiliates.records import kinds_named, named, state_frame
-from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED, Bytes
+from microsim.careers import spells
+from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
+from microsim.engine.steps import Bytes
 from microsim.scheme.formulas import benefits_for, contributions_for
 from microsim.scheme.measures import MEASURES
-from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, MAX_AGE, SEXES, STATUSES, Floats, Integers
+from microsim.vocabulary import (
+    CONTRIBUTOR,
+    DEFERRED,
+    MAX_AGE,
+    RETIREE,
+    SEXES,
+    STATUSES,
+    Floats,
+    Integers,
+)
 
 col = pl.col
 
-_SPELLS = ("inactive", "unemployed", "sick", "part_time")
-_DUES = ("called_dues", "uncalled_dues", "third_party_dues")
-_FLOWS = ("salary", "contribution_base", *_DUES, "points_bought", "free_points")
-_NOTED = (*_SPELLS, *_FLOWS, "pension_points", "bonus_points")
+_RECORDED = (
+    *("salary", "share", "paid_share", "activity", "contribution_base", "due", "called_due"),
+    *("uncalled_due", "funded_due", "free_points", "accrued"),
+)
+_FLOWS = (
+    *("salary", "contribution_base", "called_dues", "uncalled_dues", "third_party_dues"),
+    *("points_bought", "free_points"),
+)
+_SPELL_OF = {code: MEASURES[measure] for code, measure in spells.SPELLS.values()}
 
 
 class Before(NamedTuple):
-    """Two columns as they stood on the last 31 December. Points are kept only where needed."""
+    """Columns as they stood on the last 31 December. Points are kept only where needed."""
 
     status: Bytes
-    points: Floats | None
+    points: list[Floats | None]
 
 
 def before(population: Population) -> Before:
     """A copy of those columns."""
-    people, used = population.store.people, np.flatnonzero(population.store.blocks.size)
-    lines = slice(used.max(initial=0) + 1)
-    points = people.points[lines].copy() if population.inputs.features.accounts else None
-    return Before(people.status[lines].copy(), points)
+    store = population.store
+    lines = slice(np.flatnonzero(store.blocks.size).max(initial=0) + 1)
+    points = [
+        store.column("points", each)[lines].copy() if each.inputs.features.accounts else None
+        for each in population.accounts
+    ]
+    return Before(store.column("status")[lines].copy(), points)
 
 
-def live_on_record(
-    population: Population, blocks: Integers, terms: Terms, before: Before
-) -> pl.DataFrame:
-    """Have some blocks live through the year, and return the rows of those who were there."""
-    sizes = population.store.blocks.size[blocks]
-    width = sizes.max(initial=0)
-    panel = steps.Panel(
-        np.zeros((len(blocks), len(MEASURES), width)), np.zeros((len(blocks), width), np.uint8)
-    )
-    steps.live(population.work(blocks), terms, panel)
-    is_filled = np.arange(width) < sizes[:, None]
-    noted = {f"noted_{name}": panel.amounts[:, MEASURES.index(name)][is_filled] for name in _NOTED}
-    # Blocks that are newer than `before` hold only entrants, of whom it is not asked.
-    lines = blocks.clip(max=len(before.status) - 1)
-    statuses = {
-        "status": panel.status[is_filled],
-        "before": before.status[lines, :width][is_filled],
-    }
-    people, carried = state_frame(population, blocks).with_columns(**noted, **statuses), pl.lit(0.0)
-    if before.points is not None:
-        bought = col("noted_points_bought") + col("noted_free_points")
-        had_account = (col("before") <= DEFERRED) & col("entry_year").ne_missing(
-            population.laws.year
+def live_on_record(population: Population, blocks: Integers, before: Before) -> list[pl.DataFrame]:
+    """Have some blocks live through the year. Return each scheme's rows of those who were there."""
+    store, year = population.store, population.laws.year
+    with store.recording(blocks, _RECORDED):
+        population.take("living on record", blocks)
+        recorded = [store.copy_rows(blocks, _RECORDED, each) for each in population.accounts]
+    sizes = store.blocks.size[blocks]
+
+    def as_it_was(column: Bytes | Floats) -> pl.Series:
+        # Blocks that are newer than `before` hold only entrants, of whom it is not asked.
+        lines = column[blocks.clip(max=len(column) - 1), : sizes.max(initial=0)]
+        return pl.Series(lines[np.arange(lines.shape[1]) < sizes[:, None]])
+
+    frames = []
+    for n, (account, noted) in enumerate(zip(population.accounts, recorded, strict=True)):
+        rules = account.find("points_per_euro").array
+        ages = (year - 1 - store.blocks.birth_year[blocks]).clip(max=MAX_AGE)
+        people = state_frame(population, blocks, n).with_columns(
+            **{"paid_share": noted["share"]} | noted,
+            **{name: pl.lit(0) for name in _RECORDED if name not in (*noted, "paid_share")},
+            before=as_it_was(before.status),
+            points_per_euro=rules[store.blocks.kind[blocks], ages].repeat(sizes),
         )
-        change = col("points") - bought - pl.Series(before.points[lines, :width][is_filled])
-        carried = pl.when(had_account).then(change).otherwise(0.0)
-    return _rows(people.with_columns(carried=carried), population)
+        people, carried = people.with_columns(**_flows(year)), pl.lit(0.0)
+        if (points := before.points[n]) is not None:
+            had_account = (col("before") <= DEFERRED) & col("entry_year").ne_missing(year)
+            change = col("points") - col("points_bought") - col("free_points") - as_it_was(points)
+            carried = pl.when(had_account).then(change).otherwise(0.0)
+        frames.append(_rows(people.with_columns(carried=carried), population, n))
+    return frames
 
 
-def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
+def _flows(year: int) -> dict[str, pl.Expr]:
+    """From the amounts of a full year to each one's own."""
+    paid = col("paid_share")
+    # A member who dies is there to the end of the year, and their spouse from the next.
+    status = pl.when(col("dies_in_year")).then("own_status").otherwise("status")
+    served = pl.when(status >= DYING).then(0.5).otherwise(1.0)
+    is_retired, is_spouse = status % DYING == RETIREE, status % DYING == WIDOWED
+    temporary = col("temporary_points") * (col("temporary_end") > year)
+    pension = (
+        pl.when(is_spouse).then("survivor_points").otherwise(col("pension_points") + temporary)
+    )
+    return {
+        "status": status,
+        "salary": col("salary") * paid,
+        "contribution_base": col("contribution_base") * paid,
+        "called_dues": (col("due") + col("called_due")) * paid,
+        "uncalled_dues": (col("uncalled_due") * paid).cast(pl.Float64),
+        "third_party_dues": col("funded_due").cast(pl.Float64),
+        "points_bought": col("due") * paid * col("points_per_euro") + col("accrued") * col("share"),
+        "free_points": col("free_points").cast(pl.Float64),
+        "pension_served": pension * served * (status % DYING).is_between(RETIREE, WIDOWED),
+        "bonus_served": col("bonus_points") * served * is_retired,
+    }
+
+
+def _rows(people: pl.DataFrame, population: Population, scheme: int) -> pl.DataFrame:
     year, categories = population.laws.year, population.inputs.assumptions.categories
     status, enters = col("status") % DYING, col("entry_year").eq_missing(year)
     is_spouse, is_paid_off = status == WIDOWED, status == PAID_OFF
     age = year - 1 - col("birth_year")
     gap = pl.lit(pl.Series(population.laws.spouse_gaps)).gather(col("kind") % len(SEXES))
-    spell = pl.coalesce(pl.when(col(f"noted_{name}") > 0).then(pl.lit(name)) for name in _SPELLS)
     is_there = ~status.is_in([WAITING, DEAD]) & (~is_paid_off | (col("liquidation_year") == year))
     liquidates = pl.when(is_spouse).then("survivor_year").otherwise("liquidation_year") == year
     points = (
@@ -82,7 +126,7 @@ def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
         .then("points")
         .otherwise(col("pension_points") + col("bonus_points"))
     )
-    factors = pl.Series([each.revaluation for each in population.vintages])
+    factors = pl.Series([each.revaluation for each in population.vintages[scheme]])
     revalued = points * (1 - 1 / pl.lit(factors).gather("vintage"))
     granted = pl.when(liquidates).then(points - col("points") * ~is_spouse).otherwise(revalued)
     return people.filter(is_there).select(
@@ -92,15 +136,15 @@ def _rows(people: pl.DataFrame, population: Population) -> pl.DataFrame:
         status=named(status, (*STATUSES, "survivor", "", "", "paid_off")),
         **kinds_named(col("kind") ^ is_spouse.cast(pl.Int64), categories),
         age=pl.when(is_spouse).then((age + gap).clip(0, MAX_AGE)).otherwise(age),
-        spell=spell,
+        spell=col("activity").replace_strict(_SPELL_OF, default=None, return_dtype=pl.String),
         enters=enters,
         leaves=(status == DEFERRED) & (col("before") == CONTRIBUTOR),
         returns=(status == CONTRIBUTOR) & (col("before") == DEFERRED) & ~enters,
         liquidates=liquidates,
         dies=col("status") >= DYING,
-        **{name: f"noted_{name}" for name in _FLOWS},
-        points_served=col("noted_pension_points") + col("noted_bonus_points"),
-        bonus_points="noted_bonus_points",
+        **{name: name for name in _FLOWS},
+        points_served=col("pension_served") + col("bonus_served"),
+        bonus_points="bonus_served",
         lump_sum_points=col("lump_sum_points"),
         points_granted=granted + col("carried"),
         last_salary=pl.when(liquidates & ~is_spouse & (col("last_salary") > 0)).then("last_salary"),

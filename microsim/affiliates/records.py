@@ -8,19 +8,11 @@ import polars as pl
 from microsim.affiliates.population import Population
 from microsim.affiliates.present_values import Annuities
 from microsim.affiliates.revaluing import vintage_of
-from microsim.careers.statuses import (
-    ANNUITY_COLUMNS,
-    DYING,
-    LIFETIME_COLUMNS,
-    PAID_OFF,
-    TRIAL_COLUMNS,
-    UNKNOWN_QUARTERS,
-    WAITING,
-    WIDOWED,
-    People,
-)
+from microsim.careers.quarters import UNKNOWN_QUARTERS
+from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
+from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.scenario.features import Features
-from microsim.scenario.schema.people import SPELLS
+from microsim.scheme.books import Row
 from microsim.vocabulary import SEXES, STATUSES, Integers
 
 col = pl.col
@@ -31,22 +23,21 @@ STATUS_NAMES = (*STATUSES, "dead", "dead", "dead", "paid_off", "dead")
 RECEIVED_COLUMNS = ("received_low", "received_middle", "received_high")
 """Each life's benefits, discounted at each trial rate."""
 
-_WORKINGS = (
-    "key",
-    "salary_gap",
-    "salary_trim",
-    "liquidation_quantile",
-    "is_due",
-    "behaviour",
-    "spouse_dies_before",
-    "dues_waiting",
-    "third_party_waiting",
-    *SPELLS,
-    *ANNUITY_COLUMNS,
-    *LIFETIME_COLUMNS,
+_REPORTED = (
+    *("serial", "weight", "status", "dies_before", "liquidation_year", "last_salary", "twentieth"),
+    *("quarters", "children", "has_spouse", "spouse_dies_before"),
+    *("points", "contributions_pv", "third_party_pv", "pension_points", "bonus_points"),
+    *("temporary_points", "temporary_end", "is_paid_off", "lump_sum_points"),
+    *("spouse_status", "survivor_year", "survivor_points"),
 )
-_REPORTED = [name for name in People._fields if name not in _WORKINGS]
-_HAS_DIED = (col("status") >= WIDOWED) & (col("status") != PAID_OFF)
+_OF_LIFETIMES = (
+    "key",
+    "opening_points",
+    "earnings_pv",
+    "indexed_pay",
+    "years_worked",
+    *TRIAL_COLUMNS,
+)
 
 
 def named(codes: pl.Expr, names: Sequence[str]) -> pl.Expr:
@@ -66,32 +57,55 @@ def _if_set(column: str) -> pl.Expr:
     return pl.when(col(column) > 0).then(col(column))
 
 
-def state_frame(population: Population, blocks: Integers) -> pl.DataFrame:
-    """The state of the people of some blocks, with a value in the columns that are not in use."""
-    rows = population.store.copy_rows(blocks, _REPORTED)
+def state_frame(population: Population, blocks: Integers, scheme: int) -> pl.DataFrame:
+    """Some blocks' people as a scheme knows them, with a value in the columns that are not in use.
+
+    Their `status` is that of their spouse once they have left one a claim.
+    """
+    store, vintages = population.store, population.vintages[scheme]
+    rows = store.copy_rows(blocks, _REPORTED, population.accounts[scheme])
+    for name in ("birth_year", "kind"):
+        rows[name] = getattr(store.blocks, name)[blocks].repeat(store.blocks.size[blocks])
     unknown, vintage = pl.lit(None, pl.Int64), pl.lit(0, pl.Int64)
-    if len(population.vintages) > 1:
-        vintage = pl.lit(pl.Series(vintage_of(population, population.vintages, rows)))
-    stand_ins = {
-        "pension_points": col("points"),
-        "twentieth": unknown,
-        "quarters": unknown,
-        "children": unknown,
-    }
+    if len(vintages) > 1:
+        vintage = pl.lit(pl.Series(vintage_of(population, vintages, rows)))
+    stand_ins = dict.fromkeys(("twentieth", "quarters", "children"), unknown)
+    stand_ins |= {"pension_points": col("points"), "spouse_status": pl.lit(0, pl.UInt8)}
+    stays, has_claim = col("is_paid_off") == 0, col("spouse_status") > 0
+    death = ((col("status") >= DEAD) & stays) * (col("birth_year") + col("dies_before"))
+    # A spouse's death is known if it comes while the member is in the scheme, or after a claim.
+    spouses = col("birth_year") + col("spouse_dies_before")
+    last_known = pl.when(stays).then(
+        pl.when(has_claim | (death == 0)).then(population.laws.year).otherwise(death)
+    )
+    is_known = (col("spouse_dies_before") > 0) & (
+        spouses <= last_known.otherwise(col("liquidation_year") - 1)
+    )
     return (
         pl.DataFrame(rows)
         .hstack(population.register.identify(rows["serial"]))
         .with_columns(stand_ins.get(n, pl.lit(0.0)).alias(n) for n in _REPORTED if n not in rows)
         .with_columns(
-            death_year=_HAS_DIED * (col("birth_year") + col("dies_before")), vintage=vintage
+            own_status="status",
+            dies_in_year=stays & (col("status") >= DYING),
+            status=pl.when(has_claim)
+            .then("spouse_status")
+            .when(stays)
+            .then("status")
+            .otherwise(PAID_OFF),
+            death_year=death,
+            spouse_death_year=is_known * spouses,
+            last_salary=col("last_salary").cast(pl.Float64) * stays,
+            vintage=vintage,
         )
-        .with_columns(
-            col("^.*_(year|end)$", "twentieth", "quarters", "children").cast(pl.Int64),
-            col("last_salary").cast(pl.Float64),
-        )
+        .with_columns(col(*_WHOLE_NUMBERS).cast(pl.Int64))
     )
 
 
+_WHOLE_NUMBERS = (
+    *("liquidation_year", "death_year", "temporary_end", "survivor_year", "spouse_death_year"),
+    *("twentieth", "quarters", "children"),
+)
 _IS_PAID_OFF = col("status") == PAID_OFF
 _FIRST_POINTS = col("pension_points") + col("bonus_points") + col("temporary_points")
 
@@ -139,15 +153,16 @@ def _lifetimes(books: list[dict[str, Any]], features: Features) -> dict[str, pl.
 
 
 def lives_frame(
-    population: Population, blocks: Integers, books: list[dict[str, Any]]
+    population: Population, blocks: Integers, years: Sequence[Sequence[Row]]
 ) -> pl.DataFrame:
     """A row for each person of some blocks: the layout of `people.parquet`."""
-    annuities, people = Annuities(books), state_frame(population, blocks)
+    books = [each[0] for each in years]
+    annuities, people = Annuities(books), state_frame(population, blocks, 0)
     liquidated, death = _if_set("liquidation_year"), _if_set("death_year")
     features = population.inputs.features
     own, survivor = _benefits(annuities, books[0]["year"], features)
     if features.trial_rates:
-        more = population.store.copy_rows(blocks, ("key", *LIFETIME_COLUMNS))
+        more = population.store.copy_rows(blocks, _OF_LIFETIMES, population.accounts[0])
         people = people.with_columns(**more)
     kinds = kinds_named(col("kind"), population.inputs.assumptions.categories)
     paid_value = annuities.paid_value(liquidated)

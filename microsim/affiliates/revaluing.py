@@ -1,6 +1,5 @@
 """The yearly revaluation of pensions that started under another advance rate."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,13 +7,33 @@ import numpy as np
 
 from microsim.affiliates.population import Population
 from microsim.careers.statuses import WIDOWED
+from microsim.engine.scope import Scope
 from microsim.scheme import measures
 from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import RETIREE, SURVIVOR, Integers
 
-_DATES = ("serial", "liquidation_year", "dies_before")
 _IN_PAYMENT = (
-    *("pension_points", "bonus_points", "temporary_points", "lump_sum_points", "survivor_points"),
+    "pension_points",
+    "bonus_points",
+    "temporary_points",
+    "lump_sum_points",
+    "survivor_points",
+)
+_READ = (
+    *_IN_PAYMENT,
+    "serial",
+    "liquidation_year",
+    "dies_before",
+    "weight",
+    "status",
+    "spouse_status",
+    "is_paid_off",
+)
+_SERVED = (
+    ("retirees_held", "pension_points", "status", RETIREE),
+    ("survivors_held", "pension_points", "status", SURVIVOR),
+    ("bonuses_held", "bonus_points", "status", RETIREE),
+    ("spouses_held", "survivor_points", "spouse_status", WIDOWED),
 )
 
 
@@ -28,23 +47,31 @@ def vintage_of(
     return np.where(population.register.were_in_payment(rows["serial"]), 0, later)
 
 
-def revalue(population: Population, vintages: Sequence[Vintage]) -> None:
-    """The rows of the dead are revalued too, so that all stand at the latest year's level."""
-    store, by_vintage = population.store, np.array([each.revaluation for each in vintages])
-    for block in np.flatnonzero(store.blocks.size).tolist():
-        dates = store.copy_rows(np.array([block]), _DATES)
-        factors = by_vintage[vintage_of(population, vintages, dates)]
-        if (factors == 1).all():
-            continue
-        points = {name: store.line(name, block) for name in _IN_PAYMENT}
-        gains, status = store.line("weight", block) * (factors - 1), store.line("status", block)
-        for theirs, name in (
-            *((RETIREE, "pension_points"), (RETIREE, "bonus_points")),
-            *((SURVIVOR, "pension_points"), (WIDOWED, "survivor_points")),
-        ):
-            if len(points[name]):
-                granted = (gains * points[name])[status == theirs].sum()
-                store.blocks.sums[block, theirs, measures.POINTS_GRANTED] += granted
-        for column in filter(len, points.values()):
-            column *= factors
-        store.blocks.held[block] = math.nan
+def revalue(population: Population, vintages: Sequence[Sequence[Vintage]]) -> None:
+    """Keep the pensions of each scheme's earlier vintages on their own rule.
+
+    The rows of the dead are revalued too, so that all stand at the latest year's level.
+    """
+    population.vintages = vintages
+    for account, theirs in zip(population.accounts, vintages, strict=True):
+        for block in np.flatnonzero(population.store.blocks.size).tolist() if theirs[1:] else ():
+            _revalue(population, account, theirs, block)
+
+
+def _revalue(
+    population: Population, account: Scope, vintages: Sequence[Vintage], block: int
+) -> None:
+    store = population.store
+    rows = {name: store.line(name, block, account) for name in _READ if store.keeps(name, account)}
+    rows["birth_year"] = store.blocks.birth_year[block : block + 1]
+    factors = np.array([each.revaluation for each in vintages])[
+        vintage_of(population, vintages, rows)
+    ]
+    gains = rows["weight"] * (factors - 1) * (rows.get("is_paid_off", 0) == 0)
+    for held, name, statuses, status in _SERVED:
+        if name in rows:
+            granted = (gains * rows[name])[rows[statuses] == status].sum()
+            store.column("sums", account)[block, status, measures.POINTS_GRANTED] += granted
+            store.column(held, account)[block] = 0
+    for name in rows.keys() & _IN_PAYMENT:
+        rows[name] *= factors

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microsim.affiliates.columns import layout_of
 from microsim.affiliates.opening import opening_people
-from microsim.engine.store import row_bytes, unused_columns
 from microsim.errors import InputError
 from microsim.limits import MAX_AGENTS, check_memory
 from microsim.readers.inputs import Inputs
@@ -50,11 +50,10 @@ def agents_of(inputs: Inputs) -> Agents:
         contributors += entrants[-1]
     opening, years = opening_people(inputs), np.arange(scenario.years)
     living = opening * (1 - years / _LIFE).clip(0) + np.convolve(entrants, np.ones(_LIFE))[years]
-    unused = unused_columns(inputs.features, inputs.member_file is not None)
     return Agents(
         living.max() * scenario.scale,
         (opening + sum(entrants)) * scenario.scale,
-        row_bytes(unused, inputs.features.best_years),
+        layout_of(inputs).row_bytes,
     )
 
 

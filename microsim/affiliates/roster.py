@@ -1,14 +1,15 @@
 """The `Affiliate` agents that have been asked for."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.population import Population
-from microsim.careers.statuses import WIDOWED
+from microsim.careers.statuses import DEAD
 from microsim.errors import InputError
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Integers
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, STATUSES, Integers
 
 
 class Roster:
@@ -23,33 +24,40 @@ class Roster:
 
     def living(self) -> list[Affiliate]:
         """An agent for each living affiliate."""
-        return self._agents_in(self._population.store.in_use(), list(range(WIDOWED)))
+        return self._agents_in(self._population.store.in_use(), range(len(STATUSES)))
 
     def ask_who_liquidates(self, blocks: Integers) -> None:
         """Let the decision in Python change the marks in these blocks."""
         population = self._population
-        kinds, ages = population.store.blocks.kind[blocks], population.ages_in(blocks)
+        store = population.store
+        kinds, ages = (
+            store.blocks.kind[blocks],
+            population.laws.year - 1 - store.blocks.birth_year[blocks],
+        )
         may_liquidate = population.laws.cohorts["may_liquidate"][kinds, ages] > 0
         blocks = blocks[may_liquidate & (ages >= self._kind.decides_from_age)]
         for agent in self._agents_in(blocks, [CONTRIBUTOR, DEFERRED]):
-            population.store.people.is_due[agent._place] = _decision(agent)
+            store.line("is_due", agent._place[0])[agent._place[1]] = _decision(agent)
 
     def remove_the_gone(self) -> None:
         """Take the agents of those who have died, or been paid off, out of the model."""
-        status = self._population.store.people.status
-        for place in [place for place in self._agents if status.item(place) >= WIDOWED]:
+        if not self._agents:
+            return
+        status, paid_off = self._population.store.column("status"), self._population.paid_off()
+        for place in [each for each in self._agents if status.item(each) >= DEAD or paid_off[each]]:
             agent = self._agents.pop(place)
             agent._detach()
             agent.remove()
 
-    def _agents_in(self, blocks: Integers, statuses: list[int]) -> list[Affiliate]:
+    def _agents_in(self, blocks: Integers, statuses: Sequence[int]) -> list[Affiliate]:
         store = self._population.store
-        is_filled = np.arange(store.width) < store.blocks.size[blocks, None]
-        line, row = np.nonzero(is_filled & np.isin(store.people.status[blocks], statuses))
+        is_there = np.arange(store.width) < store.blocks.size[blocks, None]
+        is_there &= self._population.paid_off()[blocks] == 0
+        line, row = np.nonzero(is_there & np.isin(store.column("status")[blocks], statuses))
         places = list(zip(blocks[line].tolist(), row.tolist(), strict=True))
         new = [place for place in places if place not in self._agents]
         if new:
-            serials = store.people.serial[tuple(np.array(new).T)]
+            serials = store.column("serial")[tuple(np.array(new).T)]
             ids = self._population.register.identify(serials)["id"]
             for place, name in zip(new, ids, strict=True):
                 self._agents[place] = self._kind(self._model, place, name)

@@ -1,65 +1,58 @@
 """Twins who earn the same given salaries and never die. They differ only by when they liquidate.
 
-They go through the compiled steps of the population, under laws that leave nothing to chance.
+They take the steps of the population, under laws that leave nothing to chance.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from microsim.affiliates import january
-from microsim.affiliates import year as steps
-from microsim.affiliates.work import Work
+from microsim.affiliates.columns import Columns, layout_of
 from microsim.careers.laws import Lawgiver
-from microsim.careers.statuses import BLOCK
-from microsim.engine.store import Store, new_scratch, unused_columns
+from microsim.engine.store import BLOCK, Store
+from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
-from microsim.scheme.measures import MEASURES
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import CONTRIBUTOR, Floats
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, STATUSES, Floats
+
+_BLOCK = np.zeros(1, np.int64)
 
 
-class Twins:
+class Twins(Columns):
     """One block of them, with nothing on their accounts."""
 
     def __init__(
         self, inputs: Inputs, count: int, kind: int, born: int, quarters: int, children: int
     ) -> None:
-        features, self._laws = inputs.features, Lawgiver(inputs).opening
-        self._store = store = Store(
-            BLOCK, BLOCK, 1.0, unused_columns(features, False), features.best_years
-        )
-        self._count, self._scratch = count, new_scratch()
-        people, blocks = store.people, store.blocks
-        for column in (column for column in people if column is not people.weight):
-            column[0] = 0
-        people.liquidation_quantile[0] = 1
-        people.quarters[0], people.children[0] = quarters, children
+        store, self._laws = Store(0, BLOCK, 1.0, layout_of(inputs)), Lawgiver(inputs).opening
+        super().__init__(inputs, store, Threads(1), range(born, born + 1))
+        store.blocks.size[0], store.blocks.birth_year[0], store.blocks.kind[0] = count, born, kind
+        store.column("heads")[0, CONTRIBUTOR] = count
         # `dies_before` is 0, an age that never comes. This key makes the lowest draw of birthday,
         # so they are born on 31 December.
-        people.key[0] = self._laws.streams.birthday
-        blocks.size[0], blocks.birth_year[0], blocks.kind[0] = count, born, kind
-        blocks.heads[0, CONTRIBUTOR] = count
+        key = self.streams.word_of("birthday_stream")
+        given = {"key": key, "liquidation_quantile": 1, "quarters": quarters, "children": children}
+        for name in filter(store.keeps, given):
+            store.line(name, 0)[:] = given[name]
 
-    def live(self, year: int, salary: float, liquidating: Any, terms: Terms) -> None:
+    def live(self, year: int, salary: float, liquidating: Any, terms: Sequence[Terms]) -> None:
         """Those who are marked liquidate. The others earn the salary or, with none, are away."""
-        law = np.zeros_like(self._laws.cohorts)
-        law["median_salary"], law["leaving"], law["returning"] = salary, salary == 0, salary > 0
-        self._laws = self._laws._replace(year=year, cohorts=law)
-        self._store.people.is_due[0, : self._count] = liquidating
-        self._step(january.carry_over, terms)
-        self._step(january.liquidate, terms, True)
-        self._step(january.turn_over)
-        no_panel = steps.Panel(np.empty((1, len(MEASURES), 0)), np.empty((1, 0), np.uint8))
-        self._step(steps.live, terms, no_panel)
+        law, store = np.zeros_like(self._laws.cohorts), self.store
+        law["median_salary"] = salary
+        self.put_laws(self._laws._replace(year=year, cohorts=law))
+        self.put_terms(terms)
+        with store.recording(_BLOCK, ["is_due"]):
+            self.take("choosing", _BLOCK)
+            store.line("is_due", 0)[:] = liquidating
+            self.take("liquidating as marked", _BLOCK)
+        status = store.line("status", 0)
+        status[status < RETIREE] = CONTRIBUTOR if salary else DEFERRED
+        store.column("heads")[0] = np.bincount(status, minlength=len(STATUSES))
+        self.take("living", _BLOCK)
 
-    def column(self, name: str) -> Floats:
+    def column(self, name: str, scheme: int = 0) -> Floats:
         """A figure of each twin. One that the scenario has no use for is 0."""
-        rows = self._store.line(name, 0)
-        return rows.astype(float) if len(rows) else np.zeros(self._count)
-
-    def _step(self, step: Callable[..., None], *arguments: object) -> None:
-        store = self._store
-        work = Work(np.zeros(1, np.int64), store.people, store.blocks, self._scratch, self._laws)
-        step(work, *arguments)
+        account, size = self.accounts[scheme], self.store.blocks.size[0]
+        is_kept = self.store.keeps(name, account)
+        return self.store.line(name, 0, account).astype(float) if is_kept else np.zeros(size)

@@ -9,7 +9,7 @@ from microsim.affiliates.records import RECEIVED_COLUMNS
 from microsim.analysis.groups import IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
 from microsim.analysis.inequality import inequality
-from microsim.careers.statuses import TRIAL_COLUMNS
+from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.vocabulary import SEXES, Floats
 
 col = pl.col

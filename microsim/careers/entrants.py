@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from microsim.affiliates.origins import category_choice
-from microsim.engine.compiling import compiled, kernel
-from microsim.engine.draws import key_in, stream, uniform, word
+from microsim.engine.draws import keys_in, stream, uniforms, word
 from microsim.engine.newcomers import BATCH, Newcomers
-from microsim.engine.outcomes import Choice, choice, fill_outcomes
+from microsim.engine.outcomes import Choice, choice, outcomes_of
+from microsim.readers.inputs import Inputs
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.ages import cumulated
-from microsim.vocabulary import Floats, kind_of
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.varying import Varying
+from microsim.vocabulary import MAX_CHILDREN, Floats, kind_of
 
-_kind_of = compiled(kind_of)
+_OLDEST_FIRST_JOB = 70  # One that would come later comes then.
 
 _NEGLIGIBLE = 1e-6  # Of an agent: below this, a gap to the target is rounding.
 
@@ -29,6 +30,29 @@ def last_weight(people: float, scale: float) -> float:
     """The weight of the last entrant, which makes the total exact."""
     remainder = people * scale - (agents_for(people, scale) - 1)
     return (remainder if remainder < 1 - _NEGLIGIBLE else 1) / scale
+
+
+def category_choice(scenario: Assumptions, shares: Floats) -> Choice:
+    """A person's category, by the shares of their sex."""
+    laws = np.array([cumulated(of_sex) for of_sex in shares.T])
+    return choice(stream(scenario.seed, scenario.replication, "category"), laws)
+
+
+def traits_of(inputs: Inputs, date: int, year: int) -> dict[str, Floats]:
+    """The cumulated laws in force at `date` for the newcomers of `year`, by kind and age."""
+    scenario, features, laws = inputs.assumptions, inputs.features, {}
+
+    def by_cohort(key: Dated[Varying[Any]], size: int) -> Floats:
+        def up_to(law: Floats | None) -> Floats:
+            return (np.zeros(size) if law is None else cumulated(law)[:size])[:, None]
+
+        return key.at(date).spread(scenario.categories, year, up_to).swapaxes(1, 2)
+
+    if features.children:
+        laws["children_law"] = by_cohort(scenario.family.children, MAX_CHILDREN + 1)
+    if features.quarters or features.behaviours:
+        laws["first_job_law"] = by_cohort(scenario.careers.first_job_age, _OLDEST_FIRST_JOB + 1)
+    return laws
 
 
 class Intake(NamedTuple):
@@ -55,22 +79,8 @@ def intake_of(scenario: Assumptions, year: int, shares: Floats) -> Intake:
 def entrants_of_year(intake: Intake, year: int, count: int) -> Iterator[Newcomers]:
     """A year's entrants. Each is known by rank, so a longer list starts with the same ones."""
     for first in range(0, count, BATCH):
-        size = min(BATCH, count - first)
-        entrants = Newcomers(np.empty(size, np.uint64), *np.empty((2, size), np.int64))
-        _draw_entrants(entrants, intake, word("entrant", year), first)
-        yield entrants
-
-
-@kernel
-def _draw_entrants(entrants: Newcomers, intake: Intake, family: np.uint64, first: int) -> None:
-    keys, ages, kinds = entrants
-    for i in range(len(keys)):
-        keys[i] = key_in(family, first + i)
-    for i in range(len(keys)):
-        kinds[i] = uniform(intake.sex, keys[i]) >= intake.women
-    if intake.category.cumulated.shape[1] > 1:
-        categories = ages  # Until the ages are drawn.
-        fill_outcomes(categories, intake.category, kinds, keys)
-        for i in range(len(keys)):
-            kinds[i] = _kind_of(categories[i], kinds[i])
-    fill_outcomes(ages, intake.age, kinds, keys)
+        keys = keys_in(word("entrant", year), np.arange(first, min(first + BATCH, count)))
+        kinds = (uniforms(intake.sex, keys) >= intake.women).astype(np.int64)
+        if intake.category.cumulated.shape[1] > 1:
+            kinds = kind_of(outcomes_of(intake.category, kinds, keys), kinds)
+        yield Newcomers(keys, outcomes_of(intake.age, kinds, keys), kinds)

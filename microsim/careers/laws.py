@@ -1,16 +1,17 @@
-"""The laws that people's lives follow in a year, as tables for the compiled phases."""
+"""The laws that people's lives follow in a year, as tables for the steps."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from microsim.careers import salary_law
+from microsim.careers.deaths import hazards_met
 from microsim.careers.mortality import Mortality
-from microsim.engine.draws import stream
 from microsim.readers.inputs import Inputs
+from microsim.scenario.features import Features
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.values.ages import cumulated
-from microsim.scenario.values.cohort_table import CohortTable
+from microsim.scenario.values.cohort_table import CohortTable, or_zero
 from microsim.scheme.economy import EconomicYear
 from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
 
@@ -27,6 +28,10 @@ class Law:
     stopped_before: float
     follows_age_law: float
     follows_legal_age: float
+    legal_age: float  # What those who do not follow the age law wait for.
+    required_quarters: float
+    full_rate_age: float
+    has_liquidations: float  # 0 if nobody's time can have come.
     leaving: float
     returning: float
     deferred_quarters: float
@@ -50,36 +55,6 @@ class Law:
     spouse: float
 
 
-class Streams(NamedTuple):
-    """The random streams of the draws that are made once in a life."""
-
-    death: np.uint64
-    liquidation: np.uint64
-    first_salary: np.uint64
-    behaviour: np.uint64
-    still_there: np.uint64
-    birthday: np.uint64
-    first_job: np.uint64
-    children: np.uint64
-    spouse: np.uint64
-    spouse_death: np.uint64
-    first_inactivity: np.uint64
-    first_unemployment: np.uint64
-    first_sickness: np.uint64
-    first_part_time: np.uint64
-
-
-class YearlyStreams(NamedTuple):
-    """The random streams of the draws that are made each year."""
-
-    salary: np.uint64
-    turnover: np.uint64
-    inactivity: np.uint64
-    unemployment: np.uint64
-    sickness: np.uint64
-    part_time: np.uint64
-
-
 class Laws(NamedTuple):
     """One year's laws."""
 
@@ -90,8 +65,6 @@ class Laws(NamedTuple):
     hazard: Floats  # −log(1 − q), by sex and age.
     hazard_by_income: Floats  # By sex, age and twentieth.
     spouse_gaps: Integers  # A spouse's age less the affiliate's, by the affiliate's sex.
-    streams: Streams
-    yearly: YearlyStreams
 
 
 class Lawgiver:
@@ -101,8 +74,6 @@ class Lawgiver:
         self._scenario = scenario = inputs.assumptions
         self._table = CohortTable(Law, scenario.categories)
         self.mortality, self._changes_in = Mortality(inputs), inputs.scenario.changes_in
-        self._seed = (scenario.seed, scenario.replication)
-        self._streams = Streams(*(stream(*self._seed, name) for name in Streams._fields))
         self._spouse_gaps = np.array([1, -1]) * scenario.family.husband_older_by
 
         # The opening population has the ages of the first year, under the laws of `start`.
@@ -122,6 +93,17 @@ class Lawgiver:
         self._last_wage_index = economy.wage_index
         return laws
 
+    def hazards_met(self, years: range, features: Features) -> tuple[Floats, Floats]:
+        """Those of a whole run, for affiliates and for spouses, by the affiliate's sex and age."""
+        by_table, by_income = map(np.array, zip(*map(self.mortality.of, years), strict=True))
+        own, gaps = (
+            by_income if features.income_mortality else by_table[..., None],
+            self._spouse_gaps,
+        )
+        ages = np.arange(len(AGES) + abs(gaps).max() if features.spouses else 0)
+        spouse = by_table[:, [[1], [0]], (ages + gaps[:, None]).clip(0, MAX_AGE), None]
+        return hazards_met(own), hazards_met(spouse)
+
     def _salary_law(self) -> Floats:
         return np.array([self._median, self._tail, self._dispersion])
 
@@ -137,7 +119,6 @@ class Lawgiver:
             table["last_tail"], table["last_dispersion"] = last_tail, last_dispersion
             steps = salary_law.step(self._persistence, last_dispersion, self._dispersion)
             table["gap_kept"], table["gap_shock"] = steps
-        yearly = YearlyStreams(*(stream(*self._seed, name, year) for name in YearlyStreams._fields))
         return Laws(
             year,
             wage_index,
@@ -145,8 +126,6 @@ class Lawgiver:
             table.copy(),
             *hazards,
             self._spouse_gaps,
-            self._streams,
-            yearly,
         )
 
     def _update(self, date: int, year: int) -> None:
@@ -178,6 +157,15 @@ class Lawgiver:
         table.follow("stopped_before", careers.exit_age, lambda law: np.r_[0, _up_to(law)[:-1]])
         table.follow("follows_age_law", careers.liquidation, lambda shares: shares["age_law"])
         table.follow("follows_legal_age", careers.liquidation, lambda shares: shares["legal_age"])
+        rules = self._scenario.scheme
+        if table.has_changed("legal", rules.legal_age, minimum_age):
+            table["legal_age"] = np.maximum(
+                table.spread(rules.legal_age, or_zero), table.spread(minimum_age)
+            )
+        table.follow("required_quarters", rules.required_quarters, or_zero)
+        table.follow("full_rate_age", rules.full_rate_age)
+        by_choice = (table["follows_age_law"] < 1) & (table["legal_age"] < AGES + 1)
+        table["has_liquidations"] = (table["liquidated_by"] > 0) | by_choice
         for name in ("leaving", "returning", "deferred_quarters"):
             table.follow(name, getattr(careers, name))
         for name in SPELLS:

@@ -1,44 +1,61 @@
-"""Who leaves work and who comes back, on 1 January."""
+"""Who leaves work and who comes back, on 1 January. Leavers become deferred members."""
 
-from microsim.careers.laws import Law, YearlyStreams
-from microsim.careers.statuses import Bytes, People, Scratch
-from microsim.engine.compiling import compiled, vectorised
+import numpy as np
+
+from microsim.careers.statuses import recount
+from microsim.engine.compiling import rule
 from microsim.engine.draws import single_uniform
 from microsim.engine.elementary import f32
-from microsim.engine.finding import rows_with
+from microsim.engine.finding import select
+from microsim.engine.steps import Bytes, Feature, Keys, Rows, Stream, Table, Yearly
 from microsim.scheme import measures
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
+
+TURNOVER = Feature(lambda run: run.features.turnover, moves=Yearly(np.uint8))
 
 
-@vectorised
-def _mark_who_moves(people: People, moves: Bytes, law: Law, streams: YearlyStreams) -> None:
-    """A contributor may leave, and a deferred member may return.
-
-    A person has the same place in the law of exit as in that of liquidation: whoever stops
-    work early also liquidates early. Once they have stopped, they do not come back.
-    """
-    leaving, returning, stopped_by = f32(law.leaving), f32(law.returning), f32(law.stopped_by)
-    stream = streams.turnover
-    for i in range(len(people.key)):
-        works, is_away = people.status[i] == CONTRIBUTOR, people.status[i] == DEFERRED
-        draw = single_uniform(stream, people.key[i])
-        has_stopped = people.liquidation_quantile[i] <= stopped_by
-        leaves = works & (has_stopped | (draw < leaving))
-        returns = is_away & (not has_stopped) & (draw < returning)
-        moves[i] = leaves | returns
+@rule
+def changes_status(
+    status: int, has_stopped: bool, draw: np.float32, leaving: float, returning: float
+) -> bool:
+    """A contributor may leave, and a deferred member may return unless they have stopped work."""
+    leaves = (status == CONTRIBUTOR) & (has_stopped | (draw < f32(leaving)))
+    return bool(leaves | ((status == DEFERRED) & (not has_stopped) & (draw < f32(returning))))
 
 
-@compiled
-def turn_over(
-    people: People, scratch: Scratch, law: Law, streams: YearlyStreams, sums: Floats
+@TURNOVER.step
+def _mark_who_moves(
+    moves: Bytes,
+    status: Bytes,
+    liquidation_quantile: Singles,
+    stopped_by: float,
+    leaving: float,
+    returning: float,
+    yearly_turnover_stream: Stream,
+    key: Keys,
 ) -> None:
-    """Leavers become deferred members, who keep their points."""
-    moves, leavers, returners = scratch.activity[: len(people.key)], 0.0, 0.0
-    _mark_who_moves(people, moves, law, streams)
-    for i in rows_with(moves, 1, scratch.found):
-        leaves = people.status[i] == CONTRIBUTOR
-        people.status[i] = DEFERRED if leaves else CONTRIBUTOR
-        leavers += people.weight[i] * leaves
-        returners += people.weight[i] * (not leaves)
-    sums[DEFERRED, measures.LEAVERS] = leavers
-    sums[CONTRIBUTOR, measures.RETURNS] = returners
+    """A person has one place in the laws of exit and liquidation: who stops early retires early."""
+    for i in range(len(key)):
+        has_stopped = liquidation_quantile[i] <= f32(stopped_by)
+        draw = single_uniform(yearly_turnover_stream, key[i])
+        moves[i] = changes_status(status[i], has_stopped, draw, leaving, returning)
+
+
+@TURNOVER.step
+def _move(status: Bytes, career_sums: Table, found: Rows, weight: Floats) -> None:
+    leavers = returners = 0.0
+    for i in found:
+        leaves = status[i] == CONTRIBUTOR
+        status[i] = DEFERRED if leaves else CONTRIBUTOR
+        leavers += weight[i] * leaves
+        returners += weight[i] * (not leaves)
+    career_sums[DEFERRED, measures.LEAVERS] = leavers
+    career_sums[CONTRIBUTOR, measures.RETURNS] = returners
+
+
+turn_over = (
+    _mark_who_moves,
+    TURNOVER.step(select).on(codes="moves", code=1, span=1),
+    _move,
+    TURNOVER.step(recount).on(first=CONTRIBUTOR, last=DEFERRED),
+)

@@ -4,11 +4,29 @@ import numpy as np
 from scipy.special import ndtr
 
 from microsim.careers.laws import Laws
+from microsim.careers.salaries import draw_first_salaries
+from microsim.engine.outcomes import outcome_of
+from microsim.engine.steps import Bytes, Column, Feature
 from microsim.readers.inputs import Inputs
-from microsim.vocabulary import SEXES, TWENTIETHS, Floats
+from microsim.vocabulary import SEXES, TWENTIETHS, Floats, Singles
 
 _WORKING_AGES = slice(25, 60)
 _LEAST_DISPERSION = 1e-3  # Where all earn the same, the normal draw alone ranks them.
+
+
+TWENTIETH = Feature(
+    lambda run: run.features.income_mortality,
+    twentieth=Column(np.uint8, otherwise=0),  # From 0.
+)
+
+draw_normals = TWENTIETH.step(draw_first_salaries).on(salary_gap="draws", gap_shock=1)
+
+
+@TWENTIETH.step
+def rank_newcomers(twentieth: Bytes, twentieth_bounds: Floats, draws: Singles) -> None:
+    """The normal draw that gives their first salary gives their twentieth for life."""
+    for i in range(len(draws)):
+        twentieth[i] = outcome_of(twentieth_bounds, float(draws[i]))
 
 
 class Ranking:

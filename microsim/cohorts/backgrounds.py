@@ -8,7 +8,6 @@ from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
 from microsim.scenario.values.varying import values_in
-from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import AGES, DEFERRED, MAX_AGE, MAX_CHILDREN, Floats, Integers
 
@@ -17,7 +16,7 @@ class Backgrounds:
     """Shares by first job and by number of children, among those who have yet to liquidate."""
 
     def __init__(self, inputs: Inputs, opening: list[Lines], shape: tuple[int, int]) -> None:
-        self._inputs, self._scenario, self._features = inputs, inputs.assumptions, inputs.features
+        self._scenario, self._features = inputs.assumptions, inputs.features
         working = [lines.where(lines.status <= DEFERRED) for lines in opening]
         jobs = [np.floor(each.age + 1 - each.quarters / 4).clip(0, MAX_AGE) for each in working]
         self._first_jobs = self._possible_first_jobs(jobs)
@@ -42,27 +41,43 @@ class Backgrounds:
 
     def readiness(self, laws: Laws, terms: Terms) -> tuple[Floats, Floats]:
         """By behaviour, the share of each cohort whose time has come, and their coefficient."""
-        ready, coefficients = np.empty((2, 3, *self._shape))
-        records = pensions.Records(self._first_jobs, self._shares[0], self._lost)
-        pensions.fill_readiness(ready, coefficients, records, laws.cohorts, terms)
-        return ready, coefficients
+        coefficients = np.ones((2, *self._shape))
+        if self._features.adjusts_pensions:
+            pensions.fill_coefficients(
+                coefficients,
+                self._records(),
+                laws.cohorts,
+                terms.rules,
+                terms.by_missing_quarters,
+                terms.stacks_cuts,
+            )
+        return self.shares_ready(laws, 0), coefficients[[0, 0, 1]]
 
-    def past_readiness(self, laws: Laws) -> Floats:
-        """By behaviour, the share of each opening cohort that would have gone a year ago."""
+    def shares_ready(self, laws: Laws, years_ago: int) -> Floats:
+        """By behaviour, the share of each cohort whose time has come now, or had a year ago."""
         ready = np.zeros((3, *self._shape))
-        ready[0] = laws.cohorts["liquidated_before"]
+        ready[0] = laws.cohorts["liquidated_before" if years_ago else "liquidated_by"]
         if self._features.behaviours:
-            start = self._scenario.start
-            rules = Rulebook(self._inputs.scenario).serving_rules(start, start + 1)
-            records = pensions.Records(self._first_jobs, self._shares[0], self._lost)
-            pensions.fill_past_readiness(ready, records, laws.cohorts, rules)
+            pensions.fill_readiness(ready[1:], self._records(), laws.cohorts, years_ago)
         return ready
 
     def supplements(self, mean_points: Floats, terms: Terms) -> tuple[Floats, Floats]:
         """The child bonus as a share of the points, and the temporary coefficient's share."""
         bonus, temporary = np.zeros((2, *self._shape))
-        pensions.fill_supplements(bonus, temporary, mean_points, self._shares[1], terms)
+        if self._features.child_bonus or self._features.temporary:
+            pensions.fill_supplements(
+                bonus,
+                temporary,
+                mean_points,
+                self._shares[1],
+                terms.rules,
+                terms.bonus_rates,
+                terms.bonus_cap,
+            )
         return bonus, temporary
+
+    def _records(self) -> pensions.Records:
+        return pensions.Records(self._first_jobs, self._shares[0], self._lost)
 
     def pass_year(
         self, laws: Laws, entrants: Floats, contributors: Floats, deferred: Floats

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 from microsim.careers import salary_law
 from microsim.careers.laws import Law
 from microsim.careers.salary_law import LEAST_SPREAD, normal_below, part_of_mean
-from microsim.careers.statuses import Scratch
 from microsim.engine.compiling import compiled, kernel
-from microsim.rights import contributions as buying
+from microsim.rights.contributions import ceiling_share, due_on_tranche, pay_between, topped_up
+from microsim.rights.free_points import by_spell
+from microsim.rights.points import points_bought
 from microsim.scheme import measures
-from microsim.scheme.terms import Rule, Terms
+from microsim.scheme.terms import ABOVE, LOWER, RATE, UPPER, Rule
 from microsim.vocabulary import Floats
 
 _gap_of = compiled(salary_law.gap_of)
@@ -35,6 +36,8 @@ class Ranges(NamedTuple):
     euros: Floats
     deviations: Floats  # More cuts, in standard deviations.
     edges: Floats
+    salaries: Floats  # These four have a place for each earner.
+    worked: Floats
     weights: Floats
     ranks: Floats  # Each earner's standardised z × their weight.
 
@@ -47,24 +50,19 @@ def fill_earnings(
     mixture: Mixture,
     ranges: Ranges,
     laws: Any,
-    terms: Terms,
-    scratch: Scratch,
+    rules: Any,
+    tranches: Floats,
 ) -> None:
     """Each measure of a full year's work, and the mean standardised z when weighted by dues."""
     for kind in range(heads.shape[0]):
         for age in range(heads.shape[1]):
             if heads[kind, age] == 0:
                 continue
-            law, rule = laws[kind, age], terms.rules[kind, age]
-            size = _choose_earners(mixture, kind, age, law, rule.prorates > 0, ranges, scratch)
-            buying.assess(size, scratch, terms.slices[kind], rule, True)
-            buying.assess_extras(size, scratch, terms.slices[kind], rule)
-            _average(means[:, kind, age], ranges.weights[:size], scratch, law, rule, terms)
-            dues = ranked = 0.0
-            for i in range(size):
-                dues += ranges.weights[i] * scratch.due[i]
-                ranked += ranges.ranks[i] * scratch.due[i]
-            tilts[kind, age] = ranked / dues if dues > 0 else 0.0
+            law, rule = laws[kind, age], rules[kind, age]
+            size = _choose_earners(mixture, kind, age, law, rule.prorated_ceiling, ranges)
+            tilts[kind, age] = _average(
+                means[:, kind, age], size, ranges, law, rule, tranches[:, kind]
+            )
 
 
 @compiled
@@ -73,9 +71,8 @@ def _choose_earners(
     kind: int,
     age: int,
     law: Law,
-    prorates: bool,
+    prorates: float,
     ranges: Ranges,
-    scratch: Scratch,
 ) -> int:
     """Write the earners of a cohort, and return their number.
 
@@ -87,19 +84,19 @@ def _choose_earners(
         median = law.median_salary * (1.0 if prorates else worked)
         if share > 0:
             gaps = (0.0, law.dispersion, law.tail)
-            size = _add_earners(size, share - unpaid, median, gaps, ranges, scratch)
+            size = _add_earners(size, share - unpaid, median, gaps, ranges)
         for group in range(len(mixture.shares)):
             weight = share * known * mixture.shares[group, kind, age]
             gaps = (mixture.centres[group, kind, age], mixture.spreads[group, kind, age], law.tail)
             size, unpaid = (
-                _add_earners(size, weight, median, gaps, ranges, scratch),
+                _add_earners(size, weight, median, gaps, ranges),
                 unpaid - weight,
             )
-        scratch.salary[size], ranges.weights[size], ranges.ranks[size] = 0.0, max(unpaid, 0.0), 0.0
+        ranges.salaries[size], ranges.weights[size], ranges.ranks[size] = 0.0, max(unpaid, 0.0), 0.0
         size += 1
         for i in range(first, size):
-            scratch.worked[i] = worked
-            scratch.salary[i] *= worked if prorates else 1.0
+            ranges.worked[i] = worked
+            ranges.salaries[i] *= worked if prorates else 1.0
     return size
 
 
@@ -110,7 +107,6 @@ def _add_earners(
     median: float,
     gaps: tuple[float, float, float],
     ranges: Ranges,
-    scratch: Scratch,
 ) -> int:
     """An earner for each range of one law, whose z has this mean, spread and tail."""
     if weight <= 0:
@@ -131,7 +127,7 @@ def _add_earners(
         chance = normal_below(high) - below
         if chance > 0:
             part = part_of_mean(low, high, centre, spread, tail if low >= zero else 0.0)
-            scratch.salary[size], ranges.weights[size] = median * part / chance, weight * chance
+            ranges.salaries[size], ranges.weights[size] = median * part / chance, weight * chance
             ranges.ranks[size] = weight * (_density(low) - _density(high))
             size += 1
         low, below = high, below + chance
@@ -156,27 +152,43 @@ def _insert(edges: Floats, count: int, edge: float) -> int:
 
 @compiled
 def _average(
-    means: Floats, weight: Floats, scratch: Scratch, law: Law, rule: Rule, terms: Terms
-) -> None:
+    means: Floats, size: int, earners: Ranges, law: Law, rule: Rule, tranches: Floats
+) -> float:
+    """Write the means of some earners, and return their mean standardised z, weighted by dues."""
     unemployed = (1 - law.inactivity) * law.unemployment
     sick = (1 - law.inactivity - unemployed) * law.sickness
     works = 1 - law.inactivity - unemployed - sick
     means[measures.INACTIVE], means[measures.UNEMPLOYED] = law.inactivity, unemployed
     means[measures.SICK], means[measures.PART_TIME] = sick, works * law.part_time
-    granted, funded = buying.free_shares(unemployed, sick, terms)
-    base = buying.base_bounds(rule)
-    for i in range(len(weight)):
-        at_work, due = weight[i] * works, scratch.due[i]
-        means[measures.SALARY] += at_work * scratch.salary[i]
-        share = buying.ceiling_share(scratch, i, rule.prorates > 0)
-        means[measures.CONTRIBUTION_BASE] += at_work * buying.base_of(
-            scratch.salary[i], base, share
+    dues = ranked = 0.0
+    for i in range(size):
+        salary, at_work = earners.salaries[i], earners.weights[i] * works
+        share = ceiling_share(earners.worked[i], rule.prorated_ceiling)
+        due = rule.flat_contribution + _due_on(salary, tranches[0], share)
+        due = topped_up(due, rule.least_due, earners.worked[i])
+        means[measures.SALARY] += at_work * salary
+        means[measures.CONTRIBUTION_BASE] += at_work * pay_between(
+            salary, rule.base_from, rule.base_to, share
         )
-        means[measures.CALLED_DUES] += at_work * (due + scratch.amounts[i])
-        means[measures.UNCALLED_DUES] += at_work * scratch.more[i]
-        means[measures.POINTS_BOUGHT] += at_work * due * rule.points_per_euro
-        means[measures.FREE_POINTS] += weight[i] * granted * due * rule.points_per_euro
-        means[measures.THIRD_PARTY_DUES] += weight[i] * funded * due
+        means[measures.CALLED_DUES] += at_work * (due + _due_on(salary, tranches[1], share))
+        means[measures.UNCALLED_DUES] += at_work * _due_on(salary, tranches[2], share)
+        dues, ranked = dues + earners.weights[i] * due, ranked + earners.ranks[i] * due
+    unemployed, sick = unemployed * rule.free_points_unemployment, sick * rule.free_points_sickness
+    funded = by_spell(
+        unemployed, sick, rule.free_points_unemployment_funded, rule.free_points_sickness_funded
+    )
+    means[measures.POINTS_BOUGHT] = points_bought(works * dues, rule.points_per_euro)
+    means[measures.FREE_POINTS] = points_bought((unemployed + sick) * dues, rule.points_per_euro)
+    means[measures.THIRD_PARTY_DUES] = funded * dues
+    return ranked / dues if dues > 0 else 0.0
+
+
+@compiled
+def _due_on(salary: float, tranches: Floats, share: float) -> float:
+    due = 0.0
+    for each in tranches:
+        due += due_on_tranche(salary, each[LOWER], each[UPPER], each[ABOVE], each[RATE], share)
+    return due
 
 
 @kernel

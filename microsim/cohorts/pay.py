@@ -7,9 +7,8 @@ from microsim.careers.laws import Laws
 from microsim.cohorts import earnings
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
-from microsim.engine.store import new_scratch
 from microsim.scheme.measures import MEASURES
-from microsim.scheme.terms import Terms
+from microsim.scheme.terms import RATE, Terms
 from microsim.vocabulary import DEFERRED, Floats
 
 _CLASS_WIDTH = 0.2  # Known salaries are put in classes this wide, in logs...
@@ -42,7 +41,6 @@ class Pay:
         heads, gaps, squares = moments.compress(moments[0].any(axis=(1, 2)), axis=1)
         self._shares, self._centres = share_of(heads, known), share_of(gaps, heads)
         self._spreads = np.sqrt(np.maximum(share_of(squares, heads) - self._centres**2, 0))
-        self._scratch = new_scratch(1)
 
     def last_salaries(self, laws: Laws, heads: Floats, known: Floats) -> Floats:
         """Where there are heads, last year's mean full-time salary, and the share who had one."""
@@ -67,19 +65,17 @@ class Pay:
         """Each measure of a full year's work, and the mean standardised z when weighted by dues."""
         law = laws.cohorts
         means, tilts = np.zeros((len(MEASURES), *law.shape)), np.zeros(law.shape)
-        mixture, ranges = self._mixture(known), self._ranges(terms)
-        earnings.fill_earnings(means, tilts, heads, mixture, ranges, law, terms, self._scratch)
+        tranches = np.array([terms.buying_tranches, terms.called_tranches, terms.uncalled_tranches])
+        mixture, ranges = self._mixture(known), self._ranges(tranches)
+        earnings.fill_earnings(means, tilts, heads, mixture, ranges, law, terms.rules, tranches)
         return means, tilts
 
     def _mixture(self, known: Floats) -> earnings.Mixture:
         return earnings.Mixture(known, self._shares, self._centres, self._spreads)
 
-    def _ranges(self, terms: Terms) -> earnings.Ranges:
-        names = ("lower", "upper", "extra_above")
-        bounds = {bound for name in names for bound in terms.slices[name].ravel().tolist()}
+    def _ranges(self, tranches: Floats) -> earnings.Ranges:
+        bounds = set(tranches[0, ..., :RATE].ravel().tolist())
         euros = np.array(sorted(bounds - {0.0, np.inf}), float)
         # In full and in part time: a range for each cut of each law, two more, and the unpaid.
         size = 2 * ((1 + len(self._shares)) * (len(euros) + len(self._deviations) + 2) + 1)
-        if len(self._scratch.salary) < size:
-            self._scratch = new_scratch(size)
-        return earnings.Ranges(euros, self._deviations, *np.empty((3, size)))
+        return earnings.Ranges(euros, self._deviations, *np.empty((5, size)))

@@ -2,10 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from microsim.careers import retirement as liquidation
+from microsim.careers.laws import Law
+from microsim.careers.quarters import missing_quarters, quarters_since
+from microsim.careers.retirement import is_ready
 from microsim.engine.compiling import compiled, kernel
-from microsim.scheme.terms import Rule, Terms
-from microsim.vocabulary import Floats
+from microsim.rights.child_bonus import child_bonus
+from microsim.rights.coefficients import coefficient, coefficient_at, temporary_share
+from microsim.scheme.terms import Rule
+from microsim.vocabulary import MAX_QUARTERS, Floats
 
 _BIRTHDAYS = 12
 
@@ -19,92 +23,97 @@ class Records(NamedTuple):
 
 
 @kernel
-def fill_readiness(
-    ready: Floats, coefficients: Floats, records: Records, laws: Any, terms: Terms
-) -> None:
-    """For each behaviour, the share of a cohort that has reached its time, and its coefficient."""
+def fill_readiness(ready: Floats, records: Records, laws: Any, years_ago: int) -> None:
+    """The share of each cohort past the legal age, and past the full rate, some years ago."""
     for kind in range(laws.shape[0]):
         for age in range(laws.shape[1]):
-            law, rule = laws[kind, age], terms.rules[kind, age]
-            at_legal_age = at_full_rate = 0.0
-            mean = in_full = liquidation.their_coefficient(0, 0, rule, terms)
-            if law.liquidated_by > 0 or (law.follows_age_law < 1 and age + 1 > rule.legal_age):
-                at_legal_age, at_full_rate = _readiness(records, kind, age, age, rule)
-                mean, in_full = _coefficients(records, kind, age, rule, terms)
-            ready[0, kind, age], ready[1, kind, age] = law.liquidated_by, at_legal_age
-            ready[2, kind, age] = at_full_rate
-            coefficients[0, kind, age] = coefficients[1, kind, age] = mean
-            coefficients[2, kind, age] = in_full
-
-
-@kernel
-def fill_past_readiness(ready: Floats, records: Records, laws: Any, rules: Any) -> None:
-    """The same shares a year before the opening position."""
-    for kind in range(laws.shape[0]):
-        for age in range(laws.shape[1]):
-            shares = _readiness(records, kind, age, age - 1, rules[kind, age])
-            ready[0, kind, age] = laws[kind, age].liquidated_before
-            ready[1, kind, age], ready[2, kind, age] = shares
+            law, then = laws[kind, age], age - years_ago
+            if years_ago or law.has_liquidations:
+                # Birthdays are spread evenly.
+                ready[0, kind, age] = min(max(then + 1 - law.legal_age, 0.0), 1.0)
+                ready[1, kind, age] = _at_full_rate(records, kind, age, then, law)
 
 
 @compiled
 def _quarters(records: Records, job: int, kind: int, age: int, exact_age: float) -> int:
-    since = records.first_jobs[job] + records.lost[kind, age] / 4
-    return liquidation.quarters_since(since, exact_age)
+    return quarters_since(records.first_jobs[job] + records.lost[kind, age] / 4, exact_age)
 
 
 @compiled
-def _readiness(records: Records, kind: int, age: int, then: int, rule: Rule) -> tuple[float, float]:
-    """At the age `then`: the shares past the legal age and past the full rate."""
-    counts_quarters = len(records.first_jobs) > 0 and then < rule.full_rate_age
-    total = at_full_rate = 0.0
+def _has_full_rate(quarters: int, exact_age: float, law: Law) -> bool:
+    missing = missing_quarters(float(quarters), exact_age, law.required_quarters, law.full_rate_age)
+    return is_ready(exact_age, missing, law.legal_age)
+
+
+@compiled
+def _at_full_rate(records: Records, kind: int, age: int, then: int, law: Law) -> float:
+    counts_quarters = len(records.first_jobs) > 0 and then < law.full_rate_age
+    total = theirs = 0.0
     for job in range(len(records.first_jobs) if counts_quarters else 1):
         share = records.shares[job, kind, age] if counts_quarters else 1.0
         for month in range(_BIRTHDAYS if share > 0 else 0):
-            exact_age, missing = then + (month + 0.5) / _BIRTHDAYS, 0
-            if counts_quarters:
-                quarters = _quarters(records, job, kind, age, exact_age)
-                missing = liquidation.missing_quarters(quarters, exact_age, rule)
-            total += share
-            at_full_rate += share * liquidation.is_ready(exact_age, missing, rule)
-    at_legal_age = min(max(then + 1 - rule.legal_age, 0.0), 1.0)  # Birthdays are spread evenly.
-    return at_legal_age, at_full_rate / max(total, 1e-300)
+            exact_age = then + (month + 0.5) / _BIRTHDAYS
+            quarters = (
+                _quarters(records, job, kind, age, exact_age) if counts_quarters else MAX_QUARTERS
+            )
+            total, theirs = total + share, theirs + share * _has_full_rate(quarters, exact_age, law)
+    return theirs / max(total, 1e-300)
+
+
+@kernel
+def fill_coefficients(
+    means: Floats,
+    records: Records,
+    laws: Any,
+    rules: Any,
+    by_missing_quarters: Floats,
+    stacks_cuts: int,
+) -> None:
+    """Each cohort's mean coefficient, and that of those who have just reached the full rate."""
+    for kind in range(laws.shape[0]):
+        for age in range(laws.shape[1]):
+            law, rule = laws[kind, age], rules[kind, age]
+            total = mean = just_there = theirs = 0.0
+            for job in range(len(records.first_jobs) if _counts_quarters(age, law, rule) else 0):
+                share = records.shares[job, kind, age]
+                for month in range(_BIRTHDAYS if share > 0 else 0):
+                    exact_age = age + (month + 0.5) / _BIRTHDAYS
+                    quarters = _quarters(records, job, kind, age, exact_age)
+                    each = coefficient_at(
+                        exact_age, quarters, rule, by_missing_quarters, stacks_cuts
+                    )
+                    was_there = _has_full_rate(quarters - 4, exact_age - 1, law)
+                    new = share * (_has_full_rate(quarters, exact_age, law) and not was_there)
+                    total, mean = total + share, mean + share * each
+                    just_there, theirs = just_there + new, theirs + new * each
+            plain = coefficient(0, 0, rule, by_missing_quarters, stacks_cuts)
+            means[0, kind, age] = mean / total if total else plain
+            means[1, kind, age] = theirs / just_there if just_there else plain
 
 
 @compiled
-def _coefficients(
-    records: Records, kind: int, age: int, rule: Rule, terms: Terms
-) -> tuple[float, float]:
-    """The cohort's mean coefficient, and that of those who have just reached the full rate."""
-    plain = liquidation.their_coefficient(0, 0, rule, terms)
-    counts_quarters = age < rule.full_rate_age or terms.per_extra_quarter > 0
-    total = mean = just_there = theirs = 0.0
-    for job in range(len(records.first_jobs) if counts_quarters else 0):
-        share = records.shares[job, kind, age]
-        for month in range(_BIRTHDAYS if share > 0 else 0):
-            exact_age = age + (month + 0.5) / _BIRTHDAYS
-            quarters = _quarters(records, job, kind, age, exact_age)
-            missing = liquidation.missing_quarters(quarters, exact_age, rule)
-            extra = liquidation.extra_quarters(quarters, exact_age, rule)
-            coefficient = liquidation.their_coefficient(missing, extra, rule, terms)
-            before = liquidation.missing_quarters(quarters - 4, exact_age - 1, rule)
-            is_new = liquidation.is_ready(exact_age, missing, rule) and not liquidation.is_ready(
-                exact_age - 1, before, rule
-            )
-            total, mean = total + share, mean + share * coefficient
-            just_there, theirs = just_there + share * is_new, theirs + share * is_new * coefficient
-    return mean / total if total else plain, theirs / just_there if just_there else plain
+def _counts_quarters(age: int, law: Law, rule: Rule) -> bool:
+    may_differ = age < rule.full_rate_age or rule.coefficients_per_extra_quarter > 0
+    return may_differ and law.has_liquidations > 0
 
 
 @kernel
 def fill_supplements(
-    bonus: Floats, temporary: Floats, points: Floats, children: Floats, terms: Terms
+    bonus: Floats,
+    temporary: Floats,
+    points: Floats,
+    children: Floats,
+    rules: Any,
+    rates: Floats,
+    cap: float,
 ) -> None:
     """The child bonus as a share of the cohort's mean points, and the temporary coefficient's."""
     for kind in range(points.shape[0]):
         for age in range(points.shape[1]):
-            temporary[kind, age] = liquidation.temporary_share(terms.rules[kind, age])
-            held = max(points[kind, age], 1e-9)
+            rule, held = rules[kind, age], max(points[kind, age], 1e-9)
+            temporary[kind, age] = temporary_share(
+                rule.coefficients_temporary, rule.coefficients_temporary_years, rule.formula
+            )
             for count in range(len(children)):
-                added = liquidation.child_bonus(held, count, terms.rules[kind, age], terms)
+                added = child_bonus(held, rates[count], cap, rule.formula)
                 bonus[kind, age] += children[count, kind, age] * added / held

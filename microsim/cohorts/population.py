@@ -31,7 +31,9 @@ from microsim.cohorts.stocks import (
     by_status,
     share_of,
 )
+from microsim.engine.compiling import on_arrays
 from microsim.readers.inputs import Inputs
+from microsim.rights.survivors import can_claim
 from microsim.scenario.pyramids import category_shares
 from microsim.scenario.values.varying import is_ever_used
 from microsim.scheme import measures
@@ -69,7 +71,7 @@ class Cohorts:
         self._shape, opening = laws.cohorts.shape, opening_lines(inputs, laws)
         self._sexes = np.arange(self._shape[0]) % len(SEXES)
         self._backgrounds = Backgrounds(inputs, opening, self._shape)
-        self._departures = Departures(scenario, laws, self._backgrounds.past_readiness(laws))
+        self._departures = Departures(scenario, laws, self._backgrounds.shares_ready(laws, 1))
         self._ranking = Ranking(inputs, self._lawgiver.opening)
         self._incomes = Incomes(opening, self._shape) if features.income_mortality else None
         is_fine = features.income_mortality or is_ever_used(scenario.scheme.minimum_points)
@@ -87,15 +89,13 @@ class Cohorts:
         self._has_new_laws = self._inputs.scenario.changes_in(economy.year)
         self._sums = np.zeros((len(measures.MEASURES), len(STATUSES), *self._shape))
 
-    def revalue(self, vintages: Sequence[Vintage]) -> None:
-        """Keep the pensions of earlier vintages on their own rule."""
+    def liquidate(self, terms: Terms, vintages: Sequence[Vintage] = ()) -> None:
+        """The share whose time has come liquidates. Their points make all of 1 January's moves."""
         if len(vintages) > 1:
             before = self.rights.outstanding()
             self.rights.revalue(vintages)
             self._sums[measures.POINTS_GRANTED] = self.rights.outstanding() - before
-
-    def liquidate(self, terms: Terms) -> None:
-        """The share whose time has come liquidates. Their points make all of 1 January's moves."""
+        self._terms = terms
         self.moves = moves = self._moves_of_1_january(terms)
         known = self._known_share()
         leaving = stocks.take_liquidators(self._heads, moves)
@@ -117,7 +117,7 @@ class Cohorts:
         sums[measures.LAST_SALARY, RETIREE] = from_work * salary
         sums[measures.REPLACING_POINTS, RETIREE] = first.sum(axis=0) * is_paid
 
-    def change_statuses(self, terms: Terms) -> None:
+    def change_statuses(self) -> None:
         """Some leave work, some come back, and survivors' pensions start."""
         sums = self._sums
         leavers, returners = stocks.turn_over(self._heads, self.moves)
@@ -141,9 +141,10 @@ class Cohorts:
         self._heads[ALL, WORKING] += entrants
         self._heads[MARRIED, WORKING] += entrants * self.laws.cohorts["spouse"]
 
-    def live(self, terms: Terms) -> Floats:
+    def live(self) -> Floats:
         """Live through the year, and return its totals, with a line for each cell."""
         moves, sums, rights, laws = self.moves, self._sums, self.rights, self.laws
+        terms = self._terms
         sums[measures.HEADS] = heads = by_status(self._heads[ALL])
         contributors, entrants = heads[CONTRIBUTOR], sums[measures.ENTRANTS, CONTRIBUTOR]
         means, tilt = self._pay.earn(laws, terms, contributors, self._known_share())
@@ -171,9 +172,6 @@ class Cohorts:
         status, kind, age = np.nonzero((heads != 0) | (sums[measures.POINTS_GRANTED] != 0))
         return np.concatenate([[status, kind, age], sums[:, status, kind, age]]).T
 
-    def close_year(self, books: dict[str, Any]) -> None:
-        """Cohorts keep no record of their own."""
-
     def _known_share(self) -> Floats:
         if self._inputs.members is None:
             return np.zeros(self._shape)
@@ -187,14 +185,14 @@ class Cohorts:
         liquidating, coefficient, stopping = self._departures.of_year(self.laws, *self._readiness)
         moves = Moves(liquidating, coefficient)
         if features.accounts:
-            moves.carried, moves.conversion = terms.rules["carried"], terms.rules["conversion"]
+            moves.carried, moves.conversion = terms.rules["carried"], terms.rules["worth"]
         if features.child_bonus or features.temporary:
             points, heads = (
                 each[ALL, UNLIQUIDATED].sum(axis=(0, 1))
                 for each in (self.rights.stock, self._heads)
             )
             moves.bonus, temporary = self._backgrounds.supplements(share_of(points, heads), terms)
-            years = terms.rules["temporary_years"]
+            years = np.rint(terms.rules["coefficients_temporary_years"])
             moves.temporary = temporary * (np.arange(max(years.max(), 1))[:, None, None] < years)
         if features.turnover:
             moves.stopping, moves.leaving, moves.returning = (
@@ -203,9 +201,10 @@ class Cohorts:
                 law["returning"],
             )
         if features.spouses:
-            moves.survivor_rate = terms.survivor_rate
-            moves.starting = np.where(
-                terms.survivor_age <= AGES, float(terms.survivor_rate > 0), 0.0
+            rules, year = self._scenario.scheme.survivors, self.laws.year
+            moves.survivor_rate = rules.rate.at(year)
+            moves.starting = 1.0 * on_arrays(can_claim)(
+                AGES, rules.minimum_age.at(year), moves.survivor_rate
             )
             moves.spouse_dying = spouse_death_rates(self.laws)
             moves.spouse_cell = spouse_cells(self.laws)

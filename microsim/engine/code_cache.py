@@ -24,7 +24,7 @@ from numba.core import caching, compiler, serialize
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _SOURCES = (
-    "affiliates/**/*.py",
+    "affiliates/cells.py",
     "careers/*.py",
     "engine/*.py",
     "rights/*.py",

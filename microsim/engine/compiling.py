@@ -14,20 +14,27 @@ from microsim.engine.code_cache import CodeCache, cache_folders
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CACHE_FOLDERS = cache_folders()
-_INLINED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Compiled functions allocate nothing, so they do without reference counts (_nrt).
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "fastmath": False,
+    "no_cfunc_wrapper": True,
+}
+_INLINED = {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def _jit(function: Function, **options: Any) -> Function:
-    # Compiled functions allocate nothing, so they do without reference counts (_nrt).
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": False} | options
-    return cast(Function, numba.njit(function, **options))
+    return cast(Function, numba.njit(function, **_OPTIONS | options))
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, for_python: bool = True) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     if numba.config.DISABLE_JIT:  # Hashes wrap around, and NumPy would warn of it.
         return np.errstate(over="ignore")(function)
-    dispatcher: Any = _jit(function)
+    options = {} if for_python else {"pipeline_class": _WideCompiler, "no_cpython_wrapper": True}
+    dispatcher: Any = _jit(function, **options)
     dispatcher._cache = CodeCache(function, _CACHE_FOLDERS)
     return cast(Function, dispatcher)
 
@@ -40,24 +47,30 @@ def compiled(function: Function) -> Function:
     return _jit(function, **_INLINED)
 
 
-def vectorised(function: Function) -> Function:
-    """The same for a function whose loops go over a block's rows: they take four vectors at a time.
-
-    Left to itself, LLVM often takes one, and the processor waits for each step of a long formula.
-    It would also leave vectors of singles half empty in a loop that reads a key or a double.
-    """
-    return _jit(function, pipeline_class=_WideCompiler, **_INLINED)
+rule = compiled
+"""Marks a formula of named numbers, which steps and kernels apply."""
 
 
-def compiled_view(function: Function) -> Function:
-    """The same for a function that returns part of an array. Its code is copied into its callers,
-    since without reference counts it could not return that."""
-    return _jit(function, inline="always")
+def on_arrays(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A rule that has no branch, as a plain function that NumPy's arrays can go through."""
+    return getattr(function, "py_func", function)
+
+
+def compiled_step(function: Function, regroups: bool) -> Function:
+    """The same for a step, whose arrays do not overlap."""
+    fastmath = {"reassoc", "contract"} if regroups else False
+    return _jit(function, fastmath=fastmath, pipeline_class=_StepCompiler, **_INLINED)
 
 
 def compiled_sum(function: Function) -> Function:
     """Compile a sum. Its terms may be regrouped into vector lanes, the same way each time."""
     return _jit(function, fastmath={"reassoc", "contract"}, **_INLINED)
+
+
+class _StepCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.flags.noalias = True
+        return super().compile_extra(function)
 
 
 class _WideCompiler(compiler.Compiler):  # type: ignore[misc]

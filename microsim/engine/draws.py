@@ -11,16 +11,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.careers.statuses import BLOCK, Scratch, fill
-from microsim.engine.compiling import compiled, kernel, vectorised
+from microsim.engine.compiling import compiled, kernel
 from microsim.engine.elementary import TAILS, body_quantile, exp, f32, log, tail_quantile
-from microsim.engine.finding import rows_within
-from microsim.engine.instructions import multiply_add, scramble
-from microsim.engine.store import new_scratch
+from microsim.engine.finding import find
+from microsim.engine.instructions import WORD, multiply_add, scramble
+from microsim.engine.scope import Source
+from microsim.engine.steps import Keys, Selection, Stream, step
+from microsim.engine.store import BLOCK
 from microsim.vocabulary import Floats, Integers, Singles
 
 u64 = np.uint64
-Keys = NDArray[np.uint64]
+_YEARLY = "yearly_"
 
 
 def word(*parts: object) -> np.uint64:
@@ -34,6 +35,32 @@ def stream(seed: int, replication: int, decision: str, year: int | None = None) 
     return word(seed, replication, decision, year)
 
 
+class Streams:
+    """The streams that a run's steps have asked for."""
+
+    def __init__(self, seed: int, replication: int) -> None:
+        self._seed, self._year = (seed, replication), 0
+        self._words: dict[str, Keys] = {}
+
+    def source(self, name: str) -> Source:
+        """Where a step finds a stream."""
+        if name not in self._words:
+            self._words[name] = np.array(self.word_of(name))
+        return Source(self._words[name])
+
+    def turn_to(self, year: int) -> None:
+        """Give the yearly streams their words of a year."""
+        self._year = year
+        for name, held in self._words.items():
+            if name.startswith(_YEARLY):
+                held[...] = self.word_of(name)
+
+    def word_of(self, name: str) -> np.uint64:
+        """The stream that a step would get under a name."""
+        decision = name.removeprefix(_YEARLY).removesuffix("_stream")
+        return stream(*self._seed, decision, self._year if name.startswith(_YEARLY) else None)
+
+
 @compiled
 def mix(bits: np.uint64) -> np.uint64:
     """The finaliser of SplitMix64: each bit in flips each bit out half of the time."""
@@ -44,7 +71,7 @@ def mix(bits: np.uint64) -> np.uint64:
 
 @compiled
 def key_in(family: np.uint64, rank: int) -> np.uint64:
-    """The key of one of a family: a year's entrants, an opening group, or a member's copies."""
+    """The key of one of a family: a year's newcomers, a group, or the copies of one person."""
     return mix(family + u64(rank) * u64(0x9E3779B97F4A7C15))
 
 
@@ -74,53 +101,44 @@ def single_uniform(stream: np.uint64, key: np.uint64) -> np.float32:
     return multiply_add(f32(np.int32(_bits(stream, key) >> 9)), f32(2.0**-23), f32(2.0**-24))
 
 
-@vectorised
-def fill_uniforms(draws: Floats | Singles, stream: np.uint64, keys: Keys) -> None:
-    """A uniform draw for each key, in a column that is in use."""
-    for i in range(len(draws)):
-        draws[i] = uniform(stream, keys[i])
+@compiled
+def exponential(stream: np.uint64, key: np.uint64) -> np.float32:
+    """A draw of the exponential law of mean 1."""
+    return -log(f32(uniform(stream, key)))
 
 
-@vectorised
-def fill_single_uniforms(draws: Singles, stream: np.uint64, keys: Keys) -> None:
-    """The same in single precision."""
-    for i in range(len(draws)):
-        draws[i] = single_uniform(stream, keys[i])
+@step
+def draw_uniforms(places: Singles, stream: Stream, key: Keys) -> None:
+    """Give each person a uniform number for life."""
+    for i in range(len(key)):
+        places[i] = single_uniform(stream, key[i])
 
 
-@vectorised
-def fill_exponentials(draws: Singles, stream: np.uint64, keys: Keys) -> None:
-    """A draw of the exponential law of mean 1 for each key."""
-    fill_uniforms(draws, stream, keys)
-    for i in range(len(draws)):
-        draws[i] = -log(draws[i])
-
-
-@vectorised
+@compiled
 def blend_normals(
-    values: Singles, kept: float, shock: float, stream: np.uint64, keys: Keys, scratch: Scratch
+    values: Singles,
+    kept: float,
+    shock: float,
+    stream: np.uint64,
+    keys: Keys,
+    products: Singles,
+    found: Selection,
 ) -> None:
     """Each value becomes kept × itself + shock × the normal quantile of a uniform draw.
 
     That quantile reaches ±6.3. The few draws that are in a tail wait for a loop of their own.
+    `products` and `found` are room to work in.
     """
-    products = scratch.spare[: len(keys)]
     for i in range(len(keys)):
         from_half = f32(_from_half(stream, keys[i])) * f32(2.0**-32)
         products[i] = product = multiply_add(-from_half, from_half, f32(0.25))
         normal = body_quantile(from_half, product) if product >= f32(TAILS) else f32(0)
         values[i] = multiply_add(f32(shock), normal, f32(kept) * values[i])
-    for i in rows_within(products, -math.inf, TAILS, scratch.found):
+    for n in range(find(products, -math.inf, TAILS, found)):
+        i = found[n + 1]
         draw = uniform(stream, keys[i])
         normal = tail_quantile(f32(min(draw, 1 - draw)))
         values[i] += f32(shock) * (normal if draw > 0.5 else -normal)
-
-
-@compiled
-def fill_normals(scratch: Scratch, stream: np.uint64, keys: Keys) -> None:
-    """In `scratch.draws`, a draw of the standard normal law for each key."""
-    fill(scratch.draws[: len(keys)], 0)
-    blend_normals(scratch.draws, 0.0, 1.0, stream, keys, scratch)
 
 
 @kernel
@@ -132,13 +150,15 @@ def _fill_keys(keys: Keys, ranks: Integers) -> None:
 
 @kernel
 def _fill_uniforms(draws: Floats, stream: np.uint64, keys: Keys) -> None:
-    fill_uniforms(draws, stream, keys)
+    for i in range(len(draws)):
+        draws[i] = uniform(stream, keys[i])
 
 
 @kernel
-def _fill_normals(draws: Singles, scratch: Scratch, stream: np.uint64, keys: Keys) -> None:
-    for first in range(0, len(keys), BLOCK):
-        blend_normals(draws[first:], 0.0, 1.0, stream, keys[first : first + BLOCK], scratch)
+def _fill_normals(
+    draws: Singles, stream: np.uint64, keys: Keys, products: Singles, found: Selection
+) -> None:
+    blend_normals(draws, 0.0, 1.0, stream, keys, products, found)
 
 
 @kernel
@@ -176,7 +196,10 @@ def uniforms(stream: np.uint64, keys: Keys) -> Floats:
 def normals(stream: np.uint64, keys: Keys) -> Singles:
     """One normal draw for each key."""
     draws = np.zeros(len(keys), f32)
-    _fill_normals(draws, new_scratch(), stream, keys)
+    products, found = np.empty(BLOCK + WORD, f32), np.empty(BLOCK + WORD, np.uint16)
+    for first in range(0, len(keys), BLOCK):
+        some = keys[first : first + BLOCK]
+        _fill_normals(draws[first:], stream, some, products[: len(some)], found)
     return draws
 
 

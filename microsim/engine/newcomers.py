@@ -1,15 +1,14 @@
-"""People who are about to be given a row: the opening population, or a year's entrants."""
+"""People who are about to be given a row: those of the start, or those who join in a year."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.careers.statuses import Blocks
 from microsim.engine.compiling import kernel
-from microsim.engine.draws import Keys
 from microsim.engine.instructions import prefetch
-from microsim.engine.store import Store
+from microsim.engine.steps import Keys
+from microsim.engine.store import Blocks, Store
 from microsim.vocabulary import AGES, Integers
 
 BATCH = 1 << 16
@@ -19,7 +18,7 @@ _AHEAD = 16
 
 
 class Newcomers(NamedTuple):
-    """One entry for each person. What is not said of them is as for any entrant."""
+    """One entry for each person."""
 
     key: Keys
     age: Integers
@@ -31,8 +30,9 @@ def place(newcomers: Newcomers, first_serial: int, year: int, kinds: int, store:
     rows = np.empty(len(newcomers.key), np.int64)
     next_row = np.zeros((kinds, len(AGES)), np.int64)
     free = store.free_blocks(len(rows) // store.width + next_row.size)
-    columns = (store.people.key, store.people.serial)
-    _choose_rows(rows, newcomers, first_serial, year, store.blocks, next_row, free, columns)
+    _choose_rows(rows, newcomers, first_serial, year, store.blocks, store.width, next_row, free)
+    keys, serials = (store.column(name).reshape(-1) for name in ("key", "serial"))
+    _write_identities(keys, serials, rows, newcomers.key, first_serial)
     return rows
 
 
@@ -43,11 +43,11 @@ def _choose_rows(
     first_serial: int,
     year: int,
     blocks: Blocks,
+    width: int,
     next_row: Integers,
     free: Integers,
-    columns: tuple[Keys, NDArray[np.int32]],
 ) -> None:
-    width, taken = columns[0].shape[1], 0
+    taken = 0
     for block in range(len(blocks.size)):
         age = year - 1 - blocks.birth_year[block]
         if blocks.is_active[block] and blocks.size[block] < width and age < next_row.shape[1]:
@@ -63,12 +63,19 @@ def _choose_rows(
             blocks.kind[block], blocks.first_serial[block] = newcomers.kind[i], first_serial + i
             row = block * width
         rows[i], next_row[cohort] = row, row + 1
-    for row in next_row.flat:
-        if row:
-            blocks.size[(row - 1) // width] = (row - 1) % width + 1
-    keys, serials = columns[0].reshape(columns[0].size), columns[1].reshape(columns[1].size)
+    for kind in range(next_row.shape[0]):
+        for age in range(next_row.shape[1]):
+            row = next_row[kind, age]
+            if row:
+                blocks.size[(row - 1) // width] = (row - 1) % width + 1
+
+
+@kernel
+def _write_identities(
+    keys: Keys, serials: NDArray[np.int32], rows: Integers, theirs: Keys, first_serial: int
+) -> None:
     for i in range(len(rows)):
         row = np.uint64(rows[i])
         prefetch(keys, rows[i] + _AHEAD)
         prefetch(serials, rows[i] + _AHEAD)
-        keys[row], serials[row] = newcomers.key[i], first_serial + i
+        keys[row], serials[row] = theirs[i], first_serial + i

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from microsim.engine.compiling import compiled, kernel
-from microsim.engine.draws import Keys, fill_uniforms
+from microsim.engine.draws import uniform
+from microsim.engine.steps import Keys
 from microsim.vocabulary import Floats, Integers
 
 _GUIDES = 1024
@@ -27,21 +28,23 @@ def choice(stream: np.uint64, cumulated: Floats) -> Choice:
 
 
 @compiled
-def fill_outcomes(outcomes: Integers, choice: Choice, laws: Integers, keys: Keys) -> None:
-    """For each person, the first outcome of their law whose cumulated share reaches their draw."""
-    draws = outcomes.view(np.float64)  # Each draw waits in the place of its outcome.
-    fill_uniforms(draws, choice.stream, keys)
-    for i in range(len(outcomes)):
-        draw, law = draws[i], np.uint64(laws[i])
-        outcome = np.uint64(choice.guides[law, np.uint32(draw * _GUIDES)])
-        while choice.cumulated[law, outcome] < draw:
-            outcome += np.uint64(1)
-        outcomes[i] = outcome
+def outcome_of(cumulated: Floats, draw: float) -> int:
+    """The first outcome of one law whose cumulated share reaches a draw, or else the last."""
+    outcome = 0
+    for earlier in range(len(cumulated) - 1):
+        outcome += cumulated[earlier] < draw
+    return outcome
 
 
 @kernel
 def _fill_outcomes(outcomes: Integers, choice: Choice, laws: Integers, keys: Keys) -> None:
-    fill_outcomes(outcomes, choice, laws, keys)
+    """For each person, the first outcome of their law whose cumulated share reaches their draw."""
+    for i in range(len(outcomes)):
+        draw, law = uniform(choice.stream, keys[i]), np.uint64(laws[i])
+        outcome = np.uint64(choice.guides[law, np.uint32(draw * _GUIDES)])
+        while choice.cumulated[law, outcome] < draw:
+            outcome += np.uint64(1)
+        outcomes[i] = outcome
 
 
 def outcomes_of(choice: Choice, laws: Integers, keys: Keys) -> Integers:

@@ -1,82 +1,74 @@
-"""The memory that holds the people: it grows when needed, and takes back finished blocks."""
+"""The memory that holds the people: it grows when needed, and takes back finished blocks.
 
-from collections.abc import Collection, Iterable, Iterator
-from typing import Any, TypeAlias, get_args, get_type_hints
+All those in a block have the same birth year and kind, so their age and their rates are plain
+numbers and a loop over them vectorises. Nobody ever changes place.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.careers.statuses import (
-    ANNUITY_COLUMNS,
-    BLOCK,
-    BONUSES,
-    DEAD,
-    LIFETIME_COLUMNS,
-    Blocks,
-    People,
-    Scratch,
-)
-from microsim.engine.compiling import kernel
 from microsim.engine.instructions import CACHE_LINE, WORD
+from microsim.engine.scope import By, Scope, Source
+from microsim.engine.steps import ByBlock, Column, Declaration, History, Steps, Yearly, features_of
 from microsim.errors import InputError
 from microsim.limits import machine_memory
-from microsim.scenario.features import Features
-from microsim.scheme.measures import MEASURES
 from microsim.vocabulary import Floats, Integers
 
-Columns: TypeAlias = dict[str, NDArray[Any]]
+BLOCK: Final = 4096
+"""The most rows in a block: few enough to stay in the processor's cache through a year's steps."""
 
 _PAGE = 4096
 _BIRTH_YEARS = 40  # Those that most people share.
+_IDENTITY = {"key": Column(np.uint64), "serial": Column(np.int32), "weight": Column(np.float64)}
 
 
-def _item_types(arrays: type) -> dict[str, np.dtype[Any]]:
-    """The type of the items of each annotated array."""
-    types = {}
-    for name, hint in get_type_hints(arrays).items():
-        while get_args(hint):
-            hint = get_args(hint)[-1]
-        types[name] = np.dtype(hint)
-    return types
+class Blocks(NamedTuple):
+    """What is known of each block. A free one has a size of 0."""
+
+    size: Integers
+    begun: Integers  # The rows from this one on are newcomers, who are not counted yet.
+    is_active: Integers  # Something can still happen in it.
+    birth_year: Integers
+    kind: Integers
+    first_serial: Integers  # Orders the blocks, whichever numbers they happened to be given.
+    weight_line: Integers  # Line 0 serves all the blocks in which each weight is the usual one.
+    recorded_line: Integers
 
 
-_PEOPLE, _SCRATCH = _item_types(People), _item_types(Scratch)
+class Layout:
+    """The columns that some steps need: the people's, and those of each part."""
 
+    def __init__(self, steps: Steps, inputs: Any, parts: Sequence[Any]) -> None:
+        self.people = Scope(inputs)
+        self.parts = [Scope(theirs, self.people) for theirs in parts]
+        self.scopes = [self.people, *self.parts]
+        self.columns: list[tuple[Scope, str, Declaration]] = [
+            (self.people, name, column) for name, column in _IDENTITY.items()
+        ]
+        self.absent: list[tuple[Scope, str, Column | Yearly]] = []
+        for scope in self.scopes:
+            for feature in features_of(steps, scope is not self.people):
+                is_used = feature.is_used(scope.inputs)
+                for name, column in feature.columns.items():
+                    if is_used and isinstance(column, History):
+                        self.columns.append((scope, name, History(column.lines(scope.inputs))))
+                    elif is_used:
+                        self.columns.append((scope, name, column))
+                    elif isinstance(column, Column | Yearly) and column.otherwise is not None:
+                        self.absent.append((scope, name, column))
 
-def unused_columns(features: Features, has_members: bool) -> list[str]:
-    """The columns that a run has no need of."""
-    needs = {
-        "salary_trim": has_members,
-        "twentieth": features.income_mortality,
-        "inactivity": "inactivity" in features.spells,
-        "unemployment": "unemployment" in features.spells,
-        "sickness": "sickness" in features.spells,
-        "part_time": "part_time" in features.spells,
-        "behaviour": features.behaviours,
-        "quarters": features.quarters,
-        "children": features.children,
-        "third_party_pv": features.third_party,
-        "dues_waiting": features.call_rate_waits,
-        "third_party_waiting": features.call_rate_waits and features.third_party,
-        "pension_points": features.adjusts_pensions,
-        "lump_sum_points": features.lump_sums,
-        "bonus_points": features.child_bonus,
-        "temporary_points": features.temporary,
-        "temporary_end": features.temporary,
-        "has_spouse": features.spouses,
-        "spouse_dies_before": features.spouses,
-        "spouse_death_year": features.spouses,
-        "survivor_year": features.spouses,
-        "survivor_points": features.spouses,
-    } | dict.fromkeys(LIFETIME_COLUMNS, bool(features.trial_rates))
-    needs |= dict.fromkeys(ANNUITY_COLUMNS, features.annuities)
-    return [name for name, is_needed in needs.items() if not is_needed]
-
-
-def row_bytes(unused: Collection[str], best_years: int) -> int:
-    """The memory of one agent."""
-    used = (kind for name, kind in _PEOPLE.items() if name not in unused)
-    return sum(kind.itemsize for kind in used) + 8 * best_years
+    @property
+    def row_bytes(self) -> int:
+        """The memory of one person."""
+        kept = (
+            np.dtype(each.kind).itemsize for *_, each in self.columns if isinstance(each, Column)
+        )
+        lines = (each.lines for *_, each in self.columns if isinstance(each, History))
+        return sum(kept) + 8 * sum(lines)
 
 
 def block_width(agents: float) -> int:
@@ -85,26 +77,32 @@ def block_width(agents: float) -> int:
     return next((rows for rows in (BLOCK // 4, BLOCK // 2) if rows >= agents / _BIRTH_YEARS), BLOCK)
 
 
-def new_scratch(size: int = BLOCK) -> Scratch:
-    """Scratch space for one thread."""
-    return Scratch(
-        *(_aligned((1, size + WORD), kind, -1 - n)[0] for n, kind in enumerate(_SCRATCH.values()))
-    )
-
-
 class Store:
     """The people's columns and their blocks. A row's number is its block × `width` + its place."""
 
+    blocks: Blocks
+
     def __init__(
-        self, rows: float, width: int, usual_weight: float, unused: Collection[str], best_years: int
+        self, rows: float, width: int, usual_weight: float, layout: Layout, threads: int = 1
     ) -> None:
-        self.width, self._best_years = width, best_years
-        self._usual_weight, self._unused = usual_weight, unused
-        self._most_agents = machine_memory() // row_bytes(unused, best_years)
-        self._hold(list(self._new_columns(int(min(rows, self._most_agents)) // width + 1)))
-        self.people.weight[0] = usual_weight
+        self.width, self._usual_weight = width, usual_weight
+        self.people, self.parts, self.scopes = layout.people, layout.parts, layout.scopes
+        self._kept = [each for each in layout.columns if not isinstance(each[2], Yearly)]
+        self._most_agents = machine_memory() // layout.row_bytes
         self._weight_lines = 1
         self._spare_lines: list[int] = []
+        self.blocks = Blocks(*np.zeros((len(Blocks._fields), 0), np.int64))
+        self._grow(int(min(rows, self._most_agents)) // width + 1)
+        self.people.sources["weight"].array[0] = usual_weight
+        for n, (scope, name, column) in enumerate(layout.columns):
+            if isinstance(column, Yearly):
+                lines = _aligned((threads, width + WORD), column.kind, n)
+                scope.hold(name, Source(lines, (By.THREAD,), column.kind is not np.uint16))
+        for scope, name, (kind, otherwise) in layout.absent:
+            if isinstance(otherwise, str):
+                scope.aliases[name] = otherwise
+            else:
+                scope.hold(name, Source(np.full(width + WORD, otherwise, kind), (), True))
 
     def check_room(self, agents: float) -> None:
         """Refuse a number of agents that the machine cannot hold."""
@@ -112,26 +110,19 @@ class Store:
             raise InputError(
                 f"The run needs room for {agents:.3g} agents, and this machine's memory holds "
                 f"{self._most_agents:.3g}. Lower the scale (agents per real person), "
-                "or the number or growth of contributors."
+                "or the number or growth of the people who join."
             )
 
     def in_use(self) -> Integers:
-        """The blocks that hold somebody alive."""
+        """The blocks in which something can still happen."""
         return (self.blocks.is_active > 0).nonzero()[0]
 
-    def holding(self, *statuses: int) -> Integers:
-        """The blocks that hold somebody of one of these statuses."""
-        found = np.empty(len(self.blocks.size), np.int64)
-        return found[
-            : _find_holding(found, self.blocks.is_active, self.blocks.heads, np.array(statuses))
-        ]
-
     def with_newcomers(self) -> Integers:
-        """The blocks that hold people who are not in the head counts yet."""
+        """The blocks that hold people who are not counted yet."""
         return (self.blocks.begun < self.blocks.size).nonzero()[0]
 
     def finished(self) -> Integers:
-        """The blocks whose people are all dead."""
+        """The blocks in which nothing more can happen."""
         return np.flatnonzero((self.blocks.size > 0) & (self.blocks.is_active == 0))
 
     def free_blocks(self, needed: int) -> Integers:
@@ -145,11 +136,18 @@ class Store:
         return self.free_blocks(needed)
 
     def release(self, blocks: Integers) -> None:
-        """Make these blocks free."""
-        self.blocks.size[blocks] = self.blocks.begun[blocks] = self.blocks.depth[blocks] = 0
+        """Make these blocks free, with all their columns back at 0."""
+        if len(blocks) == 0:
+            return
+        rows = slice(self.blocks.size[blocks].max())
+        for scope, name, column in self._kept:
+            if name not in _IDENTITY:
+                written = slice(None) if isinstance(column, ByBlock) else rows
+                scope.sources[name].array[blocks, ..., written] = 0
         lines = self.blocks.weight_line[blocks]
         self._spare_lines += lines[lines > 0].tolist()
-        self.blocks.weight_line[blocks] = 0
+        for labels in self.blocks:
+            labels[blocks] = 0
 
     def set_weights(self, rows: Integers, weights: Floats) -> None:
         """Give some rows their weights. A block gets a line of its own once it needs one."""
@@ -157,78 +155,91 @@ class Store:
         if not is_unusual.any():
             return
         blocks, places = np.divmod(rows[is_unusual], self.width)
-        lines = self.blocks.weight_line
+        lines, column = self.blocks.weight_line, self.column("weight")
         for block in np.unique(blocks[lines[blocks] == 0]):
             if not self._spare_lines:
                 self._spare_lines.append(self._weight_lines)
                 self._weight_lines += 1
             lines[block] = self._spare_lines.pop()
-            self.people.weight[lines[block]] = self._usual_weight
-        self.people.weight[lines[blocks], places] = weights[is_unusual]
+            column[lines[block]] = self._usual_weight
+        column[lines[blocks], places] = weights[is_unusual]
 
-    def line(self, column: str, block: int) -> NDArray[Any]:
-        """A block's rows in a column."""
-        line = self.blocks.weight_line[block] if column == "weight" else block
-        rows: NDArray[Any] = getattr(self.people, column)[line, : self.blocks.size[block]]
-        return rows
+    def column(self, name: str, scope: Scope | None = None) -> NDArray[Any]:
+        """A whole column, by line and row."""
+        return (scope or self.people).find(name).array
 
-    def copy_rows(self, blocks: Integers, columns: Iterable[str]) -> Columns:
-        """The rows of these blocks, with birth years and kinds. Unused columns are left out."""
-        rows = {
+    def keeps(self, name: str, scope: Scope | None = None) -> bool:
+        """Whether each person has their own value under a name, which can be read and written."""
+        scope = scope or self.people
+        return name in scope and scope.find(name).by not in ((), (By.THREAD,))
+
+    def line(self, name: str, block: int, scope: Scope | None = None) -> NDArray[Any]:
+        """A block's rows in a column that is kept, or in what stands in for it."""
+        array, by, _ = (scope or self.people).find(name)
+        for axis in by:
+            array = array[
+                block if axis == By.BLOCK else getattr(self.blocks, axis.name.lower())[block]
+            ]
+        return array[: self.blocks.size[block]]
+
+    def copy_rows(
+        self, blocks: Integers, names: Iterable[str], scope: Scope | None = None
+    ) -> dict[str, NDArray[Any]]:
+        """The rows of these blocks in those of the columns that are kept."""
+        return {
             name: np.concatenate(
-                [np.empty(0, _PEOPLE[name]), *(self.line(name, b) for b in blocks)]
+                [self.column(name, scope)[0, :0], *(self.line(name, b, scope) for b in blocks)]
             )
-            for name in columns
-            if name not in self._unused
+            for name in names
+            if self.keeps(name, scope)
         }
-        for name in ("birth_year", "kind"):
-            rows[name] = getattr(self.blocks, name)[blocks].repeat(self.blocks.size[blocks])
-        return rows
 
-    def _new_columns(self, capacity: int) -> Iterator[NDArray[Any]]:
-        """Those of the people, then those of the blocks, for this many blocks."""
-        for n, (name, kind) in enumerate(_PEOPLE.items()):
-            yield _aligned((capacity + 1, 0 if name in self._unused else self.width), kind, n)
-        by_block: Columns = {name: np.zeros(capacity, np.int64) for name in Blocks._fields}
-        by_block["history"] = np.empty((capacity, self._best_years, self.width))
-        by_block["heads"] = np.zeros((capacity, DEAD))
-        by_block["held"] = np.full((capacity, BONUSES + 1), np.nan)
-        by_block["sums"] = np.zeros((capacity, DEAD, len(MEASURES)))
-        yield from by_block.values()
-
-    def _hold(self, columns: list[NDArray[Any]]) -> None:
-        self.people = People._make(columns[: len(_PEOPLE)])
-        self.blocks = Blocks._make(columns[len(_PEOPLE) :])
+    @contextmanager
+    def recording(self, blocks: Integers, names: Iterable[str]) -> Iterator[None]:
+        """For a while, keep what steps write in some yearly columns of these blocks."""
+        self.blocks.recorded_line[blocks] = np.arange(1, len(blocks) + 1)
+        shape = len(blocks) + 1, self.blocks.size[blocks].max(initial=0) + WORD
+        usual = [
+            (scope, name, source)
+            for scope in self.scopes
+            for name, source in scope.sources.items()
+            if name in names and source.by == (By.THREAD,)
+        ]
+        for scope, name, source in usual:
+            scope.hold(name, Source(np.zeros(shape, source.array.dtype), (By.RECORDED_LINE,), True))
+        try:
+            yield
+        finally:
+            self.blocks.recorded_line[blocks] = 0
+            for scope, name, source in usual:
+                scope.hold(name, source)
 
     def _grow(self, capacity: int) -> None:
         """Each column is replaced before the next is made, so there are never two whole stores."""
-        columns: list[Any] = [*self.people, *self.blocks]
-        columns[People._fields.index("weight")] = self.people.weight[: self._weight_lines]
-        del self.people, self.blocks
-        for n, new in enumerate(self._new_columns(capacity)):
-            new[: len(columns[n])] = columns[n]
-            columns[n] = new
-        self._hold(columns)
+        for n, (scope, name, column) in enumerate(self._kept):
+            if isinstance(column, ByBlock):
+                new: NDArray[Any] = np.zeros((capacity, *column.shape), column.kind)
+            elif isinstance(column, History):
+                new = np.zeros((capacity, column.lines, self.width))
+            else:
+                new = _aligned((capacity + 1, self.width), column.kind, n)
+            if name in scope.sources:
+                used = self._weight_lines if name == "weight" else len(self.blocks.size)
+                new[:used] = scope.sources[name].array[:used]
+            by = By.WEIGHT_LINE if name == "weight" else By.BLOCK
+            scope.hold(name, Source(new, (by,), isinstance(column, Column)))
+        self.blocks = Blocks(*(np.pad(each, (0, capacity - len(each))) for each in self.blocks))
+        for name in ("begun", "weight_line"):
+            self.people.hold(name, Source(getattr(self.blocks, name), (By.BLOCK,)))
+        self.people.hold("is_active", Source(self.blocks.is_active, (By.BLOCK,)))
+        self.people.aliases["stays_active"] = ("is_active", np.newaxis)
 
 
-@kernel
-def _find_holding(found: Integers, is_active: Integers, heads: Floats, statuses: Integers) -> int:
-    count = 0
-    for block in range(len(found)):
-        if is_active[block]:
-            holds = False
-            for status in statuses:
-                holds |= heads[block, status] > 0
-            found[count] = block
-            count += holds
-    return count
-
-
-def _aligned(shape: tuple[int, int], kind: np.dtype[Any], line: int) -> NDArray[Any]:
-    """An empty array that starts on a cache line of its own, so that columns which are read
+def _aligned(shape: tuple[int, int], kind: type, line: int) -> NDArray[Any]:
+    """An array of zeros that starts on a cache line of its own, so that columns which are read
     side by side do not compete for the same places in the cache."""
-    size = shape[0] * shape[1] * kind.itemsize
-    memory = np.empty(size + _PAGE, np.uint8)
+    size = shape[0] * shape[1] * np.dtype(kind).itemsize
+    memory = np.zeros(size + _PAGE, np.uint8)
     first = (line * 5 * CACHE_LINE - memory.ctypes.data) % _PAGE
     aligned: NDArray[Any] = memory[first : first + size].view(kind).reshape(shape)
     return aligned

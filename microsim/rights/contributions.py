@@ -1,217 +1,168 @@
-"""Contributions, and the points that they buy."""
+"""What is due on a salary. Only some of it buys points."""
 
-from typing import Any
+import numpy as np
 
-from microsim.affiliates.cells import Ledger, add_points, close, note, points_left, toll
-from microsim.careers.spells import AWAY, SICK, UNEMPLOYED
-from microsim.careers.statuses import People, Rows, Scratch, fill
-from microsim.engine.compiling import compiled, compiled_sum, vectorised
-from microsim.engine.finding import rows_within
+from microsim.engine.compiling import rule
+from microsim.engine.steps import Column, Feature, Table, Yearly, step, tally, when
+from microsim.rights.points import points_bought
+from microsim.scenario.values.varying import is_ever_used
 from microsim.scheme import measures
-from microsim.scheme.terms import Rule, Terms
-from microsim.vocabulary import CONTRIBUTOR, POINTS, Floats
+from microsim.scheme.terms import ABOVE, LOWER, RATE, UPPER
+from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
+
+DUES = Feature(
+    due=Yearly(np.float64),  # What buys points in a full year, before the call rate.
+    contribution_base=Yearly(np.float64),
+)
+MINIMUM_POINTS = Feature(lambda run: is_ever_used(run.assumptions.scheme.minimum_points))
+EXTRAS = Feature(
+    lambda run: run.features.extra_dues,
+    called_due=Yearly(np.float64),  # These two buy nothing.
+    uncalled_due=Yearly(np.float64),
+)
+CALL_RATE_WAITS = Feature(
+    lambda run: run.features.call_rate_waits,
+    dues_waiting=Column(np.float64),  # The year's, until a call rate that balances it is known.
+)
+_BOTH = Feature(lambda run: EXTRAS.is_used(run) and CALL_RATE_WAITS.is_used(run))
 
 
-@compiled
-def ceiling_share(scratch: Scratch, i: int, prorates: bool) -> float:
+@rule
+def ceiling_share(worked: float, prorated_ceiling: float) -> float:
     """The share of the ceiling that someone has. Where it is prorated, that of their time."""
-    return max(scratch.worked[i], 1e-9) if prorates else 1.0
+    return max(worked, 1e-9) if prorated_ceiling else 1.0
 
 
-@compiled
-def _dues_on(salary: float, bounds: tuple[float, float, float], share: float, rate: float) -> float:
-    """Rate × the salary between two bounds, for someone who earns more than the last bound."""
-    lower, upper, above = bounds
-    return rate * (base_of(salary, (lower, upper), share) if salary > above * share else 0.0)
+@rule
+def pay_between(salary: float, lower: float, upper: float, ceiling_share: float) -> float:
+    """The part of a salary between two bounds, such as the contribution base."""
+    return min(max(salary, lower * ceiling_share), upper * ceiling_share) - lower * ceiling_share
 
 
-@vectorised
-def _levy(
-    dues: Floats, scratch: Scratch, slices: Any, rates: Floats, flat: float, prorates: bool
-) -> None:
-    """Dues = a flat amount + Σ rate × the salary in the tranche."""
-    is_first, salaries = True, scratch.salary
-    for position in range(len(slices)):
-        tranche, rate = slices[position], rates[position]
-        bounds = (tranche.lower, tranche.upper, tranche.extra_above)
-        if rate != 0 and is_first:
-            for i in range(len(dues)):
-                share = ceiling_share(scratch, i, prorates)
-                dues[i] = flat + _dues_on(salaries[i], bounds, share, rate)
-            is_first = False
-        elif rate != 0:
-            for i in range(len(dues)):
-                dues[i] += _dues_on(salaries[i], bounds, ceiling_share(scratch, i, prorates), rate)
-    if is_first:
-        fill(dues, flat)
-
-
-@compiled
-def assess(size: int, scratch: Scratch, slices: Any, rule: Rule, has_spells: bool) -> None:
-    """What buys points in a full year.
-
-    It is topped up to what the minimum of points costs, in proportion to the time worked.
-    """
-    flat, prorates = rule.flat_contribution, rule.prorates > 0
-    _levy(scratch.due[:size], scratch, slices, slices["buying_rate"], flat, prorates)
-    if rule.minimum_points > 0 and rule.formula == POINTS:
-        least = rule.minimum_points / rule.points_per_euro
-        for i in range(size):
-            scratch.due[i] = max(scratch.due[i], least * scratch.worked[i] if has_spells else least)
-
-
-@compiled
-def free_shares(unemployed: float, sick: float, terms: Terms) -> tuple[float, float]:
-    """Of what a salary would have bought, the share granted and the share funded."""
-    for_unemployment = terms.free_for_unemployment * unemployed
-    for_sickness = terms.free_for_sickness * sick
-    funded = (
-        for_unemployment * terms.funded_for_unemployment + for_sickness * terms.funded_for_sickness
-    )
-    return for_unemployment + for_sickness, funded
-
-
-@compiled
-def interrupt_pay(
-    people: People, scratch: Scratch, rule: Rule, terms: Terms, discount: float, ledger: Ledger
-) -> None:
-    """Contributors who are not at work earn nothing and owe nothing.
-
-    The unemployed and the sick get a share of the points that their salary would have bought.
-    """
-    free_points = third_party_dues = 0.0
-    idle = rows_within(scratch.activity[: len(people.key)], SICK, AWAY, scratch.found)
-    for i in idle:
-        activity, due = scratch.activity[i], scratch.due[i]
-        granted, paid = free_shares(1.0 * (activity == UNEMPLOYED), 1.0 * (activity == SICK), terms)
-        share = scratch.share[i]
-        points, funded = granted * due * rule.points_per_euro * share, paid * due * share
-        scratch.salary[i] = scratch.due[i] = 0
-        people.points[i] += points
-        free_points += people.weight[i] * points
-        third_party_dues += people.weight[i] * funded
-        if len(people.third_party_pv):
-            people.third_party_pv[i] += funded * (terms.call_rate * discount)
-        if len(people.third_party_waiting):
-            people.third_party_waiting[i] += funded
-        if ledger.panel.shape[1]:
-            ledger.panel[measures.FREE_POINTS, i] = points
-            ledger.panel[measures.THIRD_PARTY_DUES, i] = funded
-    ledger.sums[CONTRIBUTOR, measures.FREE_POINTS] = free_points
-    ledger.sums[CONTRIBUTOR, measures.THIRD_PARTY_DUES] = third_party_dues
-
-
-@compiled
-def assess_extras(size: int, scratch: Scratch, slices: Any, rule: Rule) -> None:
-    """Dues that buy nothing: in `scratch.amounts` those that are called, in `more` the others."""
-    prorates = rule.prorates > 0
-    _levy(scratch.amounts[:size], scratch, slices, slices["extra_called_rate"], 0.0, prorates)
-    _levy(scratch.more[:size], scratch, slices, slices["extra_rate"], 0.0, prorates)
-
-
-@compiled
-def _charge(people: People, i: int, dues: float, present_cost: float) -> None:
-    people.contributions_pv[i] += dues * present_cost
-
-
-@compiled_sum
-def charge_extras(
-    people: People, scratch: Scratch, terms: Terms, discount: float, ledger: Ledger
-) -> None:
-    """Contributions that buy nothing, once they are assessed."""
-    called, uncalled, present_cost = scratch.amounts, scratch.more, terms.call_rate * discount
-    all_called = all_uncalled = 0.0
-    for i in range(len(people.key)):
-        share, weight = scratch.share[i], people.weight[i]
-        called_dues, uncalled_dues = called[i] * share, uncalled[i] * share
-        _charge(people, i, called_dues, present_cost)
-        _charge(people, i, uncalled_dues, discount)
-        all_called += weight * called_dues
-        all_uncalled += weight * uncalled_dues
-    credit(people.dues_waiting, called, scratch)
-    for measure, total, amounts in (
-        (measures.CALLED_DUES, all_called, called),
-        (measures.UNCALLED_DUES, all_uncalled, uncalled),
-    ):
-        ledger.sums[CONTRIBUTOR, measure] += total
-        note(people, ledger, CONTRIBUTOR, measure, amounts, 1.0)
-
-
-@compiled
-def base_bounds(rule: Rule) -> tuple[float, float]:
-    """The first tranche's floor and the last one's top."""
-    return rule.base_from, rule.base_to
-
-
-@compiled
-def base_of(salary: float, bounds: tuple[float, float], share: float) -> float:
-    """The pay between two bounds, for someone who has a share of the ceiling."""
-    lower, upper = bounds[0] * share, bounds[1] * share
-    return min(max(salary, lower), upper) - lower
-
-
-@compiled
-def collect(people: People, present_cost: float) -> None:
-    """Charge the dues that were waiting for the year's call rate."""
-    for i in range(len(people.dues_waiting)):
-        people.contributions_pv[i] += people.dues_waiting[i] * present_cost
-    for i in range(len(people.third_party_waiting)):
-        people.third_party_pv[i] += people.third_party_waiting[i] * present_cost
-    fill(people.dues_waiting, 0)
-    fill(people.third_party_waiting, 0)
-
-
-@compiled
-def credit(account: Floats, amounts: Floats, scratch: Scratch) -> None:
-    """Add to each contributor's account their share of a full year's amount."""
-    for i in range(len(account)):
-        account[i] += amounts[i] * scratch.share[i]
-
-
-@compiled
-def _buy(people: People, i: int, due: float, points_per_euro: float, present_cost: float) -> None:
-    people.points[i] += due * points_per_euro
-    _charge(people, i, due, present_cost)
-
-
-@compiled_sum
-def contribute(
-    people: People, scratch: Scratch, rule: Rule, terms: Terms, discount: float, ledger: Ledger
+@rule
+def due_on_tranche(
+    salary: float, lower: float, upper: float, above: float, rate: float, ceiling_share: float
 ) -> float:
-    """Points bought = what is due / VA. What is paid = what is due × the call rate.
-
-    Return the contributors' points, with half of those of the people who die.
-    """
-    points_per_euro, present_cost = rule.points_per_euro, terms.call_rate * discount
-    base, prorates = base_bounds(rule), rule.prorates > 0
-    salaries = bases = dues = points = 0.0
-    for i in range(len(people.key)):
-        share, salary, due = scratch.share[i], scratch.salary[i], scratch.due[i]
-        weight = people.weight[i] * share
-        _buy(people, i, due * share, points_per_euro, present_cost)
-        salaries += weight * salary
-        bases += weight * base_of(salary, base, ceiling_share(scratch, i, prorates))
-        dues += weight * due
-        points += weight * people.points[i]
-    credit(people.dues_waiting, scratch.due, scratch)
-    for i in range(min(ledger.panel.shape[1], len(people.key))):
-        scratch.more[i] = base_of(scratch.salary[i], base, ceiling_share(scratch, i, prorates))
-    for measure, total, amounts, times in (
-        (measures.SALARY, salaries, scratch.salary, 1.0),
-        (measures.POINTS_BOUGHT, dues, scratch.due, points_per_euro),
-        (measures.CALLED_DUES, dues, scratch.due, 1.0),
-        (measures.CONTRIBUTION_BASE, bases, scratch.more, 1.0),
-    ):
-        ledger.sums[CONTRIBUTOR, measure] += total * times
-        note(people, ledger, CONTRIBUTOR, measure, amounts, times)
-    return points
+    """Rate × the pay in a tranche, for someone who earns more than `above`."""
+    is_liable = salary > above * ceiling_share
+    return rate * (pay_between(salary, lower, upper, ceiling_share) if is_liable else 0.0)
 
 
-@compiled
-def close_accounts(people: People, dying: Rows, points: float, ledger: Ledger) -> None:
-    """Count the contributors out of the year, given the points that `contribute` returns."""
-    deaths, extinguished = toll(people, dying, CONTRIBUTOR, people.points)
-    held = points + extinguished / 2
-    outstanding = points_left(people, CONTRIBUTOR, people.points, held, extinguished)
-    add_points(ledger, CONTRIBUTOR, outstanding, extinguished)
-    close(people, ledger, CONTRIBUTOR, deaths)
+@rule
+def topped_up(due: float, least_due: float, worked: float) -> float:
+    """At least what the minimum of points costs, in proportion to the time worked."""
+    return max(due, least_due * worked)
+
+
+@DUES.step
+def assess(
+    due: Floats,
+    buying_tranches: Table,
+    flat_contribution: float,
+    salary: Floats,
+    worked: Floats,
+    prorated_ceiling: float,
+) -> None:
+    """A flat amount, and what is due on each tranche."""
+    for n in range(len(buying_tranches)):
+        lower, upper = buying_tranches[n, LOWER], buying_tranches[n, UPPER]
+        above, rate = buying_tranches[n, ABOVE], buying_tranches[n, RATE]
+        for i in range(len(due) if rate != 0 or n == 0 else 0):
+            share, so_far = (
+                ceiling_share(worked[i], prorated_ceiling),
+                due[i] if n else flat_contribution,
+            )
+            due[i] = so_far + due_on_tranche(salary[i], lower, upper, above, rate, share)
+
+
+@MINIMUM_POINTS.step
+def top_up(due: Floats, least_due: float, worked: Floats) -> None:
+    """Low salaries pay for the minimum of points."""
+    for i in range(len(due)):
+        due[i] = topped_up(due[i], least_due, worked[i])
+
+
+@tally
+def add_up_dues(
+    sums: Table,
+    salary: Floats,
+    due: Floats,
+    paid_share: Singles,
+    weight: Floats,
+    points_per_euro: float,
+    base_from: float,
+    base_to: float,
+    worked: Floats,
+    prorated_ceiling: float,
+) -> None:
+    """The block's pay, its contribution base, its dues and the points that they buy."""
+    salaries = bases = dues = 0.0
+    for i in range(len(due)):
+        people, share = weight[i] * paid_share[i], ceiling_share(worked[i], prorated_ceiling)
+        salaries += people * salary[i]
+        bases += people * pay_between(salary[i], base_from, base_to, share)
+        dues += people * due[i]
+    sums[CONTRIBUTOR, measures.SALARY] = salaries
+    sums[CONTRIBUTOR, measures.CONTRIBUTION_BASE] = bases
+    sums[CONTRIBUTOR, measures.CALLED_DUES] += dues
+    sums[CONTRIBUTOR, measures.POINTS_BOUGHT] += points_bought(dues, points_per_euro)
+
+
+@DUES.step
+def note_bases(
+    contribution_base: Floats,
+    salary: Floats,
+    base_from: float,
+    base_to: float,
+    worked: Floats,
+    prorated_ceiling: float,
+) -> None:
+    """Only a panel needs each one's own."""
+    for i in range(len(salary)):
+        share = ceiling_share(worked[i], prorated_ceiling)
+        contribution_base[i] = pay_between(salary[i], base_from, base_to, share)
+
+
+@tally
+def add_up(sums: Table, measure: int, amounts: Floats, share: Singles, weight: Floats) -> None:
+    """Add to a measure each contributor's share of an amount for a full year."""
+    total = 0.0
+    for i in range(len(amounts)):
+        total += weight[i] * (amounts[i] * share[i])
+    sums[CONTRIBUTOR, measure] += total
+
+
+@step
+def credit(account: Floats, amounts: Floats, share: Singles, times: float) -> None:
+    """Add to a column each contributor's share of an amount for a full year."""
+    for i in range(len(account)):
+        account[i] += amounts[i] * share[i] * times
+
+
+@CALL_RATE_WAITS.step
+def collect(contributions_pv: Floats, dues_waiting: Floats, balancing_cost: float) -> None:
+    """Once the books are closed, charge the dues that were waiting for the call rate."""
+    for i in range(len(dues_waiting)):
+        contributions_pv[i] += dues_waiting[i] * balancing_cost
+        dues_waiting[i] = 0
+
+
+_charge = EXTRAS.step(credit).on(account="contributions_pv", share="paid_share")
+_defer = CALL_RATE_WAITS.step(credit).on(account="dues_waiting", share="paid_share", times=1)
+defer_dues = _defer.on(amounts="due")
+pay_extras = when(
+    "has_extras",
+    EXTRAS.step(assess).on(
+        due="called_due", buying_tranches="called_tranches", flat_contribution=0
+    ),
+    EXTRAS.step(assess).on(
+        due="uncalled_due", buying_tranches="uncalled_tranches", flat_contribution=0
+    ),
+    _charge.on(amounts="called_due", times="called_cost"),
+    _charge.on(amounts="uncalled_due", times="discount"),
+    _BOTH.step(_defer).on(amounts="called_due"),
+    EXTRAS.step(add_up).on(measure=measures.CALLED_DUES, amounts="called_due", share="paid_share"),
+    EXTRAS.step(add_up).on(
+        measure=measures.UNCALLED_DUES, amounts="uncalled_due", share="paid_share"
+    ),
+)

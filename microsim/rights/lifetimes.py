@@ -1,35 +1,42 @@
-"""What a comparison needs to know of each life: its earnings, and when it paid."""
+"""What a comparison needs of each account: what it opened with, and when it was paid into."""
 
-from microsim.careers.statuses import People, Scratch
-from microsim.engine.compiling import compiled
-from microsim.engine.elementary import f32
+from typing import Final
 
+import numpy as np
 
-@compiled
-def open_records(people: People) -> None:
-    """For newcomers, once their opening points are known."""
-    for i in range(len(people.opening_points)):
-        people.opening_points[i] = people.points[i]
-        people.earnings_pv[i] = people.indexed_pay[i] = people.years_worked[i] = 0
-        people.noted_pv[i] = people.paid_low[i] = people.paid_middle[i] = people.paid_high[i] = 0
+from microsim.engine.steps import Column, Feature
+from microsim.vocabulary import Floats, Singles
 
+TRIAL_COLUMNS: Final = ("paid_low", "paid_middle", "paid_high")
+"""Their contributions, discounted at each trial rate."""
 
-@compiled
-def note_earnings(people: People, scratch: Scratch, discount: float, wage_index: float) -> None:
-    """Add the year's pay to their earnings."""
-    for i in range(len(people.earnings_pv)):
-        share, salary = scratch.share[i], scratch.salary[i]
-        people.earnings_pv[i] += share * salary * discount
-        people.indexed_pay[i] += f32(share * salary * (1 / wage_index))
-        people.years_worked[i] += f32(share * (salary > 0))
+LIFETIMES = Feature(
+    lambda run: run.features.trial_rates,
+    opening_points=Column(np.float32),
+    noted_pv=Column(np.float64),  # `contributions_pv` as it stood a year ago.
+    **dict.fromkeys(TRIAL_COLUMNS, Column(np.float64)),
+)
 
 
-@compiled
-def note_payments(people: People, factors: tuple[float, float, float]) -> None:
-    """Add the year's contributions at each trial rate. `factors` convert their present value."""
-    for i in range(len(people.noted_pv)):
-        paid = people.contributions_pv[i] - people.noted_pv[i]
-        people.noted_pv[i] = people.contributions_pv[i]
-        people.paid_low[i] += paid * factors[0]
-        people.paid_middle[i] += paid * factors[1]
-        people.paid_high[i] += paid * factors[2]
+@LIFETIMES.step
+def note_opening_points(opening_points: Singles, points: Floats) -> None:
+    """They rank those who never work in the run."""
+    for i in range(len(points)):
+        opening_points[i] = points[i]
+
+
+@LIFETIMES.step
+def note_payments(
+    paid_low: Floats,
+    paid_middle: Floats,
+    paid_high: Floats,
+    noted_pv: Floats,
+    contributions_pv: Floats,
+    trial_factors: Floats,
+) -> None:
+    """Add the year's contributions at each trial rate. The factors convert their present value."""
+    for i in range(len(noted_pv)):
+        paid, noted_pv[i] = contributions_pv[i] - noted_pv[i], contributions_pv[i]
+        paid_low[i] += paid * trial_factors[0]
+        paid_middle[i] += paid * trial_factors[1]
+        paid_high[i] += paid * trial_factors[2]

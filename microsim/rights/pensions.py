@@ -1,64 +1,100 @@
-"""The points that are served. The scheme turns them into euros once they are counted."""
+"""Pensions in payment. They are served in points, which the scheme turns into euros."""
 
-from microsim.affiliates.cells import Ledger, add_points, close, note, points_left, toll, total_of
-from microsim.careers.statuses import (
-    BONUSES,
-    WIDOWED,
-    People,
-    Rows,
-    Scratch,
-    in_payment,
-    share_of_year,
-)
-from microsim.engine.compiling import compiled
-from microsim.engine.finding import rows_within
+import numpy as np
+
+from microsim.engine.finding import total_of
+from microsim.engine.steps import ByBlock, Bytes, Column, Feature, Rows, Table, step
+from microsim.rights.points import points_of_the_dying
 from microsim.scheme import measures
-from microsim.vocabulary import DEFERRED, RETIREE, Floats
+from microsim.vocabulary import RETIREE, SURVIVOR, Floats, Singles
 
-_NEVER = 2**15 - 1
+HELD = ByBlock(np.float64, (1,))
+"""A block's points in payment, carried from year to year. At 0, they are counted again."""
 
-
-@compiled
-def keep_deferred(people: People, dying: Rows, ledger: Ledger) -> None:
-    """Deferred members only keep their points."""
-    deaths, extinguished = toll(people, dying, DEFERRED, people.points)
-    add_points(ledger, DEFERRED, total_of(people, DEFERRED, people.points), extinguished)
-    close(people, ledger, DEFERRED, deaths)
-
-
-@compiled
-def _serve(people: People, dying: Rows, pension: int, points: Floats, ledger: Ledger) -> float:
-    """Serve a kind of pension, and return its deaths. Whoever dies has half of it."""
-    status = RETIREE if pension == BONUSES else pension
-    measure = measures.BONUS_POINTS if pension == BONUSES else measures.PENSION_POINTS
-    deaths, extinguished = toll(people, dying, status, points)
-    outstanding = points_left(people, status, points, ledger.held[pension], extinguished)
-    ledger.held[pension] = outstanding
-    add_points(ledger, status, outstanding, extinguished)
-    ledger.sums[status, measure] += outstanding + extinguished / 2
-    note(people, ledger, status, measure, points, 1.0)
-    return deaths
+PENSIONS = Feature(retirees_held=HELD, survivors_held=HELD)
+ADJUSTED = Feature(
+    lambda run: run.features.adjusts_pensions,
+    pension_points=Column(np.float64, otherwise="points"),
+)
 
 
-@compiled
-def serve_pensions(people: People, dying: Rows, status: int, ledger: Ledger) -> None:
-    """Serve the pensions of one status."""
-    points = in_payment(people)
-    if status == WIDOWED:
-        points = people.survivor_points
-    close(people, ledger, status, _serve(people, dying, status, points, ledger))
+@step
+def copy(into: Floats, values: Floats) -> None:
+    """Start one column from another."""
+    for i in range(len(into)):
+        into[i] = values[i]
 
 
-@compiled
-def serve_supplements(
-    people: People, dying: Rows, scratch: Scratch, year: int, ledger: Ledger
+@step
+def recount_points(held: Floats) -> None:
+    """Some pensions have started."""
+    held[0] = 0
+
+
+open_pensions = ADJUSTED.step(copy).on(into="pension_points", values="points")
+recount_pensions = recount_points.on(held="retirees_held")
+
+
+@ADJUSTED.step
+def convert(
+    pension_points: Floats,
+    sums: Table,
+    points: Floats,
+    conversion: float,
+    worth: float,
+    liquidating: Rows,
+    weight: Floats,
 ) -> None:
-    """Serve retirees' child bonuses, and apply the temporary coefficients that still run."""
-    if len(people.bonus_points):
-        _serve(people, dying, BONUSES, people.bonus_points, ledger)
-    if len(people.temporary_points):
-        for i in rows_within(people.temporary_end, year + 1, _NEVER, scratch.found):
-            points = people.temporary_points[i] * share_of_year(people.status[i], RETIREE)
-            ledger.sums[RETIREE, measures.PENSION_POINTS] += people.weight[i] * points
-            if ledger.panel.shape[1]:
-                ledger.panel[measures.PENSION_POINTS, i] += points
+    """Turn new pensions into points in payment. What they have beyond the account is granted."""
+    for i in liquidating:
+        pension_points[i] *= conversion * worth
+        sums[RETIREE, measures.POINTS_GRANTED] += weight[i] * (pension_points[i] - points[i])
+
+
+@PENSIONS.step
+def add_up_new_pensions(
+    sums: Table,
+    pension_points: Floats,
+    bonus_points: Floats,
+    temporary_points: Floats,
+    last_salary: Singles,
+    is_paid_off: Bytes,
+    liquidating: Rows,
+    weight: Floats,
+) -> None:
+    """Their number and, for those who come from work, their first pensions and last salaries."""
+    for i in liquidating:
+        people = weight[i] * (not is_paid_off[i])
+        first = pension_points[i] + bonus_points[i] + temporary_points[i]
+        sums[RETIREE, measures.NEW_PENSIONERS] += people
+        sums[RETIREE, measures.REPLACING_POINTS] += people * (last_salary[i] > 0) * first
+        sums[RETIREE, measures.LAST_SALARY] += people * last_salary[i]
+
+
+@PENSIONS.step
+def serve(
+    sums: Table,
+    held: Floats,
+    pension_points: Floats,
+    standing: Bytes,
+    code: int,
+    measure: int,
+    dying: Rows,
+    weight: Floats,
+) -> None:
+    """Serve the pensions of one status. Whoever dies has half of theirs.
+
+    The points left are counted afresh if most are lost. So rounding errors stay small beside what
+    is left, and nothing is left when all are dead.
+    """
+    lost = points_of_the_dying(pension_points, standing, code, dying, weight)
+    held[0] = (
+        held[0] - lost if held[0] > 2 * lost else total_of(pension_points, standing, code, weight)
+    )
+    sums[code, measure] += held[0] + lost / 2
+    sums[code, measures.POINTS_OUTSTANDING] += held[0]
+    sums[code, measures.POINTS_EXTINGUISHED] += lost
+
+
+serve_retirees = serve.on(held="retirees_held", code=RETIREE, measure=measures.PENSION_POINTS)
+serve_opening_survivors = serve_retirees.on(held="survivors_held", code=SURVIVOR)

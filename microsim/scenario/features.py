@@ -21,6 +21,8 @@ class Features:
     children: bool
     spouses: bool
     third_party: bool
+    extra_dues: bool
+    """Something may be paid besides what buys points."""
     coefficients: bool
     temporary: bool
     child_bonus: bool
@@ -65,6 +67,9 @@ def features_of(
         or "children" in member_columns,
         spouses=is_ever_used(scenario.family.spouse) or "has_spouse" in member_columns,
         third_party=any(free.unemployment_funded.values + free.sickness_funded.values),
+        extra_dues=any(values_in(rules.extra_tranches))
+        or set(rules.points_rule.values) != {"contributions"}
+        or any(rules.called_rate_decimals.values),
         coefficients=by_quarters
         or is_ever_used(coefficients.by_age, 1)
         or is_ever_used(coefficients.pivot_age, None),

@@ -26,7 +26,7 @@ class Accounts(NamedTuple):
 
     formula: Integers
     carried: Floats
-    conversion: Floats
+    worth: Floats
 
 
 class Kinds:

@@ -42,6 +42,8 @@ POINTS_OUTSTANDING: Final = _next()
 MEASURES: Final = tuple(name.lower() for name in dict(globals()) if name.isupper())
 """The names of the measures above, in their order."""
 
+OF_PEOPLE: Final = SALARY
+"""The number of measures that count people."""
 LABELS: Final = ("status", "kind", "age")
 """A line of cells has these, then the measures."""
 

@@ -1,63 +1,74 @@
 """What the scheme hands to its affiliates each year: plain numbers and tables."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any, Final, NamedTuple
 
+from microsim.scenario.schema.keys import Section, section_of
+from microsim.scenario.schema.people import ByAge, Number
+from microsim.scenario.schema.rules import GIVEN_VALUES, Rules
+from microsim.scenario.values.dated import Dated
 from microsim.vocabulary import Floats
+
+LOWER, UPPER, ABOVE, RATE = range(4)
+"""A tranche's rate applies between two bounds in euros, for those who earn above a third."""
 
 
 class Rule:
-    """The terms for one kind of person at one age. Amounts are in euros."""
+    """The terms for one kind of person at one age. Amounts are in euros.
+
+    Besides these, it has each dated number of `[scheme]`, under its key with `_` for each dot.
+    """
 
     formula: float  # `POINTS`, `NOTIONAL` or `ANNUITY`.
+    is_annuity: float
     carried: float  # What each point on the account becomes on 1 January.
-    conversion: float  # What a point is worth at liquidation, over VS.
-    annuity_rate: float
+    worth: float  # What a point is worth at liquidation, over VS.
     best_years: float  # 0 for the whole career.
     points_per_euro: float
     flat_contribution: float
-    minimum_points: float
+    least_due: float  # What the minimum of points costs.
     base_from: float  # The contribution base is the part of a salary between these two.
     base_to: float
-    prorates: float  # 1 if the ceiling is in proportion to the time worked.
     legal_age: float
     required_quarters: float
-    full_rate_age: float
-    coefficient: float
-    temporary_coefficient: float
-    temporary_years: float
+    age_coefficient: float
     lump_sum_years: float
 
+    def __getattr__(self, key: str) -> float:
+        raise AttributeError(key)
 
-class Slice:
-    """A tranche in euros. Its rates apply to the part of a salary from `lower` to `upper`."""
 
-    lower: float
-    upper: float
-    buying_rate: float  # What buys points, at VA.
-    extra_called_rate: float  # What is paid besides, times the call rate. It may be negative.
-    extra_rate: float  # What is paid besides, whatever the call rate...
-    extra_above: float  # ...by those whose salary is above this.
+def _numbers_in(section: type[Section], path: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+    for name, field in section.model_fields.items():
+        if inner := section_of(field):
+            yield from _numbers_in(inner, (*path, name))
+        elif field.annotation in (Dated[float], Dated[int], Dated[bool], Number, ByAge):
+            yield (*path, name)
+
+
+PLAIN_KEYS: Final = {
+    name: ".".join(path)
+    for path in _numbers_in(Rules)
+    if (name := "_".join(path)) not in (*GIVEN_VALUES, *Rule.__annotations__)
+}
+"""The fields of `Rule` that are keys as they are given."""
+Rule.__annotations__ |= dict.fromkeys(PLAIN_KEYS, float)
 
 
 class Terms(NamedTuple):
     """One year's terms. Pensions are counted in points, so VS is not among them."""
 
     rules: Any  # A `Rule` for each kind and age.
-    slices: Any  # Some `Slice`s for each kind.
+    buying_tranches: Floats  # By kind: what buys points, at VA.
+    called_tranches: Floats  # What is paid besides, times the call rate. It may be negative.
+    uncalled_tranches: Floats  # What is paid besides, whatever the call rate.
+    has_extras: float  # 1 if one of those two has a rate.
     call_rate: float  # 0 in a year in which it waits for the dues to be counted.
     conversion: float  # VS / what a point in payment pays.
-    has_extras: bool  # Something is paid besides what buys points.
-    free_for_unemployment: float
-    free_for_sickness: float
-    funded_for_unemployment: float
-    funded_for_sickness: float
     by_missing_quarters: Floats  # Empty where quarters play no part.
-    stacks_cuts: bool  # The cuts by age and by missing quarters both apply.
-    per_extra_quarter: float
+    stacks_cuts: int  # 1 if the cuts by age and by missing quarters both apply.
     accounts_index: float
-    on_last_salary: bool
+    on_last_salary: int
     bonus_rates: Floats  # By number of children.
     bonus_cap: float  # In points.
     lump_sum_up_to: float  # In points; negative where nothing is paid off.
-    survivor_rate: float
-    survivor_age: int

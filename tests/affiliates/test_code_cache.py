@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 from pathlib import Path
 
 import llvmlite
@@ -79,15 +80,16 @@ def test_an_upgrade_compiles_again(compiles, monkeypatch, library):
 
 def test_a_change_to_any_source_compiles_again(compiles):
     compiles()
-    Path("package/affiliates").mkdir(parents=True)
-    Path("package/affiliates/helper.py").write_bytes(b"RATE = 2")
+    Path("package/rights").mkdir(parents=True)
+    Path("package/rights/helper.py").write_bytes(b"RATE = 2")
     assert compiles()
 
 
 def test_every_kernel_is_among_the_sources():
     package = Path(compiling.__file__).parent.parent
     sources = {path for pattern in code_cache._SOURCES for path in package.glob(pattern)}
-    assert {path for path in package.rglob("*.py") if b"\n@kernel" in path.read_bytes()} <= sources
+    compiled = re.compile(rb"\n@(kernel|compiled|rule|(\w+\.)?(step|tally))")
+    assert {path for path in package.rglob("*.py") if compiled.search(path.read_bytes())} <= sources
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,8 @@ STREAM = draws.stream(1, 0, "salary", 2030)
 @numba.njit
 def _single_uniforms(stream, keys):
     values = np.empty(len(keys), np.float32)
-    draws.fill_single_uniforms(values, stream, keys)
+    for i in range(len(keys)):
+        values[i] = draws.single_uniform(stream, keys[i])
     return values
 
 
@@ -32,7 +33,8 @@ def _key_that_draws(bits):
 @numba.njit
 def _exponentials(stream, keys):
     values = np.empty(len(keys), np.float32)
-    draws.fill_exponentials(values, stream, keys)
+    for i in range(len(keys)):
+        values[i] = draws.exponential(stream, keys[i])
     return values
 
 

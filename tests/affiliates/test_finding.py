@@ -2,19 +2,19 @@ import numba
 import numpy as np
 import pytest
 
-from microsim.careers.statuses import BLOCK
 from microsim.engine import finding
-from microsim.engine.store import new_scratch
+from microsim.engine.store import BLOCK
 
 
 @numba.njit
 def _rows_within(column, low, high, found):
-    return finding.rows_within(column, low, high, found).copy()
+    count = finding.find(column, low, high, found)
+    return found[: count + 1].copy()
 
 
 @numba.njit
 def _count_rows(column, code):
-    return finding.count_rows(column, code)
+    return finding.count_people(column, code, np.ones(1), 0)
 
 
 SIZES = [0, 1, 63, 64, 65, 1000, BLOCK - 1, BLOCK]
@@ -43,4 +43,5 @@ def test_the_rows_found_are_those_that_numpy_finds(size, kind, values, low, high
         shares = rng.dirichlet(np.full(len(values), concentration))
         line = rng.choice(np.array(values, kind), BLOCK, p=shares)
         expected = np.flatnonzero((low <= line[:size]) & (line[:size] < high))
-        assert _rows_within(line[:size], low, high, new_scratch().found).tolist() == [*expected]
+        found = _rows_within(line[:size], low, high, np.empty(BLOCK + 64, np.uint16))
+        assert found.tolist() == [len(expected), *expected]

@@ -1,50 +1,29 @@
 """Where the time goes: `python -m tests.benchmarks.steps`. It takes about a minute.
 
-Each compiled step is timed, in the fastest of several runs. The rest is Python's share.
+Each program of steps is timed, in the fastest of several runs. The rest is mostly Python's share.
 """
 
 import time
 from collections import Counter
-from contextlib import ExitStack
 from unittest.mock import patch
 
-from microsim.affiliates import january, joining, population, year
-from microsim.careers import entrants
-from microsim.engine import draws, newcomers
+from microsim.affiliates.columns import Columns
 from tests.benchmarks.run import product
 from tests.benchmarks.workload import WORKLOAD
 
-STEPS = {
-    "The year lived": {year: ["live"], population: ["gather_cells"]},
-    "1 January": {january: ["liquidate", "turn_over", "start_survivors_pensions"]},
-    "Newcomers": {
-        draws: ["_fill_keys", "_fill_normals", "_fill_powers"],
-        entrants: ["_draw_entrants"],
-        newcomers: ["_choose_rows"],
-        joining: ["begin", "settle"],
-    },
-}
 
+def seconds_by_program(scenario, scale):
+    seconds, take = Counter(), Columns.take
 
-def timed(function, step, seconds):
-    def call(*arguments, **options):
+    def timed(columns, name, *arguments, **options):
         began = time.perf_counter()
-        result = function(*arguments, **options)
-        seconds[step] += time.perf_counter() - began
-        return result
+        take(columns, name, *arguments, **options)
+        seconds[name] += time.perf_counter() - began
 
-    return call
-
-
-def seconds_by_step(scenario, scale):
-    seconds = Counter()
-    with ExitStack() as stack:
-        for step, modules in STEPS.items():
-            for module, name in [(each, name) for each in modules for name in modules[each]]:
-                watched = timed(getattr(module, name), step, seconds)
-                stack.enter_context(patch.object(module, name, watched))
-        timed(product, "All", seconds)(scenario, scale, threads=1)
-    return seconds
+    with patch.object(Columns, "take", timed):
+        began = time.perf_counter()
+        product(scenario, scale, threads=1)
+        return time.perf_counter() - began, seconds
 
 
 def main():
@@ -53,10 +32,10 @@ def main():
         ("Workload", WORKLOAD, 1),
         ("agirc-arrco", "agirc-arrco", 0.1),
     ):
-        best = min((seconds_by_step(scenario, scale) for _ in range(5)), key=lambda s: s["All"])
-        whole = best.pop("All")
-        best["Python"] = whole - best.total()
-        shares = ", ".join(f"{step} {best[step] / whole:.0%}" for step in (*STEPS, "Python"))
+        runs = (seconds_by_program(scenario, scale) for _ in range(5))
+        whole, seconds = min(runs, key=lambda run: run[0])
+        seconds["the rest"] = whole - seconds.total()
+        shares = ", ".join(f"{step} {each / whole:.0%}" for step, each in seconds.most_common())
         print(f"{name}, scale {scale}: {whole:.2f} s. {shares}")
 
 

@@ -102,4 +102,6 @@ def test_an_opening_member_goes_on_from_their_years_of_service():
 )
 def test_only_a_scenario_that_needs_salary_histories_keeps_them(name, years):
     store = microsim.PensionModel(name, scale=0.01)._people.population.store
-    assert store.blocks.history.shape[1] == years
+    (account,) = store.parts
+    kept = "best_salaries" in account and store.column("best_salaries", account).shape[1]
+    assert kept == years

@@ -14,17 +14,18 @@ T = TypeVar("T")
 
 
 @cache
-def _record_type(fields: type) -> np.dtype[Any]:
+def record_type(fields: type) -> np.dtype[Any]:
+    """The type of a record that has a number for each annotated attribute of a class."""
     return np.dtype((np.record, [(name, np.float64) for name in fields.__annotations__]))
-
-
-def as_records(numbers: Any, fields: type) -> Any:
-    """An array whose last axis becomes the annotated attributes of a class."""
-    return numbers.view(_record_type(fields))[..., 0]
 
 
 def _as_is(value: Any) -> Any:
     return value
+
+
+def or_zero(value: Any) -> Any:
+    """A table has 0 for a value that is not given."""
+    return 0 if value is None else value
 
 
 class CohortTable:
@@ -36,6 +37,9 @@ class CohortTable:
         self._numbers = np.zeros((len(categories) * len(SEXES), len(AGES), len(self._positions)))
         self._sources: dict[str, list[Any]] = {}
         self._date = self._year = 0
+
+    def __getitem__(self, field: str) -> Any:
+        return self._numbers[..., self._positions[field]]
 
     def __setitem__(self, field: str, values: Any) -> None:
         self._numbers[..., self._positions[field]] = values
@@ -57,13 +61,14 @@ class CohortTable:
         """A key's values by kind and age."""
         return key.at(self._date).spread(self._categories, self._year, by_age)
 
-    def follow(
-        self, field: str, key: Dated[Varying[T]], by_age: Callable[[T], Any] = _as_is
-    ) -> None:
+    def follow(self, field: str, key: Dated[Any], by_age: Callable[[Any], Any] = _as_is) -> None:
         """Give a field the values of a key."""
         if self.has_changed(field, key):
-            self[field] = self.spread(key, by_age)
+            value = key.at(self._date)
+            if isinstance(value, Varying):
+                value = by_age(value.only) if value.by is None else self.spread(key, by_age)
+            self[field] = value
 
     def copy(self) -> Any:
         """The records as they stand."""
-        return as_records(self._numbers.copy(), self._fields)
+        return self._numbers.copy().view(record_type(self._fields))[..., 0]

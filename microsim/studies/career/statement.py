@@ -59,7 +59,7 @@ class Career(Outcome):
         years, paid, points = range(person.first, person.year_at(ages[-1]) + 1), [], []
         for year in years:
             salary, terms = self._salaries.get(year, 0.0), self._course.terms[year]
-            twins.live(year, salary, ages == year - 1 - person.born, terms)
+            twins.live(year, salary, ages == year - 1 - person.born, [terms])
             paid.append(twins.column("contributions_pv"))
             points.append(twins.column("points"))
         contributions, chosen = np.diff(paid, axis=0, prepend=0).T, person.ages.index(person.age)
@@ -154,7 +154,7 @@ class Career(Outcome):
         last = max(each for each in self._salaries if each < year)
         last_salary = self._salaries[last] * rows[year - 1]["wage_index"] / rows[last]["wage_index"]
         pension, rule = served[0] * rows[year]["paid_service_value"], self._rule(year)
-        worth = rule["conversion"] * rows[year]["service_value"]
+        worth = rule["worth"] * rows[year]["service_value"]
         return {
             "age": age,
             "year": year,

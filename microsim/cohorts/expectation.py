@@ -1,0 +1,55 @@
+"""The expected projection, as the model steps it."""
+
+from collections.abc import Sequence
+
+from microsim.careers.laws import Laws
+from microsim.cohorts.population import Cohorts
+from microsim.readers.inputs import Inputs
+from microsim.scheme.books import Row
+from microsim.scheme.economy import EconomicYear
+from microsim.scheme.terms import Terms
+from microsim.scheme.vintages import Vintage
+from microsim.vocabulary import Floats
+
+
+class Expectation:
+    """The cohorts of each scheme. They take the steps that `Individuals` take."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.schemes = [Cohorts(inputs)]
+
+    @property
+    def laws(self) -> Laws:
+        """The latest year's."""
+        return self.schemes[0].laws
+
+    def contributors(self) -> float:
+        """The number of contributors now."""
+        return self.schemes[0].contributors()
+
+    def new_year(self, economy: EconomicYear) -> None:
+        """Take up a year's laws."""
+        for cohorts in self.schemes:
+            cohorts.new_year(economy)
+
+    def liquidate(self, terms: Sequence[Terms], vintages: Sequence[Sequence[Vintage]]) -> None:
+        """The share whose time has come liquidates."""
+        for cohorts, theirs, their_vintages in zip(self.schemes, terms, vintages, strict=True):
+            cohorts.liquidate(theirs, their_vintages)
+
+    def change_statuses(self) -> None:
+        """Some leave work, some come back, and survivors' pensions start."""
+        for cohorts in self.schemes:
+            cohorts.change_statuses()
+
+    def recruit(self, people: float) -> None:
+        """Take in this many entrants."""
+        for cohorts in self.schemes:
+            cohorts.recruit(people)
+
+    def live(self) -> list[Floats]:
+        """Live through the year, and return each scheme's totals, with a line for each cell."""
+        return [cohorts.live() for cohorts in self.schemes]
+
+    def close_year(self, books: Sequence[Row]) -> None:
+        """Cohorts keep no record of their own."""

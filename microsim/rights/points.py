@@ -1,0 +1,84 @@
+"""The account. It counts points, whatever the kind of scheme: see `scheme/kinds.py`."""
+
+import numpy as np
+
+from microsim.careers.statuses import DYING, SUMS
+from microsim.engine.compiling import compiled, rule
+from microsim.engine.finding import total_of
+from microsim.engine.steps import Bytes, Column, Feature, Rows, Table
+from microsim.scheme import measures
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
+
+ACCOUNT = Feature(points=Column(np.float64), contributions_pv=Column(np.float64), sums=SUMS)
+OTHER_KINDS = Feature(lambda run: run.features.accounts)
+
+
+@rule
+def points_bought(due: float, points_per_euro: float) -> float:
+    """What is due before the call rate / VA."""
+    return due * points_per_euro
+
+
+@ACCOUNT.step
+def buy_points(
+    points: Floats,
+    contributions_pv: Floats,
+    due: Floats,
+    paid_share: Singles,
+    points_per_euro: float,
+    called_cost: float,
+) -> None:
+    """Contributors pay for the part of the year that they are at work.
+
+    `called_cost` is the present value of a euro that is due: the call rate × the discount.
+    """
+    for i in range(len(points)):
+        theirs = due[i] * paid_share[i]
+        points[i] += points_bought(theirs, points_per_euro)
+        contributions_pv[i] += theirs * called_cost
+
+
+@OTHER_KINDS.step
+def carry_over(points: Floats, sums: Table, carried: float, status: Bytes, weight: Floats) -> None:
+    """On 1 January, accounts take their inheritance gains, or are converted by a switch of kind."""
+    if carried == 1:
+        return
+    for code in range(DEFERRED + 1):
+        sums[code, measures.POINTS_GRANTED] += total_of(points, status, code, weight) * (
+            carried - 1
+        )
+    for i in range(len(points)):
+        points[i] *= carried if status[i] <= DEFERRED else 1.0
+
+
+@compiled
+def points_of_the_dying(
+    points: Floats, status: Bytes, code: int, dying: Rows, weight: Floats
+) -> float:
+    """The points that death takes from the people of a status."""
+    extinguished = 0.0
+    for i in dying:
+        extinguished += weight[i] * (status[i] == code + DYING) * points[i]
+    return extinguished
+
+
+@ACCOUNT.step
+def _add_up_points(
+    sums: Table, points: Floats, status: Bytes, code: int, dying: Rows, weight: Floats
+) -> None:
+    sums[code, measures.POINTS_OUTSTANDING] = total_of(points, status, code, weight)
+    sums[code, measures.POINTS_EXTINGUISHED] = points_of_the_dying(
+        points, status, code, dying, weight
+    )
+
+
+add_up_contributors_points = _add_up_points.on(code=CONTRIBUTOR)
+add_up_deferred_points = _add_up_points.on(code=DEFERRED)
+
+
+@ACCOUNT.step
+def take_head_counts(sums: Table, career_sums: Table) -> None:
+    """A scheme counts people as their careers do."""
+    for code in range(len(sums)):
+        for measure in range(measures.OF_PEOPLE):
+            sums[code, measure] += career_sums[code, measure]
