@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
-    from microsim.studies.calibration.fit import Calibration
+    from microsim.studies.calibrate.fit import Calibration
     from microsim.studies.career.statement import Career
-    from microsim.studies.comparison import Comparison
-    from microsim.studies.result import Result
-    from microsim.studies.sensitivity import Sensitivity
-    from microsim.studies.solving import Solution
-    from microsim.studies.stochastic import MonteCarlo
+    from microsim.studies.compare.comparison import Comparison
+    from microsim.studies.montecarlo.study import MonteCarlo
+    from microsim.studies.run.result import Result
+    from microsim.studies.sensitivity.study import Sensitivity
+    from microsim.studies.solve.solution import Solution
 
 __all__ = [
     "Affiliate",
@@ -50,16 +50,16 @@ __all__ = [
 # These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
-    "Calibration": "microsim.studies.calibration.fit",
+    "Calibration": "microsim.studies.calibrate.fit",
     "Career": "microsim.studies.career.statement",
-    "Comparison": "microsim.studies.comparison",
+    "Comparison": "microsim.studies.compare.comparison",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
-    "Result": "microsim.studies.result",
+    "Result": "microsim.studies.run.result",
     "Scheme": "microsim.scheme.agent",
-    "MonteCarlo": "microsim.studies.stochastic",
-    "Sensitivity": "microsim.studies.sensitivity",
-    "Solution": "microsim.studies.solving",
+    "MonteCarlo": "microsim.studies.montecarlo.study",
+    "Sensitivity": "microsim.studies.sensitivity.study",
+    "Solution": "microsim.studies.solve.solution",
     **dict.fromkeys(
         ("calibrate", "career", "compare", "load", "montecarlo", "run", "sensitivity", "solve"),
         "microsim.api",

@@ -82,8 +82,8 @@ def run(
     inputs = read(scenario, settings, seed, scale, number)
 
     from microsim.cli.running import run_with_progress
-    from microsim.report.folder import ResultFolder
-    from microsim.studies.projection import Options
+    from microsim.storage.folder import ResultFolder
+    from microsim.studies.run.projection import Options
 
     options = Options(
         threads=threads, expected=expected, people=people, panel_every=panel_every or panel
@@ -114,8 +114,8 @@ def compare(
     scenarios = [read(each, settings, seed, scale) for each in (base, *reforms)]
 
     from microsim.cli.comparing import compare_with_progress
-    from microsim.report.folder import ResultFolder
-    from microsim.studies.comparison import Comparison
+    from microsim.storage.folder import ResultFolder
+    from microsim.studies.compare.comparison import Comparison
 
     folder = ResultFolder(out, f"compare-{scenarios[1].assumptions.name}", force, lang, xlsx)
     compare_with_progress(folder, Comparison(scenarios, by or ()), threads)
@@ -185,9 +185,9 @@ def solve(
     levers = read_levers(vary, from_year, until_year)
 
     from microsim.cli.comparing import solve_with_progress
-    from microsim.report.folder import ResultFolder
-    from microsim.studies.chances import chance_of
-    from microsim.studies.goals import Asked
+    from microsim.storage.folder import ResultFolder
+    from microsim.studies.solve.goals import Asked
+    from microsim.studies.solve.probability import chance_of
 
     asked = Asked(no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at)
     folder = ResultFolder(out, f"solve-{base.assumptions.name}", force, lang, xlsx)
@@ -216,9 +216,9 @@ def montecarlo(
     """Run scenarios under their risks, and give the chance of a deficit and of running out."""
     given = [read(each, settings, seed, scale) for each in scenarios]
     from microsim.cli.sampling import montecarlo_with_progress
-    from microsim.report.folder import ResultFolder
+    from microsim.storage.folder import ResultFolder
     from microsim.studies.execution.campaign import Execution
-    from microsim.studies.stochastic import MonteCarlo
+    from microsim.studies.montecarlo.study import MonteCarlo
 
     study = MonteCarlo(given, runs, expected)
     folder = ResultFolder(out, f"montecarlo-{'-'.join(study._scenarios)}", force, lang, xlsx)
@@ -274,9 +274,9 @@ def sensitivity(
 
     inputs, levers = read(scenario, settings, seed, scale), read_levers(vary or (), from_year)
     from microsim.cli.sampling import sensitivity_with_progress
-    from microsim.report.folder import ResultFolder
+    from microsim.storage.folder import ResultFolder
     from microsim.studies.execution.campaign import Execution
-    from microsim.studies.sensitivity import Sensitivity
+    from microsim.studies.sensitivity.study import Sensitivity
 
     study = Sensitivity(inputs, levers, method, figures or (), samples, replications, expected)
     folder = ResultFolder(out, f"{method}-{inputs.assumptions.name}", force, lang, xlsx)
@@ -311,7 +311,7 @@ def career(
     """Follow one salary history through a scenario's rules, and explain its pension."""
     inputs = read(scenario, settings, seed, scale)
     from microsim.cli.running import career_with_progress
-    from microsim.report.folder import ResultFolder
+    from microsim.storage.folder import ResultFolder
     from microsim.studies.career.person import Details, person_of
 
     details = Details(born, liquidate_at, from_age, sex, category, quarters, children)

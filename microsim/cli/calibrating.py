@@ -5,10 +5,15 @@ from pathlib import Path
 from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.language import speaking, tr
-from microsim.report.calibration import parameter_rows, sentences, target_rows, write_calibration
-from microsim.report.folder import ResultFolder
-from microsim.studies.calibration.fit import fit
-from microsim.studies.calibration.targets import read_problem
+from microsim.storage.folder import ResultFolder
+from microsim.studies.calibrate.fit import fit
+from microsim.studies.calibrate.report import (
+    parameter_rows,
+    sentences,
+    target_rows,
+    write_calibration,
+)
+from microsim.studies.calibrate.targets import read_problem
 
 
 def calibrate_with_progress(

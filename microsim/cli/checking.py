@@ -6,7 +6,7 @@ from microsim.actuary.opening import Opening
 from microsim.cli import terminal
 from microsim.readers.inputs import Inputs
 from microsim.readers.tables.account import Account, FaultyFilesError
-from microsim.report.summary import describe
+from microsim.report.scenario_summary import describe
 from microsim.review.notes import notes_on
 from microsim.review.use import Use
 from microsim.scheme.books import Books

@@ -7,17 +7,18 @@ from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.language import speaking
 from microsim.readers.inputs import Inputs
-from microsim.report import comparison_words, solution
-from microsim.report.comparison import compare_into
-from microsim.report.folder import ResultFolder
 from microsim.report.page import Table
 from microsim.scenario.levers import Lever
-from microsim.studies import solving
-from microsim.studies.chances import Chance
-from microsim.studies.comparison import Comparison
-from microsim.studies.costing import Costing
-from microsim.studies.goals import Asked, goal_of
-from microsim.studies.projection import projector
+from microsim.storage.folder import ResultFolder
+from microsim.studies.compare import findings as comparison_words
+from microsim.studies.compare.comparison import Comparison
+from microsim.studies.compare.report import compare_into
+from microsim.studies.run.projection import projector
+from microsim.studies.solve import report as solution
+from microsim.studies.solve import solution as solving
+from microsim.studies.solve.costing import Costing
+from microsim.studies.solve.goals import Asked, goal_of
+from microsim.studies.solve.probability import Chance
 
 
 def compare_with_progress(

@@ -6,14 +6,14 @@ from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.language import speaking
 from microsim.readers.inputs import Inputs
-from microsim.report import career
-from microsim.report.folder import ResultFolder
 from microsim.report.money import both_euros
-from microsim.report.run import findings_in_words, project_into
 from microsim.report.words import short_table
+from microsim.storage.folder import ResultFolder
+from microsim.studies.career import report as career
 from microsim.studies.career.person import Person
 from microsim.studies.career.statement import Career
-from microsim.studies.projection import Options
+from microsim.studies.run.projection import Options
+from microsim.studies.run.report import findings_in_words, project_into
 
 
 def run_with_progress(folder: ResultFolder, inputs: Inputs, options: Options) -> None:

@@ -8,12 +8,13 @@ from pathlib import Path
 from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.language import speaking
-from microsim.report import risk_words, sensitivity
-from microsim.report.folder import ResultFolder
-from microsim.report.stochastic import montecarlo_into
+from microsim.storage.folder import ResultFolder
 from microsim.studies.execution.campaign import Execution
-from microsim.studies.sensitivity import Sensitivity
-from microsim.studies.stochastic import MonteCarlo
+from microsim.studies.montecarlo import findings as risk_words
+from microsim.studies.montecarlo.report import montecarlo_into
+from microsim.studies.montecarlo.study import MonteCarlo
+from microsim.studies.sensitivity import report as sensitivity
+from microsim.studies.sensitivity.study import Sensitivity
 
 
 def montecarlo_with_progress(folder: ResultFolder, study: MonteCarlo, execution: Execution) -> None:

@@ -13,7 +13,7 @@ from microsim.readers.inputs import Inputs
 from microsim.report.columns import label_of
 from microsim.scenario.levers import Lever, all_applied
 from microsim.scenario.values.varying import is_ever_used
-from microsim.studies.projection import Options, project
+from microsim.studies.run.projection import Options, project
 
 
 class Slider(NamedTuple):

@@ -10,7 +10,7 @@ from microsim.language import french, from_versions, tr
 from microsim.readers.inputs import Inputs
 from microsim.report.page import Table
 from microsim.report.rule_words import risk_lines
-from microsim.report.summary import describe
+from microsim.report.scenario_summary import describe
 from microsim.scenario.draft import Key, all_keys
 from microsim.scenario.schema.assumptions import Assumptions
 

@@ -10,7 +10,7 @@ from microsim.report.columns import label_of
 from microsim.report.drawing import lines, pyramid
 from microsim.report.money import Euros, both_euros
 from microsim.report.page import Figure
-from microsim.studies.result import Result
+from microsim.studies.run.result import Result
 from microsim.vocabulary import GROUPS
 
 

@@ -54,11 +54,11 @@ class Outcome:
             lang: `"en"` or `"fr"`.
             euros: `"current"`, or `"constant"` for those of the scenario's `start`.
         """
-        from microsim.report.display import charts_of
+        from microsim.studies.display import charts_of
 
         return charts_of(self, lang, euros)
 
     def _repr_html_(self) -> str:
-        from microsim.report.display import html_of
+        from microsim.studies.display import html_of
 
         return html_of(self)

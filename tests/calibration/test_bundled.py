@@ -13,9 +13,9 @@ from microsim.review.notes import notes_on
 from microsim.review.use import Use
 from microsim.scenario.loading import load
 from microsim.scenario.sources.files import bundled
-from microsim.studies.calibration.targets import read_problem
-from microsim.studies.calibration.trial import figures_of
-from microsim.studies.reforms import changed_keys
+from microsim.studies.calibrate.targets import read_problem
+from microsim.studies.calibrate.trial import figures_of
+from microsim.studies.compare.reforms import changed_keys
 from tests.support import ROOT, assert_close
 
 THESIS = {

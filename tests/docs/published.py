@@ -1,10 +1,10 @@
 """Writes docs/published.md from the bundled targets: `python -m tests.docs.published`."""
 
-from microsim.report.calibration import target_rows
-from microsim.studies.calibration.fit import target_table
-from microsim.studies.calibration.past import IMPLIED
-from microsim.studies.calibration.targets import read_problem
-from microsim.studies.calibration.trial import figures_of
+from microsim.studies.calibrate.fit import target_table
+from microsim.studies.calibrate.past import IMPLIED
+from microsim.studies.calibrate.report import target_rows
+from microsim.studies.calibrate.targets import read_problem
+from microsim.studies.calibrate.trial import figures_of
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "published.md"

@@ -13,7 +13,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.report.folder import ResultFolder
+from microsim.storage.folder import ResultFolder
 from microsim.swapping import files_in
 from tests.support import ROOT, certain_death, members, python, small
 
@@ -30,7 +30,7 @@ RESULT = [
 @pytest.fixture(autouse=True)
 def _no_charts(request, monkeypatch):
     if "page" not in request.node.name:
-        monkeypatch.setattr("microsim.report.run.figures", lambda _: [])
+        monkeypatch.setattr("microsim.studies.run.report.figures", lambda _: [])
 
 
 def test_a_folder_holds_the_tables_and_their_hashes():

@@ -13,8 +13,8 @@ from polars.testing import assert_frame_equal
 import microsim
 from microsim.language import french, speaking
 from microsim.report.columns import label_of
-from microsim.report.csv import read_csv, write_csv
 from microsim.report.drawing import pyramid, svg_of
+from microsim.storage.csv import read_csv, write_csv
 from tests.browser import needs_chromium, opened
 from tests.support import of_kind, small
 
@@ -188,7 +188,7 @@ def test_a_page_says_what_a_reform_changes():
     ],
 )
 def test_a_harmed_folder_is_refused(harm, message, monkeypatch):
-    monkeypatch.setattr("microsim.report.run.figures", lambda _: [])
+    monkeypatch.setattr("microsim.studies.run.report.figures", lambda _: [])
     microsim.run(small(years=1), out="out")
     harm()
     with pytest.raises(microsim.InputError, match=message):

@@ -7,9 +7,12 @@ import polars as pl
 import pytest
 
 import microsim
-from microsim.report import comparison_words, risk_words, sensitivity, solution
-from microsim.report.run import findings_in_words
 from microsim.scenario.loading import load
+from microsim.studies.compare import findings as comparison_words
+from microsim.studies.montecarlo import findings as risk_words
+from microsim.studies.run.report import findings_in_words
+from microsim.studies.sensitivity import report as sensitivity
+from microsim.studies.solve import report as solution
 from tests.support import assert_close, small
 
 col = pl.col

@@ -16,7 +16,7 @@ from microsim.studies.execution.checkpoint import Checkpoint, checkpoint_in
 from microsim.studies.execution.repeating import refuse_other_results
 from microsim.studies.execution.tasks import Failure, Job
 from microsim.studies.execution.workers import Workers, workers_for
-from microsim.studies.projection import run_bytes, warm_up
+from microsim.studies.run.projection import run_bytes, warm_up
 
 _HOPELESS = 30  # A study stops if this many runs fail before one succeeds.
 

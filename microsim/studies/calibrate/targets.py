@@ -1,0 +1,255 @@
+"""The file of targets: a scenario, the figures to meet, and the parameters that may move."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from microsim.actuary.opening import OPENING_MEASURES
+from microsim.analysis.indicators import COLUMNS, WORDS
+from microsim.errors import InputError, all_at_once
+from microsim.scenario.loading import Scenario, load, load_unfinished
+from microsim.scenario.sources import files
+from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
+from microsim.scenario.values.numbers import (
+    BadValueError,
+    entry,
+    finite,
+    inside,
+    number,
+    one_of,
+    positive,
+    shown,
+    table,
+    text,
+    whole,
+)
+from microsim.studies.calibrate.past import IMPLIED, Past, read_past
+from microsim.vocabulary import GROUPS, MAX_AGE, SEXES
+
+DATES = ("first_deficit", "reserves_exhausted", "maturity")
+LONG_RUN = ("long_run_real_yield", "long_run_equilibrium_yield")
+_OF_THE_LAWS = ("life_expectancy", "wage_percentile")
+_UNTIL_DERIVED = {"count": 1, "age": 60, "points": 0}
+_YEARLY = [name for name in COLUMNS if name not in WORDS]
+
+
+@dataclass(frozen=True)
+class Target:
+    """A published figure. A `check` is reported and never fitted."""
+
+    measure: str
+    value: float
+    tolerance: float
+    source: str
+    year: int
+    label: str
+    check: bool = False
+    at_least: bool = False
+    sex: str | None = None
+    age: int = 60
+    percentile: float = 50
+    reform: Path | None = None
+    set: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that the fit may move. With `times`, its key is that table × the number."""
+
+    key: str
+    prior: float
+    sd: float
+    min: float
+    max: float
+    times: Any = 1
+
+    @property
+    def is_of_the_past(self) -> bool:
+        """Whether it is a number of `[past]`, and no key of the scenario."""
+        return self.key.startswith("past.")
+
+    def applied(self, value: float) -> Any:
+        """What its key is given."""
+        return _scaled(self.times, value)
+
+
+def _scaled(times: Any, value: float) -> Any:
+    if isinstance(times, Mapping):
+        return {name: _scaled(part, value) for name, part in times.items()}
+    return float(f"{finite(times) * value:.12g}")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A whole file. `past` says how opening groups are derived, as the file writes it."""
+
+    path: Path
+    scenario: Scenario
+    past: Mapping[str, Any]
+    targets: list[Target]
+    parameters: list[Parameter]
+
+
+def read_problem(name: str | Path) -> Problem:
+    """Read and check a file of targets, or a bundled one. Its faults are reported all at once."""
+    path = files.find(name, Path(), "calibration")
+    document, faults = files.read_toml(path), _Faults(path)
+    scenario, past = None, Past()
+    with faults.noted():
+        table(document, ("scenario", "targets"), ("parameters", "past"))
+    with faults.noted(), inside(".past"):
+        past = read_past(document.get("past", {}))
+    parameters = _each(document, "parameters", _parameter, faults)
+    keys = [each.key for each in parameters]
+    for key in keys:
+        with faults.noted():
+            if sum(f"{other}.".startswith(f"{key}.") for other in keys) > 1:
+                raise BadValueError(f"set {key} twice. Keep one.", ".parameters")
+    if "scenario" in document:
+        with faults.noted():
+            scenario = _scenario(document, path, past, parameters)
+    for each in parameters:
+        if scenario and not each.is_of_the_past:
+            with faults.noted():
+                load(scenario, options=[(str(path), each.key, each.applied(each.prior))])
+    targets = _each(document, "targets", lambda raw: _target(raw, scenario, path.parent), faults)
+    if faults.found or scenario is None:
+        raise all_at_once(_first_causes(faults.found, document.get("parameters")))
+    return Problem(path, scenario, document.get("past", {}), targets, parameters)
+
+
+def _first_causes(faults: list[str], parameters: object) -> list[str]:
+    """A faulty parameter gives its key no value, which is no second fault."""
+    tables = parameters if isinstance(parameters, list) else []
+    effects = [f": {each.get('key')} is missing" for each in tables if isinstance(each, Mapping)]
+    return [fault for fault in faults if not any(each in fault for each in effects)] or faults
+
+
+@dataclass
+class _Faults:
+    path: Path
+    found: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        """A fault ends the block, and is kept for later."""
+        try:
+            yield
+        except BadValueError as error:
+            self.found.append(f"{self.path}: {error.inside.lstrip('.')} {error.problem}")
+        except InputError as error:
+            self.found += str(error).splitlines()
+
+
+def _scenario(
+    document: Mapping[str, Any], path: Path, past: Past, parameters: list[Parameter]
+) -> Scenario:
+    """The keys that the fit will set need not be given."""
+    stand_ins = [
+        (f"population.{GROUPS[status]}.{name}", _UNTIL_DERIVED[name])
+        for status, group in past.groups.items()
+        for name in group.keys
+    ]
+    stand_ins += [(p.key, p.applied(p.prior)) for p in parameters if not p.is_of_the_past]
+    if isinstance(document["scenario"], Mapping):
+        return load_unfinished(document["scenario"], path, stand_ins)
+    named = files.find(entry(document, "scenario", text), path.parent)
+    return load_unfinished(named, path, stand_ins)
+
+
+def _each(
+    document: Mapping[str, Any], key: str, parse: Callable[[Any], Any], faults: _Faults
+) -> list[Any]:
+    items, parsed = document.get(key, []), []
+    with faults.noted():
+        if not isinstance(items, list):
+            raise BadValueError(f"is {shown(items)}. Write each one under [[{key}]].", f".{key}")
+        for position, item in enumerate(items):
+            with faults.noted(), inside(f".{key}[{position}]"):
+                parsed.append(parse(item))
+    return parsed
+
+
+def _flag(raw: object) -> bool:
+    if not isinstance(raw, bool):
+        raise BadValueError(f"is {shown(raw)}. Write true or false, with no quotes.")
+    return raw
+
+
+def _settings(raw: object) -> Mapping[str, Any]:
+    if not isinstance(raw, Mapping):
+        raise BadValueError(f'is {shown(raw)}. Write keys and values: {{ "scheme.levy" = 0.1 }}.')
+    return raw
+
+
+_MEASURES = dict.fromkeys([*_YEARLY, *OPENING_MEASURES, *IMPLIED, *DATES, *LONG_RUN, *_OF_THE_LAWS])
+_TARGET: dict[str, Callable[[object], Any]] = {
+    "measure": one_of(*_MEASURES),
+    "value": finite,
+    "tolerance": positive,
+    "source": text,
+    "year": whole(FIRST_YEAR, LAST_YEAR),
+    "label": text,
+    "check": _flag,
+    "at_least": _flag,
+    "sex": one_of(*SEXES),
+    "age": whole(0, MAX_AGE),
+    "percentile": number(1, 99.9, "The ninth decile is 90."),
+    "reform": text,
+    "set": _settings,
+}
+_ONLY_FOR = {"sex": _OF_THE_LAWS, "age": _OF_THE_LAWS[:1], "percentile": _OF_THE_LAWS[1:]}
+
+
+def _target(raw: Any, scenario: Scenario | None, folder: Path) -> Target:
+    required = ("measure", "value", "tolerance", "source")
+    table(raw, required, [key for key in _TARGET if key not in required])
+    given = {key: entry(raw, key, _TARGET[key]) for key in raw}
+    measure = given["measure"]
+    for key, measures in _ONLY_FOR.items():
+        if key in given and measure not in measures:
+            raise BadValueError(f"does not apply to {measure}. Remove it.", f".{key}")
+    if measure == "wage_percentile" and "percentile" not in given:
+        raise BadValueError("is missing. The ninth decile is 90.", ".percentile")
+    start = scenario.assumptions.start if scenario else 0
+    if scenario:
+        _check_year(measure, given.get("year"), start, scenario.assumptions.horizon[-1])
+    if ("reform" in given or "set" in given) and not given.get("check"):
+        raise BadValueError("is on another scenario, so it cannot be fitted. Add check = true.")
+    details = [
+        given.get("sex"),
+        *(f"{key} {given[key]:g}" for key in ("age", "percentile") if key in given),
+    ]
+    parts = [given.get("reform"), measure, *details, given.get("year")]
+    given.setdefault("label", ", ".join(str(part) for part in parts if part))
+    if "reform" in given:
+        given["reform"] = files.find(given["reform"], folder)
+    given.setdefault("year", start)
+    return Target(**given)
+
+
+def _check_year(measure: str, year: int | None, start: int, last: int) -> None:
+    if measure in (*DATES, *LONG_RUN, *IMPLIED, "wage_percentile"):
+        if year is not None:
+            raise BadValueError(f"does not apply to {measure}. Remove it.", ".year")
+        return
+    first = start if measure in (*OPENING_MEASURES, "life_expectancy") else start + 1
+    last = last if measure in _YEARLY else start
+    if not first <= (year or start) <= last:
+        problem = f"is {year or 'missing'}. The scenario gives {measure} from {first} to {last}."
+        raise BadValueError(problem, ".year")
+
+
+def _parameter(raw: Any) -> Parameter:
+    given = table(raw, ("key", "prior", "min", "max"), ("sd", "times"))
+    low, high = entry(given, "min", finite), entry(given, "max", finite)
+    if low >= high:
+        raise BadValueError(f"has a min of {low:g}, which is not below its max.")
+    sd = entry(given, "sd", positive) if "sd" in given else (high - low) / math.sqrt(12)
+    with inside(".times"):
+        _scaled(given.get("times", 1), 1)
+    prior = entry(given, "prior", number(low, high, "A prior lies between min and max."))
+    return Parameter(entry(given, "key", text), prior, sd, low, high, given.get("times", 1))

@@ -1,0 +1,190 @@
+"""A career in sentences, tables and charts, and its folder."""
+
+from dataclasses import asdict
+from typing import Any
+
+import polars as pl
+
+from microsim import language
+from microsim.language import joined, phrase, tr
+from microsim.report.drawing import lines, year_axis
+from microsim.report.page import Figure, Page, Table
+from microsim.report.words import table_of
+from microsim.storage.csv import write_csv
+from microsim.storage.folder import ResultFolder
+from microsim.storage.provenance import write_scenario
+from microsim.studies.career.statement import Career
+from microsim.studies.publishing import Origin, finish
+
+col = pl.col
+
+
+def sentences(career: Career) -> list[str]:
+    """The pension, its return and, for points, its two readings."""
+    row = career.pensions.filter("chosen").row(0, named=True)
+    if row["lump_sum"]:
+        said = [tr("At {age}, in {year}, the pension is paid off for €{lump_sum:,.0f}.", **row)]
+    else:
+        said = [
+            tr(
+                "At {age}, in {year}, the gross pension is €{pension:,.0f} a year "
+                "(€{real_pension:,.0f} in euros of {start}): {replacement_rate:.1%} of the last "
+                "gross salary.",
+                start=career._start,
+                **row,
+            )
+        ]
+    said[0] = language.said(joined(" ", [said[0], *career._assumed]))
+    if row["divisor"] is not None:
+        said.append(tr("The capital is divided by {divisor:.2f}.", **row))
+    if row["internal_rate_of_return"] is not None and row["real_rate_of_return"] is not None:
+        said.append(
+            tr(
+                "Over the {years_retired:.1f} years of pension that they can expect, their "
+                "contributions return {internal_rate_of_return:z.2%} a year, or "
+                "{real_rate_of_return:z.2%} after inflation.",
+                **row,
+            )
+        )
+    total = float(career.readings["pension"].sum()) if career.readings.height else 0.0
+    if total and row["pension"] and abs(row["pension"] / total - 1) > 0.0005:
+        said.append(
+            tr(
+                "The points are worth €{total:,.0f} a year at that year's VS. Coefficients, "
+                "bonuses and the month in which VS rises make the pension {share:.1%} of that.",
+                total=total,
+                share=row["pension"] / total,
+            )
+        )
+    if total:
+        first, last = (career.readings.row(n, named=True) for n in (0, -1))
+        said.append(
+            tr(
+                "The points can be read as an annuity in two ways, which both give €{total:,.0f}. "
+                "In one, each salary earns the rate of its own year ({first:.3%} at first, "
+                "{last:.3%} at last) and is revalued like VS. In the other, all earn the rate of "
+                "{year} ({rate:.3%}) and are revalued like VA over the contribution rate.",
+                first=first["annuity_rate_of_year"],
+                last=last["annuity_rate_of_year"],
+                year=row["year"],
+                rate=last["annuity_rate_at_liquidation"],
+                total=total,
+            )
+        )
+    return said
+
+
+def _table(
+    title: str, frame: pl.DataFrame, columns: dict[str, tuple[str, str]], note: str
+) -> Table:
+    used = {name: each for name, each in columns.items() if frame[name].fill_null(0).abs().sum()}
+    return table_of(title, frame, used, note)
+
+
+def tables(career: Career) -> list[Table]:
+    """The pension at each age, the statement, and any readings."""
+    when = {"age": (tr("Age"), "d"), "year": (tr("Year"), "d")}
+    pensions = {
+        "pension": (tr("Pension (€)"), ",.0f"),
+        "lump_sum": (tr("Lump sum (€)"), ",.0f"),
+        "divisor": (tr("Divisor"), ".2f"),
+        "replacement_rate": (tr("Replacement rate"), ".1%"),
+        "internal_rate_of_return": (tr("Rate of return"), "z.2%"),
+        "real_rate_of_return": (tr("After inflation"), "z.2%"),
+    }
+    statement = {
+        "salary": (tr("Salary (€)"), ",.0f"),
+        "contributions": (tr("Contributions (€)"), ",.2f"),
+        "points_bought": (tr("Points bought"), "z,.2f"),
+        "points": (tr("Points"), ",.2f"),
+        "capital": (tr("Capital (€)"), ",.0f"),
+        "accrued_pension": (tr("Pension earned (€)"), ",.0f"),
+    }
+    if "points" not in career.statement["kind"]:
+        del statement["points_bought"], statement["points"]
+    readings = {
+        "year": when["year"],
+        "salary": statement["salary"],
+        "annuity_rate_of_year": (tr("Rate of the year"), ".3%"),
+        "revaluation_by_service_value": ("× VS", ".3f"),
+        "annuity_rate_at_liquidation": (tr("Rate at liquidation"), ".3%"),
+        "revaluation_by_purchase_value": ("× VA", ".3f"),
+        "pension": (tr("Pension (€)"), ",.2f"),
+    }
+    current = tr("Amounts are in {unit}.", unit=tr("current euros"))
+    found = [
+        _table(tr("By age of liquidation"), career.pensions, when | pensions, current),
+        _table(tr("Statement"), career.statement, when | statement, current),
+        _table(tr("Two readings"), career.readings, readings, tr("Each gives the last column.")),
+    ]
+    return [table for table in found if table.rows]
+
+
+def figures(career: Career) -> list[Figure]:
+    """The replacement rate by age, and the rights by year."""
+
+    def chart(frame: pl.DataFrame, x: str, value: pl.Expr, unit: str, form: str) -> Any:
+        data = frame.select(year=x, series=pl.lit(unit), value=value)
+        axis = year_axis(title=tr("Age of liquidation") if x == "age" else None)
+        return lines(data, [unit], unit, form, x=axis)
+
+    unit = tr("Euros of {start}", start=career._start)
+    rights = [
+        Figure(
+            name,
+            title,
+            caption,
+            chart(career.statement, "year", col(name) / col("price_index"), unit, ",~r"),
+        )
+        for name, title, caption in (
+            ("accrued_pension", tr("Pension earned"), tr("So far, before any coefficient.")),
+            ("capital", tr("Capital"), tr("On 31 December.")),
+        )
+        if career.statement[name].count()
+    ]
+    rates = chart(
+        career.pensions, "age", col("replacement_rate"), tr("Share of the last salary"), ".0%"
+    )
+    return [
+        Figure(
+            "replacement_rate",
+            tr("Replacement rate"),
+            tr("Gross pension over gross salary."),
+            rates,
+        ),
+        *rights,
+    ]
+
+
+def page_of(career: Career) -> Page:
+    """A career's page."""
+    return Page(
+        title=tr("A career in {name}", name=career._name),
+        findings=sentences(career),
+        caveat=tr(
+            "Returns are those of someone who lives to liquidate, with no survivor's pension. "
+            "This follows the scenario's assumptions: it is not a statement of anyone's rights."
+        ),
+        notes=career.notes,
+        figures=figures(career),
+        tables=tables(career),
+    )
+
+
+def write_career(folder: ResultFolder, career: Career) -> None:
+    """Write a career's tables and its page."""
+    person = career._person
+    with folder.staging() as staging:
+        texts = {career._name: write_scenario(staging, career._inputs)}
+        if person.salaries:
+            given = pl.DataFrame(
+                {"year": [*person.salaries], "salary": [*person.salaries.values()]}
+            )
+            write_csv(given, staging / "salaries.csv")
+        who = [phrase("Born in {born}, sex {sex}.", born=person.born, sex=person.details.sex)]
+        if person.multiple:
+            who.append(phrase("They earn {times:g} times the mean wage.", times=person.multiple))
+        options = asdict(person.details) | {"multiple": person.multiple}
+        origin = Origin("career", options, career._inputs, texts, [joined(" ", who)])
+        finish(folder, staging, career, page_of, origin)
+    career.folder = folder.path.resolve()

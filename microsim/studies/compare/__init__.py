@@ -1,0 +1,1 @@
+"""Who pays for a reform, person by person."""

@@ -1,0 +1,229 @@
+"""What a comparison found, in sentences and tables."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from microsim.analysis.costs import A_CENT, LATER, PAIRED, THIRD_PARTIES, UNPAIRED
+from microsim.analysis.findings import opens_with_reserves
+from microsim.language import listed, phrase, said, tr
+from microsim.language.money import euros
+from microsim.report.page import Table
+from microsim.report.words import shown, table_of
+from microsim.studies.compare.comparison import Comparison
+
+col = pl.col
+
+_WHO = {
+    "contributor": phrase("today's contributors"),
+    "deferred": phrase("deferred members"),
+    "retiree": phrase("today's retirees"),
+    "survivor": phrase("today's survivors"),
+    "entrant": phrase("entrants to come"),
+    UNPAIRED: phrase("entrants of one scenario only"),
+    LATER: phrase("those who join after the horizon"),
+    THIRD_PARTIES: phrase("third parties"),
+}
+
+
+def sentences(comparison: Comparison) -> list[str]:
+    """For each reform: what it does to the finances, and who pays."""
+    reforms = comparison.summary.rows(named=True)[1:]
+    each = zip(reforms, comparison._finances, comparison._margins, strict=True)
+    return [sentence for reform in each for sentence in _of_reform(comparison, *reform)]
+
+
+def _of_reform(
+    comparison: Comparison, reform: dict[str, Any], finances: str, margin: float
+) -> list[str]:
+    name = reform["scenario"]
+    groups, years = (
+        comparison.groups.filter(scenario=name),
+        comparison.years.filter(~col("extension")),
+    )
+    before, after = [
+        years.filter(scenario=label).select(col("reserves") / col("price_index")).to_numpy()
+        for label in (comparison._labels[0], name)
+    ]
+    is_felt = (groups["total_cost"].abs() > A_CENT * groups["people"].fill_null(1)).any()
+    if not is_felt and np.allclose(before, after, rtol=1e-9):
+        return [tr("{name} changes nothing for anybody.", name=name)]
+    noise = tr(
+        " Other draws of this sample would put that saving within about {amount}, 19 times in 20.",
+        amount=euros(margin),
+    )
+    who = [*_who_pays(groups, comparison._last_generation), _winners(groups, reform)]
+    who += _beyond_the_horizon(groups, reform["saving"], comparison._horizon)
+    return [
+        said(finances) + noise * (margin >= 1),
+        " ".join(who) if is_felt else tr("Nobody gains or loses."),
+    ]
+
+
+def _who_pays(groups: pl.DataFrame, last_generation: int) -> list[str]:
+    statuses = groups.filter(col("by") == "status_at_start").sort("total_cost", descending=True)
+    found = []
+    for what, sign in ((tr("cost"), 1), (tr("gain"), -1)):
+        rows = statuses.filter(sign * col("mean_cost") >= 0.5).select(
+            "status_at_start", "mean_cost"
+        )
+        parts = [
+            tr("{amount} for {who}", amount=euros(abs(cost)), who=_WHO[status])
+            for status, cost in rows.rows()
+        ]
+        if parts:
+            found.append(
+                tr("Over a life, the mean {what} is {parts}.", what=what, parts=listed(parts))
+            )
+    return found + _generations(groups, last_generation)
+
+
+def _generations(groups: pl.DataFrame, last_generation: int) -> list[str]:
+    """A burden that is heaviest on the last generation in view has no peak: it only rises."""
+    share, decades = col("cost_over_benefits"), groups.filter(col("by") == "decade")
+    decades = decades.filter(
+        col("people") > 0.01 * col("people").sum(), col("decade") <= last_generation
+    )
+    most = decades.filter(share > 0.0005, share >= 0.98 * share.max())
+    if most.is_empty():
+        return []
+    (first, last), peak = most["decade"][[0, -1]], most.select(share.max()).item()
+    oldest, least = decades.sort(share, nulls_last=True)["decade", "cost_over_benefits"].row(0)
+    if last == decades["decade"][-1] and first > oldest:
+        values = {"least": least, "oldest": oldest, "share": peak, "first": first}
+        if first == last:
+            sentence = tr(
+                "The burden rises with each generation: from {least:z.1%} of their benefits for "
+                "those born in the {oldest}s to {share:.1%} for the {first}s, the last in view.",
+                **values,
+            )
+        else:
+            sentence = tr(
+                "The burden rises with each generation: from {least:z.1%} of their benefits for "
+                "those born in the {oldest}s to {share:.1%} from the {first}s on.",
+                **values,
+            )
+        return [sentence]
+    born = (
+        tr("in the {first}s", first=first)
+        if first == last
+        else tr("between the {first}s and the {last}s", first=first, last=last)
+    )
+    return [
+        tr(
+            "The burden is heaviest for those born {born}: {share:.1%} of their benefits.",
+            born=born,
+            share=peak,
+        )
+    ]
+
+
+def _winners(groups: pl.DataFrame, reform: dict[str, Any]) -> str:
+    everybody = groups.filter(col("by") == "all", col("line") == PAIRED).row(0, named=True)
+    if everybody["losers"] is None:
+        return tr("Nobody is in both scenarios.")
+    among = (
+        tr("In all")
+        if reform["paired"] == 1
+        else tr("Of the {paired:.1%} who are in both scenarios", paired=reform["paired"])
+    )
+    total = everybody["total_cost"]
+    return " ".join(
+        [
+            tr("{among}, {losers:.0%} lose and {winners:.0%} gain.", among=among, **everybody),
+            tr("Over their whole lives, their net cost is {amount}.", amount=euros(total))
+            if total >= 0
+            else tr("Over their whole lives, their net gain is {amount}.", amount=euros(-total)),
+        ]
+    )
+
+
+def _beyond_the_horizon(groups: pl.DataFrame, saving: float, horizon: int) -> list[str]:
+    """Who is on the other side, where people and the scheme both seem to gain, or both to lose."""
+    lines = groups.filter(col("by") == "all")
+    paired = float(lines.filter(line=PAIRED)["total_cost"].sum())
+    if paired * saving >= 0 or abs(paired) < 0.1 * abs(saving):
+        return []
+    others = float(lines["total_cost"].sum()) - paired
+    sentence = tr(
+        "That does not mirror the saving, which stops in {horizon} while their lives go on. Over "
+        "that longer time, the net cost to later entrants and others is {others}, and the "
+        "scheme's saving is {total}.",
+        horizon=horizon,
+        others=euros(others),
+        total=euros(paired + others),
+    )
+    return [sentence]
+
+
+def summary_table(comparison: Comparison) -> Table:
+    """The finances side by side."""
+    can_run_out = opens_with_reserves(comparison.years)
+    rows = [
+        [
+            row["scenario"],
+            str(row["first_deficit"] or tr("never")),
+            str(row["reserves_exhausted"] or tr("never")),
+            shown(row["final_reserve_years"], "z.1f"),
+            "" if row["saving"] is None else euros(row["saving"]),
+            shown(row["paired"], ".1%"),
+        ]
+        for row in comparison.summary.iter_rows(named=True)
+    ]
+    headers = [
+        *(tr("Scenario"), tr("First deficit")),
+        tr("Reserves gone") if can_run_out else tr("First debt"),
+        *(tr("Reserve-years {year}", year=comparison._horizon), tr("Saving"), tr("Paired")),
+    ]
+    footnote = tr("The saving is a present value over the scenario's years, in real terms.")
+    return Table(tr("The scheme's finances"), headers, rows, footnote)
+
+
+def lines_table(comparison: Comparison, name: str) -> Table:
+    """Where each euro of a reform comes from."""
+    groups = comparison.groups.filter(col("scenario") == name)
+    others = groups.filter(col("line") != PAIRED, (col("total_cost") != 0) | (col("people") > 0))
+    lines = pl.concat([groups.filter(col("by") == "status_at_start"), others])
+    who = [said(_WHO[status or line]) for status, line in lines["status_at_start", "line"].rows()]
+    total = euros(float(lines["total_cost"].sum()))
+    lines = lines.with_columns(
+        who=pl.Series([each.capitalize() for each in who]),
+        total_cost=pl.Series([*map(euros, lines["total_cost"])]),
+    )
+    columns = {
+        "who": (tr("Who"), ""),
+        "total_cost": (tr("Total cost"), ""),
+        "share_of_total": (tr("Share"), "z.0%"),
+        "mean_cost": (tr("Mean (€)"), "z,.0f"),
+        "standard_error": (tr("Standard error"), "z,.0f"),
+        "cost_over_benefits": (tr("Of benefits"), "z.1%"),
+        "losers": (tr("Losers"), ".0%"),
+        "winners": (tr("Winners"), ".0%"),
+    }
+    footnote = tr(
+        "Present values up to {end}, so the total is not the saving up to {horizon}. The lives of "
+        "those who join after {horizon} are cut short there, so their line is only part of their "
+        "cost. Entrants of one scenario only are those whom the reform leaves more or less room "
+        "for: theirs is what the scheme gains or loses on them.",
+        end=comparison.years["year"][-1],
+        horizon=comparison._horizon,
+    )
+    table = table_of(tr("Who pays for {name}", name=name), lines, columns, footnote)
+    return table._replace(rows=[*table.rows, [tr("Total"), total, *[""] * (len(columns) - 2)]])
+
+
+def measures_table(comparison: Comparison) -> Table:
+    """What each scenario gives its members."""
+    columns = {
+        "scenario": (tr("Scenario"), ""),
+        "replacement_rate": (tr("Replacement rate"), ".1%"),
+        "recovery_rate": (tr("Recovery rate"), ".0%"),
+        "internal_rate_of_return": (tr("Rate of return"), "z.2%"),
+        "years_retired": (tr("Years retired"), ".1f"),
+        "gini": ("Gini", "z.3f"),
+        "decile_ratio": ("D9 / D1", ".2f"),
+        "gender_gap": (tr("Gender gap"), "z.1%"),
+    }
+    footnote = tr("Recovery and return (in current euros) are those of entrants up to the horizon.")
+    return table_of(tr("What members get"), comparison.measures.filter(by="all"), columns, footnote)

@@ -1,0 +1,149 @@
+"""A comparison's charts, and its folder."""
+
+from collections.abc import Callable
+
+import altair as alt
+import polars as pl
+
+from microsim.language import phrase, tr
+from microsim.report.charts import finances
+from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, year_axis
+from microsim.report.money import start_of
+from microsim.report.page import Figure, Page
+from microsim.report.words import method
+from microsim.storage.folder import ResultFolder
+from microsim.storage.parquet import write_parquet
+from microsim.storage.provenance import write_scenarios
+from microsim.studies.compare import findings as words
+from microsim.studies.compare.comparison import Comparison
+from microsim.studies.publishing import Origin, finish
+
+col = pl.col
+
+_FEWEST_AGENTS = 30  # A smaller group would only put noise on a chart.
+
+
+def figures(comparison: Comparison) -> list[Figure]:
+    """Cost by generation, then each reform's heat map and winners, then the finances."""
+    names = comparison._labels
+    groups = comparison.groups.filter(
+        col("agents")
+        >= min(_FEWEST_AGENTS, comparison.groups["agents"].drop_nulls().to_numpy().max() // 100)
+    )
+    groups = groups.filter(pl.coalesce("generation", "decade") <= comparison._last_generation)
+    generations = groups.filter(col("by") == "generation")
+    born = year_axis(title=tr("Year of birth"))
+
+    def by_generation(column: str, unit: str, number_format: str) -> object:
+        data = generations.select(year="generation", series="scenario", value=column)
+        return lines(data, names[1:], unit, number_format, x=born, skips=1)
+
+    charts = [
+        Figure(
+            "cost_by_generation",
+            tr("Cost by generation"),
+            tr("Extra contributions and lost benefits, per person."),
+            by_generation("mean_cost", tr("€, present value"), ",~r"),
+        ),
+        Figure(
+            "cost_over_benefits",
+            tr("Cost as a share of benefits"),
+            tr("The same, over the benefits that the generation has to come in the base."),
+            by_generation("cost_over_benefits", tr("Share of benefits"), ".1~%"),
+        ),
+    ]
+    axes = (tr("Decade of birth"), tr("Income decile (10 is the top)"), tr("Cost"))
+    by_income = groups.filter(col("by") == "decade,decile")["cost_over_benefits"]
+    for name in names[1:]:
+        theirs = groups.filter(col("scenario") == name)
+        cells = theirs.filter(col("by") == "decade,decile").select(
+            x="decade", y="decile", value="cost_over_benefits"
+        )
+        charts += [
+            Figure(
+                f"cost_by_income/{name}",
+                tr("{name}: by generation and income", name=name),
+                tr("Cost as a share of benefits. Deciles are within each generation."),
+                heat_map(cells, axes, ".1~%", scaled_on=by_income),
+            ),
+            Figure(
+                f"winners/{name}",
+                tr("{name}: winners and losers", name=name),
+                tr("The rest are not affected."),
+                _winners(theirs),
+            ),
+        ]
+    return charts + finances(comparison.years.filter(~col("extension")), names)
+
+
+def _winners(groups: pl.DataFrame) -> object:
+    names = [tr("Winners"), tr("Losers")]
+    data = groups.filter(col("by") == "decade").select(
+        "decade", col("winners").alias(names[0]), col("losers").alias(names[1])
+    )
+    colours = alt.Scale(domain=names, range=COLOURS)
+    return (
+        alt.Chart(data.unpivot(index="decade"), **SIZE)
+        .mark_bar()
+        .encode(
+            x=alt.X(
+                "decade:O",
+                title=tr("Decade of birth"),
+                axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4),
+            ),
+            y=alt.Y(
+                "value:Q",
+                title=tr("Share of people"),
+                axis=alt.Axis(format=".0%"),
+                scale=alt.Scale(domain=[0, 1]),
+            ),
+            color=alt.Color("variable:N", scale=colours, legend=legend_of(names, "square")),
+        )
+    )
+
+
+def compare_into(
+    folder: ResultFolder,
+    comparison: Comparison,
+    threads: int | None,
+    on_year: Callable[[], None] | None = None,
+) -> None:
+    """Run a comparison, and write its folder."""
+    with folder.staging() as staging:
+        comparison._run(threads, on_year)
+        write_parquet(comparison.people, staging / "people.parquet")
+        files, texts = write_scenarios(staging, comparison._inputs)
+        options = {"scenarios": files, "by": [",".join(by) for by in comparison._groupings]}
+        base = next(iter(comparison._inputs.values()))
+        origin = Origin("compare", options, base, texts, subtitles_of(comparison))
+        finish(folder, staging, comparison, page_of, origin)
+    comparison.folder = folder.path.resolve()
+
+
+def subtitles_of(comparison: Comparison) -> list[str]:
+    """The base, and how it was projected."""
+    base, inputs = next(iter(comparison._inputs.items()))
+    return [phrase("Against {base}. {method}", base=base, method=method(inputs.assumptions, False))]
+
+
+def page_of(comparison: Comparison) -> Page:
+    """A comparison's page."""
+    reforms = comparison._labels[1:]
+    return Page(
+        title=tr("Who pays: {names}", names=", ".join(reforms)),
+        findings=words.sentences(comparison),
+        caveat=tr(
+            "Each person lives the same life under each scenario. A cost is the present "
+            "value of their extra contributions and lost benefits, their survivor's included. "
+            "The run goes on, rules held, until all who join by {horizon} have died.",
+            horizon=comparison._horizon,
+        ),
+        notes=comparison.notes,
+        figures=figures(comparison),
+        tables=[
+            words.summary_table(comparison),
+            *(words.lines_table(comparison, name) for name in reforms),
+            words.measures_table(comparison),
+        ],
+        base_year=start_of(comparison.years),
+    )

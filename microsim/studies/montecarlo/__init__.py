@@ -1,0 +1,1 @@
+"""Many runs of some scenarios, under their risks."""

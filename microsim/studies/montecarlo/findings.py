@@ -1,0 +1,258 @@
+"""What a stochastic study found, in sentences and tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from microsim import language
+from microsim.language import number, tr
+from microsim.language.money import euros
+from microsim.report.page import Table
+from microsim.report.words import shown
+from microsim.studies.montecarlo.study import MonteCarlo
+
+col = pl.col
+
+_MATTERS = 0.05  # The widening of the spread from which a sample's noise is worth removing.
+
+
+def dates_of(study: MonteCarlo) -> list[int]:
+    """A few round years, and the last."""
+    years = study.probabilities["year"].unique().sort().to_list()
+    step = next(step for step in (1, 5, 10, 25, 50, 100) if len(years) <= 6 * step)
+    return [year for year in years if year % step == 0 or year == years[-1]]
+
+
+def _row(table: pl.DataFrame, label: str, year: int, variable: str | None = None) -> dict[str, Any]:
+    theirs = table.filter(scenario=label, year=year)
+    return (theirs if variable is None else theirs.filter(variable=variable)).row(0, named=True)
+
+
+def _chance(row: dict[str, Any], event: str) -> str:
+    chance, low, high = (row[event + end] for end in ("", "_low", "_high"))
+    return tr("{chance:.1%} ({low:.1%} to {high:.1%})", chance=chance, low=low, high=high)
+
+
+def _telling_year(study: MonteCarlo, event: str) -> int:
+    """The first of the dates by which the event is as likely as not, or else the last."""
+    dates, base = dates_of(study), study._labels[0]
+    likely = (year for year in dates if _row(study.probabilities, base, year)[event] >= 0.5)
+    return next(likely, dates[-1])
+
+
+def sentences(study: MonteCarlo) -> list[str]:
+    """The failures first, then each scenario's chances, its reserves and its noise."""
+    said = failure_sentences(study.failures, study._count)
+    if said:
+        said[0] += " " + tr(
+            "The chances below are those of the other runs, and their intervals allow for either "
+            "outcome of the failed ones."
+        )
+    for label, has_reserves, steering in zip(
+        study._labels, study._has_reserves, study._steering, strict=True
+    ):
+        finances = _of_scenario(study, label) if has_reserves else _without_reserves(study, label)
+        theirs = [" ".join(finances), *map(language.said, steering), *_difference(study, label)]
+        prefix = tr("{label}: {text}", label=label, text="") if len(study._labels) > 1 else ""
+        said += [prefix + sentence for sentence in (*theirs, *_noise(study, label))]
+    return said
+
+
+def failure_sentences(failures: pl.DataFrame, count: int) -> list[str]:
+    """How many runs failed, if any did, and the first of them."""
+    if failures.is_empty():
+        return []
+    run, parameters, error = failures.row(0)
+    return [
+        tr(
+            "{failed:,} of the {count:,} runs failed: failures.csv lists them. "
+            "Run {run}{parameters}: {error}",
+            failed=failures.height,
+            count=count,
+            run=run,
+            parameters=f" ({parameters})" if parameters else "",
+            error=error,
+        )
+    ]
+
+
+def _of_scenario(study: MonteCarlo, label: str) -> Iterator[str]:
+    def chance(event: str) -> dict[str, object]:
+        year = _telling_year(study, event)
+        return {"year": year, "chance": _chance(_row(study.probabilities, label, year), event)}
+
+    yield tr(
+        "The chance that the reserves run out by {year} is {chance}.", **chance("exhausted_by")
+    )
+    yield tr("That of a deficit by {year} is {chance}.", **chance("deficit_by"))
+    year = _telling_year(study, "exhausted_by")
+    reserves = _row(study.quantiles, label, year, "reserve_years")
+    if reserves["runs"]:
+        yield tr(
+            "In {year}, nine runs in ten have reserves of {q05:z.1f} to {q95:z.1f} years of "
+            "benefits, and the worst 5% have {worst:z.1f} on average.",
+            worst=_row(study.probabilities, label, year)["shortfall_years"],
+            **reserves,
+        )
+
+
+def _without_reserves(study: MonteCarlo, label: str) -> Iterator[str]:
+    year = dates_of(study)[-1]
+    balance, reserves = (
+        _row(study.quantiles, label, year, name) for name in ("overall_result", "reserves")
+    )
+    yield tr(
+        "The scheme opens with no reserves. In {year}, nine runs in ten have a yearly balance of "
+        "{low} to {high}. With interest, the balances add up to between {least} and {most}, "
+        "which is a debt if it is below zero.",
+        year=year,
+        low=euros(balance["q05"]),
+        high=euros(balance["q95"]),
+        least=euros(reserves["q05"]),
+        most=euros(reserves["q95"]),
+    )
+
+
+def _difference(study: MonteCarlo, label: str) -> Iterator[str]:
+    base, year = study._labels[0], _telling_year(study, "exhausted_by")
+    if label == base:
+        return
+    if not study._has_reserves[0]:
+        reserves = _row(study.differences, label, dates_of(study)[-1], "reserves")
+        yield tr(
+            "On the same draws as {base}, what they add up to changes by {mean} on average "
+            "(error {error}).",
+            base=base,
+            mean=euros(reserves["mean"]),
+            error=euros(reserves["mean_error"] or 0),
+        )
+        return
+    chance, reserves = (
+        _row(study.differences, label, year, name) for name in ("exhausted_by", "reserve_years")
+    )
+    if reserves["runs"] > 1:
+        yield tr(
+            "On the same draws as {base}, the chance of running out by {year} changes by "
+            "{chance:+z.1f} points (error {chance_error:.1f}), and the mean reserves then by "
+            "{mean:+z.2f} years (error {mean_error:.2f}).",
+            base=base,
+            chance=100 * chance["mean"],
+            chance_error=100 * chance["mean_error"],
+            **reserves,
+        )
+
+
+def _noise(study: MonteCarlo, label: str) -> Iterator[str]:
+    position = study._labels.index(label)
+    scale, has_luck = study._scales[position], study._has_luck[position]
+    if study.noise.is_empty() or scale == 1:
+        return
+    if scale > 1:
+        yield tr("With more agents than people, individual luck is smaller than it really is.")
+        return
+    row = _row(study.noise, label, _telling_year(study, "exhausted_by"), "reserves")
+    if not row["sample_sd"]:
+        return
+    values = {"year": row["year"], "noise": euros(row["sample_sd"]), "sd": euros(row["sd"] or 0)}
+    real = (row["sd"] or 0) ** 2 - row["sample_sd"] ** 2 * has_luck
+    matters = row["sample_sd"] ** 2 > real * ((1 + _MATTERS) ** 2 - 1)
+    size = tr(
+        "The sample of agents gives the reserves of {year} a noise of {noise} that the real "
+        "scheme does not have, against a standard deviation of {sd} between runs.",
+        **values,
+    )
+    verdict = (
+        tr("That matters: use --expected, or raise the scale.")
+        if matters
+        else tr("That is too little to matter.")
+    )
+    yield f"{size} {verdict}"
+
+
+def chances_tables(study: MonteCarlo) -> list[Table]:
+    """Each scenario's chances and reserves at a few dates."""
+    headers = [
+        *(tr("Year"), tr("Deficit by\xa0then (%)")),
+        tr("Run\xa0out by\xa0then (%)")
+        if study._has_reserves[0]
+        else tr("In\xa0debt by\xa0then (%)"),
+        *(tr("Reserves, 5%"), tr("Reserves, median"), tr("Reserves, 95%"), tr("Worst 5%")),
+    ]
+    footnote = tr(
+        "Reserves are in years of benefits. The last column is their expected shortfall: the mean "
+        "of the worst 5% of the runs. Each ± is one Monte Carlo standard error, "
+        "and each < or > the end of a 95% interval."
+    )
+    return [
+        Table(label, headers, [_chances(study, label, year) for year in dates_of(study)], footnote)
+        for label in study._labels
+    ]
+
+
+def _chances(study: MonteCarlo, label: str, year: int) -> list[str]:
+    row = _row(study.probabilities, label, year)
+    reserves = _row(study.quantiles, label, year, "reserve_years")
+    return [
+        str(year),
+        *(_percent(row, name) for name in ("deficit_by", "exhausted_by")),
+        *(_with_error(reserves, name, 1, "z.1f") for name in ("q05", "q50", "q95")),
+        _with_error(row, "shortfall_years", 1, "z.1f"),
+    ]
+
+
+def _percent(row: dict[str, Any], event: str) -> str:
+    """An event of no run, or of all, has no standard error. Its interval still has a width."""
+    if row[event] == 0:
+        return "<" + number(100 * row[f"{event}_high"], ".1f")
+    if row[event] == 1:
+        return ">" + number(100 * row[f"{event}_low"], ".1f")
+    return _with_error(row, event, 100, ".1f")
+
+
+def _with_error(row: dict[str, Any], name: str, times: float, form: str) -> str:
+    value, error = row[name], row[f"{name}_error"]
+    parts = [each for each in (value, error) if each is not None]
+    return "\xa0±".join(number(each * times, form) for each in parts)
+
+
+def pension_risks(study: MonteCarlo) -> pl.DataFrame:
+    """Each figure's sd over its mean, for the generations that draw enough pensions in the run."""
+    table = study.generations
+    weights = table.filter(variable="retired_years").select("scenario", "generation", weight="mean")
+    is_seen = col("weight") >= 0.1 * col("weight").max().over("scenario")
+    return (
+        table.join(weights.filter(is_seen), on=["scenario", "generation"], maintain_order="left")
+        .filter(col("mean") > 0, col("sd").is_not_null())
+        .select("scenario", "generation", "variable", "weight", risk=col("sd") / col("mean"))
+    )
+
+
+def sharing_table(study: MonteCarlo) -> Table:
+    """The risk that each scenario leaves on its reserves, and the risk that it passes on."""
+    risks, last, rows = pension_risks(study), dates_of(study)[-1], []
+    for label in study._labels:
+        row = [label]
+        sd = _row(study.quantiles, label, last, "reserve_years")["sd"]
+        row.append(shown(sd, ",.1f"))
+        for name in ("real_pension", "relative_pension", "contribution_rate"):
+            theirs = risks.filter(scenario=label, variable=name)
+            mean = theirs.select(col("risk").dot("weight") / col("weight").sum()).item()
+            row.append(number(mean, ".1%") if theirs.height else "")
+        rows.append(row)
+    headers = [
+        *(tr("Scenario"), tr("Reserves in {year} (years)", year=last)),
+        *(tr("Pension over prices"), tr("Pension over wages"), tr("Contribution rate")),
+    ]
+    footnote = tr(
+        "Standard deviations between runs. The last three are those of a generation's mean within "
+        "the run, as a share of it, averaged over generations."
+    )
+    return Table(tr("Who carries the risk"), headers, rows, footnote)
+
+
+def failures_tables(failures: pl.DataFrame) -> list[Table]:
+    """The first of the failed runs, if there are any."""
+    rows = [[str(cell) for cell in row] for row in failures.head(20).rows()]
+    headers, footnote = [tr("Run"), tr("Parameters"), tr("Error")], tr("All are in failures.csv.")
+    return [Table(tr("Failed runs"), headers, rows, footnote, (0, 1, 2))] if rows else []

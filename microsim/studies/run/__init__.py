@@ -1,0 +1,1 @@
+"""One projection, which the other studies repeat."""

@@ -1,0 +1,1 @@
+"""Which assumptions move a figure, and by how much."""

@@ -1,0 +1,1 @@
+"""The value of a lever that just meets a goal."""

@@ -1,0 +1,94 @@
+"""What `solve` aims at."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import polars as pl
+
+from microsim.analysis.findings import saving
+from microsim.errors import InputError
+from microsim.language import phrase
+from microsim.readers.inputs import Inputs
+from microsim.studies.pairing import refuse_another_frame
+from microsim.studies.run.noise import Projector
+from microsim.studies.solve.costing import Costing
+
+
+class Goal(NamedTuple):
+    """A figure that must reach a level."""
+
+    words: str
+    figure: str
+    level: float
+    measure: Callable[[pl.DataFrame], float] | Costing
+    """It reads the yearly table, unless it is a cost to people."""
+    last_year: int
+    rival: Inputs | None = None
+    """The reform whose own figure is the level."""
+
+
+class Asked(NamedTuple):
+    """The options that name a goal. `at` is the date of `reserve_years`."""
+
+    no_deficit_until: int | None
+    no_exhaustion_until: int | None
+    reserve_years: float | None
+    same_saving_as: Inputs | None
+    same_cost_as: Inputs | None
+    at: int | None
+
+
+def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None) -> Goal:
+    """The one goal that is given. An expected projection has no `costing`."""
+    horizon, goals = base.assumptions.horizon, asked[:-1]
+    no_deficit_until, no_exhaustion_until, reserve_years, same_saving_as, same_cost_as, at = asked
+    if sum(each is not None for each in goals) != 1:
+        raise InputError(
+            "Give one goal: --no-deficit-until, --no-exhaustion-until, --reserve-years, "
+            "--same-saving-as or --same-cost-as."
+        )
+    if at is not None and reserve_years is None:
+        raise InputError("--at is the date of --reserve-years. Add that, or remove --at.")
+    dates = (no_deficit_until, no_exhaustion_until, at, horizon[-1])
+    year = next(each for each in dates if each is not None)
+    if year not in horizon:
+        raise InputError(
+            f"The goal is in {year}. Choose a year from {horizon[0]} to {horizon[-1]}."
+        )
+    if same_saving_as is not None:
+        refuse_another_frame(base, same_saving_as, ("start", "years"))
+        before = years_of(base)
+        level = saving(before, years_of(same_saving_as))
+        words = phrase("the same saving as {name}", name=same_saving_as.assumptions.name)
+        return Goal(
+            words, "the saving in euros", level, partial(saving, before), year, same_saving_as
+        )
+    if same_cost_as is not None:
+        if costing is None:
+            raise InputError("--same-cost-as follows each person's life. Leave out --expected.")
+        words = phrase("the same cost to people as {name}", name=same_cost_as.assumptions.name)
+        level = costing(same_cost_as)
+        return Goal(words, "the cost in euros", level, costing, year, same_cost_as)
+    if reserve_years is not None:
+        words = phrase("reserves of {count:g} years in {year}", count=reserve_years, year=year)
+        return Goal(words, "the reserves in years", reserve_years, _final_reserve_years, year)
+    if no_exhaustion_until is not None:
+        words = phrase("reserves that last until {year}", year=year)
+        return Goal(words, "the lowest level of reserves", 0.0, _lowest_reserves, year)
+    words = phrase("no deficit until {year}", year=year)
+    return Goal(words, "the lowest technical result", 0.0, _lowest_result, year)
+
+
+def _final_reserve_years(years: pl.DataFrame) -> float:
+    if years["reserve_years"][-1] is None:
+        raise InputError(f"No benefits are paid in {years['year'][-1]}. Choose another date.")
+    return float(years["reserve_years"][-1])
+
+
+def _lowest_reserves(years: pl.DataFrame) -> float:
+    return float(years["reserves"].to_numpy().min())
+
+
+def _lowest_result(years: pl.DataFrame) -> float:
+    return float(years["technical_result"].to_numpy().min())
