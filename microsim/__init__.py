@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from microsim.scheme.history import History
     from microsim.studies.calibrate.fit import Calibration
     from microsim.studies.career.statement import Career
-    from microsim.studies.compare.comparison import Comparison
+    from microsim.studies.compare.study import Comparison
     from microsim.studies.montecarlo.study import MonteCarlo
     from microsim.studies.run.result import Result
     from microsim.studies.sensitivity.study import Sensitivity
-    from microsim.studies.solve.solution import Solution
+    from microsim.studies.solve.study import Solution
 
 __all__ = [
     "Affiliate",
@@ -52,14 +52,14 @@ _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
     "Calibration": "microsim.studies.calibrate.fit",
     "Career": "microsim.studies.career.statement",
-    "Comparison": "microsim.studies.compare.comparison",
+    "Comparison": "microsim.studies.compare.study",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
     "Result": "microsim.studies.run.result",
     "Scheme": "microsim.scheme.agent",
     "MonteCarlo": "microsim.studies.montecarlo.study",
     "Sensitivity": "microsim.studies.sensitivity.study",
-    "Solution": "microsim.studies.solve.solution",
+    "Solution": "microsim.studies.solve.study",
     **dict.fromkeys(
         ("calibrate", "career", "compare", "load", "montecarlo", "run", "sensitivity", "solve"),
         "microsim.api",

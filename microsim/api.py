@@ -20,17 +20,17 @@ from microsim.studies.calibrate.fit import Calibration, fit
 from microsim.studies.calibrate.targets import read_problem
 from microsim.studies.career.person import Details, person_of
 from microsim.studies.career.statement import Career
-from microsim.studies.compare.comparison import Comparison
+from microsim.studies.compare.study import Comparison
 from microsim.studies.execution.campaign import Execution
 from microsim.studies.montecarlo.study import MonteCarlo
 from microsim.studies.run.projection import Options, project_in_memory, projector
 from microsim.studies.run.result import Result
 from microsim.studies.sensitivity.study import Sensitivity
-from microsim.studies.solve import solution as solving
+from microsim.studies.solve import study as solving
 from microsim.studies.solve.costing import Costing
 from microsim.studies.solve.goals import Asked, goal_of
 from microsim.studies.solve.probability import chance_of
-from microsim.studies.solve.solution import Solution
+from microsim.studies.solve.study import Solution
 
 
 @within_memory()
@@ -85,7 +85,7 @@ def run(
     options = Options(threads, expected, affiliate, people, panel)
     if folder := _folder(out, inputs.assumptions.name, force, lang, xlsx):
         # The chart libraries are slow to load, and only a folder needs them.
-        from microsim.studies.run.report import project_into
+        from microsim.studies.run.study import project_into
 
         return project_into(folder, inputs, options)
     return project_in_memory(inputs, options)
@@ -119,7 +119,7 @@ def compare(
     scenarios = [prepare(each, overrides, given, members) for each in (base, *reforms)]
     comparison = Comparison(scenarios, [by] if isinstance(by, str) else by)
     if folder := _folder(out, "compare", force, lang, xlsx):
-        from microsim.studies.compare.report import compare_into
+        from microsim.studies.compare.charts import compare_into
 
         compare_into(folder, comparison, threads)
     else:
@@ -191,7 +191,7 @@ def solve(
     if compare:
         solution._compare(solution._to_compare(), threads)
     if folder:
-        from microsim.studies.solve.report import write_solution
+        from microsim.studies.solve.findings import write_solution
 
         write_solution(folder, solution, expected)
     return solution
@@ -239,7 +239,7 @@ def montecarlo(
     study = MonteCarlo(given, runs, expected, affiliate)
     execution = Execution(workers, scheduler, restart=restart)
     if folder := _folder(out, "montecarlo", force, lang, xlsx):
-        from microsim.studies.montecarlo.report import montecarlo_into
+        from microsim.studies.montecarlo.charts import montecarlo_into
 
         montecarlo_into(folder, study, execution)
     else:
@@ -291,7 +291,7 @@ def sensitivity(
     study = Sensitivity(inputs, levers, method, asked, samples, replications, expected)
     execution = Execution(workers, scheduler, restart=restart)
     if folder := _folder(out, "sensitivity", force, lang, xlsx):
-        from microsim.studies.sensitivity.report import sensitivity_into
+        from microsim.studies.sensitivity.findings import sensitivity_into
 
         sensitivity_into(folder, study, execution)
     else:
@@ -339,7 +339,7 @@ def career(
     person, folder = person_of(inputs, salaries, details), _folder(out, "career", force, lang, xlsx)
     found = Career(inputs, person)
     if folder:
-        from microsim.studies.career.report import write_career
+        from microsim.studies.career.findings import write_career
 
         write_career(folder, found)
     return found
@@ -368,7 +368,7 @@ def calibrate(
     folder = _folder(out, problem.path.stem, force, lang, xlsx)
     calibration = fit(problem)
     if folder:
-        from microsim.studies.calibrate.report import write_calibration
+        from microsim.studies.calibrate.findings import write_calibration
 
         write_calibration(folder, calibration)
     return calibration

@@ -82,7 +82,7 @@ def small_paging_file():
         ("api.prepare", lambda: microsim.career(small(), 1)),
         ("api.read_problem", lambda: microsim.calibrate("reference")),
         (
-            "analysis.generations.by_generation",
+            "studies.montecarlo.generations.by_generation",
             lambda: microsim.montecarlo(small(years=1), runs=2, workers=1),
         ),
     ],

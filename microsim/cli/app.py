@@ -115,7 +115,7 @@ def compare(
 
     from microsim.cli.comparing import compare_with_progress
     from microsim.storage.folder import ResultFolder
-    from microsim.studies.compare.comparison import Comparison
+    from microsim.studies.compare.study import Comparison
 
     folder = ResultFolder(out, f"compare-{scenarios[1].assumptions.name}", force, lang, xlsx)
     compare_with_progress(folder, Comparison(scenarios, by or ()), threads)

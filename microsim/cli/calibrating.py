@@ -6,13 +6,13 @@ from microsim.cli import terminal
 from microsim.cli.progress import progress
 from microsim.language import speaking, tr
 from microsim.storage.folder import ResultFolder
-from microsim.studies.calibrate.fit import fit
-from microsim.studies.calibrate.report import (
+from microsim.studies.calibrate.findings import (
     parameter_rows,
     sentences,
     target_rows,
     write_calibration,
 )
+from microsim.studies.calibrate.fit import fit
 from microsim.studies.calibrate.targets import read_problem
 
 

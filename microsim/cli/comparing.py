@@ -11,11 +11,11 @@ from microsim.report.page import Table
 from microsim.scenario.levers import Lever
 from microsim.storage.folder import ResultFolder
 from microsim.studies.compare import findings as comparison_words
-from microsim.studies.compare.comparison import Comparison
-from microsim.studies.compare.report import compare_into
+from microsim.studies.compare.charts import compare_into
+from microsim.studies.compare.study import Comparison
 from microsim.studies.run.projection import projector
-from microsim.studies.solve import report as solution
-from microsim.studies.solve import solution as solving
+from microsim.studies.solve import findings as solution
+from microsim.studies.solve import study as solving
 from microsim.studies.solve.costing import Costing
 from microsim.studies.solve.goals import Asked, goal_of
 from microsim.studies.solve.probability import Chance

@@ -9,11 +9,11 @@ from microsim.readers.inputs import Inputs
 from microsim.report.money import both_euros
 from microsim.report.words import short_table
 from microsim.storage.folder import ResultFolder
-from microsim.studies.career import report as career
+from microsim.studies.career import findings as career
 from microsim.studies.career.person import Person
 from microsim.studies.career.statement import Career
 from microsim.studies.run.projection import Options
-from microsim.studies.run.report import findings_in_words, project_into
+from microsim.studies.run.study import findings_in_words, project_into
 
 
 def run_with_progress(folder: ResultFolder, inputs: Inputs, options: Options) -> None:

@@ -11,9 +11,9 @@ from microsim.language import speaking
 from microsim.storage.folder import ResultFolder
 from microsim.studies.execution.campaign import Execution
 from microsim.studies.montecarlo import findings as risk_words
-from microsim.studies.montecarlo.report import montecarlo_into
+from microsim.studies.montecarlo.charts import montecarlo_into
 from microsim.studies.montecarlo.study import MonteCarlo
-from microsim.studies.sensitivity import report as sensitivity
+from microsim.studies.sensitivity import findings as sensitivity
 from microsim.studies.sensitivity.study import Sensitivity
 
 

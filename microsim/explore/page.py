@@ -13,10 +13,10 @@ from microsim.errors import InputError
 from microsim.explore import server
 from microsim.explore.sliders import Exploration, ExploredModel
 from microsim.language import speaking, tr
-from microsim.report import charts
 from microsim.report.drawing import svg_of
-from microsim.studies.run.report import findings_in_words
+from microsim.studies.run import charts
 from microsim.studies.run.result import Result
+from microsim.studies.run.study import findings_in_words
 
 _STYLE = """
 .pictures { display: grid; grid-template-columns: repeat(auto-fit, minmax(19rem, 1fr)); gap: 1rem; }

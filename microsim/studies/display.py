@@ -8,21 +8,21 @@ from microsim.errors import InputError
 from microsim.language import speaking
 from microsim.report.drawing import titled
 from microsim.report.page import Page
-from microsim.studies.calibrate import report as calibration
+from microsim.studies.calibrate import findings as calibration
 from microsim.studies.calibrate.fit import Calibration
-from microsim.studies.career import report as career
+from microsim.studies.career import findings as career
 from microsim.studies.career.statement import Career
-from microsim.studies.compare import report as comparison
-from microsim.studies.compare.comparison import Comparison
-from microsim.studies.montecarlo import report as stochastic
+from microsim.studies.compare import charts as comparison
+from microsim.studies.compare.study import Comparison
+from microsim.studies.montecarlo import charts as stochastic
 from microsim.studies.montecarlo.study import MonteCarlo
 from microsim.studies.outcome import Outcome
-from microsim.studies.run import report as run
+from microsim.studies.run import study as run
 from microsim.studies.run.result import Result
-from microsim.studies.sensitivity import report as sensitivity
+from microsim.studies.sensitivity import findings as sensitivity
 from microsim.studies.sensitivity.study import Sensitivity
-from microsim.studies.solve import report as solution
-from microsim.studies.solve.solution import Solution
+from microsim.studies.solve import findings as solution
+from microsim.studies.solve.study import Solution
 
 _PAGES: dict[type[Outcome], Callable[[Any], Page]] = {
     Result: run.page_of,

@@ -7,15 +7,15 @@ import polars as pl
 
 from microsim.errors import InputError
 from microsim.scenario.loading import load
-from microsim.storage.reading import Stored
+from microsim.storage.manifest import Stored
 from microsim.studies.calibrate.fit import Calibration
 from microsim.studies.career.statement import Career
-from microsim.studies.compare.comparison import Comparison
+from microsim.studies.compare.study import Comparison
 from microsim.studies.montecarlo.study import MonteCarlo
 from microsim.studies.outcome import Outcome
 from microsim.studies.run.result import Result
 from microsim.studies.sensitivity.study import Sensitivity
-from microsim.studies.solve.solution import Solution
+from microsim.studies.solve.study import Solution
 from microsim.swapping import MANIFEST, recover
 
 

@@ -12,8 +12,8 @@ from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import assumptions_of
 from microsim.report.page import Page
 from microsim.storage.folder import ResultFolder
+from microsim.storage.manifest import write_tables
 from microsim.storage.provenance import members_record, notes_on_privacy, write_manifest
-from microsim.storage.reading import write_tables
 from microsim.studies.outcome import Outcome
 
 T = TypeVar("T", bound=Outcome)

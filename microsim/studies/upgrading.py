@@ -5,12 +5,12 @@ from microsim.language.money import in_euros
 from microsim.studies.calibrate import ranges
 from microsim.studies.calibrate.fit import Calibration
 from microsim.studies.career.statement import Career
-from microsim.studies.compare.comparison import Comparison
+from microsim.studies.compare.study import Comparison
 from microsim.studies.montecarlo.study import MonteCarlo
 from microsim.studies.outcome import Outcome
 from microsim.studies.run.result import Result
 from microsim.studies.sensitivity.study import Sensitivity
-from microsim.studies.solve.solution import Solution
+from microsim.studies.solve.study import Solution
 
 
 def upgrade(outcome: Outcome, written_in: int) -> None:

@@ -1,8 +1,8 @@
 """Writes docs/published.md from the bundled targets: `python -m tests.docs.published`."""
 
+from microsim.studies.calibrate.findings import target_rows
 from microsim.studies.calibrate.fit import target_table
 from microsim.studies.calibrate.past import IMPLIED
-from microsim.studies.calibrate.report import target_rows
 from microsim.studies.calibrate.targets import read_problem
 from microsim.studies.calibrate.trial import figures_of
 from tests.support import ROOT

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import microsim
-from microsim.studies.career.report import sentences
+from microsim.studies.career.findings import sentences
 from tests.support import assert_close, certain_death, of_kind, salaries, small
 
 col = pl.col

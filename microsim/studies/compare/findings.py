@@ -11,7 +11,7 @@ from microsim.language import listed, phrase, said, tr
 from microsim.language.money import euros
 from microsim.report.page import Table
 from microsim.report.words import shown, table_of
-from microsim.studies.compare.comparison import Comparison
+from microsim.studies.compare.study import Comparison
 
 col = pl.col
 

@@ -6,16 +6,16 @@ import tomli_w
 
 from microsim import language
 from microsim.language import tr
-from microsim.report.charts import finances
 from microsim.report.money import start_of
 from microsim.report.page import Page
 from microsim.report.words import method
 from microsim.storage.folder import ResultFolder, slug
 from microsim.storage.parquet import write_parquet
 from microsim.storage.provenance import write_scenario
-from microsim.studies.compare import report as comparison
+from microsim.studies.compare import charts as comparison
 from microsim.studies.publishing import Origin, finish
-from microsim.studies.solve.solution import Solution
+from microsim.studies.run.charts import finances
+from microsim.studies.solve.study import Solution
 
 
 def sentences(solution: Solution) -> list[str]:

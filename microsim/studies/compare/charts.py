@@ -6,7 +6,6 @@ import altair as alt
 import polars as pl
 
 from microsim.language import phrase, tr
-from microsim.report.charts import finances
 from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, year_axis
 from microsim.report.money import start_of
 from microsim.report.page import Figure, Page
@@ -15,8 +14,9 @@ from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import write_parquet
 from microsim.storage.provenance import write_scenarios
 from microsim.studies.compare import findings as words
-from microsim.studies.compare.comparison import Comparison
+from microsim.studies.compare.study import Comparison
 from microsim.studies.publishing import Origin, finish
+from microsim.studies.run.charts import finances
 
 col = pl.col
 

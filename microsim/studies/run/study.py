@@ -5,7 +5,6 @@ from microsim.analysis.steering import steering_of_run
 from microsim.language import said, tr
 from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import description_of
-from microsim.report.charts import figures
 from microsim.report.columns import MONEY
 from microsim.report.money import both_euros, start_of
 from microsim.report.page import Page
@@ -16,10 +15,11 @@ from microsim.report.words import (
 )
 from microsim.scenario.functions import names_of
 from microsim.storage.folder import ResultFolder
+from microsim.storage.manifest import Stored
 from microsim.storage.parquet import parquet_writer
 from microsim.storage.provenance import write_scenario
-from microsim.storage.reading import Stored
 from microsim.studies.publishing import Origin, finish
+from microsim.studies.run.charts import figures
 from microsim.studies.run.projection import Options, project
 from microsim.studies.run.result import Result
 

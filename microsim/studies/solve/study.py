@@ -16,8 +16,8 @@ from microsim.review.notes import new_warnings, notes_on, warnings_on_levers, wa
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
 from microsim.scenario.loading import Scenario, load
-from microsim.studies.compare.comparison import Comparison
 from microsim.studies.compare.reforms import finances_of
+from microsim.studies.compare.study import Comparison
 from microsim.studies.outcome import Outcome
 from microsim.studies.run.noise import Projector
 from microsim.studies.solve.costing import Costing, unequal_sizes

@@ -10,8 +10,8 @@ from microsim.report.page import Figure, Page
 from microsim.report.rule_words import SERIES
 from microsim.report.words import method
 from microsim.storage.folder import ResultFolder
+from microsim.storage.manifest import Stored
 from microsim.storage.provenance import write_scenarios
-from microsim.storage.reading import Stored
 from microsim.studies.execution.campaign import Execution
 from microsim.studies.montecarlo import findings as words
 from microsim.studies.montecarlo.study import MonteCarlo
