@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
-    from microsim.studies.calibrate.fit import Calibration
-    from microsim.studies.career.statement import Career
-    from microsim.studies.compare.study import Comparison
-    from microsim.studies.montecarlo.study import MonteCarlo
+    from microsim.studies.calibrate.findings import Calibration
+    from microsim.studies.career.findings import Career
+    from microsim.studies.compare.findings import Comparison
+    from microsim.studies.montecarlo.findings import MonteCarlo
     from microsim.studies.run.result import Result
-    from microsim.studies.sensitivity.study import Sensitivity
-    from microsim.studies.solve.study import Solution
+    from microsim.studies.sensitivity.findings import Sensitivity
+    from microsim.studies.solve.findings import Solution
 
 __all__ = [
     "Affiliate",
@@ -50,16 +50,16 @@ __all__ = [
 # These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
-    "Calibration": "microsim.studies.calibrate.fit",
-    "Career": "microsim.studies.career.statement",
-    "Comparison": "microsim.studies.compare.study",
+    "Calibration": "microsim.studies.calibrate.findings",
+    "Career": "microsim.studies.career.findings",
+    "Comparison": "microsim.studies.compare.findings",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
     "Result": "microsim.studies.run.result",
     "Scheme": "microsim.scheme.agent",
-    "MonteCarlo": "microsim.studies.montecarlo.study",
-    "Sensitivity": "microsim.studies.sensitivity.study",
-    "Solution": "microsim.studies.solve.study",
+    "MonteCarlo": "microsim.studies.montecarlo.findings",
+    "Sensitivity": "microsim.studies.sensitivity.findings",
+    "Solution": "microsim.studies.solve.findings",
     **dict.fromkeys(
         ("calibrate", "career", "compare", "load", "montecarlo", "run", "sensitivity", "solve"),
         "microsim.api",

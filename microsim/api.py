@@ -1,11 +1,9 @@
 """Each command as a function."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-
-import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.errors import InputError
@@ -16,21 +14,27 @@ from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.levers import read_levers
 from microsim.scenario.loading import ScenarioLike
 from microsim.storage.folder import ResultFolder
-from microsim.studies.calibrate.fit import Calibration, fit
+from microsim.storage.manifest import loading
+from microsim.studies.calibrate import study as calibrate_study
+from microsim.studies.calibrate.findings import Calibration
 from microsim.studies.calibrate.targets import read_problem
+from microsim.studies.career import study as career_study
+from microsim.studies.career.findings import Career
 from microsim.studies.career.person import Details, person_of
-from microsim.studies.career.statement import Career
-from microsim.studies.compare.study import Comparison
+from microsim.studies.compare import study as compare_study
+from microsim.studies.compare.findings import Comparison
 from microsim.studies.execution.campaign import Execution
-from microsim.studies.montecarlo.study import MonteCarlo
-from microsim.studies.run.projection import Options, project_in_memory, projector
+from microsim.studies.montecarlo import study as montecarlo_study
+from microsim.studies.montecarlo.findings import MonteCarlo
+from microsim.studies.run import study as run_study
+from microsim.studies.run.projection import Options
 from microsim.studies.run.result import Result
-from microsim.studies.sensitivity.study import Sensitivity
-from microsim.studies.solve import study as solving
-from microsim.studies.solve.costing import Costing
-from microsim.studies.solve.goals import Asked, goal_of
-from microsim.studies.solve.probability import chance_of
-from microsim.studies.solve.study import Solution
+from microsim.studies.sensitivity import study as sensitivity_study
+from microsim.studies.sensitivity.findings import Sensitivity
+from microsim.studies.solve import study as solve_study
+from microsim.studies.solve.findings import Solution
+from microsim.studies.solve.goals import Asked
+from microsim.studies.solve.probability import Odds
 
 
 @within_memory()
@@ -83,12 +87,7 @@ def run(
     given = {"seed": seed, "replication": replication, "scale": scale, "risk.run": run}
     inputs = prepare(scenario, overrides, given, members, steering)
     options = Options(threads, expected, affiliate, people, panel)
-    if folder := _folder(out, inputs.assumptions.name, force, lang, xlsx):
-        # The chart libraries are slow to load, and only a folder needs them.
-        from microsim.studies.run.study import project_into
-
-        return project_into(folder, inputs, options)
-    return project_in_memory(inputs, options)
+    return run_study.run(inputs, options, _folder(out, force, lang, xlsx))
 
 
 @within_memory()
@@ -117,14 +116,8 @@ def compare(
     """
     given = {"seed": seed, "replication": replication, "scale": scale}
     scenarios = [prepare(each, overrides, given, members) for each in (base, *reforms)]
-    comparison = Comparison(scenarios, [by] if isinstance(by, str) else by)
-    if folder := _folder(out, "compare", force, lang, xlsx):
-        from microsim.studies.compare.charts import compare_into
-
-        compare_into(folder, comparison, threads)
-    else:
-        comparison._run(threads)
-    return comparison
+    by, folder = [by] if isinstance(by, str) else by, _folder(out, force, lang, xlsx)
+    return compare_study.compare(scenarios, by, threads, folder)
 
 
 @within_memory()
@@ -174,27 +167,13 @@ def solve(
         InputError: If an input cannot be used, or if the goal is out of reach within the bounds.
     """
     given = {"seed": seed, "scale": scale}
-    base = prepare(scenario, overrides, given, members)
-    saves, costs = (
-        None if each is None else prepare(each, overrides, given, members)
-        for each in (same_saving_as, same_cost_as)
+    read = partial(prepare, overrides=overrides, options=given, members=members)
+    base, levers = read(scenario), read_levers(vary, from_year, until_year)
+    asked = Asked(
+        no_deficit_until, no_exhaustion_until, reserve_years, same_saving_as, same_cost_as, at, read
     )
-    levers, folder = (
-        read_levers(vary, from_year, until_year),
-        _folder(out, "solve", force, lang, xlsx),
-    )
-    years_of, costing = projector(expected, threads), None if expected else Costing(base, threads)
-    asked = Asked(no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at)
-    goal = goal_of(base, asked, years_of, costing)
-    with chance_of(base, probability, runs, expected, workers, scheduler) as chance:
-        solution = solving.solve(base, levers, goal, years_of, expected, chance)
-    if compare:
-        solution._compare(solution._to_compare(), threads)
-    if folder:
-        from microsim.studies.solve.findings import write_solution
-
-        write_solution(folder, solution, expected)
-    return solution
+    odds, folder = Odds(probability, runs, workers, scheduler), _folder(out, force, lang, xlsx)
+    return solve_study.solve(base, levers, asked, odds, expected, threads, compare, folder)
 
 
 @within_memory()
@@ -236,17 +215,9 @@ def montecarlo(
         prepare(each, overrides, {"seed": seed, "scale": scale}, members, theirs)
         for each, theirs in zip(scenarios, rules, strict=True)
     ]
-    study = MonteCarlo(given, runs, expected, affiliate)
-    execution = Execution(workers, scheduler, restart=restart)
-    if folder := _folder(out, "montecarlo", force, lang, xlsx):
-        from microsim.studies.montecarlo.charts import montecarlo_into
-
-        montecarlo_into(folder, study, execution)
-    else:
-        with study._running(execution) as sum_up, TemporaryDirectory() as spare:
-            sum_up(Path(spare))
-            study.runs = pl.read_parquet(Path(spare, "runs.parquet"), glob=False)
-    return study
+    options, folder = Options(1, expected, affiliate), _folder(out, force, lang, xlsx)
+    execution = Execution(workers, scheduler, restart)
+    return montecarlo_study.montecarlo(given, runs, options, execution, folder)
 
 
 @within_memory()
@@ -288,16 +259,9 @@ def sensitivity(
     """
     inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, members, steering)
     asked, levers = [figures] if isinstance(figures, str) else figures, read_levers(vary, from_year)
-    study = Sensitivity(inputs, levers, method, asked, samples, replications, expected)
-    execution = Execution(workers, scheduler, restart=restart)
-    if folder := _folder(out, "sensitivity", force, lang, xlsx):
-        from microsim.studies.sensitivity.findings import sensitivity_into
-
-        sensitivity_into(folder, study, execution)
-    else:
-        with study._running(execution):
-            pass
-    return study
+    plan = sensitivity_study.Plan(inputs, levers, method, asked, samples, replications, expected)
+    execution = Execution(workers, scheduler, restart)
+    return sensitivity_study.sensitivity(plan, execution, _folder(out, force, lang, xlsx))
 
 
 @within_memory()
@@ -336,13 +300,8 @@ def career(
     """
     inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, None, steering)
     details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
-    person, folder = person_of(inputs, salaries, details), _folder(out, "career", force, lang, xlsx)
-    found = Career(inputs, person)
-    if folder:
-        from microsim.studies.career.findings import write_career
-
-        write_career(folder, found)
-    return found
+    person = person_of(inputs, salaries, details)
+    return career_study.career(inputs, person, _folder(out, force, lang, xlsx))
 
 
 @within_memory()
@@ -364,14 +323,7 @@ def calibrate(
     Raises:
         InputError: If the file cannot be used, or if its targets cannot all be met.
     """
-    problem = read_problem(targets)
-    folder = _folder(out, problem.path.stem, force, lang, xlsx)
-    calibration = fit(problem)
-    if folder:
-        from microsim.studies.calibrate.findings import write_calibration
-
-        write_calibration(folder, calibration)
-    return calibration
+    return calibrate_study.calibrate(read_problem(targets), _folder(out, force, lang, xlsx))
 
 
 @within_memory()
@@ -381,16 +333,14 @@ def load(folder: str | Path) -> Any:
     Raises:
         InputError: If the folder is not a finished result, or if its tables have been changed.
     """
-    from microsim.studies.loading import load_outcome
+    kinds = (Result, Comparison, Solution, MonteCarlo, Sensitivity, Career, Calibration)
+    with loading(Path(folder).expanduser()) as stored:
+        return {kind._COMMAND: kind for kind in kinds}[stored.manifest["command"]]._load(stored)
 
-    return load_outcome(Path(folder).expanduser())
 
-
-def _folder(
-    out: str | Path | None, name: str, force: bool, lang: str, xlsx: bool
-) -> ResultFolder | None:
+def _folder(out: str | Path | None, force: bool, lang: str, xlsx: bool) -> ResultFolder | None:
     if out is not None:
-        return ResultFolder(Path(out).expanduser(), name, force, lang, xlsx)
+        return ResultFolder(Path(out).expanduser(), "", force, lang, xlsx)
     if xlsx or lang != "en":
         raise InputError("lang and xlsx are those of a result folder. Name one with out=.")
     return None

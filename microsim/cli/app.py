@@ -27,6 +27,7 @@ from microsim.cli.options import (
 )
 from microsim.cli.signals import unwind_on_signals
 from microsim.errors import InputError
+from microsim.language import speaking, tr
 from microsim.limits import within_memory
 from microsim.version import __version__
 
@@ -81,16 +82,14 @@ def run(
     """Project a scenario, and write its tables and its report."""
     inputs = read(scenario, settings, seed, scale, number)
 
-    from microsim.cli.running import run_with_progress
+    from microsim.cli.progress import progress
     from microsim.storage.folder import ResultFolder
+    from microsim.studies.run import study
     from microsim.studies.run.projection import Options
 
-    options = Options(
-        threads=threads, expected=expected, people=people, panel_every=panel_every or panel
-    )
-    run_with_progress(
-        ResultFolder(out, inputs.assumptions.name, force, lang, xlsx), inputs, options
-    )
+    options = Options(threads, expected, people=people, panel_every=panel_every or panel)
+    folder = ResultFolder(out, inputs.assumptions.name, force, lang, xlsx)
+    terminal.summary(study.run(inputs, options, folder, progress), folder)
 
 
 @app.command()
@@ -113,12 +112,12 @@ def compare(
     """Show who pays for each reform, person by person."""
     scenarios = [read(each, settings, seed, scale) for each in (base, *reforms)]
 
-    from microsim.cli.comparing import compare_with_progress
+    from microsim.cli.progress import progress
     from microsim.storage.folder import ResultFolder
-    from microsim.studies.compare.study import Comparison
+    from microsim.studies.compare import study
 
     folder = ResultFolder(out, f"compare-{scenarios[1].assumptions.name}", force, lang, xlsx)
-    compare_with_progress(folder, Comparison(scenarios, by or ()), threads)
+    terminal.summary(study.compare(scenarios, by or (), threads, folder, progress), folder)
 
 
 @app.command()
@@ -177,22 +176,28 @@ def solve(
     """Find the value of each lever that meets a goal, and write it as a reform."""
     from microsim.scenario.levers import read_levers
 
-    base = read(scenario, settings, seed, scale)
-    saves, costs = (
-        None if each is None else read(each, settings, seed, scale)
-        for each in (same_saving_as, same_cost_as)
-    )
-    levers = read_levers(vary, from_year, until_year)
+    reader = partial(read, settings=settings, seed=seed, scale=scale)
+    base, levers = reader(scenario), read_levers(vary, from_year, until_year)
 
-    from microsim.cli.comparing import solve_with_progress
+    from microsim.cli.progress import progress
     from microsim.storage.folder import ResultFolder
+    from microsim.studies.solve import study
     from microsim.studies.solve.goals import Asked
-    from microsim.studies.solve.probability import chance_of
+    from microsim.studies.solve.probability import Odds
 
-    asked = Asked(no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at)
+    asked = Asked(
+        no_deficit_until,
+        no_exhaustion_until,
+        reserve_years,
+        same_saving_as,
+        same_cost_as,
+        at,
+        reader,
+    )
+    odds = Odds(probability, runs, workers, scheduler)
     folder = ResultFolder(out, f"solve-{base.assumptions.name}", force, lang, xlsx)
-    chance = partial(chance_of, base, probability, runs, expected, workers, scheduler)
-    solve_with_progress(folder, base, levers, asked, expected, threads, compares, chance)
+    found = study.solve(base, levers, asked, odds, expected, threads, compares, folder, progress)
+    terminal.summary(found, folder)
 
 
 @app.command()
@@ -215,14 +220,17 @@ def montecarlo(
 ) -> None:
     """Run scenarios under their risks, and give the chance of a deficit and of running out."""
     given = [read(each, settings, seed, scale) for each in scenarios]
-    from microsim.cli.sampling import montecarlo_with_progress
+
+    from microsim.cli.progress import progress
     from microsim.storage.folder import ResultFolder
     from microsim.studies.execution.campaign import Execution
-    from microsim.studies.montecarlo.study import MonteCarlo
+    from microsim.studies.montecarlo import study
+    from microsim.studies.pairing import labels_of
+    from microsim.studies.run.projection import Options
 
-    study = MonteCarlo(given, runs, expected)
-    folder = ResultFolder(out, f"montecarlo-{'-'.join(study._scenarios)}", force, lang, xlsx)
-    montecarlo_with_progress(folder, study, Execution(workers, scheduler, restart=restart))
+    execution = Execution(workers, scheduler, restart, progress, partial(terminal.say, aside=True))
+    folder = ResultFolder(out, f"montecarlo-{'-'.join(labels_of(given))}", force, lang, xlsx)
+    terminal.summary(study.montecarlo(given, runs, Options(1, expected), execution, folder), folder)
 
 
 @app.command()
@@ -273,14 +281,16 @@ def sensitivity(
     from microsim.scenario.levers import read_levers
 
     inputs, levers = read(scenario, settings, seed, scale), read_levers(vary or (), from_year)
-    from microsim.cli.sampling import sensitivity_with_progress
+
+    from microsim.cli.progress import progress
     from microsim.storage.folder import ResultFolder
     from microsim.studies.execution.campaign import Execution
-    from microsim.studies.sensitivity.study import Sensitivity
+    from microsim.studies.sensitivity import study
 
-    study = Sensitivity(inputs, levers, method, figures or (), samples, replications, expected)
+    plan = study.Plan(inputs, levers, method, figures or (), samples, replications, expected)
+    execution = Execution(workers, scheduler, restart, progress, partial(terminal.say, aside=True))
     folder = ResultFolder(out, f"{method}-{inputs.assumptions.name}", force, lang, xlsx)
-    sensitivity_with_progress(folder, study, Execution(workers, scheduler, restart=restart))
+    terminal.summary(study.sensitivity(plan, execution, folder), folder)
 
 
 @app.command()
@@ -310,15 +320,16 @@ def career(
 ) -> None:
     """Follow one salary history through a scenario's rules, and explain its pension."""
     inputs = read(scenario, settings, seed, scale)
-    from microsim.cli.running import career_with_progress
+
+    from microsim.cli.progress import progress
     from microsim.storage.folder import ResultFolder
+    from microsim.studies.career import study
     from microsim.studies.career.person import Details, person_of
 
     details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
     person = person_of(inputs, salaries, details)
-    career_with_progress(
-        ResultFolder(out, f"career-{inputs.assumptions.name}", force, lang, xlsx), inputs, person
-    )
+    folder = ResultFolder(out, f"career-{inputs.assumptions.name}", force, lang, xlsx)
+    terminal.summary(study.career(inputs, person, folder, progress), folder)
 
 
 @app.command()
@@ -330,9 +341,16 @@ def calibrate(
     xlsx: Xlsx = False,
 ) -> None:
     """Fit a scenario to published figures, and write it with its gaps."""
-    from microsim.cli.calibrating import calibrate_with_progress
+    from microsim.cli.progress import progress
+    from microsim.storage.folder import ResultFolder
+    from microsim.studies.calibrate import study
+    from microsim.studies.calibrate.targets import read_problem
 
-    calibrate_with_progress(targets, out, force, lang, xlsx)
+    problem = read_problem(targets)
+    folder = ResultFolder(out, f"{problem.path.stem}-fit", force, lang, xlsx)
+    terminal.summary(study.calibrate(problem, folder, progress), folder)
+    with speaking(lang):
+        terminal.say(tr("Run it: microsim run {path}", path=str(folder.path / "scenario.toml")))
 
 
 @app.command()

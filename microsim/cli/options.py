@@ -7,6 +7,7 @@ import typer
 
 if TYPE_CHECKING:
     from microsim.readers.inputs import Inputs
+    from microsim.scenario.loading import ScenarioLike
 
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a name from `microsim list`.")
@@ -40,7 +41,7 @@ Restart = Annotated[
 
 
 def read(
-    scenario: str,
+    scenario: "ScenarioLike",
     settings: list[str] | None,
     seed: int | None,
     scale: float | None,

@@ -4,7 +4,6 @@ import codecs
 import io
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from anyascii import anyascii
@@ -13,10 +12,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from microsim.language import remarks_in, tr, warnings_in
+from microsim.language import remarks_in, speaking, tr, warnings_in
 
 if TYPE_CHECKING:
-    from microsim.report import page
+    from microsim.storage.folder import ResultFolder
+    from microsim.studies.outcome import Outcome
 
 
 _SPELT_OUT = "microsim-spelt-out"
@@ -90,18 +90,18 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
     console.print(grid)
 
 
-def summary(
-    folder: Path, tables: Sequence["page.Table"], findings: Sequence[str], notes: Sequence[str]
-) -> None:
+def summary(found: "Outcome", folder: "ResultFolder") -> None:
     """Print a command's warnings, what it found, its remarks, and where its report is."""
-    warnings(notes)
-    for each in tables:
-        say(each.title, "bold")
-        table(each.headers, each.rows)
-        say("")
-    for footnote in dict.fromkeys(each.footnote for each in tables if each.footnote):
-        say(f"{footnote}\n", "dim")
-    for sentence in findings:
-        say(sentence)
-    remarks(notes)
-    say("\n" + tr("Report: {path}", path=str(folder / "report.html")))
+    with speaking(folder.lang):
+        tables, findings = found._summary(folder.path)
+        warnings(found.notes)
+        for each in tables:
+            say(each.title, "bold")
+            table(each.headers, each.rows)
+            say("")
+        for footnote in dict.fromkeys(each.footnote for each in tables if each.footnote):
+            say(f"{footnote}\n", "dim")
+        for sentence in findings:
+            say(sentence)
+        remarks(found.notes)
+        say("\n" + tr("Report: {path}", path=str(folder.path / "report.html")))

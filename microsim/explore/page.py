@@ -15,8 +15,7 @@ from microsim.explore.sliders import Exploration, ExploredModel
 from microsim.language import speaking, tr
 from microsim.report.drawing import svg_of
 from microsim.studies.run import charts
-from microsim.studies.run.result import Result
-from microsim.studies.run.study import findings_in_words
+from microsim.studies.run.result import Result, findings_in_words
 
 _STYLE = """
 .pictures { display: grid; grid-template-columns: repeat(auto-fit, minmax(19rem, 1fr)); gap: 1rem; }
@@ -99,7 +98,5 @@ def _view(exploration: Exploration, model: ExploredModel) -> Any:
         html = Markup('<p class="findings">{}</p><div class="pictures">{}</div>')
         return solara.HTML(
             "div",
-            unsafe_innerHTML=str(
-                html.format(" ".join(findings_in_words(result, with_noise=False)), pictures)
-            ),
+            unsafe_innerHTML=str(html.format(" ".join(findings_in_words(result)), pictures)),
         )

@@ -41,7 +41,7 @@ class Exploration:
     @cached_property
     def base(self) -> pl.DataFrame:
         """The years of the scenario as it is."""
-        return project(self.inputs, Options(expected=self.expected, people=False), None, None).years
+        return project(self.inputs, Options(expected=self.expected, people=False)).years
 
     def sliders(self) -> dict[str, Slider]:
         """The indexation of rights and of pensions, the call rate and the age of liquidation."""

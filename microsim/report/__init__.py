@@ -1,1 +1,1 @@
-"""What people read: sentences, tables, charts, the HTML page and the result folder."""
+"""Pages, charts, the workbook and words. It knows no study."""

@@ -187,16 +187,14 @@ def fan(data: pl.DataFrame, unit: str, number_format: str = ",~r", domain: Any =
     )
 
 
-def bars(
-    data: pl.DataFrame, names: Sequence[str], unit: str, number_format: str, *, side_by_side: bool
-) -> Any:
+def bars(data: pl.DataFrame, names: Sequence[str], unit: str, number_format: str) -> Any:
     """For each `key` and `series`, a bar from `origin` to `value`, a whisker `low` to `high`."""
     keys = data["key"].unique(maintain_order=True).to_list()
     axis = alt.Axis(labelLimit=220, labelExpr="split(datum.label, '\\n')", ticks=False)
-    place: dict[str, Any] = {"y": alt.Y("key:N", title=None, sort=keys, axis=axis)}
-    if side_by_side:
-        place["yOffset"] = alt.YOffset("series:N", sort=list(names))
-    base = alt.Chart(data, width=300, height=max(44 * len(keys), 120)).encode(**place)
+    base = alt.Chart(data, width=300, height=max(44 * len(keys), 120)).encode(
+        y=alt.Y("key:N", title=None, sort=keys, axis=axis),
+        yOffset=alt.YOffset("series:N", sort=list(names)),
+    )
     x: dict[str, Any] = {
         "title": unit,
         "axis": alt.Axis(**numbers(number_format), tickCount=5),

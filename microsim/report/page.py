@@ -6,11 +6,9 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-import jinja2
 from markupsafe import Markup
 
 from microsim.language import remarks_in, said, spoken, tr, warnings_in
-from microsim.report.drawing import svg_of
 from microsim.version import __version__
 
 
@@ -65,6 +63,11 @@ class Page:
 
     def html(self, template: str = "page.html.jinja") -> str:
         """The page, in the language in use."""
+        # These are slow to load, and a result that is only computed needs none of them.
+        import jinja2
+
+        from microsim.report.drawing import svg_of
+
         folder = files("microsim.report")
         environment = jinja2.Environment(
             loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
@@ -72,14 +75,12 @@ class Page:
             undefined=jinja2.StrictUndefined,
             finalize=lambda value: said(value) if isinstance(value, str) else value,
         )
-        drawn = [(figure, _svg(figure, number)) for number, figure in enumerate(self.figures)]
+        drawn = [(each, _numbered(svg_of(each.chart), n)) for n, each in enumerate(self.figures)]
         return environment.get_template(template).render(
             page=self, drawn=drawn, version=__version__, lang=spoken(), tr=tr
         )
 
 
-def _svg(figure: Figure, number: int) -> Markup:
+def _numbered(svg: str, number: int) -> Markup:
     # Vega numbers its clip paths and gradients across the process, and a page has several charts.
-    return Markup(
-        re.sub(r'(id="|url\(#)(clip|gradient_)\d+', rf"\1\g<2>{number}", svg_of(figure.chart))
-    )
+    return Markup(re.sub(r'(id="|url\(#)(clip|gradient_)\d+', rf"\1\g<2>{number}", svg))

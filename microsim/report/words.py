@@ -1,14 +1,11 @@
-"""Numbers and findings in plain words, for the terminal and the page alike."""
+"""Numbers and methods in plain words, for the terminal and the page alike."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from decimal import Decimal
 
 import polars as pl
 
-from microsim.analysis.findings import Findings, opens_with_reserves
 from microsim.language import joined, number, phrase, tr
-from microsim.language.money import euros
-from microsim.report.money import Euros, start_of
 from microsim.report.page import Table
 from microsim.scenario.schema.assumptions import Assumptions
 
@@ -53,105 +50,3 @@ def method(scenario: Assumptions, is_expected: bool) -> str:
     )
     first, last = scenario.horizon[0], scenario.horizon[-1]
     return joined(" ", [phrase("Projection of {first} to {last},", first=first, last=last), how])
-
-
-def sentences(findings: Findings, years: pl.DataFrame, noise: Sequence[str] = ()) -> list[str]:
-    """The first deficit, the reserves, their noise, and the yields."""
-    end = years["year"][-1]
-    if findings.first_deficit is None:
-        deficit = tr(
-            "There is no deficit up to {end}: contributions cover benefits every year.", end=end
-        )
-    else:
-        deficit = tr("The first deficit comes in {year}.", year=findings.first_deficit)
-    position = _reserves(findings, years) if opens_with_reserves(years) else _balance(years)
-    return [deficit, position, *noise, _yields(findings, years)]
-
-
-def _balance(years: pl.DataFrame) -> str:
-    """A scheme with no reserves has none to run out of."""
-    (first, opening), (end, closing) = years["year", "overall_result"][[0, -1]].rows()
-    values = {"level": _level(years, abs), "first": first, "end": end}
-    balance = tr(
-        "The scheme opens with no reserves. Its yearly balance goes from {opening} in {first} "
-        "to {closing} in {end}.",
-        opening=euros(opening),
-        closing=euros(closing),
-        **values,
-    )
-    debts = years.filter(pl.col("reserves") < 0)["year"]
-    if len(debts) and debts[0] > first:
-        most = years.filter(pl.col("year") < debts[0]).select(pl.col("reserves").max()).item()
-        built = tr(
-            "It builds reserves of up to {most}, which run out in {year}.",
-            most=euros(most),
-            year=debts[0],
-        )
-        balance = f"{balance} {built}"
-    if years["reserves"][-1] < 0:
-        return f"{balance} {tr('With interest, it builds a debt of {level}.', **values)}"
-    return f"{balance} {tr('With interest, it builds reserves of {level}.', **values)}"
-
-
-def _level(years: pl.DataFrame, signed: Callable[[float], float] = float) -> str:
-    end, amount, prices, held = years["year", "reserves", "price_index", "reserve_years"].row(-1)
-    amount = signed(amount)
-    level = tr("{amount} in {end}", amount=euros(amount), end=end)
-    if euros(amount / prices) != euros(amount):
-        level += tr(
-            " ({real} in euros of {start})", real=euros(amount / prices), start=start_of(years)
-        )
-    if held is not None:
-        level += tr(", or {years:.1f} years of benefits", years=signed(held))
-    return level
-
-
-def _reserves(findings: Findings, years: pl.DataFrame) -> str:
-    amount, level = years["reserves"][-1], _level(years)
-    if findings.reserves_exhausted is None:
-        return tr("The reserves do not run out: they stand at {level}.", level=level)
-    gone = tr("The reserves run out in {year}.", year=findings.reserves_exhausted)
-    return f"{gone} {tr('They are back to {level}.', level=level)}" if amount > 0 else gone
-
-
-def _yields(findings: Findings, years: pl.DataFrame) -> str:
-    (first, opening), end = years.select("year", "real_yield").row(0), years["year"][-1]
-    since, real = findings.long_run_from, findings.real_yield
-    period = (
-        tr("Over {since}-{end}", since=since, end=end) if since < end else tr("In {end}", end=end)
-    )
-    said = tr("{period}, the real yield is {real:.2%}", period=period, real=real)
-    if findings.equilibrium_yield is None:
-        said += tr(". No pension is paid then, so there is no equilibrium yield.")
-    else:
-        said += tr(", against an equilibrium yield of {rate:.2%}.", rate=findings.equilibrium_yield)
-    if f"{opening:.2%}" != f"{real:.2%}":
-        said += tr(" The real yield starts at {rate:.2%} in {year}.", rate=opening, year=first)
-    if findings.maturity is not None and findings.maturity > first:
-        said += tr(" The scheme is mature from {year}.", year=findings.maturity)
-    return said
-
-
-def short_table(years: pl.DataFrame, money: Euros) -> Table:
-    """About ten years, the first and the last among them."""
-    step = next(step for step in (1, 2, 5, 10, 20, 25, 50) if years.height <= 11 * step)
-    year = pl.col("year")
-    rows, prefix = money.scaled(
-        years.filter((year % step == 0) | (year == year.min()) | (year == year.max())),
-        *("contributions", "benefits", "technical_result"),
-    )
-    heads, unit = pl.col("contributors", "retirees"), ""
-    if rows.select(pl.max_horizontal(heads).max()).item() >= 1e6:
-        rows, unit = rows.with_columns(heads / 1000), " (k)"
-    columns = {
-        "year": (tr("Year"), "d"),
-        "contributors": (tr("Contributors") + unit, ",.0f"),
-        "retirees": (tr("Retirees") + unit, ",.0f"),
-        "demographic_ratio": (tr("Demogr. ratio"), ",.2f"),
-        "benefits": (tr("Benefits (€{prefix})", prefix=prefix), ",.1f"),
-        "technical_result": (tr("Result (€{prefix})", prefix=prefix), "z,.1f"),
-        "reserve_years": (tr("Reserves (years)"), "z,.1f"),
-        "equilibrium_yield": (tr("Equil. yield"), ".2%"),
-    }
-    footnote = tr("Amounts are in {unit}.", unit=money.name)
-    return table_of(tr("Selected years"), rows, columns, footnote)._replace(euros=money.kind)

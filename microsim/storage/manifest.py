@@ -1,25 +1,27 @@
-"""A result's tables and facts: into its folder, and back."""
+"""The manifest, and the tables and facts that it vouches for: into a folder, and back."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import polars as pl
 
 from microsim.errors import InputError
 from microsim.language import Caution, Phrase, as_warning, from_versions, versions_of
 from microsim.storage.csv import read_csv, write_csv
-from microsim.storage.provenance import FORMAT
-from microsim.studies.outcome import Outcome
-from microsim.studies.upgrading import upgrade
-from microsim.swapping import MANIFEST, as_written, is_as_written
+from microsim.swapping import MANIFEST, as_written, files_in, is_as_written, recover, sha256_of
+from microsim.version import __version__
+
+FORMAT = 2
+"""The version of the result folder's layout. Each result makes up for what earlier ones lack."""
 
 Record = dict[str, Any]
-T = TypeVar("T", bound=Outcome)
 
+_LIBRARIES = ("mesa", "numba", "numpy", "polars", "pymort", "scipy")
 _TYPES = {
     str(kind): kind
     for kind in (
@@ -29,20 +31,36 @@ _TYPES = {
 }
 
 
-def write_tables(folder: Path, outcome: Outcome) -> Record:
-    """Write a result's CSV files, and give what the manifest must keep for them to be read."""
+def write_manifest(
+    folder: Path, command: str, options: dict[str, Any], records: Mapping[str, Any]
+) -> None:
+    """Write the versions, the options that are not in the scenario, and each file's SHA-256."""
+    manifest = {
+        "format": FORMAT,
+        "command": command,
+        "version": __version__,
+        "libraries": {name: version(name) for name in _LIBRARIES},
+        "options": options,
+        "files": {name: sha256_of(folder / name) for name in files_in(folder)},
+        **records,
+    }
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
+
+
+def write_tables(
+    folder: Path, tables: Mapping[str, pl.DataFrame], facts: Record, notes: Sequence[str]
+) -> Record:
+    """Write each table in its CSV file, and give the result's record in the manifest."""
     schemas = {}
-    for name, file in outcome._TABLES.items():
-        table: pl.DataFrame = getattr(outcome, name)
+    for file, table in tables.items():
         write_csv(table, folder / file)
         schemas[file] = {
             column: kind.categories.to_list() if isinstance(kind, pl.Enum) else str(kind)
             for column, kind in table.schema.items()
         }
-    facts = {name: getattr(outcome, f"_{name}") for name in ("name", *outcome._FACTS)}
     return {
-        "notes": [versions_of(note) for note in outcome.notes],
-        "warnings": [n for n, note in enumerate(outcome.notes) if isinstance(note, Caution)],
+        "notes": [versions_of(note) for note in notes],
+        "warnings": [n for n, note in enumerate(notes) if isinstance(note, Caution)],
         "facts": {name: _written(fact) for name, fact in facts.items()},
         "columns": schemas,
     }
@@ -68,38 +86,41 @@ class Stored:
         try:
             self._text = (self.path / MANIFEST).read_bytes()
             self.manifest: Record = json.loads(self._text)
-            written_in = int(self.manifest["format"])
+            self.format = int(self.manifest["format"])
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(
                 f"{path} is not a finished result: it has no {MANIFEST} that can be read. "
                 "Name the folder that holds report.html."
             ) from error
-        self.format = written_in
-        if written_in > FORMAT:
+        if self.format > FORMAT:
             raise InputError(
-                f"{path} is in format {written_in}, from a later version. Upgrade pension-microsim."
+                f"{path} is in format {self.format}, from a later version. "
+                "Upgrade pension-microsim."
             )
 
-    def outcome(self, kind: type[T], entry: str = "result") -> T:
-        """A result with its CSV tables, its facts and its notes."""
-        record, outcome = self.manifest[entry], kind.__new__(kind)
-        outcome.folder, outcome.notes = self.path, _read(record["notes"])
-        for position in record.get("warnings", []):
-            outcome.notes[position] = as_warning(outcome.notes[position])
-        for name, fact in record["facts"].items():
-            setattr(outcome, f"_{name}", _read(fact))
-        for name, file in kind._TABLES.items():
-            if self.format < FORMAT and file not in record["columns"]:
-                continue
-            types = {
-                column: pl.Enum(named) if isinstance(named, list) else _TYPES[named]
-                for column, named in record["columns"][file].items()
-            }
-            setattr(outcome, name, read_csv(self.content(file), pl.Schema(types)))
-        upgrade(outcome, self.format)
-        return outcome
+    def notes(self, entry: str) -> list[str]:
+        """The notes of the result that has this entry in the manifest."""
+        notes: list[str] = _read(self.manifest[entry]["notes"])
+        for position in self.manifest[entry].get("warnings", []):
+            notes[position] = as_warning(notes[position])
+        return notes
 
-    def content(self, file: str) -> bytes:
+    def facts(self, entry: str) -> Record:
+        """Its facts, by name."""
+        return {name: _read(fact) for name, fact in self.manifest[entry]["facts"].items()}
+
+    def table(self, entry: str, file: str) -> pl.DataFrame | None:
+        """One of its CSV tables, or None if its format did not have that one."""
+        schemas = self.manifest[entry]["columns"]
+        if self.format < FORMAT and file not in schemas:
+            return None
+        types = {
+            column: pl.Enum(named) if isinstance(named, list) else _TYPES[named]
+            for column, named in schemas[file].items()
+        }
+        return read_csv(self._content(file), pl.Schema(types))
+
+    def _content(self, file: str) -> bytes:
         """A text file as it was written. A spreadsheet that saves one rounds its figures."""
         with self._reading(file) as (path, sha256):
             content = as_written(path.read_bytes(), sha256)
@@ -148,3 +169,18 @@ def _scan(path: Path, manifest: bytes) -> pl.LazyFrame:
 
 def _collect(scan: Callable[[], pl.LazyFrame]) -> pl.DataFrame:
     return scan().collect()
+
+
+@contextmanager
+def loading(path: Path) -> Iterator[Stored]:
+    """A user's folder, whose files may no longer agree with its manifest."""
+    recover(path)
+    stored = Stored(path)
+    try:
+        stored.check_large_tables()
+        yield stored
+    except (KeyError, TypeError, AttributeError, OSError, pl.exceptions.PolarsError) as error:
+        raise InputError(
+            f"{path} is damaged: its files do not agree with its {MANIFEST} ({error}). "
+            "Repeat the run from scenario.toml."
+        ) from error

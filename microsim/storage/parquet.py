@@ -1,6 +1,6 @@
 """A Parquet file that is written a frame at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -9,11 +9,9 @@ from typing import Any
 import polars as pl
 import pyarrow.parquet as pq
 
-from microsim.affiliates.journal import Writer
-
 
 @contextmanager
-def parquet_writer(path: Path) -> Iterator[Writer]:
+def parquet_writer(path: Path) -> Iterator[Callable[[pl.DataFrame], None]]:
     """A function that adds a frame to the file. With no frame, there is no file.
 
     A thread writes each frame while the next one is made. Its failure is raised at the next call,

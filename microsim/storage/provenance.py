@@ -1,9 +1,6 @@
-"""What repeats a run: its resolved scenario, its input files, and the manifest."""
+"""What repeats a run: its resolved scenario and its input files."""
 
 import io
-import json
-from collections.abc import Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +10,9 @@ from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.readers.tables.source import Source
 from microsim.scenario.draft import map_texts
-from microsim.swapping import MANIFEST, files_in, sha256_of
-from microsim.version import __version__
 from microsim.vocabulary import GROUPS
 
-FORMAT = 2
-"""The version of the result folder's layout. `upgrading.py` reads the earlier ones."""
-
 _NO_FILE = "members-given-in-python"
-_LIBRARIES = ("mesa", "numba", "numpy", "polars", "pymort", "scipy")
 
 
 def write_scenario(folder: Path, inputs: Inputs, file: str = "scenario.toml") -> str:
@@ -58,15 +49,6 @@ def write_scenario(folder: Path, inputs: Inputs, file: str = "scenario.toml") ->
     return text
 
 
-def write_scenarios(
-    folder: Path, scenarios: Mapping[str, Inputs]
-) -> tuple[list[str], dict[str, str]]:
-    """Write several scenarios. Return their files, and the text of each by its label."""
-    files = ["scenario.toml", *(f"scenario-{n}.toml" for n in range(2, len(scenarios) + 1))]
-    pairs = zip(scenarios.items(), files, strict=True)
-    return files, {label: write_scenario(folder, inputs, file) for (label, inputs), file in pairs}
-
-
 def members_record(inputs: Inputs) -> dict[str, Any]:
     """What a manifest says of the members: where they came from, and nothing of them."""
     if source := _members_source(inputs):
@@ -92,22 +74,6 @@ def notes_on_privacy(folder: Path, inputs: Inputs) -> list[str]:
             "it records only their file's path and hash."
         )
     return [note]
-
-
-def write_manifest(
-    folder: Path, command: str, options: dict[str, Any], records: Mapping[str, Any]
-) -> None:
-    """Write the versions, the options that are not in the scenario, and each file's SHA-256."""
-    manifest = {
-        "format": FORMAT,
-        "command": command,
-        "version": __version__,
-        "libraries": {name: version(name) for name in _LIBRARIES},
-        "options": options,
-        "files": {name: sha256_of(folder / name) for name in files_in(folder)},
-        **records,
-    }
-    (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
 
 
 def _holds_people(folder: Path) -> bool:

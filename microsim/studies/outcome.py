@@ -1,12 +1,15 @@
 """What every result can do."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import polars as pl
 
 from microsim.errors import InputError, suggest
-from microsim.language import warnings_in
+from microsim.language import speaking, warnings_in
+from microsim.report.page import Page, Table
+from microsim.storage.manifest import Record, Stored, write_tables
 
 if TYPE_CHECKING:
     import altair as alt
@@ -22,6 +25,7 @@ class Outcome:
     """Where the result was written, if it was."""
 
     _name: str
+    _COMMAND: ClassVar[str]
     _TABLES: ClassVar[dict[str, str]]
     """The attribute and the CSV file of each table, the main one first."""
     _LARGE_TABLES: ClassVar[tuple[str, ...]] = ()
@@ -54,11 +58,47 @@ class Outcome:
             lang: `"en"` or `"fr"`.
             euros: `"current"`, or `"constant"` for those of the scenario's `start`.
         """
-        from microsim.studies.display import charts_of
+        from microsim.report.drawing import titled
 
-        return charts_of(self, lang, euros)
+        if euros not in ("current", "constant"):
+            raise InputError(f'euros is "{euros}". Choose from: current, constant.')
+        with speaking(lang):
+            figures = [each for each in self._page().figures if each.euros in ("", euros)]
+            return {each.name: titled(each.chart, each.title, each.caption) for each in figures}
 
     def _repr_html_(self) -> str:
-        from microsim.studies.display import html_of
+        """The findings, the first table and the first two charts."""
+        page = self._page()
+        figures = [each for each in page.figures if each.euros != "constant"]
+        return replace(page, figures=figures[:2], tables=page.tables[:1]).html("display.html.jinja")
 
-        return html_of(self)
+    def _page(self) -> Page:
+        """Its report, in the language in use."""
+        raise NotImplementedError
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        """The tables and the sentences that a terminal shows, once it is written in `path`."""
+        raise NotImplementedError
+
+    def _write(self, folder: Path) -> Record:
+        """Write its CSV files, and give its record in the manifest."""
+        tables = {file: getattr(self, name) for name, file in self._TABLES.items()}
+        facts = {name: getattr(self, f"_{name}") for name in ("name", *self._FACTS)}
+        return write_tables(folder, tables, facts, self.notes)
+
+    def _link(self, stored: Stored) -> None:
+        """Note the folder that holds it, and any table that is read from there when asked for."""
+        self.folder = stored.path
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        """A result from its folder. A class adds its other files, and what old formats lack."""
+        outcome = cls.__new__(cls)
+        outcome.notes = stored.notes(entry)
+        for name, fact in stored.facts(entry).items():
+            setattr(outcome, f"_{name}", fact)
+        for name, file in cls._TABLES.items():
+            if (table := stored.table(entry, file)) is not None:
+                setattr(outcome, name, table)
+        outcome._link(stored)
+        return outcome

@@ -1,60 +1,76 @@
-"""The last step of every command: its tables, its report and its manifest."""
+"""The last step of every command: its scenarios, its tables, its report and its manifest."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
 import polars as pl
 
 from microsim.language import speaking
 from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import assumptions_of
-from microsim.report.page import Page
 from microsim.storage.folder import ResultFolder
-from microsim.storage.manifest import write_tables
-from microsim.storage.provenance import members_record, notes_on_privacy, write_manifest
+from microsim.storage.manifest import Stored, write_manifest
+from microsim.storage.provenance import members_record, notes_on_privacy, write_scenario
 from microsim.studies.outcome import Outcome
-
-T = TypeVar("T", bound=Outcome)
-
-
-class Origin(NamedTuple):
-    """How a result was made: the command and its options, the base, each scenario's text."""
-
-    command: str
-    options: dict[str, Any]
-    inputs: Inputs
-    texts: Mapping[str, str]
-    subtitles: Sequence[str]
+from microsim.studies.pairing import labels_of
 
 
-def finish(
-    folder: ResultFolder,
-    staging: Path,
-    outcome: T,
-    page_of: Callable[[T], Page],
-    origin: Origin,
-    others: Mapping[str, Outcome] | None = None,
-    more_sheets: Mapping[str, pl.DataFrame] | None = None,
-) -> None:
-    """Write what is left of a result, and of any `others` that share its folder."""
-    outcomes: dict[str, Outcome] = {"result": outcome, **(others or {})}
-    outcome.notes = [*outcome.notes, *notes_on_privacy(staging, origin.inputs)]
-    records = {entry: write_tables(staging, each) for entry, each in outcomes.items()}
-    with speaking(folder.lang):
-        page = replace(
-            page_of(outcome),
-            subtitles=origin.subtitles,
-            assumptions=assumptions_of(origin.inputs, origin.texts, origin.command == "montecarlo"),
-            scenario_texts=origin.texts,
-        )
-        (staging / "report.html").write_text(page.html(), "utf-8")
-        if folder.xlsx:
-            from microsim.report.workbook import workbook_of
+class Publication:
+    """A result folder that is being written, in the hidden folder `path`."""
 
-            tables = {name: getattr(o, name) for o in outcomes.values() for name in o._TABLES}
-            (staging / "report.xlsx").write_bytes(
-                workbook_of(page, {**tables, **(more_sheets or {})})
+    outcome: Outcome
+
+    def __init__(self, folder: ResultFolder, path: Path) -> None:
+        self._folder, self.path = folder, path
+        self.texts: dict[str, str] = {}
+        """Those of the scenarios in the report, by label, the base first."""
+
+    def add_scenarios(self, *scenarios: Inputs) -> list[str]:
+        """Write scenarios, after any table of people, and give their files."""
+        files = ["scenario.toml", *(f"scenario-{n}.toml" for n in range(2, len(scenarios) + 1))]
+        for label, inputs, file in zip(labels_of(scenarios), scenarios, files, strict=True):
+            self.texts[label] = write_scenario(self.path, inputs, file)
+        return files
+
+    def finish(
+        self,
+        outcome: Outcome,
+        base: Inputs,
+        options: dict[str, Any],
+        subtitles: Sequence[str],
+        others: Mapping[str, Outcome] | None = None,
+        more_sheets: Mapping[str, pl.DataFrame] | None = None,
+    ) -> None:
+        """Write what is left of a result, and of any `others` that share its folder."""
+        self.outcome, outcomes = outcome, {"result": outcome, **(others or {})}
+        outcome.notes = [*outcome.notes, *notes_on_privacy(self.path, base)]
+        records = {entry: each._write(self.path) for entry, each in outcomes.items()}
+        with speaking(self._folder.lang):
+            page = replace(
+                outcome._page(),
+                subtitles=subtitles,
+                assumptions=assumptions_of(base, self.texts, outcome._COMMAND == "montecarlo"),
+                scenario_texts=self.texts,
             )
-    write_manifest(staging, origin.command, origin.options, members_record(origin.inputs) | records)
+            (self.path / "report.html").write_text(page.html(), "utf-8")
+            if self._folder.xlsx:
+                from microsim.report.workbook import workbook_of
+
+                tables = {name: getattr(o, name) for o in outcomes.values() for name in o._TABLES}
+                tables |= more_sheets or {}
+                (self.path / "report.xlsx").write_bytes(workbook_of(page, tables))
+        write_manifest(self.path, outcome._COMMAND, options, members_record(base) | records)
+
+
+@contextmanager
+def publishing(folder: ResultFolder | None) -> Iterator[Publication | None]:
+    """A publication, if there is a folder. It takes its place if the block ends well."""
+    if folder is None:
+        yield None
+        return
+    with folder.staging() as staging:
+        yield (publication := Publication(folder, staging))
+    publication.outcome._link(Stored(folder.path))

@@ -1,7 +1,7 @@
 import polars as pl
 
 from microsim.analysis.findings import findings_of
-from microsim.report.words import sentences
+from microsim.studies.run.findings import sentences
 
 
 def years_of(results, reserves, equilibrium=0.04):

@@ -30,7 +30,7 @@ RESULT = [
 @pytest.fixture(autouse=True)
 def _no_charts(request, monkeypatch):
     if "page" not in request.node.name:
-        monkeypatch.setattr("microsim.studies.run.study.figures", lambda _: [])
+        monkeypatch.setattr("microsim.studies.run.charts.figures", lambda *_: [])
 
 
 def test_a_folder_holds_the_tables_and_their_hashes():

@@ -188,7 +188,7 @@ def test_a_page_says_what_a_reform_changes():
     ],
 )
 def test_a_harmed_folder_is_refused(harm, message, monkeypatch):
-    monkeypatch.setattr("microsim.studies.run.study.figures", lambda _: [])
+    monkeypatch.setattr("microsim.studies.run.charts.figures", lambda *_: [])
     microsim.run(small(years=1), out="out")
     harm()
     with pytest.raises(microsim.InputError, match=message):

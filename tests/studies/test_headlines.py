@@ -10,7 +10,7 @@ import microsim
 from microsim.scenario.loading import load
 from microsim.studies.compare import findings as comparison_words
 from microsim.studies.montecarlo import findings as risk_words
-from microsim.studies.run.study import findings_in_words
+from microsim.studies.run.result import findings_in_words
 from microsim.studies.sensitivity import findings as sensitivity
 from microsim.studies.solve import findings as solution
 from tests.support import assert_close, small

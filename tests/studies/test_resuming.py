@@ -21,7 +21,7 @@ SCENARIO = small(years=1, risk={"prices": {"sd": 0.01}})
 @pytest.fixture(autouse=True)
 def _little_to_report_and_a_part_for_each_run(monkeypatch):
     monkeypatch.setattr("microsim.report.page.Page.html", lambda *_: "")
-    monkeypatch.setattr("microsim.studies.montecarlo.charts.figures", lambda _: [])
+    monkeypatch.setattr("microsim.studies.montecarlo.charts.figures", lambda *_: [])
     monkeypatch.setattr("microsim.studies.montecarlo.study._NUMBERS", ["reserves", "reserve_years"])
     monkeypatch.setattr(checkpoint, "_MOST_RUNS_HELD", 1)
 

@@ -1,23 +1,73 @@
-"""A fit written to its folder, and its tables in words."""
+"""What a fit found: its tables, and the same in words."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
 
 import polars as pl
-import tomli_w
 
-from microsim.language import phrase, tr
-from microsim.readers.inputs import read_inputs
-from microsim.report.drawing import gaps_from_zero
-from microsim.report.page import Figure, Page, Table
+from microsim.language import tr
+from microsim.report.page import Page, Table
 from microsim.report.words import shown, significant
-from microsim.storage.folder import ResultFolder
-from microsim.storage.provenance import write_scenario
-from microsim.studies.calibrate.fit import Calibration
-from microsim.studies.publishing import Origin, finish
+from microsim.scenario.loading import Scenario, load
+from microsim.storage.manifest import Stored
+from microsim.studies.calibrate.ranges import SCHEMA, ranges_of
+from microsim.studies.calibrate.targets import Problem
+from microsim.studies.outcome import Outcome
 
-col = pl.col
 
-_HEAD = "# Derived by `microsim calibrate {}` from the scenario's own careers.\n\n"
+@dataclass(eq=False, repr=False)
+class Calibration(Outcome):
+    """What `microsim.calibrate` returns."""
+
+    targets: pl.DataFrame
+    """Each target, with its fitted value and gap."""
+    parameters: pl.DataFrame
+    """Each parameter, with its prior, its fitted value and what is left of its uncertainty."""
+    notes: list[str]
+    """Parameters at a bound or not determined, and checks that are missed."""
+    scenario: Scenario
+    """The fitted scenario, which `microsim.run` takes."""
+    _opening: dict[str, Any]
+    _problem: Problem
+
+    _COMMAND = "calibrate"
+    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("targets", "parameters", "ranges")}
+
+    def __post_init__(self) -> None:
+        self._name = self.scenario.assumptions.name
+
+    @cached_property
+    def ranges(self) -> pl.DataFrame:
+        """Each headline finding, from the lowest to the highest that the targets allow."""
+        return self._ranges(lambda: None)
+
+    def _ranges(self, on_trial: Callable[[], None]) -> pl.DataFrame:
+        return ranges_of(self._problem, self.parameters["fitted"].to_list(), on_trial)
+
+    def _page(self) -> Page:
+        from microsim.studies.calibrate.charts import figures
+
+        return Page(
+            title=tr("Calibration of {name}", name=self._name),
+            findings=sentences(self),
+            notes=self.notes,
+            figures=figures(self.targets, self.parameters),
+            tables=[target_rows(self.targets), parameter_rows(self.parameters)],
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        return [target_rows(self.targets, False), parameter_rows(self.parameters)], sentences(self)
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        found = super()._load(stored, entry)
+        found.scenario = load(stored.path / "scenario.toml")
+        if stored.format < 2:
+            found.ranges = SCHEMA.to_frame()
+        return found
 
 
 def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
@@ -92,57 +142,3 @@ def _range(row: dict[str, Any]) -> str | None:
     return tr(
         "{name}: {fitted}, but anywhere from {low} to {high}, mostly because of {key}.", **values
     )
-
-
-def figures(calibration: Calibration) -> list[Figure]:
-    """How far each figure is from its target, and each parameter from its prior."""
-    gaps = calibration.targets.select("check", key="target", value=col("gap") / col("tolerance"))
-    moves = calibration.parameters.select("key", value=(col("fitted") - col("prior")) / col("sd"))
-    met, in_tolerances = tr("Between the dashes, it is met."), tr("Gap, in tolerances")
-    charts = [
-        ("targets", tr("Fitted targets"), met, gaps.filter(~col("check")), in_tolerances),
-        ("checks", tr("Checks"), met, gaps.filter("check"), in_tolerances),
-        (
-            "parameters",
-            tr("Parameters"),
-            tr("How far the fit moved each."),
-            moves,
-            tr("Standard deviations from the prior"),
-        ),
-    ]
-    return [
-        Figure(name, title, caption, gaps_from_zero(data.drop_nulls("value"), unit))
-        for name, title, caption, data, unit in charts
-        if data["value"].count()
-    ]
-
-
-def page_of(calibration: Calibration) -> Page:
-    """A calibration's page."""
-    return Page(
-        title=tr("Calibration of {name}", name=calibration._name),
-        findings=sentences(calibration),
-        notes=calibration.notes,
-        figures=figures(calibration),
-        tables=[target_rows(calibration.targets), parameter_rows(calibration.parameters)],
-    )
-
-
-def write_calibration(folder: ResultFolder, calibration: Calibration) -> None:
-    """Write the fitted scenario, its derived opening groups, and the tables."""
-    inputs, path = read_inputs(calibration.scenario), calibration._problem.path
-    with folder.staging() as staging:
-        texts = {calibration._name: write_scenario(staging, inputs)}
-        if calibration._opening:
-            groups: dict[str, dict[str, Any]] = {}
-            for key, value in calibration._opening.items():
-                _, group, name = key.split(".")
-                groups.setdefault(group, {})[name] = value
-            opening = _HEAD.format(path.stem) + tomli_w.dumps({"population": groups})
-            (staging / "opening.toml").write_text(opening, "utf-8")
-        (staging / "inputs").mkdir(exist_ok=True)
-        (staging / "inputs" / "targets.toml").write_bytes(path.read_bytes())
-        subtitles = [phrase("The figures are those of the expected projection.")]
-        origin = Origin("calibrate", {}, inputs, texts, subtitles)
-        finish(folder, staging, calibration, page_of, origin)
-    calibration.folder = folder.path.resolve()

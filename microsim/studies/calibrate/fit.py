@@ -1,9 +1,7 @@
 """The fit: least squares on the targets' gaps and the parameters' distances from their priors."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Any, ClassVar
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -18,10 +16,9 @@ from microsim.review.use import Use
 from microsim.scenario.loading import Scenario
 from microsim.studies.calibrate import diagnosis
 from microsim.studies.calibrate.diagnosis import SDS_IN_A_TOLERANCE, Optimum, gap_of, is_met
-from microsim.studies.calibrate.ranges import ranges_of
+from microsim.studies.calibrate.findings import Calibration
 from microsim.studies.calibrate.targets import Problem, Target
 from microsim.studies.calibrate.trial import Trial, rounded
-from microsim.studies.outcome import Outcome
 from microsim.studies.run.projection import first_years
 from microsim.vocabulary import Floats
 
@@ -29,36 +26,7 @@ _WEAK_PRIORS = 0.02  # The priors' weight in a second try, if they kept a target
 _MOST_STEPS = 40
 
 
-@dataclass(eq=False, repr=False)
-class Calibration(Outcome):
-    """What `microsim.calibrate` returns."""
-
-    targets: pl.DataFrame
-    """Each target, with its fitted value and gap."""
-    parameters: pl.DataFrame
-    """Each parameter, with its prior, its fitted value and what is left of its uncertainty."""
-    notes: list[str]
-    """Parameters at a bound or not determined, and checks that are missed."""
-    scenario: Scenario
-    """The fitted scenario, which `microsim.run` takes."""
-    _opening: dict[str, Any]
-    _problem: Problem
-
-    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("targets", "parameters", "ranges")}
-
-    def __post_init__(self) -> None:
-        self._name = self.scenario.assumptions.name
-
-    @cached_property
-    def ranges(self) -> pl.DataFrame:
-        """Each headline finding, from the lowest to the highest that the targets allow."""
-        return self._ranges(lambda: None)
-
-    def _ranges(self, on_trial: Callable[[], None]) -> pl.DataFrame:
-        return ranges_of(self._problem, self.parameters["fitted"].to_list(), on_trial)
-
-
-def fit(problem: Problem, on_trial: Callable[[], None] = lambda: None) -> Calibration:
+def fit(problem: Problem, on_trial: Callable[[], None]) -> Calibration:
     """Fit the parameters. Targets that cannot all be met are an error that names them."""
     fitted = [target for target in problem.targets if not target.check]
     start = np.zeros(len(problem.parameters))

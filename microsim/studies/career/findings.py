@@ -1,22 +1,59 @@
-"""A career in sentences, tables and charts, and its folder."""
+"""What `career` found: its tables, and the same in words."""
 
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
 
 import polars as pl
 
 from microsim import language
-from microsim.language import joined, phrase, tr
-from microsim.report.drawing import lines, year_axis
-from microsim.report.page import Figure, Page, Table
+from microsim.language import joined, tr
+from microsim.report.page import Page, Table
 from microsim.report.words import table_of
-from microsim.storage.csv import write_csv
-from microsim.storage.folder import ResultFolder
-from microsim.storage.provenance import write_scenario
-from microsim.studies.career.statement import Career
-from microsim.studies.publishing import Origin, finish
+from microsim.studies.outcome import Outcome
 
-col = pl.col
+
+@dataclass(eq=False, repr=False)
+class Career(Outcome):
+    """What `microsim.career` returns."""
+
+    statement: pl.DataFrame
+    """A row for each year up to liquidation."""
+    pensions: pl.DataFrame
+    """A row for each age of liquidation. `chosen` marks that of the statement."""
+    readings: pl.DataFrame
+    """For a career in points, the pension as a sum of revalued salaries, in two ways."""
+    notes: list[str]
+    _name: str
+    _start: int
+    _assumed: Sequence[str] = ()  # Format 1 has none.
+
+    _COMMAND = "career"
+    _TABLES: ClassVar = {
+        "statement": "career.csv",
+        "pensions": "pensions.csv",
+        "readings": "readings.csv",
+    }
+    _FACTS = ("start", "assumed")
+
+    def _page(self) -> Page:
+        from microsim.studies.career.charts import figures
+
+        return Page(
+            title=tr("A career in {name}", name=self._name),
+            findings=sentences(self),
+            caveat=tr(
+                "Returns are those of someone who lives to liquidate, with no survivor's pension. "
+                "This follows the scenario's assumptions: it is not a statement of anyone's rights."
+            ),
+            notes=self.notes,
+            figures=figures(self.statement, self.pensions, self._start),
+            tables=tables(self),
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        return tables(self)[:1], sentences(self)
 
 
 def sentences(career: Career) -> list[str]:
@@ -118,73 +155,3 @@ def tables(career: Career) -> list[Table]:
         _table(tr("Two readings"), career.readings, readings, tr("Each gives the last column.")),
     ]
     return [table for table in found if table.rows]
-
-
-def figures(career: Career) -> list[Figure]:
-    """The replacement rate by age, and the rights by year."""
-
-    def chart(frame: pl.DataFrame, x: str, value: pl.Expr, unit: str, form: str) -> Any:
-        data = frame.select(year=x, series=pl.lit(unit), value=value)
-        axis = year_axis(title=tr("Age of liquidation") if x == "age" else None)
-        return lines(data, [unit], unit, form, x=axis)
-
-    unit = tr("Euros of {start}", start=career._start)
-    rights = [
-        Figure(
-            name,
-            title,
-            caption,
-            chart(career.statement, "year", col(name) / col("price_index"), unit, ",~r"),
-        )
-        for name, title, caption in (
-            ("accrued_pension", tr("Pension earned"), tr("So far, before any coefficient.")),
-            ("capital", tr("Capital"), tr("On 31 December.")),
-        )
-        if career.statement[name].count()
-    ]
-    rates = chart(
-        career.pensions, "age", col("replacement_rate"), tr("Share of the last salary"), ".0%"
-    )
-    return [
-        Figure(
-            "replacement_rate",
-            tr("Replacement rate"),
-            tr("Gross pension over gross salary."),
-            rates,
-        ),
-        *rights,
-    ]
-
-
-def page_of(career: Career) -> Page:
-    """A career's page."""
-    return Page(
-        title=tr("A career in {name}", name=career._name),
-        findings=sentences(career),
-        caveat=tr(
-            "Returns are those of someone who lives to liquidate, with no survivor's pension. "
-            "This follows the scenario's assumptions: it is not a statement of anyone's rights."
-        ),
-        notes=career.notes,
-        figures=figures(career),
-        tables=tables(career),
-    )
-
-
-def write_career(folder: ResultFolder, career: Career) -> None:
-    """Write a career's tables and its page."""
-    person = career._person
-    with folder.staging() as staging:
-        texts = {career._name: write_scenario(staging, career._inputs)}
-        if person.salaries:
-            given = pl.DataFrame(
-                {"year": [*person.salaries], "salary": [*person.salaries.values()]}
-            )
-            write_csv(given, staging / "salaries.csv")
-        who = [phrase("Born in {born}, sex {sex}.", born=person.born, sex=person.details.sex)]
-        if person.multiple:
-            who.append(phrase("They earn {times:g} times the mean wage.", times=person.multiple))
-        options = asdict(person.details) | {"multiple": person.multiple}
-        origin = Origin("career", options, career._inputs, texts, [joined(" ", who)])
-        finish(folder, staging, career, page_of, origin)
-    career.folder = folder.path.resolve()

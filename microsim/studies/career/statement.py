@@ -1,7 +1,7 @@
 """A career's statement, and the pension at each age of liquidation."""
 
 from statistics import fmean
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -18,7 +18,6 @@ from microsim.scheme.formulas import benefits_for
 from microsim.scheme.vintages import paid_level
 from microsim.studies.career.course import Course
 from microsim.studies.career.person import Person
-from microsim.studies.outcome import Outcome
 from microsim.vocabulary import MAX_AGE, NOTIONAL, POINTS, SCHEME_KINDS, Floats, kind_of
 
 col = pl.col
@@ -29,26 +28,11 @@ _COLUMNS = (
 )
 
 
-class Career(Outcome):
-    """What `microsim.career` returns."""
-
-    statement: pl.DataFrame
-    """A row for each year up to liquidation."""
-    pensions: pl.DataFrame
-    """A row for each age of liquidation. `chosen` marks that of the statement."""
-    readings: pl.DataFrame
-    """For a career in points, the pension as a sum of revalued salaries, in two ways."""
-
-    _TABLES: ClassVar = {
-        "statement": "career.csv",
-        "pensions": "pensions.csv",
-        "readings": "readings.csv",
-    }
-    _FACTS = ("start", "assumed")
+class Statement:
+    """Follows a person under the rules, and fills the tables and the notes of their `Career`."""
 
     def __init__(self, inputs: Inputs, person: Person) -> None:
         self._inputs, self._person, scenario = inputs, person, inputs.assumptions
-        self._name, self._start = scenario.name, scenario.start
         self._kind = kind_of(scenario.categories.index(person.category), person.sex)
         self._course = Course(inputs, person.first, person.year_at(MAX_AGE))
         details, ages = person.details, np.array(person.ages)
@@ -66,15 +50,13 @@ class Career(Outcome):
         self.statement = self._statement(contributions[chosen], np.transpose(points)[chosen])
         rows = [self._pension(twins, twin, contributions[twin]) for twin in range(len(ages))]
         self.pensions = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
-        self.readings, self.notes = (
-            self._readings(),
-            [*notes_on(inputs, Use(runs_on=True)), *person.notes],
-        )
+        self.readings = self._readings()
+        self.notes = [*notes_on(inputs, Use(runs_on=True)), *person.notes]
         if person.salaries:
             latest = person.salaries[max(person.salaries)]
             best = max(latest, fmean(person.salaries.values()))
             self.notes += small_salaries(phrase("this career"), best, inputs.assumptions)
-        self._assumed = _years_to_come(person)
+        self.assumed = _years_to_come(person)
         if person.year_at(person.age) > scenario.horizon[-1]:
             last = scenario.horizon[-1]
             self.notes.append(phrase("The scenario's last rules are held after {last}.", last=last))

@@ -1,21 +1,11 @@
-"""A comparison's charts, and its folder."""
-
-from collections.abc import Callable
+"""A comparison's charts."""
 
 import altair as alt
 import polars as pl
 
-from microsim.language import phrase, tr
+from microsim.language import tr
 from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, year_axis
-from microsim.report.money import start_of
-from microsim.report.page import Figure, Page
-from microsim.report.words import method
-from microsim.storage.folder import ResultFolder
-from microsim.storage.parquet import write_parquet
-from microsim.storage.provenance import write_scenarios
-from microsim.studies.compare import findings as words
-from microsim.studies.compare.study import Comparison
-from microsim.studies.publishing import Origin, finish
+from microsim.report.page import Figure
 from microsim.studies.run.charts import finances
 
 col = pl.col
@@ -23,14 +13,14 @@ col = pl.col
 _FEWEST_AGENTS = 30  # A smaller group would only put noise on a chart.
 
 
-def figures(comparison: Comparison) -> list[Figure]:
+def figures(
+    groups: pl.DataFrame, years: pl.DataFrame, names: list[str], last_generation: int
+) -> list[Figure]:
     """Cost by generation, then each reform's heat map and winners, then the finances."""
-    names = comparison._labels
-    groups = comparison.groups.filter(
-        col("agents")
-        >= min(_FEWEST_AGENTS, comparison.groups["agents"].drop_nulls().to_numpy().max() // 100)
+    fewest = min(_FEWEST_AGENTS, groups["agents"].drop_nulls().to_numpy().max() // 100)
+    groups = groups.filter(
+        col("agents") >= fewest, pl.coalesce("generation", "decade") <= last_generation
     )
-    groups = groups.filter(pl.coalesce("generation", "decade") <= comparison._last_generation)
     generations = groups.filter(col("by") == "generation")
     born = year_axis(title=tr("Year of birth"))
 
@@ -73,7 +63,7 @@ def figures(comparison: Comparison) -> list[Figure]:
                 _winners(theirs),
             ),
         ]
-    return charts + finances(comparison.years.filter(~col("extension")), names)
+    return charts + finances(years.filter(~col("extension")), names)
 
 
 def _winners(groups: pl.DataFrame) -> object:
@@ -99,51 +89,4 @@ def _winners(groups: pl.DataFrame) -> object:
             ),
             color=alt.Color("variable:N", scale=colours, legend=legend_of(names, "square")),
         )
-    )
-
-
-def compare_into(
-    folder: ResultFolder,
-    comparison: Comparison,
-    threads: int | None,
-    on_year: Callable[[], None] | None = None,
-) -> None:
-    """Run a comparison, and write its folder."""
-    with folder.staging() as staging:
-        comparison._run(threads, on_year)
-        write_parquet(comparison.people, staging / "people.parquet")
-        files, texts = write_scenarios(staging, comparison._inputs)
-        options = {"scenarios": files, "by": [",".join(by) for by in comparison._groupings]}
-        base = next(iter(comparison._inputs.values()))
-        origin = Origin("compare", options, base, texts, subtitles_of(comparison))
-        finish(folder, staging, comparison, page_of, origin)
-    comparison.folder = folder.path.resolve()
-
-
-def subtitles_of(comparison: Comparison) -> list[str]:
-    """The base, and how it was projected."""
-    base, inputs = next(iter(comparison._inputs.items()))
-    return [phrase("Against {base}. {method}", base=base, method=method(inputs.assumptions, False))]
-
-
-def page_of(comparison: Comparison) -> Page:
-    """A comparison's page."""
-    reforms = comparison._labels[1:]
-    return Page(
-        title=tr("Who pays: {names}", names=", ".join(reforms)),
-        findings=words.sentences(comparison),
-        caveat=tr(
-            "Each person lives the same life under each scenario. A cost is the present "
-            "value of their extra contributions and lost benefits, their survivor's included. "
-            "The run goes on, rules held, until all who join by {horizon} have died.",
-            horizon=comparison._horizon,
-        ),
-        notes=comparison.notes,
-        figures=figures(comparison),
-        tables=[
-            words.summary_table(comparison),
-            *(words.lines_table(comparison, name) for name in reforms),
-            words.measures_table(comparison),
-        ],
-        base_year=start_of(comparison.years),
     )

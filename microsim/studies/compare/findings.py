@@ -1,17 +1,23 @@
-"""What a comparison found, in sentences and tables."""
+"""What a comparison found: its tables, and the same in words."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import polars as pl
 
 from microsim.analysis.costs import A_CENT, LATER, PAIRED, THIRD_PARTIES, UNPAIRED
 from microsim.analysis.findings import opens_with_reserves
-from microsim.language import listed, phrase, said, tr
-from microsim.language.money import euros
-from microsim.report.page import Table
+from microsim.language import labelled, listed, phrase, said, tr
+from microsim.language.money import euros, in_euros
+from microsim.report.money import start_of
+from microsim.report.page import Page, Table
 from microsim.report.words import shown, table_of
-from microsim.studies.compare.study import Comparison
+from microsim.storage.manifest import Stored
+from microsim.studies.outcome import Outcome
 
 col = pl.col
 
@@ -25,6 +31,82 @@ _WHO = {
     LATER: phrase("those who join after the horizon"),
     THIRD_PARTIES: phrase("third parties"),
 }
+
+
+@dataclass(eq=False, repr=False)
+class Comparison(Outcome):
+    """What `microsim.compare` returns. Each table has a `scenario` column."""
+
+    years: pl.DataFrame
+    """Each scenario's years, the base first. `extension` marks those after the horizon."""
+    people: pl.DataFrame
+    """What each reform costs each person."""
+    groups: pl.DataFrame
+    """What each reform costs each group."""
+    measures: pl.DataFrame
+    """What each scenario gives each group."""
+    summary: pl.DataFrame
+    """Each scenario's findings and saving, and the share of people who are paired."""
+    notes: list[str]
+    _labels: list[str]
+    _horizon: int
+    _last_generation: int
+    _finances: list[str]
+    _measure_margins: Callable[[], list[float]]
+
+    _COMMAND = "compare"
+    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("summary", "years", "groups", "measures")}
+    _LARGE_TABLES = ("people",)
+    _FACTS = ("labels", "horizon", "last_generation", "finances", "margins")
+
+    def __post_init__(self) -> None:
+        self._name = ", ".join(self._labels)
+
+    @cached_property
+    def _margins(self) -> list[float]:
+        """The noise of each saving. It takes more runs, so it waits until it is put in words."""
+        return self._measure_margins()
+
+    def _page(self) -> Page:
+        from microsim.studies.compare.charts import figures
+
+        reforms = self._labels[1:]
+        return Page(
+            title=tr("Who pays: {names}", names=", ".join(reforms)),
+            findings=sentences(self),
+            caveat=tr(
+                "Each person lives the same life under each scenario. A cost is the present "
+                "value of their extra contributions and lost benefits, their survivor's included. "
+                "The run goes on, rules held, until all who join by {horizon} have died.",
+                horizon=self._horizon,
+            ),
+            notes=self.notes,
+            figures=figures(self.groups, self.years, self._labels, self._last_generation),
+            tables=[
+                summary_table(self),
+                *(lines_table(self, name) for name in reforms),
+                measures_table(self),
+            ],
+            base_year=start_of(self.years),
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        return [summary_table(self)], sentences(self)
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        found = super()._load(stored, entry)
+        found.people = pl.read_parquet(stored.path / "people.parquet", glob=False)
+        if stored.format < 2:
+            reforms = found.summary["scenario", "saving"].rows()[1:]
+            found._finances = [labelled(n, saving_alone(s, found._horizon)) for n, s in reforms]
+            found._margins = [0.0] * len(reforms)
+        return found
+
+
+def saving_alone(saved: float, end: int) -> str:
+    """All that a folder of format 1 tells of a reform's effect on the finances."""
+    return phrase("It saves {saved} up to {end}, in present value.", saved=in_euros(saved), end=end)
 
 
 def sentences(comparison: Comparison) -> list[str]:

@@ -1,30 +1,30 @@
-"""A base and its reforms, lived by the same people."""
+"""The command `compare`: a base and its reforms, lived by the same people."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import ClassVar
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from microsim.affiliates.room import FEWER_AGENTS, agents_of
 from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_in
-from microsim.analysis.findings import (
-    Findings,
-    findings_of,
-    saving,
-)
+from microsim.analysis.findings import Findings, findings_of, saving
 from microsim.analysis.groups import DIMENSIONS, with_groups
 from microsim.analysis.lives import measures_by
 from microsim.errors import InputError, suggest
-from microsim.language import listed, warning
+from microsim.language import listed, phrase, warning
 from microsim.limits import check_memory
 from microsim.readers.inputs import Inputs
+from microsim.report.words import method
 from microsim.review.notes import notes_on, warnings_on_years
 from microsim.review.use import Use
+from microsim.storage.folder import ResultFolder
+from microsim.storage.parquet import write_parquet
+from microsim.studies.compare.findings import Comparison
 from microsim.studies.compare.reforms import changed_keys, finances_of, warnings_on
-from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import extended, labels_of, notes_by_scenario, refuse_other_people
+from microsim.studies.progress import Progress, no_progress
+from microsim.studies.publishing import publishing
 from microsim.studies.run.noise import noise_of_savings
 from microsim.studies.run.projection import Options, project, projector
 
@@ -40,97 +40,106 @@ _SUMMARY = pl.Schema(
 )
 
 
-class Comparison(Outcome):
-    """What `microsim.compare` returns. Each table has a `scenario` column."""
+def compare(
+    scenarios: Sequence[Inputs],
+    by: Sequence[str],
+    threads: int | None,
+    folder: ResultFolder | None,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """Find what each reform costs each person."""
+    if len(scenarios) < 2:
+        raise InputError("There is nothing to compare. Give a base and at least one reform.")
+    for reform in scenarios[1:]:
+        refuse_other_people(scenarios[0], reform)
+    groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
+    runs, mean_rate = extended(scenarios)
+    lives = max(agents_of(each).in_all for each in runs)
+    needed = lives * (_BYTES_PER_LIFE + _BYTES_PER_COST * (len(scenarios) - 1))
+    check_memory(needed, f"Comparing {lives:,.0f} lives", FEWER_AGENTS)
+    with (
+        progress("Projecting", sum(each.assumptions.years for each in runs), "years") as advance,
+        publishing(folder) as publication,
+    ):
+        found = _compared(scenarios, runs, mean_rate, groupings, Options(threads, on_year=advance))
+        if publication:
+            write_parquet(found.people, publication.path / "people.parquet")
+            files = publication.add_scenarios(*scenarios)
+            options = {"scenarios": files, "by": [",".join(each) for each in groupings]}
+            publication.finish(found, scenarios[0], options, [against(scenarios[0])])
+    return found
 
-    years: pl.DataFrame
-    """Each scenario's years, the base first. `extension` marks those after the horizon."""
-    people: pl.DataFrame
-    """What each reform costs each person."""
-    groups: pl.DataFrame
-    """What each reform costs each group."""
-    measures: pl.DataFrame
-    """What each scenario gives each group."""
-    summary: pl.DataFrame
-    """Each scenario's findings and saving, and the share of people who are paired."""
 
-    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("summary", "years", "groups", "measures")}
-    _LARGE_TABLES = ("people",)
-    _FACTS = ("labels", "horizon", "last_generation", "finances", "margins")
+def against(base: Inputs) -> str:
+    """A comparison's subtitle: its base, and how that was projected."""
+    how = method(base.assumptions, False)
+    return phrase("Against {base}. {method}", base=base.assumptions.name, method=how)
 
-    def __init__(self, scenarios: Sequence[Inputs], by: Sequence[str] = ()) -> None:
-        if len(scenarios) < 2:
-            raise InputError("There is nothing to compare. Give a base and at least one reform.")
-        for reform in scenarios[1:]:
-            refuse_other_people(scenarios[0], reform)
-        self._inputs = dict(zip(labels_of(scenarios), scenarios, strict=True))
-        self._labels = list(self._inputs)
-        self._name = ", ".join(self._labels)
-        self._horizon = scenarios[0].assumptions.horizon[-1]
-        self._groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
-        self._runs, self._mean_rate = extended(scenarios)
-        lives = max(agents_of(each).in_all for each in self._runs)
-        needed = lives * (_BYTES_PER_LIFE + _BYTES_PER_COST * (len(scenarios) - 1))
-        check_memory(needed, f"Comparing {lives:,.0f} lives", FEWER_AGENTS)
 
-    @cached_property
-    def _last_generation(self) -> int:
-        """Of later ones, only those who join young are there by the horizon."""
-        scenario = next(iter(self._inputs.values())).assumptions
-        laws = scenario.careers.entry_age.at(self._horizon).leaves()
-        age = max(int(np.searchsorted(law.cumsum(), 0.9)) for law in laws)
-        present = (
-            self.people.lazy().filter(col("entry_year").is_null()).select(col("generation").max())
-        )
-        return max(self._horizon - 1 - age, present.collect().item() or 0)
+def _compared(
+    scenarios: Sequence[Inputs],
+    runs: Sequence[Inputs],
+    mean_rate: float,
+    groupings: Sequence[tuple[str, ...]],
+    options: Options,
+) -> Comparison:
+    """`runs` are the scenarios, extended to the end of their people's lives."""
+    labels, horizon = labels_of(scenarios), scenarios[0].assumptions.horizon[-1]
+    years, people, groups, measures, summary = [], [], [], [], []
+    notes, finances, base, first = {}, [], None, scenarios[0]
+    for label, given, inputs in zip(labels, scenarios, runs, strict=True):
+        result = project(inputs, options)
+        table = result.years.with_columns(extension=col("year") > horizon)
+        lives, within = _lives(result.people, table, horizon), table.filter(~col("extension"))
+        notes[label] = notes_on(given, Use(runs_on=True))
+        notes[label] += warnings_on_years(inputs, within)
+        row = {"scenario": label, **_headline(findings_of(within), within)}
+        if base is None:
+            base, base_years, base_prices = lives, within, table["price_index"]
+        else:
+            rows = rows_in(base, lives)
+            deflator = _at_liquidation(base_prices / table["price_index"], table)
+            real = lives.with_columns(col("first_pension") * deflator)
+            costs = costs_of(base, real, rows, horizon)
+            # Someone who is in the base keeps the decile that they have there.
+            lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
+            people.append(_labelled(costs, label))
+            groups.append(_labelled(costs_by(costs, groupings), label))
+            row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
+            finances.append(finances_of(label, first, given, base_years, within))
+            notes[label] += warnings_on(first, given)
+            notes[label] += _no_effect(first, given, costs, base_years, within)
+        years.append(_labelled(table, label))
+        in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= horizon)
+        measures.append(_labelled(measures_by(in_time, [(), *groupings], mean_rate), label))
+        summary.append(row)
+    everyone = pl.concat(people)
+    return Comparison(
+        pl.concat(years),
+        everyone,
+        _stacked(groups, "line"),
+        _stacked(measures),
+        pl.DataFrame(summary, _SUMMARY),
+        notes_by_scenario(notes),
+        labels,
+        horizon,
+        _last_generation(first, everyone, horizon),
+        finances,
+        partial(noise_of_savings, scenarios, projector(expected=False, threads=1)),
+    )
 
-    @cached_property
-    def _margins(self) -> list[float]:
-        """The noise of each saving. It takes more runs, so it waits until it is put in words."""
-        return noise_of_savings(list(self._inputs.values()), projector(expected=False, threads=1))
 
-    def _run(self, threads: int | None, on_year: Callable[[], None] | None = None) -> None:
-        years, people, groups, measures, summary = [], [], [], [], []
-        notes, base, first = {}, None, self._inputs[self._labels[0]]
-        self._finances: list[str] = []
-        for label, inputs in zip(self._inputs, self._runs, strict=True):
-            result = project(inputs, Options(threads=threads, on_year=on_year), None, None)
-            table = result.years.with_columns(extension=col("year") > self._horizon)
-            lives, within = self._lives(result.people, table), table.filter(~col("extension"))
-            notes[label] = notes_on(self._inputs[label], Use(runs_on=True))
-            notes[label] += warnings_on_years(inputs, within)
-            row = {"scenario": label, **_headline(findings_of(within), within)}
-            if base is None:
-                base, base_years, base_prices = lives, within, table["price_index"]
-            else:
-                rows = rows_in(base, lives)
-                deflator = _at_liquidation(base_prices / table["price_index"], table)
-                real = lives.with_columns(col("first_pension") * deflator)
-                costs = costs_of(base, real, rows, self._horizon)
-                # Someone who is in the base keeps the decile that they have there.
-                lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
-                people.append(_labelled(costs, label))
-                groups.append(_labelled(costs_by(costs, self._groupings), label))
-                row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
-                reform = self._inputs[label]
-                self._finances.append(finances_of(label, first, reform, base_years, within))
-                notes[label] += warnings_on(first, reform)
-                notes[label] += _no_effect(first, reform, costs, base_years, within)
-            years.append(_labelled(table, label))
-            measures.append(_labelled(self._measures(lives), label))
-            summary.append(row)
-        self.notes = notes_by_scenario(notes)
-        self.years, self.people = pl.concat(years), pl.concat(people)
-        self.groups, self.measures = _stacked(groups, "line"), _stacked(measures)
-        self.summary = pl.DataFrame(summary, _SUMMARY)
+def _last_generation(base: Inputs, people: pl.DataFrame, horizon: int) -> int:
+    """Of later ones, only those who join young are there by the horizon."""
+    laws = base.assumptions.careers.entry_age.at(horizon).leaves()
+    age = max(int(np.searchsorted(law.cumsum(), 0.9)) for law in laws)
+    present = people.lazy().filter(col("entry_year").is_null()).select(col("generation").max())
+    return max(horizon - 1 - age, present.collect().item() or 0)
 
-    def _lives(self, people: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
-        wages = _at_liquidation(years["wage_index"], years)
-        return with_groups(people, self._horizon).with_columns(wage_at_liquidation=wages)
 
-    def _measures(self, lives: pl.DataFrame) -> pl.DataFrame:
-        in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= self._horizon)
-        return measures_by(in_time, [(), *self._groupings], self._mean_rate)
+def _lives(people: pl.DataFrame, years: pl.DataFrame, horizon: int) -> pl.DataFrame:
+    wages = _at_liquidation(years["wage_index"], years)
+    return with_groups(people, horizon).with_columns(wage_at_liquidation=wages)
 
 
 def _at_liquidation(by_year: pl.Series, years: pl.DataFrame) -> pl.Expr:

@@ -8,14 +8,15 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from microsim.errors import InputError
-from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.draft import map_texts
 from microsim.scenario.functions import names_of
+from microsim.storage.folder import ResultFolder
 from microsim.studies.execution.checkpoint import Checkpoint, checkpoint_in
 from microsim.studies.execution.repeating import refuse_other_results
 from microsim.studies.execution.tasks import Failure, Job
 from microsim.studies.execution.workers import Workers, workers_for
+from microsim.studies.progress import Progress, no_progress
 from microsim.studies.run.projection import run_bytes, warm_up
 
 _HOPELESS = 30  # A study stops if this many runs fail before one succeeds.
@@ -27,12 +28,10 @@ class Execution:
 
     workers: int | None = None
     scheduler: str | None = None
-    folder: Path | None = None
-    """Where finished runs are saved. With none, the study cannot resume."""
     restart: bool = False
-    on_run: Callable[[], None] = lambda: None
-    on_resume: Callable[[int], None] = lambda runs: None
-    on_damage: Callable[[Path], None] = lambda part: None
+    progress: Progress = no_progress
+    say: Callable[[str], None] = lambda news: None
+    """Tells the user what becomes of the saved runs."""
 
 
 def identity_of(inputs: Inputs) -> dict[str, Any]:
@@ -53,6 +52,7 @@ def campaign(
     count: int,
     study: Mapping[str, Any],
     execution: Execution,
+    folder: ResultFolder | None,
     inputs: Inputs,
     expected: bool,
 ) -> Iterator[tuple[Checkpoint, dict[int, str]]]:
@@ -61,8 +61,9 @@ def campaign(
     The saved runs are dropped only if the block ends well. `inputs` are those of a typical run.
     """
     with (
-        TemporaryDirectory(prefix="microsim-", ignore_cleanup_errors=True) as spare,
-        checkpoint_in(execution.folder or Path(spare), study, execution.restart) as checkpoint,
+        _home(folder, execution.say) as home,
+        execution.progress("Running", count, "runs") as advance,
+        checkpoint_in(home, study, execution.restart) as checkpoint,
     ):
         with workers_for(
             execution.workers, execution.scheduler, run_bytes(inputs, expected)
@@ -73,19 +74,30 @@ def campaign(
                 refuse_other_results(job, checkpoint, workers)
             checkpoint.take_over()
             for part in checkpoint.damaged:
-                execution.on_damage(part)
+                execution.say(f"{part} was damaged. Its runs are done again.")
             if checkpoint.done:
-                execution.on_resume(sum(run <= count for run in checkpoint.done))
-            failures = _finish(job, count, checkpoint, workers, execution.on_run)
+                saved = sum(run <= count for run in checkpoint.done)
+                execution.say(f"Resuming: {saved:,} of the {count:,} runs are in {home}.")
+                advance(saved)
+            failures = _finish(job, count, checkpoint, workers, advance)
         yield checkpoint, failures
 
 
-def failure_warnings(failures: Mapping[int, str]) -> list[str]:
-    """That the figures leave out the runs that failed, if any did."""
-    if not failures:
-        return []
-    count = len(failures)
-    return [warning("The figures leave out {count:,} of the runs, which failed.", count=count)]
+@contextmanager
+def _home(folder: ResultFolder | None, say: Callable[[str], None]) -> Iterator[Path]:
+    """Where finished runs are saved. With no result folder, the study cannot resume."""
+    if folder is None:
+        with TemporaryDirectory(prefix="microsim-", ignore_cleanup_errors=True) as spare:
+            yield Path(spare)
+        return
+    home = folder.checkpoint
+    try:
+        with folder.explained():
+            yield home
+    except (KeyboardInterrupt, SystemExit):
+        if home.exists():
+            say(f"Stopped. The same command resumes from {home}.")
+        raise
 
 
 def _finish(

@@ -1,20 +1,105 @@
-"""What a stochastic study found, in sentences and tables."""
+"""What a stochastic study found: its tables, and the same in words."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
 
 import polars as pl
 
 from microsim import language
 from microsim.language import number, tr
 from microsim.language.money import euros
-from microsim.report.page import Table
+from microsim.readers.inputs import Inputs
+from microsim.report.page import Page, Table
 from microsim.report.words import shown
-from microsim.studies.montecarlo.study import MonteCarlo
+from microsim.storage.manifest import Stored
+from microsim.studies.execution.failures import failure_sentences, failures_tables
+from microsim.studies.outcome import Outcome
+from microsim.studies.pairing import labels_of
 
 col = pl.col
 
 _MATTERS = 0.05  # The widening of the spread from which a sample's noise is worth removing.
+
+
+class MonteCarlo(Outcome):
+    """What `microsim.montecarlo` returns. Each table but `failures` has a `scenario` column."""
+
+    quantiles: pl.DataFrame
+    """The mean, sd and quantiles of each yearly column."""
+    probabilities: pl.DataFrame
+    """By year: the chance of a deficit and of exhaustion, and the expected shortfall."""
+    differences: pl.DataFrame
+    """Each later scenario less the first, run by run."""
+    generations: pl.DataFrame
+    """The spread of each generation's pension and contribution rate."""
+    noise: pl.DataFrame
+    """The part of the spread that comes from individual luck, and from the sample of agents."""
+    parameters: pl.DataFrame
+    """What each run drew from each law."""
+    failures: pl.DataFrame
+    """Each run that failed, with its parameters and its error."""
+
+    _steering: list[list[str]]
+    _read_runs: Callable[[], pl.DataFrame] | None = None
+
+    _COMMAND = "montecarlo"
+    _TABLES: ClassVar = {
+        name: f"{name}.csv"
+        for name in (
+            *("probabilities", "quantiles", "differences", "generations"),
+            *("noise", "parameters", "failures"),
+        )
+    }
+    _LARGE_TABLES = ("runs",)
+    _FACTS = ("labels", "count", "scales", "has_luck", "has_reserves", "steering")
+
+    def __init__(self, scenarios: Sequence[Inputs], count: int) -> None:
+        self._labels, self._count = labels_of(scenarios), count
+        self._name = ", ".join(self._labels)
+        self._scales = [each.assumptions.scale for each in scenarios]
+        self._has_luck = [each.assumptions.risk.luck for each in scenarios]
+        self._has_reserves = [each.assumptions.scheme.reserves > 0 for each in scenarios]
+
+    @cached_property
+    def runs(self) -> pl.DataFrame:
+        """The yearly columns of each `scenario` and `run`."""
+        assert self._read_runs is not None
+        return self._read_runs()
+
+    def _page(self) -> Page:
+        from microsim.studies.montecarlo.charts import by_generation, figures
+
+        names, has_reserves = self._labels, self._has_reserves[0]
+        charts = figures(self.probabilities, self.quantiles, self.differences, names, has_reserves)
+        return Page(
+            title=tr("Risks: {names}", names=self._name),
+            findings=sentences(self),
+            caveat=tr(
+                "Brackets hold a 95% interval, which more runs would narrow. The risks themselves "
+                "are assumptions, given below. The scheme follows its steering rules along each "
+                "run."
+            ),
+            notes=self.notes,
+            figures=charts + by_generation(pension_risks(self), names),
+            tables=[*failures_tables(self.failures), *chances_tables(self), sharing_table(self)],
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        return chances_tables(self), sentences(self)
+
+    def _link(self, stored: Stored) -> None:
+        super()._link(stored)
+        self._read_runs = stored.read_later("runs.parquet")
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        found = super()._load(stored, entry)
+        if stored.format < 2:
+            count = len(found._labels)
+            found._has_reserves, found._steering = [True] * count, [[]] * count
+        return found
 
 
 def dates_of(study: MonteCarlo) -> list[int]:
@@ -57,24 +142,6 @@ def sentences(study: MonteCarlo) -> list[str]:
         prefix = tr("{label}: {text}", label=label, text="") if len(study._labels) > 1 else ""
         said += [prefix + sentence for sentence in (*theirs, *_noise(study, label))]
     return said
-
-
-def failure_sentences(failures: pl.DataFrame, count: int) -> list[str]:
-    """How many runs failed, if any did, and the first of them."""
-    if failures.is_empty():
-        return []
-    run, parameters, error = failures.row(0)
-    return [
-        tr(
-            "{failed:,} of the {count:,} runs failed: failures.csv lists them. "
-            "Run {run}{parameters}: {error}",
-            failed=failures.height,
-            count=count,
-            run=run,
-            parameters=f" ({parameters})" if parameters else "",
-            error=error,
-        )
-    ]
 
 
 def _of_scenario(study: MonteCarlo, label: str) -> Iterator[str]:
@@ -249,10 +316,3 @@ def sharing_table(study: MonteCarlo) -> Table:
         "the run, as a share of it, averaged over generations."
     )
     return Table(tr("Who carries the risk"), headers, rows, footnote)
-
-
-def failures_tables(failures: pl.DataFrame) -> list[Table]:
-    """The first of the failed runs, if there are any."""
-    rows = [[str(cell) for cell in row] for row in failures.head(20).rows()]
-    headers, footnote = [tr("Run"), tr("Parameters"), tr("Error")], tr("All are in failures.csv.")
-    return [Table(tr("Failed runs"), headers, rows, footnote, (0, 1, 2))] if rows else []

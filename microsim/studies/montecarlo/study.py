@@ -1,35 +1,37 @@
-"""A stochastic study: many runs of some scenarios, which share their draws."""
+"""The command `montecarlo`: many runs of some scenarios, which share their draws."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
-from typing import ClassVar
 
 import polars as pl
 
-from microsim.affiliates.agent import Affiliate
 from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS
 from microsim.analysis.steering import absorbed, final_pushes
 from microsim.errors import InputError
-from microsim.language import warning
+from microsim.language import joined, phrase, warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
+from microsim.report.rule_words import SERIES
+from microsim.report.words import method
 from microsim.review.first_year import breaks_in
 from microsim.review.notes import notes_on, warnings_on_levers
 from microsim.review.use import Use
 from microsim.risk.runs import Runs, described
+from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import parquet_writer
-from microsim.studies.execution.campaign import Execution, campaign, failure_warnings, identity_of
+from microsim.studies.execution.campaign import Execution, campaign, identity_of
 from microsim.studies.execution.checkpoint import Checkpoint
+from microsim.studies.execution.failures import failure_warnings, failures_of
 from microsim.studies.execution.fingerprints import code_of
 from microsim.studies.execution.record import CODE
 from microsim.studies.execution.tasks import Tables, failure_of
 from microsim.studies.montecarlo import generations, risks
-from microsim.studies.outcome import Outcome
+from microsim.studies.montecarlo.findings import MonteCarlo
 from microsim.studies.pairing import labels_of, notes_by_scenario, refuse_another_frame
+from microsim.studies.publishing import publishing
 from microsim.studies.run.projection import Options, project
 from microsim.studies.run.result import Result
 
@@ -37,6 +39,50 @@ col = pl.col
 
 _NUMBERS = [name for name in COLUMNS if name not in ("year", *WORDS)]
 _RUNS_AT_A_TIME = 100
+
+
+def montecarlo(
+    scenarios: Sequence[Inputs],
+    count: int,
+    options: Options,
+    execution: Execution,
+    folder: ResultFolder | None,
+) -> MonteCarlo:
+    """Do or finish `count` runs of each scenario, and sum them up."""
+    if not scenarios:
+        raise InputError("There is nothing to run. Give at least one scenario.")
+    for each in scenarios:
+        refuse_another_frame(scenarios[0], each, ("start", "years", "seed", "replication"))
+        refuse_bad_count(count, each)
+    runs = dict(zip(labels_of(scenarios), map(Runs, scenarios), strict=True))
+    expected = options.expected
+    refuse_no_risk(list(runs.values()), expected)
+    inputs = {label: each.inputs for label, each in runs.items()}
+    rules = {label: each.functions for label, each in inputs.items()}
+    study = {
+        "command": "montecarlo",
+        "expected": expected,
+        "affiliate": options.affiliate.__qualname__,
+        "scenarios": list(runs),
+        **{f"in {label}": identity_of(each) for label, each in inputs.items()},
+        CODE: code_of(rules, options.affiliate) if folder else {},
+    }
+    job, base = _Job(runs, replace(options, threads=1, people=False)), next(iter(inputs.values()))
+    with (
+        campaign(job, count, study, execution, folder, base, expected) as (checkpoint, failures),
+        publishing(folder) as publication,
+    ):
+        found = MonteCarlo(scenarios, count)
+        path = (publication.path if publication else checkpoint.folder) / "runs.parquet"
+        _sum_up(found, job, checkpoint, failures, path)
+        if publication:
+            files = publication.add_scenarios(*inputs.values())
+            recorded = {"scenarios": files, "runs": count, "expected": expected}
+            subtitles = [method(base.assumptions, expected), _sources(job, count)]
+            publication.finish(found, base, recorded, subtitles)
+        else:
+            found.runs = pl.read_parquet(path, glob=False)
+    return found
 
 
 def refuse_bad_count(runs: object, inputs: Inputs) -> None:
@@ -56,7 +102,7 @@ def refuse_no_risk(scenarios: Sequence[Runs], expected: bool) -> None:
 
 def projected(runs: Runs, run: int, options: Options, other_people: bool = False) -> Result:
     """One run, whose accounts must all be numbers."""
-    result = project(runs.inputs_of(run, other_people), options, None, None)
+    result = project(runs.inputs_of(run, other_people), options)
     if not result.years["reserves"].is_finite().all():
         raise InputError("The reserves overflow. Narrow the risks.")
     return result
@@ -99,177 +145,93 @@ class _Job:
             tables["twins"] = projected(runs, run, self.options, other_people=True).years
         return tables
 
+    def drawn(self, run: int) -> str:
+        texts = dict.fromkeys(described(each.values(run)) for each in self.scenarios.values())
+        return "; ".join(filter(None, texts))
 
-class MonteCarlo(Outcome):
-    """What `microsim.montecarlo` returns. Each table but `failures` has a `scenario` column."""
 
-    quantiles: pl.DataFrame
-    """The mean, sd and quantiles of each yearly column."""
-    probabilities: pl.DataFrame
-    """By year: the chance of a deficit and of exhaustion, and the expected shortfall."""
-    differences: pl.DataFrame
-    """Each later scenario less the first, run by run."""
-    generations: pl.DataFrame
-    """The spread of each generation's pension and contribution rate."""
-    noise: pl.DataFrame
-    """The part of the spread that comes from individual luck, and from the sample of agents."""
-    parameters: pl.DataFrame
-    """What each run drew from each law."""
-    failures: pl.DataFrame
-    """Each run that failed, with its parameters and its error."""
+def _sum_up(
+    found: MonteCarlo, job: _Job, checkpoint: Checkpoint, failures: dict[int, str], path: Path
+) -> None:
+    """Fill a result's tables, and write all its runs in `path`."""
+    labels, numbers = list(job.scenarios), range(1, found._count + 1)
 
-    _TABLES: ClassVar = {
-        name: f"{name}.csv"
-        for name in (
-            *("probabilities", "quantiles", "differences", "generations"),
-            *("noise", "parameters", "failures"),
-        )
-    }
-    _LARGE_TABLES = ("runs",)
-    _FACTS = ("labels", "count", "scales", "has_luck", "has_reserves", "steering")
-
-    def __init__(
-        self,
-        scenarios: Sequence[Inputs],
-        count: int,
-        expected: bool = False,
-        affiliate: type[Affiliate] = Affiliate,
-    ) -> None:
-        if not scenarios:
-            raise InputError("There is nothing to run. Give at least one scenario.")
-        for each in scenarios:
-            refuse_another_frame(scenarios[0], each, ("start", "years", "seed", "replication"))
-            refuse_bad_count(count, each)
-        self._scenarios = dict(zip(labels_of(scenarios), map(Runs, scenarios), strict=True))
-        self._labels = list(self._scenarios)
-        self._name = ", ".join(self._labels)
-        self._scales = [each.assumptions.scale for each in scenarios]
-        self._has_luck = [each.assumptions.risk.luck for each in scenarios]
-        self._has_reserves = [each.assumptions.scheme.reserves > 0 for each in scenarios]
-        self._count, self._options = count, Options(1, expected, affiliate, people=False)
-        self._read_runs: Callable[[], pl.DataFrame] | None = None
-        refuse_no_risk(list(self._scenarios.values()), expected)
-
-    @cached_property
-    def runs(self) -> pl.DataFrame:
-        """The yearly columns of each `scenario` and `run`."""
-        assert self._read_runs is not None
-        return self._read_runs()
-
-    @contextmanager
-    def _running(self, execution: Execution) -> Iterator[Callable[[Path], None]]:
-        """Do the runs. Gives a function that writes `runs.parquet` in a folder and sums it up."""
-        options, scenarios = self._options, self._scenarios
-        rules = {label: runs.inputs.functions for label, runs in scenarios.items()}
-        study = {
-            "command": "montecarlo",
-            "expected": options.expected,
-            "affiliate": options.affiliate.__qualname__,
-            "scenarios": list(scenarios),
-            **{f"in {label}": identity_of(runs.inputs) for label, runs in scenarios.items()},
-            CODE: code_of(rules, options.affiliate) if execution.folder else {},
-        }
-        first = next(iter(scenarios.values())).inputs
-        with campaign(
-            _Job(scenarios, options),
-            self._count,
-            study,
-            execution,
-            first,
-            options.expected,
-        ) as (checkpoint, failures):
-            yield lambda folder: self._sum_up(checkpoint, failures, folder / "runs.parquet")
-
-    def _sum_up(self, checkpoint: Checkpoint, failures: dict[int, str], path: Path) -> None:
-        def sample(name: str, date: str, file: Path | None = None) -> risks.Sample | None:
-            file = file or checkpoint.folder / f"all-{name}.parquet"
-            if not self._gather(checkpoint, name, file):
-                return None
-            return risks.Sample(pl.scan_parquet(file, glob=False), list(self._scenarios), date)
-
-        years, twins = sample("runs", "year", path), sample("twins", "year")
-        lives = sample("generations", "generation")
-        assert years is not None and lives is not None  # noqa: PT018
-        self.quantiles = risks.quantiles_of(years, _NUMBERS)
-        self.probabilities = risks.probabilities_of(years, len(failures))
-        self.differences = risks.differences_of(years, _NUMBERS)
-        self.generations = risks.quantiles_of(lives, ("retired_years", *generations.FIGURES))
-        self.noise = risks.noise_of(years, twins or years, self._scales).filter(twins is not None)
-        self.parameters, self.failures = self._parameters(), self._failures(failures)
-        missed, pushes = (
-            checkpoint.read(name, range(1, self._count + 1)) for name in ("missed", "steering")
-        )
-        self._steering = [
-            absorbed(pushes.filter(scenario=label), years.dates[-1]) if pushes is not None else []
-            for label in self._labels
-        ]
-        first_run = checkpoint.read("runs", range(years.runs[0], years.runs[0] + 1))
-        self.notes = [*failure_warnings(failures), *self._notes(missed, first_run)]
-
-    def _gather(self, checkpoint: Checkpoint, name: str, file: Path) -> bool:
-        """Write a table by scenario and run, a few runs at a time. Return whether it has a row."""
-        numbers, has_rows = range(1, self._count + 1), False
+    def sample(name: str, date: str, file: Path | None = None) -> risks.Sample | None:
+        """A table by scenario and run, which is gathered on disk a few runs at a time."""
+        file, has_rows = file or checkpoint.folder / f"all-{name}.parquet", False
         with parquet_writer(file) as write:
-            for label in self._scenarios:
-                for first in range(0, self._count, _RUNS_AT_A_TIME):
-                    table = checkpoint.read(name, numbers[first : first + _RUNS_AT_A_TIME])
-                    if table is not None:
-                        write(table.filter(col("scenario") == label).rechunk())
-                        has_rows = True
-        return has_rows
+            for label, first in product(labels, range(0, len(numbers), _RUNS_AT_A_TIME)):
+                table = checkpoint.read(name, numbers[first : first + _RUNS_AT_A_TIME])
+                if table is not None:
+                    write(table.filter(col("scenario") == label).rechunk())
+                    has_rows = True
+        return risks.Sample(pl.scan_parquet(file, glob=False), labels, date) if has_rows else None
 
-    def _parameters(self) -> pl.DataFrame:
-        numbers = range(1, self._count + 1)
-        frames = []
-        for label, runs in self._scenarios.items():
-            drawn = [runs.values(run) for run in numbers]
-            columns = {name: [each[name] for each in drawn] for name in drawn[0]}
-            frames.append(pl.DataFrame({"scenario": label, "run": numbers, **columns}))
-        return pl.concat(frames, how="diagonal")
+    years, twins = sample("runs", "year", path), sample("twins", "year")
+    lives = sample("generations", "generation")
+    assert years is not None and lives is not None  # noqa: PT018
+    found.quantiles = risks.quantiles_of(years, _NUMBERS)
+    found.probabilities = risks.probabilities_of(years, len(failures))
+    found.differences = risks.differences_of(years, _NUMBERS)
+    found.generations = risks.quantiles_of(lives, ("retired_years", *generations.FIGURES))
+    found.noise = risks.noise_of(years, twins or years, found._scales).filter(twins is not None)
+    found.parameters = _parameters(job, numbers)
+    found.failures = failures_of(failures, job.drawn)
+    missed, pushes = (checkpoint.read(name, numbers) for name in ("missed", "steering"))
+    found._steering = [
+        absorbed(pushes.filter(scenario=label), years.dates[-1]) if pushes is not None else []
+        for label in labels
+    ]
+    first_run = checkpoint.read("runs", range(years.runs[0], years.runs[0] + 1))
+    assert missed is not None and first_run is not None  # noqa: PT018
+    notes = {label: [*_notes_on(job, label, missed, first_run)] for label in labels}
+    found.notes = [*failure_warnings(failures), *_other_risks(job), *notes_by_scenario(notes)]
 
-    def _failures(self, errors: dict[int, str]) -> pl.DataFrame:
-        rows = []
-        for run, error in errors.items():
-            drawn = dict.fromkeys(described(each.values(run)) for each in self._scenarios.values())
-            rows.append((run, "; ".join(filter(None, drawn)), error))
-        schema = {"run": pl.Int64, "parameters": pl.String, "error": pl.String}
-        return pl.DataFrame(rows, schema, orient="row")
 
-    def _notes(self, missed: pl.DataFrame | None, first_run: pl.DataFrame | None) -> Iterator[str]:
-        assert missed is not None and first_run is not None  # noqa: PT018
-        (base, first), *others = self._scenarios.items()
-        for label, runs in others:
-            if identity_of(runs.inputs).get("risk") != identity_of(first.inputs).get("risk"):
-                yield warning(
-                    "{label} has other risks than {base}, and their differences include that.",
-                    label=label,
-                    base=base,
-                )
-        yield from notes_by_scenario(
-            {
-                label: list(
-                    self._notes_on(
-                        runs, missed.filter(scenario=label), first_run.filter(scenario=label)
-                    )
-                )
-                for label, runs in self._scenarios.items()
-            }
+def _parameters(job: _Job, numbers: range) -> pl.DataFrame:
+    frames = []
+    for label, runs in job.scenarios.items():
+        drawn = [runs.values(run) for run in numbers]
+        columns = {name: [each[name] for each in drawn] for name in drawn[0]}
+        frames.append(pl.DataFrame({"scenario": label, "run": numbers, **columns}))
+    return pl.concat(frames, how="diagonal")
+
+
+def _other_risks(job: _Job) -> Iterator[str]:
+    (base, first), *others = job.scenarios.items()
+    for label, runs in others:
+        if identity_of(runs.inputs).get("risk") != identity_of(first.inputs).get("risk"):
+            yield warning(
+                "{label} has other risks than {base}, and their differences include that.",
+                label=label,
+                base=base,
+            )
+
+
+def _notes_on(
+    job: _Job, label: str, missed: pl.DataFrame, first_run: pl.DataFrame
+) -> Iterator[str]:
+    runs, missed = job.scenarios[label], missed.filter(scenario=label)
+    inputs, use = runs.inputs, Use(job.options.expected, at_risk=True)
+    yield from (*notes_on(inputs, use), *runs.notes())
+    yield from warnings_on_levers(inputs, [each.lever for each in runs.factors], use)
+    yield from breaks_in(first_run.filter(scenario=label), inputs.opening_contributors)
+    if count := missed["target"].sum():
+        yield warning(
+            "In {count:,} of the runs, the target count of contributors falls faster "
+            "than they leave in some year, and is not met.",
+            count=count,
+        )
+    if count := missed["balance"].sum():
+        yield warning(
+            "In {count:,} of the runs, no allowed correction reaches the steering "
+            "rule's target in some year.",
+            count=count,
         )
 
-    def _notes_on(self, runs: Runs, missed: pl.DataFrame, first_run: pl.DataFrame) -> Iterator[str]:
-        inputs, use = runs.inputs, Use(self._options.expected, at_risk=True)
-        yield from (*notes_on(inputs, use), *runs.notes())
-        yield from warnings_on_levers(inputs, [each.lever for each in runs.factors], use)
-        yield from breaks_in(first_run, inputs.opening_contributors)
-        if count := missed["target"].sum():
-            yield warning(
-                "In {count:,} of the runs, the target count of contributors falls faster "
-                "than they leave in some year, and is not met.",
-                count=count,
-            )
-        if count := missed["balance"].sum():
-            yield warning(
-                "In {count:,} of the runs, no allowed correction reaches the steering "
-                "rule's target in some year.",
-                count=count,
-            )
+
+def _sources(job: _Job, count: int) -> str:
+    expected = job.options.expected
+    sources = dict.fromkeys(s for runs in job.scenarios.values() for s in runs.sources(expected))
+    listed = joined(", ", (SERIES.get(source, source) for source in sources))
+    return phrase("{count:,} runs. Sources of risk: {sources}.", count=count, sources=listed)

@@ -10,13 +10,12 @@ from microsim.report.columns import label_of
 from microsim.report.drawing import lines, pyramid
 from microsim.report.money import Euros, both_euros
 from microsim.report.page import Figure
-from microsim.studies.run.result import Result
 from microsim.vocabulary import GROUPS
 
 
-def figures(result: Result) -> list[Figure]:
-    """The charts of a run, the most telling first."""
-    years, ends = result.years, dict.fromkeys(result.years["year"][[0, -1]])
+def figures(years: pl.DataFrame, heads: pl.DataFrame, is_in_points: bool) -> list[Figure]:
+    """The charts of a run, the most telling first. `heads` is its table of pyramids."""
+    ends = dict.fromkeys(years["year"][[0, -1]])
     return [
         *(_flows(years, money) for money in both_euros(years)),
         reserves_of_each(years.with_columns(scenario=pl.lit("")), [""]),
@@ -28,7 +27,7 @@ def figures(result: Result) -> list[Figure]:
             _lines(years, ["demographic_ratio"], tr("Contributors per retiree")),
         ),
         *_balance_ratio(years),
-        *(_points(years) if result._is_in_points else []),
+        *(_points(years) if is_in_points else []),
         Figure(
             "affiliates",
             tr("Affiliates"),
@@ -41,7 +40,7 @@ def figures(result: Result) -> list[Figure]:
             tr("First pensions over last salaries, both gross."),
             _lines(years, ["replacement_rate"], tr("Share of the last salary"), ".1~%"),
         ),
-        *pyramids(result.pyramids, list(ends)),
+        *pyramids(heads, list(ends)),
     ]
 
 

@@ -34,7 +34,10 @@ class Options:
 
 
 def project(
-    inputs: Inputs, options: Options, write_lives: Writer | None, write_panel: Writer | None
+    inputs: Inputs,
+    options: Options,
+    write_lives: Writer | None = None,
+    write_panel: Writer | None = None,
 ) -> Result:
     """Step a model to its end. With `write_lives`, lives leave memory as they finish."""
     horizon, every = inputs.assumptions.horizon, options.panel_every
@@ -96,7 +99,7 @@ def projector(
 
 
 def _years_of(options: Options, on_run: Callable[[], None] | None, inputs: Inputs) -> pl.DataFrame:
-    years = project(inputs, options, None, None).years
+    years = project(inputs, options).years
     if on_run:
         on_run()
     return years
@@ -104,7 +107,7 @@ def _years_of(options: Options, on_run: Callable[[], None] | None, inputs: Input
 
 def expectation(inputs: Inputs) -> Result:
     """The expected projection."""
-    return project(inputs, Options(expected=True), None, None)
+    return project(inputs, Options(expected=True))
 
 
 def first_years(inputs: Inputs, expected: bool) -> pl.DataFrame:
@@ -119,7 +122,7 @@ def warm_up(inputs: Inputs, expected: bool) -> None:
     """Load the compiled code that a scenario needs, by projecting one year of a few people."""
     scale = small_scale(inputs, 100)
     with suppress(Exception):  # The real runs will say it.
-        project(inputs.with_values(years=1, scale=scale), Options(1, expected), None, None)
+        project(inputs.with_values(years=1, scale=scale), Options(1, expected))
 
 
 def run_bytes(inputs: Inputs, expected: bool) -> float:

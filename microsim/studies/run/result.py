@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from pathlib import Path
 from typing import ClassVar, Self
 
 import polars as pl
@@ -11,13 +12,19 @@ from microsim.affiliates.journal import Journal
 from microsim.analysis.cells import cells_of_lines, pyramids_of
 from microsim.analysis.findings import Findings, findings_of
 from microsim.analysis.indicators import books_frame, yearly_table
+from microsim.analysis.steering import steering_of_run
 from microsim.errors import InputError
+from microsim.language import said, tr
 from microsim.limits import within_memory
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
+from microsim.report.money import both_euros, start_of
+from microsim.report.page import Page, Table
 from microsim.review.notes import notes_on, warnings_on_years
 from microsim.review.use import Use
+from microsim.storage.manifest import Stored
 from microsim.studies.outcome import Outcome
+from microsim.studies.run.findings import sentences, short_table
 from microsim.vocabulary import Floats
 
 
@@ -27,6 +34,7 @@ class Result(Outcome):
     years: pl.DataFrame
     """A row for each projected year."""
 
+    _COMMAND = "run"
     _TABLES: ClassVar = {"years": "years.csv", "pyramids": "pyramids.csv"}
     _LARGE_TABLES = ("people", "panel")
     _FACTS = ("is_expected", "is_in_points", "noise")
@@ -100,6 +108,42 @@ class Result(Outcome):
         if self._read_panel is None:
             raise InputError("This run kept no panel. Run it again with panel=True.")
         return self._read_panel()
+
+    def _page(self) -> Page:
+        from microsim.studies.run.charts import figures
+
+        lives = tr("the expected course") if self._is_expected else tr("one draw")
+        return Page(
+            title=self._name,
+            findings=findings_in_words(self),
+            caveat=tr(
+                "The real yield is the yearly pension that one euro of contributions buys. The "
+                "equilibrium yield is the one at which the year's contributions would just pay its "
+                "benefits. These figures come from {lives} of people's lives, under the "
+                "assumptions below: they are not a forecast.",
+                lives=lives,
+            ),
+            notes=self.notes,
+            figures=figures(self.years, self.pyramids, self._is_in_points),
+            tables=[short_table(self.years, money) for money in both_euros(self.years)],
+            base_year=start_of(self.years),
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        first, last = self.years["year"][[0, -1]]
+        table = short_table(self.years, both_euros(self.years)[0])
+        return [table._replace(title=f"{self._name}, {first}-{last}")], findings_in_words(self)
+
+    def _link(self, stored: Stored) -> None:
+        super()._link(stored)
+        self._read_people = stored.read_later("people.parquet")
+        self._read_panel = stored.scan_later("panel.parquet")
+
+
+def findings_in_words(result: Result) -> list[str]:
+    """What a run found."""
+    found = sentences(result.findings, result.years, result._noise)
+    return [*map(said, [*found, *steering_of_run(result.years)])]
 
 
 def _lives(journal: Journal) -> pl.DataFrame:

@@ -1,27 +1,63 @@
-"""What a sensitivity study found: its sentences, tables and charts, and its folder."""
+"""What a sensitivity study found: its tables, and the same in words."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
 
 import polars as pl
 
 from microsim import language
-from microsim.language import number, phrase, tr
+from microsim.language import number, tr
 from microsim.report.columns import is_rate, label_of
-from microsim.report.drawing import bars, heat_map
-from microsim.report.page import Figure, Page, Table
-from microsim.report.words import method, significant
-from microsim.storage.folder import ResultFolder
-from microsim.storage.provenance import write_scenario
-from microsim.studies.execution.campaign import Execution
-from microsim.studies.montecarlo.findings import failure_sentences, failures_tables
-from microsim.studies.publishing import Origin, finish
+from microsim.report.page import Page, Table
+from microsim.report.words import significant
+from microsim.studies.execution.failures import failure_sentences, failures_tables
+from microsim.studies.outcome import Outcome
 from microsim.studies.sensitivity.figures import DATES
-from microsim.studies.sensitivity.study import Sensitivity
 
 col = pl.col
 
 _RANKED_BY = {"morris": "mu_star", "sobol": "total"}
+
+
+@dataclass(eq=False, repr=False)
+class Sensitivity(Outcome):
+    """What `microsim.sensitivity` returns."""
+
+    effects: pl.DataFrame
+    """For each `figure`: the method's changes, grid or indices, with their 95% intervals."""
+    runs: pl.DataFrame
+    """Each run's values of the keys, and its figures."""
+    failures: pl.DataFrame
+    """Each run that failed, with its parameters and its error."""
+    notes: list[str]
+    _name: str
+    _method: str
+    _count: int
+    _steering: Sequence[str] = ()  # Format 1 has none.
+
+    _COMMAND = "sensitivity"
+    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("effects", "runs", "failures")}
+    _FACTS = ("method", "count", "steering")
+
+    def _page(self) -> Page:
+        from microsim.studies.sensitivity.charts import figures
+
+        return Page(
+            title=tr("Sensitivity of {name}", name=self._name),
+            findings=sentences(self),
+            caveat=tr(
+                "A key with a + is added to. Its weight depends on the range that it was given. "
+                "The runs have no economic shock."
+            ),
+            notes=self.notes,
+            figures=figures(self._method, _ranked(self)),
+            tables=[*failures_tables(self.failures), *tables(self)],
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        return tables(self), sentences(self)
 
 
 def _ranked(study: Sensitivity) -> dict[str, pl.DataFrame]:
@@ -126,126 +162,3 @@ def _effect(value: float | None, column: str, row: dict[str, Any]) -> str:
         return tr("{change:z.2f} pt", change=100 * value)
     is_rounding = abs(value) < 1e-9 * abs(row.get("base") or 0)
     return significant(0 if is_rounding else value, 3)
-
-
-def figures(study: Sensitivity) -> list[Figure]:
-    """A chart for each figure."""
-    draw = {"tornado": _tornado, "grid": _grid, "morris": _morris, "sobol": _sobol}[study._method]
-    return [
-        Figure(name, label_of(name), *draw(effects, name))
-        for name, effects in _ranked(study).items()
-    ]
-
-
-def _number_format(name: str, values: pl.Series) -> str:
-    largest = values.drop_nulls().abs().to_numpy().max(initial=0)
-    if name in DATES:
-        return "d"
-    return ".2~%" if is_rate(name) else ",~s" if largest >= 1e5 else ",~r"
-
-
-def _tornado(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
-    ends = {"low": tr("At the key's low end"), "high": tr("At its high end")}
-    labels = {
-        key: f"{key}\n" + tr("{low} to {high}", low=significant(low, 3), high=significant(high, 3))
-        for key, (low, high) in effects.group_by("key").agg("value").rows()
-    }
-    data = effects.select(
-        key=col("key").replace(labels),
-        series=col("end").replace(ends),
-        origin="base",
-        value="result",
-        **{end: col("base") + col(f"change_{end}") for end in ends},
-    )
-    chart = bars(
-        data,
-        list(ends.values()),
-        label_of(name),
-        _number_format(name, data["value"]),
-        side_by_side=True,
-    )
-    return tr("Each key in turn, with the others as in the scenario."), chart
-
-
-def _grid(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
-    first, second = effects.columns[1:3]
-    data = effects.select(
-        x=col(first).round_sig_figs(4), y=col(second).round_sig_figs(4), value="result"
-    )
-    chart = heat_map(
-        data, (first, second, ""), _number_format(name, data["value"]), from_zero=False
-    )
-    return tr("For each pair of values."), chart
-
-
-def _indices(effects: pl.DataFrame, series: dict[str, str], unit: str, number_format: str) -> Any:
-    data = pl.concat(
-        effects.select(
-            "key",
-            series=pl.lit(label),
-            origin=0.0,
-            value=index,
-            low=f"{index}_low",
-            high=f"{index}_high",
-        )
-        for index, label in series.items()
-    )
-    return bars(data, list(series.values()), unit, number_format, side_by_side=True)
-
-
-def _morris(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
-    unit = tr("Mean size of effect")
-    caption = tr("Morris's μ*: the change over a key's whole range, averaged over the others.")
-    return caption, _indices(
-        effects,
-        {"mu_star": unit},
-        unit,
-        ",~r" if name in DATES else _number_format(name, effects["mu_star"]),
-    )
-
-
-def _sobol(effects: pl.DataFrame, name: str) -> tuple[str, Any]:
-    series = {"first_order": tr("Alone"), "total": tr("With interactions")}
-    caption = tr("Sobol's indices, with their 95% intervals.")
-    return caption, _indices(effects, series, tr("Share of the variance"), ".0%")
-
-
-def page_of(study: Sensitivity) -> Page:
-    """A sensitivity study's page."""
-    return Page(
-        title=tr("Sensitivity of {name}", name=study._name),
-        findings=sentences(study),
-        caveat=tr(
-            "A key with a + is added to. Its weight depends on the range that it was given. "
-            "The runs have no economic shock."
-        ),
-        notes=study.notes,
-        figures=figures(study),
-        tables=[*failures_tables(study.failures), *tables(study)],
-    )
-
-
-def sensitivity_into(folder: ResultFolder, study: Sensitivity, execution: Execution) -> None:
-    """Do or finish a study's runs, and write its folder."""
-    job = study._job
-    with (
-        folder.explained(),
-        study._running(replace(execution, folder=folder.checkpoint)),
-        folder.staging() as staging,
-    ):
-        levers = [] if study._has_own_laws else [each.lever for each in job.factors]
-        options = {
-            "method": study._method,
-            "vary": [f"{each.name}={each.low!r}:{each.high!r}" for each in levers],
-            "from": levers[0].first if levers else None,
-            "figures": [each.name for each in job.figures],
-            "samples": study._samples,
-            "replications": job.replications,
-            "expected": job.expected,
-        }
-        runs = phrase("{count:,} runs.", count=study._count)
-        subtitles = [method(job.inputs.assumptions, job.expected), runs]
-        texts = {study._name: write_scenario(staging, job.inputs)}
-        origin = Origin("sensitivity", options, job.inputs, texts, subtitles)
-        finish(folder, staging, study, page_of, origin)
-    study.folder = folder.path.resolve()

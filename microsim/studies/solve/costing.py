@@ -38,7 +38,7 @@ class Costing:
         return paired_cost(self._lives[years], self._lives_of(after), horizon)
 
     def _lives_of(self, inputs: Inputs) -> pl.DataFrame:
-        lives = project(inputs, Options(self.threads), None, None).people.select(FOR_A_TOTAL)
+        lives = project(inputs, Options(self.threads)).people.select(FOR_A_TOTAL)
         self.on_run()
         return lives
 

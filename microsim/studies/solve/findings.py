@@ -1,21 +1,79 @@
-"""What `solve` found, in words and in its folder."""
+"""What `solve` found: its tables, and the same in words."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar, Self
 
-import tomli_w
+import polars as pl
 
 from microsim import language
 from microsim.language import tr
 from microsim.report.money import start_of
-from microsim.report.page import Page
-from microsim.report.words import method
-from microsim.storage.folder import ResultFolder, slug
-from microsim.storage.parquet import write_parquet
-from microsim.storage.provenance import write_scenario
-from microsim.studies.compare import charts as comparison
-from microsim.studies.publishing import Origin, finish
+from microsim.report.page import Page, Table
+from microsim.scenario.loading import Scenario, load
+from microsim.storage.folder import slug
+from microsim.storage.manifest import Stored
+from microsim.studies.compare.findings import Comparison, saving_alone
+from microsim.studies.outcome import Outcome
 from microsim.studies.run.charts import finances
-from microsim.studies.solve.study import Solution
+
+
+@dataclass(eq=False, repr=False)
+class Solution(Outcome):
+    """What `microsim.solve` returns."""
+
+    values: pl.DataFrame
+    """For each lever: its value, the goal's figure there, its saving and its Monte Carlo error."""
+    finances: pl.DataFrame
+    """The yearly result and reserves of the base and of each reform."""
+    reforms: list[Scenario]
+    """A scenario for each lever, which `microsim.run` and `microsim.compare` take."""
+    notes: list[str]
+    _name: str
+    _goal: str
+    _first_year: int | None
+    _last_year: int | None
+    _effects: list[str]
+    comparison: Comparison | None = None
+    """Who pays for each reform, if that was asked for."""
+
+    _COMMAND = "solve"
+    _TABLES: ClassVar = {"values": "values.csv", "finances": "finances.csv"}
+    _FACTS = ("goal", "first_year", "last_year", "effects")
+
+    def _page(self) -> Page:
+        """It goes on to who pays, if that was asked for."""
+
+        if self.comparison:
+            page = self.comparison._page()
+            notes = list(dict.fromkeys([*self.notes, *page.notes]))
+            return replace(page, findings=[*sentences(self), *page.findings], notes=notes)
+        years = self.finances
+        return Page(
+            title=tr("Reforms of {name}", name=self._name),
+            findings=sentences(self),
+            caveat=tr("Each lever meets the goal on its own."),
+            notes=self.notes,
+            figures=finances(years, years["scenario"].unique(maintain_order=True).to_list()),
+            tables=[],
+            base_year=start_of(years),
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        tables, who_pays = self.comparison._summary(path) if self.comparison else ([], [])
+        values = zip(sentences(self), reform_files(self), strict=True)
+        return tables, [*(f"{said}\n  {path / file}" for said, file in values), *who_pays]
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        found = super()._load(stored, entry)
+        found.reforms = [load(stored.path / file) for file in stored.manifest["options"]["reforms"]]
+        if "comparison" in stored.manifest:
+            found.comparison = Comparison._load(stored, "comparison")
+        if stored.format < 2:
+            end = found.finances["year"][-1]
+            found._effects = [saving_alone(saved, end) for saved in found.values["saving"]]
+        return found
 
 
 def sentences(solution: Solution) -> list[str]:
@@ -39,44 +97,3 @@ def sentences(solution: Solution) -> list[str]:
 def reform_files(solution: Solution) -> list[str]:
     """The name of each reform's file."""
     return [f"reform-{slug(key)}.toml" for key in solution.values["key"]]
-
-
-def page_of(solution: Solution) -> Page:
-    """A solution's page, which goes on to who pays if that was asked for."""
-    if solution.comparison:
-        page = comparison.page_of(solution.comparison)
-        notes = list(dict.fromkeys([*solution.notes, *page.notes]))
-        return replace(page, findings=[*sentences(solution), *page.findings], notes=notes)
-    years = solution.finances
-    return Page(
-        title=tr("Reforms of {name}", name=solution._name),
-        findings=sentences(solution),
-        caveat=tr("Each lever meets the goal on its own."),
-        notes=solution.notes,
-        figures=finances(years, years["scenario"].unique(maintain_order=True).to_list()),
-        tables=[],
-        base_year=start_of(years),
-    )
-
-
-def write_solution(folder: ResultFolder, solution: Solution, expected: bool) -> None:
-    """Write the base, each reform as a few lines that extend it, and their comparison if any."""
-    base, goal, files = solution._base, str(solution._goal), reform_files(solution)
-    with folder.staging() as staging:
-        subtitles, others = [method(base.assumptions, expected)], {}
-        if compared := solution.comparison:
-            write_parquet(compared.people, staging / "people.parquet")
-            subtitles, others = comparison.subtitles_of(compared), {"comparison": compared}
-        texts = {base.assumptions.name: write_scenario(staging, base, "base.toml")}
-        write_scenario(staging, base.read_again(solution.reforms[0]))
-        for lever, value, file in zip(
-            solution._levers, solution.values["value"], files, strict=True
-        ):
-            head = {"extends": "base.toml", "name": lever.key, "description": f"Solved for {goal}."}
-            texts[file] = tomli_w.dumps(head | lever.document(base.scenario, value))
-            (staging / file).write_text(texts[file], "utf-8")
-        levers = [f"{lever.name}={lever.low:g}:{lever.high:g}" for lever in solution._levers]
-        options = {"goal": goal, "vary": levers, "expected": expected, "reforms": files}
-        origin = Origin("solve", options, base, texts, subtitles)
-        finish(folder, staging, solution, page_of, origin, others)
-    solution.folder = folder.path.resolve()

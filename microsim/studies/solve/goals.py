@@ -10,6 +10,7 @@ from microsim.analysis.findings import saving
 from microsim.errors import InputError
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
+from microsim.scenario.loading import ScenarioLike
 from microsim.studies.pairing import refuse_another_frame
 from microsim.studies.run.noise import Projector
 from microsim.studies.solve.costing import Costing
@@ -34,15 +35,18 @@ class Asked(NamedTuple):
     no_deficit_until: int | None
     no_exhaustion_until: int | None
     reserve_years: float | None
-    same_saving_as: Inputs | None
-    same_cost_as: Inputs | None
+    same_saving_as: ScenarioLike | None
+    same_cost_as: ScenarioLike | None
     at: int | None
+    read: Callable[[ScenarioLike], Inputs]
+    """Reads a reform with the options of the base."""
 
 
 def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None) -> Goal:
     """The one goal that is given. An expected projection has no `costing`."""
-    horizon, goals = base.assumptions.horizon, asked[:-1]
-    no_deficit_until, no_exhaustion_until, reserve_years, same_saving_as, same_cost_as, at = asked
+    horizon = base.assumptions.horizon
+    no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at, read = asked
+    goals = no_deficit_until, no_exhaustion_until, reserve_years, saves, costs
     if sum(each is not None for each in goals) != 1:
         raise InputError(
             "Give one goal: --no-deficit-until, --no-exhaustion-until, --reserve-years, "
@@ -56,20 +60,17 @@ def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | 
         raise InputError(
             f"The goal is in {year}. Choose a year from {horizon[0]} to {horizon[-1]}."
         )
-    if same_saving_as is not None:
-        refuse_another_frame(base, same_saving_as, ("start", "years"))
-        before = years_of(base)
-        level = saving(before, years_of(same_saving_as))
-        words = phrase("the same saving as {name}", name=same_saving_as.assumptions.name)
-        return Goal(
-            words, "the saving in euros", level, partial(saving, before), year, same_saving_as
-        )
-    if same_cost_as is not None:
+    if saves is not None:
+        refuse_another_frame(base, rival := read(saves), ("start", "years"))
+        measure = partial(saving, years_of(base))
+        words = phrase("the same saving as {name}", name=rival.assumptions.name)
+        return Goal(words, "the saving in euros", measure(years_of(rival)), measure, year, rival)
+    if costs is not None:
         if costing is None:
             raise InputError("--same-cost-as follows each person's life. Leave out --expected.")
-        words = phrase("the same cost to people as {name}", name=same_cost_as.assumptions.name)
-        level = costing(same_cost_as)
-        return Goal(words, "the cost in euros", level, costing, year, same_cost_as)
+        rival = read(costs)
+        words = phrase("the same cost to people as {name}", name=rival.assumptions.name)
+        return Goal(words, "the cost in euros", costing(rival), costing, year, rival)
     if reserve_years is not None:
         words = phrase("reserves of {count:g} years in {year}", count=reserve_years, year=year)
         return Goal(words, "the reserves in years", reserve_years, _final_reserve_years, year)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -84,17 +85,21 @@ class Chance:
         return float(sampling.quantile(finite[:, None], 1 - self.probability)[1][0])
 
 
+class Odds(NamedTuple):
+    """The options that give a goal a probability."""
+
+    probability: float | None
+    runs: int | None
+    workers: int | None
+    scheduler: str | None
+
+
 @contextmanager
 def chance_of(
-    base: Inputs,
-    probability: float | None,
-    runs: int | None,
-    expected: bool,
-    workers: int | None,
-    scheduler: str | None,
-    on_run: Callable[[], None] = lambda: None,
+    base: Inputs, odds: Odds, expected: bool, on_run: Callable[[], None]
 ) -> Iterator[Chance | None]:
     """The runs and their workers, or None if the goal has no probability."""
+    probability, runs, workers, scheduler = odds
     if probability is None:
         if (runs, workers, scheduler) != (None, None, None):
             raise InputError("--runs, --workers and --scheduler go with --probability. Add that.")

@@ -1,77 +1,88 @@
-"""Finding the value of each lever that just meets a goal."""
+"""The command `solve`: the value of each lever, on its own, that just meets a goal."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
-from scipy.optimize import brentq
+import tomli_w
 
 from microsim.analysis.findings import saving
 from microsim.errors import InputError
 from microsim.language import labelled, phrase, warning
 from microsim.readers.inputs import Inputs
+from microsim.report.words import method
 from microsim.review.notes import new_warnings, notes_on, warnings_on_levers, warnings_on_years
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
-from microsim.scenario.loading import Scenario, load
+from microsim.scenario.loading import load
+from microsim.storage.folder import ResultFolder
+from microsim.storage.parquet import write_parquet
+from microsim.storage.provenance import write_scenario
 from microsim.studies.compare.reforms import finances_of
-from microsim.studies.compare.study import Comparison
-from microsim.studies.outcome import Outcome
+from microsim.studies.compare.study import against, compare
+from microsim.studies.progress import Progress, no_progress
+from microsim.studies.publishing import Publication, publishing
 from microsim.studies.run.noise import Projector
+from microsim.studies.run.projection import projector
 from microsim.studies.solve.costing import Costing, unequal_sizes
-from microsim.studies.solve.goals import Goal
-from microsim.studies.solve.probability import Chance
+from microsim.studies.solve.findings import Solution, reform_files
+from microsim.studies.solve.goals import Asked, Goal, goal_of
+from microsim.studies.solve.probability import Chance, Odds, chance_of
+from microsim.studies.solve.search import Trials, search
 
 _DIGITS, _DIGITS_OF_A_COST, _DIGITS_BY_CHANCE = 6, 5, 3  # Of the range between the bounds.
-
-
-@dataclass(eq=False, repr=False)
-class Solution(Outcome):
-    """What `microsim.solve` returns."""
-
-    values: pl.DataFrame
-    """For each lever: its value, the goal's figure there, its saving and its Monte Carlo error."""
-    finances: pl.DataFrame
-    """The yearly result and reserves of the base and of each reform."""
-    reforms: list[Scenario]
-    """A scenario for each lever, which `microsim.run` and `microsim.compare` take."""
-    notes: list[str]
-    _base: Inputs
-    _levers: Sequence[Lever]
-    _goal: str
-    _effects: list[str]
-    comparison: Comparison | None = None
-    """Who pays for each reform, if that was asked for."""
-
-    _TABLES: ClassVar = {"values": "values.csv", "finances": "finances.csv"}
-    _FACTS = ("goal", "first_year", "last_year", "effects")
-
-    def __post_init__(self) -> None:
-        self._name = self._base.assumptions.name
-        self._first_year, self._last_year = self._levers[0].first, self._levers[0].last
-
-    def _to_compare(self) -> Comparison:
-        return Comparison([self._base, *map(self._base.read_again, self.reforms)])
-
-    def _compare(
-        self, comparison: Comparison, threads: int | None, on_year: Callable[[], None] | None = None
-    ) -> None:
-        comparison._run(threads, on_year)
-        self.comparison = comparison
-        self.notes = list(dict.fromkeys([*self.notes, *comparison.notes]))
 
 
 def solve(
     base: Inputs,
     levers: Sequence[Lever],
-    goal: Goal,
-    years_of: Projector,
+    asked: Asked,
+    odds: Odds,
     expected: bool,
-    chance: Chance | None = None,
+    threads: int | None,
+    compares: bool,
+    folder: ResultFolder | None,
+    progress: Progress = no_progress,
 ) -> Solution:
-    """Solve for each lever on its own."""
+    """Solve for each lever and then, if it `compares`, find who pays for each reform."""
+    with progress("Solving", None, "runs") as advance:
+        years_of = projector(expected, threads, advance)
+        goal = goal_of(base, asked, years_of, None if expected else Costing(base, threads, advance))
+        with chance_of(base, odds, expected, advance) as chance:
+            levers = _checked(base, levers, years_of)
+            found = _solved(base, levers, goal, years_of, expected, chance)
+    if compares:
+        scenarios = [base, *map(base.read_again, found.reforms)]
+        found.comparison = compare(scenarios, (), threads, None, progress)
+        found.notes = list(dict.fromkeys([*found.notes, *found.comparison.notes]))
+    with publishing(folder) as publication:
+        if publication:
+            _write(publication, found, base, levers, expected)
+    return found
+
+
+def _write(
+    publication: Publication, found: Solution, base: Inputs, levers: Sequence[Lever], expected: bool
+) -> None:
+    """Write the base, each reform as a few lines that extend it, and their comparison if any."""
+    path, texts = publication.path, publication.texts
+    goal, files = str(found._goal), reform_files(found)
+    subtitle, others = method(base.assumptions, expected), {}
+    if found.comparison:
+        write_parquet(found.comparison.people, path / "people.parquet")
+        subtitle, others = against(base), {"comparison": found.comparison}
+    texts[base.assumptions.name] = write_scenario(path, base, "base.toml")
+    write_scenario(path, base.read_again(found.reforms[0]))
+    for lever, value, file in zip(levers, found.values["value"], files, strict=True):
+        head = {"extends": "base.toml", "name": lever.key, "description": f"Solved for {goal}."}
+        texts[file] = tomli_w.dumps(head | lever.document(base.scenario, value))
+        (path / file).write_text(texts[file], "utf-8")
+    vary = [f"{lever.name}={lever.low:g}:{lever.high:g}" for lever in levers]
+    options = {"goal": goal, "vary": vary, "expected": expected, "reforms": files}
+    publication.finish(found, base, options, [subtitle], others)
+
+
+def _checked(base: Inputs, levers: Sequence[Lever], years_of: Projector) -> list[Lever]:
     if not levers or len({lever.key for lever in levers}) < len(levers):
         raise InputError("Name each lever once, and at least one: --vary scheme.call_rate=1:2.")
     for lever in levers:
@@ -80,6 +91,17 @@ def solve(
     for lever in levers:  # A bound that the key cannot take is refused before any search.
         for bound in (lever.low, lever.high):
             lever.applied(base.scenario, bound)
+    return levers
+
+
+def _solved(
+    base: Inputs,
+    levers: Sequence[Lever],
+    goal: Goal,
+    years_of: Projector,
+    expected: bool,
+    chance: Chance | None,
+) -> Solution:
     is_a_cost = isinstance(goal.measure, Costing)
     if chance:
         if goal.rival:
@@ -96,9 +118,9 @@ def solve(
     notes += new_warnings(base, goal.rival, use) if goal.rival else []
     finances = [_finances(before, base.assumptions.name)]
     for lever in levers:
-        trials = _Trials(base, lever, goal, years_of, chance)
+        trials = Trials(base, lever, goal, years_of, chance)
         try:
-            value = _search(base, lever, goal, trials.excess, digits)
+            value = search(base, lever, goal, trials.excess, digits)
         except InputError as refusal:  # A lever that plays no part is the likeliest cause.
             causes = warnings_on_levers(base, [lever], use)
             raise InputError(" ".join([str(refusal), *causes])) from None
@@ -119,53 +141,13 @@ def solve(
     if goal.rival and not is_a_cost:
         notes += unequal_sizes(base, {goal.rival.assumptions.name: goal.rival, **reforms})
     scenarios = [each.scenario for each in reforms.values()]
-    return Solution(
-        values, pl.concat(finances), scenarios, notes, base, levers, goal.words, effects
-    )
+    facts = base.assumptions.name, goal.words, levers[0].first, levers[0].last, effects
+    return Solution(values, pl.concat(finances), scenarios, notes, *facts)
 
 
 def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
     columns = ("year", "technical_result", "reserves", "reserve_years", "price_index")
     return years.select(pl.lit(label).alias("scenario"), *columns)
-
-
-class _Trials:
-    """The values of one lever that have been tried."""
-
-    def __init__(
-        self, base: Inputs, lever: Lever, goal: Goal, years_of: Projector, chance: Chance | None
-    ) -> None:
-        self._base, self._lever, self._goal = base, lever, goal
-        self._years_of, self._chance = years_of, chance
-        self._reached: dict[float, float] = {}
-        self._errors: dict[float, float] = {}
-        self.notes: dict[float, list[str]] = {}
-
-    def excess(self, value: float) -> float:
-        """How far the goal's figure is above its level."""
-        base, goal, chance = self._base, self._goal, self._chance
-        if value not in self._reached:
-            inputs = base.read_again(self._lever.applied(base.scenario, value))
-            if chance:
-                figures, self.notes[value] = chance.figures(inputs, goal)
-                self._errors[value] = chance.error(figures)
-                self._reached[value] = chance.reached(figures)
-            elif isinstance(goal.measure, Costing):
-                self._reached[value] = goal.measure(inputs)
-            else:
-                shorter = inputs.with_values(years=goal.last_year - base.assumptions.start)
-                self._reached[value] = goal.measure(self._years_of(shorter))
-        return self._reached[value] - goal.level
-
-    def error(self, value: float) -> float | None:
-        """A value's Monte Carlo error: the figure's, over the slope that the trials show."""
-        error = self._errors.get(value)
-        if not error:
-            return error
-        gaps = {other: abs(self.excess(other) - self.excess(value)) for other in self._reached}
-        clear = [other for other in gaps if gaps[other] >= min(error, max(gaps.values()))]
-        nearest = min(clear, key=lambda other: abs(other - value))
-        return error * abs(nearest - value) / gaps[nearest] if gaps[nearest] else None
 
 
 def _overshoots(values: pl.DataFrame) -> list[str]:
@@ -189,55 +171,4 @@ def _on_its_path(base: Inputs, lever: Lever, years_of: Projector) -> Lever:
     longer = base.with_values(years=max(scenario.years, (lever.last or 0) + 1 - scenario.start))
     return replace(
         lever, path=dict(years_of(longer).select("year", lever.column).drop_nulls().rows())
-    )
-
-
-def _search(
-    base: Inputs, lever: Lever, goal: Goal, excess: Callable[[float], float], digits: int
-) -> float:
-    """The value nearest the limit at which the goal is met."""
-    ends = sorted((lever.low, lever.high), key=excess)
-    if not excess(ends[0]) <= 0 <= excess(ends[1]):
-        raise InputError(
-            _out_of_reach(lever, goal, {end: goal.level + excess(end) for end in ends})
-        )
-    decimals = (
-        0
-        if lever.takes_whole_numbers(base.scenario)
-        else digits - math.ceil(math.log10(lever.high - lever.low))
-    )
-    tried = {ends[1]}
-
-    def on_grid(value: float) -> float:
-        value = min(max(round(value, decimals), lever.low), lever.high)
-        tried.add(value)
-        # An excess that is small enough counts as none, which ends the search.
-        return (
-            0.0
-            if 0 <= excess(value) < 1e-6 * (excess(ends[1]) - excess(ends[0]))
-            else excess(value)
-        )
-
-    step = 10.0**-decimals
-    root = brentq(on_grid, lever.low, lever.high, xtol=step / 2)
-    on_grid(root + math.copysign(step / 2, ends[1] - ends[0]))
-    return min((each for each in tried if excess(each) >= 0), key=lambda each: abs(each - root))
-
-
-def _out_of_reach(lever: Lever, goal: Goal, figures: dict[float, float]) -> str:
-    nearest = min(figures, key=lambda end: abs(figures[end] - goal.level))
-    verdict = "goes beyond" if figures[nearest] > goal.level else "falls short of"
-    fix = "Widen the bounds, or change the goal."
-    if lever.first and len(set(figures.values())) == 1:
-        fix = (
-            "Both bounds give that, so wider ones may not help: it may be reached before "
-            f"{lever.first}. Start earlier with --from, or change the goal."
-        )
-    reached, level = (
-        f"{each:,.0f}" if abs(each) >= 1e6 else f"{each:,.6g}"
-        for each in (figures[nearest], goal.level)
-    )
-    return (
-        f"From {lever.low:g} to {lever.high:g}, {lever.name} always {verdict} {goal.words}. The "
-        f"nearest is {nearest:g}, where {goal.figure} is {reached}, against {level}. {fix}"
     )
