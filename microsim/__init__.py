@@ -50,27 +50,17 @@ __all__ = [
 # These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
-    "Calibration": "microsim.studies.calibrate.findings",
-    "Career": "microsim.studies.career.findings",
-    "Comparison": "microsim.studies.compare.findings",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
     "Result": "microsim.studies.run.result",
     "Scheme": "microsim.scheme.agent",
-    "MonteCarlo": "microsim.studies.montecarlo.findings",
-    "Sensitivity": "microsim.studies.sensitivity.findings",
-    "Solution": "microsim.studies.solve.findings",
-    **dict.fromkeys(
-        ("calibrate", "career", "compare", "load", "montecarlo", "run", "sensitivity", "solve"),
-        "microsim.api",
-    ),
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'microsim' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_HOMES.get(name, "microsim.api")), name)
 
 
 def __dir__() -> list[str]:

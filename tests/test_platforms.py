@@ -17,7 +17,7 @@ import microsim
 from microsim import InputError, limits
 from microsim.affiliates import room, store
 from microsim.cli import terminal
-from microsim.cli.signals import unwind_on_signals
+from microsim.cli.process import unwind_on_signals
 from tests.support import members, python, small
 
 
@@ -133,7 +133,7 @@ def test_each_systems_requests_to_stop_unwind(monkeypatch, own, ignored, handled
     handlers = {}
     system = SimpleNamespace(SIGTERM=15, SIG_IGN=signal.SIG_IGN, signal=handlers.__setitem__, **own)
     system.getsignal = lambda number: signal.SIG_IGN if number in ignored else signal.SIG_DFL
-    monkeypatch.setattr("microsim.cli.signals.signal", system)
+    monkeypatch.setattr("microsim.cli.process.signal", system)
     unwind_on_signals()
     assert set(handlers) == handled
     with pytest.raises(SystemExit, match="143"):

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from microsim.cli import terminal
-from microsim.cli.collector import few_collections
 from microsim.cli.options import (
     Expected,
     Force,
@@ -25,7 +24,7 @@ from microsim.cli.options import (
     Xlsx,
     read,
 )
-from microsim.cli.signals import unwind_on_signals
+from microsim.cli.process import few_collections, unwind_on_signals
 from microsim.errors import InputError
 from microsim.language import speaking, tr
 from microsim.limits import within_memory

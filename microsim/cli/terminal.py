@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from microsim.language import remarks_in, speaking, tr, warnings_in
+from microsim.language import escaped, remarks_in, speaking, tr, warnings_in
 
 if TYPE_CHECKING:
     from microsim.storage.folder import ResultFolder
@@ -43,7 +43,7 @@ codecs.register_error(_SPELT_OUT, _spelling)
 
 
 def _plain(text: str) -> Text:
-    return Text("".join(c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in text))
+    return Text(escaped(text, "\n\xa0"))
 
 
 def _cell(text: str, encoding: str) -> Text:

@@ -131,6 +131,11 @@ def _join(separator: str, parts: list[str]) -> str:
     return said(separator).join(map(said, parts))
 
 
+def escaped(text: str, kept: str) -> str:
+    """A user's text, with an escape for each character that does not print and is not `kept`."""
+    return "".join(c if c.isprintable() or c in kept else ascii(c)[1:-1] for c in text)
+
+
 def said(text: str) -> str:
     """A phrase in the language in use. Any other text stays as it is."""
     return text.say() if isinstance(text, Phrase) else text

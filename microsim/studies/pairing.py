@@ -36,6 +36,11 @@ def labels_of(scenarios: Sequence[Inputs]) -> list[str]:
     return labels
 
 
+def with_label(table: pl.DataFrame, label: str) -> pl.DataFrame:
+    """A scenario's table, with its label in a first column `scenario`."""
+    return table.select(pl.lit(label).alias("scenario"), pl.all())
+
+
 def refuse_another_frame(base: Inputs, other: Inputs, keys: Sequence[str] = _FRAME) -> None:
     """Refuse a scenario whose years or draws are not those of the base."""
     for key in keys:

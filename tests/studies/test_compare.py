@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 from scipy.optimize import brentq
 
 import microsim
-from microsim.analysis.inequality import inequality
+from microsim.analysis.lives import inequality
 from microsim.scenario.loading import load
 from tests.rulebooks import random_rulebook
 from tests.support import assert_close, certain_death, members, small

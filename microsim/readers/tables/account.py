@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.language import joined, labelled, phrase
+from microsim.language import escaped, joined, labelled, phrase
 
 _IN_FULL, _RANGES = 10, 40
 
@@ -97,7 +97,4 @@ def quoted(cell: object) -> str:
     """A cell in a message, on one line."""
     if cell is None:
         return "an empty cell"
-    text = "".join(
-        c if c.isprintable() or c in "\xa0\u202f" else ascii(c)[1:-1] for c in str(cell)[:80]
-    )
-    return text + "..." * (len(str(cell)) > 80)
+    return escaped(str(cell)[:80], "\xa0\u202f") + "..." * (len(str(cell)) > 80)

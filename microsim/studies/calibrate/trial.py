@@ -18,7 +18,7 @@ from microsim.scenario.values.numbers import BadValueError
 from microsim.scheme.books import Books
 from microsim.studies.calibrate.past import IMPLIED, derive, read_past
 from microsim.studies.calibrate.targets import DATES, LONG_RUN, Problem, Target
-from microsim.studies.run.projection import expectation
+from microsim.studies.run.projection import Options, project
 from microsim.studies.run.result import Result
 from microsim.vocabulary import SEXES
 
@@ -116,7 +116,7 @@ class _Gauge:
 
     @cached_property
     def _result(self) -> Result:
-        return expectation(self._inputs.with_values(years=self._years))
+        return project(self._inputs.with_values(years=self._years), Options(expected=True))
 
     @cached_property
     def _opening(self) -> Opening:

@@ -1,22 +1,30 @@
-"""What sets a reform apart from its base, and what a reader must know of that."""
+"""What sets a reform apart from its base, and what it does to the scheme's finances."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
 
-from microsim.analysis.effects import effects_of
+from microsim.analysis.findings import at_prices_of, findings_of, opens_with_reserves, saving
 from microsim.analysis.indicators import STEERED
 from microsim.analysis.steering import offsets
-from microsim.language import joined, listed, warning
+from microsim.language import joined, listed, phrase, warning
+from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
 from microsim.scenario.draft import all_keys, field_at
 from microsim.scenario.history import FACTS
 from microsim.scenario.loading import Scenario
 from microsim.scenario.timeline import in_force
 
+col = pl.col
+
+
 _OF_THE_WORLD = ("economy.", "mortality.", "population.growth", "population.target")
 _NOT_COMPARED = ("name", "description", "risk", "files")
+_OTHER_FLOWS = phrase(
+    "The saving counts contributions and benefits only. The reserves also take the "
+    "change in costs, transfers and investment income, which outweighs it."
+)
 
 
 def changed_keys(base: Scenario, other: Scenario) -> list[str]:
@@ -61,7 +69,7 @@ def finances_of(
     """A reform's effect on the finances, and how far the base's own steering offsets it."""
     return joined(
         " ",
-        [effects_of(name, before, after), *offsets(before, after, _steered_alike(base, reform))],
+        [_effects_of(name, before, after), *offsets(before, after, _steered_alike(base, reform))],
     )
 
 
@@ -83,3 +91,123 @@ def _steered_alike(base: Inputs, reform: Inputs) -> list[str]:
         for name, column in STEERED.items()
         if correctors(base, name) == correctors(reform, name)
     ]
+
+
+def _effects_of(name: str, base: pl.DataFrame, reform: pl.DataFrame) -> str:
+    """A paragraph on a reform, from its yearly table and that of its base."""
+    has_other_prices = not reform["price_index"].equals(base["price_index"])
+    values = {
+        "name": name,
+        "left": _position(reform, at_prices_of(base, reform, "reserves")[-1]),
+        "end": base["year"][-1],
+        "prices": phrase(" at the base's prices") if has_other_prices else "",
+        "without": _position(base, base["reserves"][-1]),
+    }
+    left = phrase("{name} leaves {left} in {end}{prices}, against {without} without it.", **values)
+    why = [*(_of_inflation(base, reform) if has_other_prices else ()), *_other_sign(base, reform)]
+    return joined(" ", [left, *_exhaustion(base, reform), _saving(base, reform), *why])
+
+
+def _position(years: pl.DataFrame, reserves: float) -> str:
+    amount, held = in_euros(abs(reserves)), years["reserve_years"][-1]
+    left = (
+        phrase("a debt of {amount}", amount=amount)
+        if reserves < 0
+        else phrase("reserves of {amount}", amount=amount)
+    )
+    if held is None:
+        return left
+    return joined("", [left, phrase(" ({years:.1f} years of benefits)", years=abs(held))])
+
+
+def _exhaustion(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
+    before, after = (findings_of(each).reserves_exhausted for each in (base, reform))
+    if not opens_with_reserves(base) or before is after is None:
+        return
+    if after is None:
+        yield phrase("The reserves no longer run out, as they did in {before}.", before=before)
+    elif before is None:
+        yield phrase("The reserves now run out, in {after}.", after=after)
+    elif before == after:
+        yield phrase("The reserves run out in {after} either way.", after=after)
+    else:
+        yield phrase(
+            "The reserves run out in {after}, instead of {before}.", after=after, before=before
+        )
+
+
+def _saving(base: pl.DataFrame, reform: pl.DataFrame) -> str:
+    saved, index = saving(base, reform), base["discount_index"]
+    rate, start = index[-1] ** (1 / len(index)) - 1, base["year"][0] - 1
+    named = {
+        "wage_index": phrase("the growth of wages, "),
+        "price_index": phrase("the growth of prices, "),
+    }
+    followed = (words for name, words in named.items() if _is_same(index, base[name]))
+    values = {
+        "amount": in_euros(abs(saved)),
+        "end": base["year"][-1],
+        "discount": phrase(
+            "discounted to {start} at {series}{rate:.1%} a year on average",
+            start=start,
+            series=next(followed, ""),
+            rate=rate,
+        ),
+    }
+    if saved >= 0:
+        return phrase("It saves the scheme {amount} up to {end}, {discount}.", **values)
+    return phrase("It costs the scheme {amount} up to {end}, {discount}.", **values)
+
+
+def _of_inflation(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
+    benefits = float((base["benefits"] / base["discount_index"]).sum())
+    if benefits and (share := abs(saving(base, reform)) / benefits) > 1e-6:
+        yield phrase(
+            "That is {share:.2%} of the benefits, in real terms. Other prices change it only "
+            "through the values that follow them late, in part or not at all.",
+            share=share,
+        )
+
+
+def _is_same(index: pl.Series, other: pl.Series) -> bool:
+    return bool(((index / other - 1).abs() < 1e-9).all())
+
+
+def _other_sign(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
+    """Why the saving points one way, and the final reserves or their exhaustion the other."""
+    saved, never = saving(base, reform), base["year"][-1] + 1
+    gained = at_prices_of(base, reform, "reserves")[-1] - base["reserves"][-1]
+    before, after = (findings_of(each).reserves_exhausted or never for each in (base, reform))
+    delay = (after - before) * opens_with_reserves(base)
+    yearly = at_prices_of(base, reform, "technical_result") - base["technical_result"]
+    noise = 1e-9 * (base["contributions"] + base["benefits"])
+    is_nothing = (yearly.abs() <= noise).all()
+    if is_nothing and abs(gained) > noise.sum():
+        yield _OTHER_FLOWS
+    if is_nothing or (saved * gained >= 0 and saved * delay >= 0):
+        return
+    signs = base.select("year", brings=yearly > 0).filter(yearly.abs() > noise)
+    turned = signs.filter(col("brings") != col("brings").first())["year"]
+    if len(turned) and signs["brings"][0]:
+        yield phrase(
+            "The two point opposite ways: it brings money in at first, then costs from {year}.",
+            year=turned[0],
+        )
+    elif len(turned):
+        yield phrase(
+            "The two point opposite ways: it costs at first, then brings money in from {year}.",
+            year=turned[0],
+        )
+    if saved * gained >= 0:
+        return
+    growth = (1 + base["reserve_return"]).cum_prod()
+    at_return = float((yearly / growth).sum())
+    if at_return * gained > 0:
+        yield phrase(
+            "Reserves and debt grow at {rate:.1%} a year, which weighs the years otherwise. "
+            "Discounted at that rate, its saving is {amount}.",
+            rate=growth[-1] ** (1 / len(growth)) - 1,
+            amount=in_euros(at_return),
+        )
+    else:
+        yield _OTHER_FLOWS

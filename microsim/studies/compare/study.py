@@ -22,7 +22,13 @@ from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import write_parquet
 from microsim.studies.compare.findings import Comparison
 from microsim.studies.compare.reforms import changed_keys, finances_of, warnings_on
-from microsim.studies.pairing import extended, labels_of, notes_by_scenario, refuse_other_people
+from microsim.studies.pairing import (
+    extended,
+    labels_of,
+    notes_by_scenario,
+    refuse_other_people,
+    with_label,
+)
 from microsim.studies.progress import Progress, no_progress
 from microsim.studies.publishing import publishing
 from microsim.studies.run.noise import noise_of_savings
@@ -103,15 +109,15 @@ def _compared(
             costs = costs_of(base, real, rows, horizon)
             # Someone who is in the base keeps the decile that they have there.
             lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
-            people.append(_labelled(costs, label))
-            groups.append(_labelled(costs_by(costs, groupings), label))
+            people.append(with_label(costs, label))
+            groups.append(with_label(costs_by(costs, groupings), label))
             row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
             finances.append(finances_of(label, first, given, base_years, within))
             notes[label] += warnings_on(first, given)
             notes[label] += _no_effect(first, given, costs, base_years, within)
-        years.append(_labelled(table, label))
+        years.append(with_label(table, label))
         in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= horizon)
-        measures.append(_labelled(measures_by(in_time, [(), *groupings], mean_rate), label))
+        measures.append(with_label(measures_by(in_time, [(), *groupings], mean_rate), label))
         summary.append(row)
     everyone = pl.concat(people)
     return Comparison(
@@ -185,10 +191,6 @@ def _share_paired(costs: pl.DataFrame) -> float | None:
     paired = costs.filter(col("line") == PAIRED)["weight"].sum()
     lost = costs.filter(col("line") == UNPAIRED, col("only_in") == "base")["weight"].sum()
     return float(paired) / (float(paired) + float(lost)) if paired or lost else None
-
-
-def _labelled(table: pl.DataFrame, label: str) -> pl.DataFrame:
-    return table.select(pl.lit(label).alias("scenario"), pl.all())
 
 
 def _stacked(tables: list[pl.DataFrame], *more: str) -> pl.DataFrame:

@@ -13,8 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from microsim.errors import InputError
-from microsim.studies.execution.tasks import Job, Outcome
-from microsim.studies.execution.workers import DIED, Outcomes, Workers, pickled
+from microsim.studies.execution.tasks import DIED, Job, Outcome, Outcomes, Workers, pickled
 from microsim.version import __version__
 
 try:

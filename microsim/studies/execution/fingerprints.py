@@ -5,12 +5,16 @@ numbers, and its order of a set's items changes from one process to the next.
 """
 
 import copyreg
+import dis
 import hashlib
 import re
 import sys
 import sysconfig
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from functools import cache, cached_property, partial
+from importlib import import_module
+from importlib.util import resolve_name
 from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
@@ -19,7 +23,6 @@ import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.scenario.functions import Functions
-from microsim.studies.execution.bytecode import closure_of, globals_of, meaning_of, words_in
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
 _DEEPEST = 150  # Python would refuse to go much deeper.
@@ -65,10 +68,10 @@ class _Hasher:
 
     def used_by(self, function: FunctionType) -> dict[str, Any]:
         """The values that a function finds outside itself. Of a module, those that it names."""
-        used = closure_of(function)
+        used = _closure_of(function)
         if self._is_users(function.__globals__.get("__name__")):
-            used |= globals_of(function)
-        words = words_in(function.__code__)
+            used |= _globals_of(function)
+        words = _words_in(function.__code__)
         return {name: self._named_in(value, words, ()) for name, value in used.items()}
 
     def _named_in(self, value: object, words: set[str], above: Collection[object]) -> object:
@@ -88,7 +91,7 @@ class _Hasher:
                 defaults = value.__defaults__, value.__kwdefaults__
                 return [code, defaults, self.used_by(value), vars(value)]
             case CodeType():
-                return meaning_of(value)
+                return _meaning_of(value)
             case type() if self._is_users(value.__module__):
                 return [value.__qualname__, value.__bases__, _members(value)]
             case type():
@@ -167,3 +170,52 @@ def _is_installed(file: str) -> bool:
 
 def _hash(content: bytes, kind: type) -> str:
     return hashlib.sha256(kind.__name__.encode() + b" " + content).hexdigest()[:32]
+
+
+def _meaning_of(code: CodeType) -> list[Any]:
+    """Its instructions and constants, inner functions included: no comment, layout or file."""
+    steps = [
+        (step.opname, code.co_consts[step.arg or 0] if step.opcode in dis.hasconst else step.arg)
+        for step in dis.get_instructions(code)
+    ]
+    arguments = code.co_argcount, code.co_kwonlyargcount, code.co_varnames
+    return [steps, arguments, code.co_names, code.co_freevars, code.co_exceptiontable]
+
+
+def _words_in(code: CodeType) -> set[str]:
+    """The names and texts by which some code may ask a module for an attribute."""
+    found = (word for each in _with_inner(code) for word in (*each.co_names, *each.co_consts))
+    return {word for word in found if isinstance(word, str) and word.isidentifier()}
+
+
+def _closure_of(function: FunctionType) -> dict[str, Any]:
+    """The variables that a function takes from those around it."""
+    values = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # It has no value yet.
+            values[name] = cell.cell_contents
+    return values
+
+
+def _globals_of(function: FunctionType) -> dict[str, Any]:
+    """The globals that a function reads, and the modules that it imports as it runs."""
+    values, home = {}, function.__globals__
+    for code in _with_inner(function.__code__):
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for n, step in enumerate(steps):
+            if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in home:
+                values[step.argval] = home[step.argval]
+            elif step.opname == "IMPORT_NAME":
+                with suppress(Exception):  # The function may do without it, or never come to it.
+                    level, members = steps[n - 2].argval, steps[n - 1].argval or ()
+                    name = resolve_name("." * level + step.argval, home.get("__package__"))
+                    __import__(name, fromlist=members)  # Members may be modules themselves.
+                    values[name] = import_module(name)
+    return values
+
+
+def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _with_inner(constant)

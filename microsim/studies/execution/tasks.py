@@ -5,11 +5,13 @@ import pickle
 import signal
 import threading
 import time
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
+import cloudpickle
 import psutil
 
 from microsim.errors import InputError
@@ -43,6 +45,11 @@ class Failure:
 
 
 Outcome: TypeAlias = "Tables | Failure"
+Outcomes: TypeAlias = Generator[tuple[int, Outcome], None, None]
+Workers: TypeAlias = Callable[[Job, Iterable[int]], Outcomes]
+"""Does some runs of a job, and gives each one's number and outcome as it finishes."""
+
+DIED = Failure("Its worker died, perhaps for want of memory. Lower the scale, or the workers.")
 
 _jobs: dict[str, Job] = {}
 
@@ -61,6 +68,16 @@ def failure_of(error: Exception) -> Failure:
         return Failure(OUT_OF_MEMORY)
     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
     return Failure(f"{kind}{error}")
+
+
+def pickled(job: Job) -> bytes:
+    """A job as it is sent to workers, with any rule or class of the user's."""
+    try:
+        return bytes(cloudpickle.dumps(job))
+    except Exception as error:
+        raise InputError(
+            f"The Python rules cannot be sent to other processes ({error}). Use one worker."
+        ) from error
 
 
 def perform(name: str, pickled: bytes, run: int) -> Outcome:

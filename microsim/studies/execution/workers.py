@@ -3,25 +3,19 @@
 import os
 import uuid
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import Any
 
-import cloudpickle
 import loky
 
 from microsim.errors import InputError
 from microsim.limits import check_memory, machine_memory
 from microsim.studies.execution import tasks
-from microsim.studies.execution.tasks import Failure, Job, Outcome
-
-Outcomes: TypeAlias = Generator[tuple[int, Outcome], None, None]
-Workers: TypeAlias = Callable[[Job, Iterable[int]], Outcomes]
-"""Does some runs of a job, and gives each one's number and outcome as it finishes."""
+from microsim.studies.execution.tasks import DIED, Job, Outcome, Outcomes, Workers, pickled
 
 _PROCESS_BYTES = 400_000_000
-DIED = Failure("Its worker died, perhaps for want of memory. Lower the scale, or the workers.")
 
 
 @contextmanager
@@ -55,16 +49,6 @@ def in_this_process(job: Job, runs: Iterable[int]) -> Outcomes:
     """One run after another."""
     for run in runs:
         yield run, tasks.attempt(job, run)
-
-
-def pickled(job: Job) -> bytes:
-    """A job as it is sent to workers, with any rule or class of the user's."""
-    try:
-        return bytes(cloudpickle.dumps(job))
-    except Exception as error:
-        raise InputError(
-            f"The Python rules cannot be sent to other processes ({error}). Use one worker."
-        ) from error
 
 
 class _Processes:

@@ -105,11 +105,6 @@ def _years_of(options: Options, on_run: Callable[[], None] | None, inputs: Input
     return years
 
 
-def expectation(inputs: Inputs) -> Result:
-    """The expected projection."""
-    return project(inputs, Options(expected=True))
-
-
 def first_years(inputs: Inputs, expected: bool) -> pl.DataFrame:
     """The first few years of a study's scenario, without its risks and on a small sample."""
     short = inputs.with_values(

@@ -15,7 +15,6 @@ from microsim.storage.folder import slug
 from microsim.storage.manifest import Stored
 from microsim.studies.compare.findings import Comparison, saving_alone
 from microsim.studies.outcome import Outcome
-from microsim.studies.run.charts import finances
 
 
 @dataclass(eq=False, repr=False)

@@ -15,8 +15,8 @@ from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.risk.runs import Runs, described
 from microsim.scenario.loading import load
-from microsim.studies.execution.tasks import Failure, Tables
-from microsim.studies.execution.workers import Workers, workers_for
+from microsim.studies.execution.tasks import Failure, Tables, Workers
+from microsim.studies.execution.workers import workers_for
 from microsim.studies.montecarlo.study import projected, refuse_bad_count, refuse_no_risk
 from microsim.studies.run.projection import Options, run_bytes, warm_up
 from microsim.studies.solve.costing import Costing

@@ -20,6 +20,7 @@ from microsim.storage.parquet import write_parquet
 from microsim.storage.provenance import write_scenario
 from microsim.studies.compare.reforms import finances_of
 from microsim.studies.compare.study import against, compare
+from microsim.studies.pairing import with_label
 from microsim.studies.progress import Progress, no_progress
 from microsim.studies.publishing import Publication, publishing
 from microsim.studies.run.noise import Projector
@@ -147,7 +148,7 @@ def _solved(
 
 def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
     columns = ("year", "technical_result", "reserves", "reserve_years", "price_index")
-    return years.select(pl.lit(label).alias("scenario"), *columns)
+    return with_label(years.select(columns), label)
 
 
 def _overshoots(values: pl.DataFrame) -> list[str]:
