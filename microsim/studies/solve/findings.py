@@ -42,6 +42,7 @@ class Solution(Outcome):
 
     def _page(self) -> Page:
         """It goes on to who pays, if that was asked for."""
+        from microsim.studies.run.charts import finances
 
         if self.comparison:
             page = self.comparison._page()
