@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from microsim.model import PensionModel
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
-    from microsim.studies.calibration.fit import Calibration
-    from microsim.studies.career.statement import Career
-    from microsim.studies.comparison import Comparison
-    from microsim.studies.result import Result
-    from microsim.studies.sensitivity import Sensitivity
-    from microsim.studies.solving import Solution
-    from microsim.studies.stochastic import MonteCarlo
+    from microsim.studies.calibrate.findings import Calibration
+    from microsim.studies.career.findings import Career
+    from microsim.studies.compare.findings import Comparison
+    from microsim.studies.montecarlo.findings import MonteCarlo
+    from microsim.studies.run.result import Result
+    from microsim.studies.sensitivity.findings import Sensitivity
+    from microsim.studies.solve.findings import Solution
 
 __all__ = [
     "Affiliate",
@@ -50,27 +50,17 @@ __all__ = [
 # These are imported on first use, so that `microsim --help` does not wait for Mesa and Numba.
 _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
-    "Calibration": "microsim.studies.calibration.fit",
-    "Career": "microsim.studies.career.statement",
-    "Comparison": "microsim.studies.comparison",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
-    "Result": "microsim.studies.result",
+    "Result": "microsim.studies.run.result",
     "Scheme": "microsim.scheme.agent",
-    "MonteCarlo": "microsim.studies.stochastic",
-    "Sensitivity": "microsim.studies.sensitivity",
-    "Solution": "microsim.studies.solving",
-    **dict.fromkeys(
-        ("calibrate", "career", "compare", "load", "montecarlo", "run", "sensitivity", "solve"),
-        "microsim.api",
-    ),
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'microsim' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_HOMES.get(name, "microsim.api")), name)
 
 
 def __dir__() -> list[str]:

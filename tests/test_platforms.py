@@ -18,7 +18,7 @@ from microsim import InputError, limits
 from microsim.affiliates import room
 from microsim.affiliates.columns import layout_of
 from microsim.cli import terminal
-from microsim.cli.signals import unwind_on_signals
+from microsim.cli.process import unwind_on_signals
 from microsim.engine import store
 from tests.support import members, python, read, small
 
@@ -84,7 +84,7 @@ def small_paging_file():
         ("api.prepare", lambda: microsim.career(small(), 1)),
         ("api.read_problem", lambda: microsim.calibrate("reference")),
         (
-            "analysis.generations.by_generation",
+            "studies.montecarlo.generations.by_generation",
             lambda: microsim.montecarlo(small(years=1), runs=2, workers=1),
         ),
     ],
@@ -135,7 +135,7 @@ def test_each_systems_requests_to_stop_unwind(monkeypatch, own, ignored, handled
     handlers = {}
     system = SimpleNamespace(SIGTERM=15, SIG_IGN=signal.SIG_IGN, signal=handlers.__setitem__, **own)
     system.getsignal = lambda number: signal.SIG_IGN if number in ignored else signal.SIG_DFL
-    monkeypatch.setattr("microsim.cli.signals.signal", system)
+    monkeypatch.setattr("microsim.cli.process.signal", system)
     unwind_on_signals()
     assert set(handlers) == handled
     with pytest.raises(SystemExit, match="143"):

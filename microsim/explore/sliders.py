@@ -13,7 +13,7 @@ from microsim.readers.inputs import Inputs
 from microsim.report.columns import label_of
 from microsim.scenario.levers import Lever, all_applied
 from microsim.scenario.values.varying import is_ever_used
-from microsim.studies.projection import Options, project
+from microsim.studies.run.projection import Options, project
 
 
 class Slider(NamedTuple):
@@ -41,7 +41,7 @@ class Exploration:
     @cached_property
     def base(self) -> pl.DataFrame:
         """The years of the scenario as it is."""
-        return project(self.inputs, Options(expected=self.expected, people=False), None, None).years
+        return project(self.inputs, Options(expected=self.expected, people=False)).years
 
     def sliders(self) -> dict[str, Slider]:
         """The indexation of rights and of pensions, the call rate and the age of liquidation."""

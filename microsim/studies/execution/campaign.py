@@ -7,18 +7,22 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+import polars as pl
+
 from microsim.errors import InputError
-from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.draft import map_texts
 from microsim.scenario.functions import names_of
+from microsim.storage.folder import ResultFolder
 from microsim.studies.execution.checkpoint import Checkpoint, checkpoint_in
-from microsim.studies.execution.repeating import refuse_other_results
-from microsim.studies.execution.tasks import Failure, Job
-from microsim.studies.execution.workers import Workers, workers_for
-from microsim.studies.projection import run_bytes, warm_up
+from microsim.studies.execution.tasks import Failure, Job, Tables, Workers
+from microsim.studies.execution.workers import workers_for
+from microsim.studies.progress import Progress, no_progress
+from microsim.studies.run.projection import run_bytes, warm_up
 
 _HOPELESS = 30  # A study stops if this many runs fail before one succeeds.
+_REPEATED = 5
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,10 @@ class Execution:
 
     workers: int | None = None
     scheduler: str | None = None
-    folder: Path | None = None
-    """Where finished runs are saved. With none, the study cannot resume."""
     restart: bool = False
-    on_run: Callable[[], None] = lambda: None
-    on_resume: Callable[[int], None] = lambda runs: None
-    on_damage: Callable[[Path], None] = lambda part: None
+    progress: Progress = no_progress
+    say: Callable[[str], None] = lambda news: None
+    """Tells the user what becomes of the saved runs."""
 
 
 def identity_of(inputs: Inputs) -> dict[str, Any]:
@@ -53,6 +55,7 @@ def campaign(
     count: int,
     study: Mapping[str, Any],
     execution: Execution,
+    folder: ResultFolder | None,
     inputs: Inputs,
     expected: bool,
 ) -> Iterator[tuple[Checkpoint, dict[int, str]]]:
@@ -61,8 +64,9 @@ def campaign(
     The saved runs are dropped only if the block ends well. `inputs` are those of a typical run.
     """
     with (
-        TemporaryDirectory(prefix="microsim-", ignore_cleanup_errors=True) as spare,
-        checkpoint_in(execution.folder or Path(spare), study, execution.restart) as checkpoint,
+        _home(folder, execution.say) as home,
+        execution.progress("Running", count, "runs") as advance,
+        checkpoint_in(home, study, execution.restart) as checkpoint,
     ):
         with workers_for(
             execution.workers, execution.scheduler, run_bytes(inputs, expected)
@@ -70,22 +74,33 @@ def campaign(
             if execution.scheduler is None:  # So that the workers do not each compile the engine.
                 warm_up(inputs, expected)
             if checkpoint.done:
-                refuse_other_results(job, checkpoint, workers)
+                _refuse_other_results(job, checkpoint, workers)
             checkpoint.take_over()
             for part in checkpoint.damaged:
-                execution.on_damage(part)
+                execution.say(f"{part} was damaged. Its runs are done again.")
             if checkpoint.done:
-                execution.on_resume(sum(run <= count for run in checkpoint.done))
-            failures = _finish(job, count, checkpoint, workers, execution.on_run)
+                saved = sum(run <= count for run in checkpoint.done)
+                execution.say(f"Resuming: {saved:,} of the {count:,} runs are in {home}.")
+                advance(saved)
+            failures = _finish(job, count, checkpoint, workers, advance)
         yield checkpoint, failures
 
 
-def failure_warnings(failures: Mapping[int, str]) -> list[str]:
-    """That the figures leave out the runs that failed, if any did."""
-    if not failures:
-        return []
-    count = len(failures)
-    return [warning("The figures leave out {count:,} of the runs, which failed.", count=count)]
+@contextmanager
+def _home(folder: ResultFolder | None, say: Callable[[str], None]) -> Iterator[Path]:
+    """Where finished runs are saved. With no result folder, the study cannot resume."""
+    if folder is None:
+        with TemporaryDirectory(prefix="microsim-", ignore_cleanup_errors=True) as spare:
+            yield Path(spare)
+        return
+    home = folder.checkpoint
+    try:
+        with folder.explained():
+            yield home
+    except (KeyboardInterrupt, SystemExit):
+        if home.exists():
+            say(f"Stopped. The same command resumes from {home}.")
+        raise
 
 
 def _finish(
@@ -107,3 +122,39 @@ def _finish(
                 )
     checkpoint.save()
     return dict(sorted(failures.items()))
+
+
+def _refuse_other_results(job: Job, checkpoint: Checkpoint, workers: Workers) -> None:
+    """The first saved run, the last and a few between them must give what they gave.
+
+    The product, or a file that a rule reads, may have changed.
+    """
+    done = sorted(checkpoint.done)
+    places = np.linspace(0, len(done) - 1, min(_REPEATED, len(done))).round().astype(int)
+    with closing(workers(job, [done[place] for place in places])) as outcomes:
+        for run, outcome in outcomes:
+            if isinstance(outcome, Failure):
+                raise checkpoint.record.refusal(f"its run {run} now fails ({outcome.error})")
+            if changed := _what_differs(outcome, checkpoint, run):
+                problem = f"its run {run} now gives other results, starting with {changed}"
+                raise checkpoint.record.refusal(problem)
+
+
+def _what_differs(tables: Tables, checkpoint: Checkpoint, run: int) -> str | None:
+    """A table or a column that only one version has is no difference."""
+    for name, now in tables.items():
+        before = checkpoint.read(name, range(run, run + 1))
+        for old in () if before is None else before.select(pl.exclude("^.*result$")):
+            # A result, which is a difference, may be all rounding.
+            if old.name in now.columns and not _agree(old, now[old.name]):
+                return old.name
+    return None
+
+
+def _agree(before: pl.Series, now: pl.Series) -> bool:
+    """Another processor or library may round otherwise."""
+    if not (before.dtype.is_float() and now.dtype.is_float()):
+        return before.to_list() == now.to_list()
+    old, new = before.to_numpy(), now.to_numpy()
+    noise = 1e-6 * np.abs(old[np.isfinite(old)]).max(initial=0) + 1e-9
+    return old.shape == new.shape and np.allclose(old, new, 0, noise, equal_nan=True)

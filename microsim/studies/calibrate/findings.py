@@ -1,0 +1,144 @@
+"""What a fit found: its tables, and the same in words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import polars as pl
+
+from microsim.language import tr
+from microsim.report.page import Page, Table
+from microsim.report.words import shown, significant
+from microsim.scenario.loading import Scenario, load
+from microsim.storage.manifest import Stored
+from microsim.studies.calibrate.ranges import SCHEMA, ranges_of
+from microsim.studies.calibrate.targets import Problem
+from microsim.studies.outcome import Outcome
+
+
+@dataclass(eq=False, repr=False)
+class Calibration(Outcome):
+    """What `microsim.calibrate` returns."""
+
+    targets: pl.DataFrame
+    """Each target, with its fitted value and gap."""
+    parameters: pl.DataFrame
+    """Each parameter, with its prior, its fitted value and what is left of its uncertainty."""
+    notes: list[str]
+    """Parameters at a bound or not determined, and checks that are missed."""
+    scenario: Scenario
+    """The fitted scenario, which `microsim.run` takes."""
+    _opening: dict[str, Any]
+    _problem: Problem
+
+    _COMMAND = "calibrate"
+    _TABLES: ClassVar = {name: f"{name}.csv" for name in ("targets", "parameters", "ranges")}
+
+    def __post_init__(self) -> None:
+        self._name = self.scenario.assumptions.name
+
+    @cached_property
+    def ranges(self) -> pl.DataFrame:
+        """Each headline finding, from the lowest to the highest that the targets allow."""
+        return self._ranges(lambda: None)
+
+    def _ranges(self, on_trial: Callable[[], None]) -> pl.DataFrame:
+        return ranges_of(self._problem, self.parameters["fitted"].to_list(), on_trial)
+
+    def _page(self) -> Page:
+        from microsim.studies.calibrate.charts import figures
+
+        return Page(
+            title=tr("Calibration of {name}", name=self._name),
+            findings=sentences(self),
+            notes=self.notes,
+            figures=figures(self.targets, self.parameters),
+            tables=[target_rows(self.targets), parameter_rows(self.parameters)],
+        )
+
+    def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
+        return [target_rows(self.targets, False), parameter_rows(self.parameters)], sentences(self)
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        found = super()._load(stored, entry)
+        found.scenario = load(stored.path / "scenario.toml")
+        if stored.format < 2:
+            found.ranges = SCHEMA.to_frame()
+        return found
+
+
+def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
+    """Each target beside the fitted figure."""
+    headers = [
+        *(tr("Target"), tr("Published"), tr("Ours"), tr("Gap")),
+        *(tr("Tolerance"), tr("Role"), tr("Met"), tr("Source")),
+    ]
+    rows = [
+        [
+            row["target"],
+            "≥ " * row["at_least"] + significant(row["value"]),
+            significant(row["fitted"]),
+            ""
+            if row["gap"] is None
+            else significant(row["gap"] * (abs(row["gap"]) > 1e-4 * row["tolerance"]), 2),
+            significant(row["tolerance"], 2),
+            tr("check") if row["check"] else tr("fitted"),
+            tr("yes") if row["met"] else tr("NO"),
+            row["source"],
+        ][: 7 + with_sources]
+        for row in targets.iter_rows(named=True)
+    ]
+    footnote = tr("A check is reported and never fitted.")
+    return Table(tr("Targets"), headers[: 7 + with_sources], rows, footnote, (0, 7))
+
+
+def parameter_rows(parameters: pl.DataFrame) -> Table:
+    """Each parameter beside its prior."""
+    rows = [
+        [
+            row["key"],
+            *(significant(row[name]) for name in ("prior", "fitted")),
+            significant(row["sd"], 2),
+            significant(row["fitted_sd"], 2),
+        ]
+        for row in parameters.iter_rows(named=True)
+    ]
+    headers = [tr("Key"), tr("Prior"), tr("Fitted"), tr("Prior sd"), tr("Fitted sd")]
+    return Table(tr("Parameters"), headers, rows)
+
+
+def sentences(calibration: Calibration) -> list[str]:
+    """How many targets and checks are met, then what they leave unknown."""
+    checks = calibration.targets.filter("check")["met"]
+    said = tr("All {count} fitted targets are met.", count=calibration.targets.height - len(checks))
+    if len(checks):
+        said += tr(" So are {met} of the {count} checks.", met=checks.sum(), count=len(checks))
+    ranges = [*filter(None, map(_range, calibration.ranges.rows(named=True)))]
+    caveat = tr(
+        "The targets do not settle the findings: other parameters and other spreads of ages meet "
+        "them too. The ranges below cover those, and no risk of the future."
+    )
+    return [said, caveat, *ranges] if ranges else [said]
+
+
+def _range(row: dict[str, Any]) -> str | None:
+    if row["low"] is None or row["mostly_from"] is None:
+        return None
+    name, form = {
+        "first_deficit": (tr("First deficit"), ".0f"),
+        "reserves_exhausted": (tr("Reserves gone"), ".0f"),
+        "reserve_years": (tr("Final reserves, in years of benefits"), "z.1f"),
+        "long_run_equilibrium_yield": (tr("Long-run equilibrium yield"), ".2%"),
+    }[row["finding"]]
+    fitted, low, high = (shown(row[end], form) or tr("never") for end in ("fitted", "low", "high"))
+    if low == high:
+        return tr("{name}: {fitted}, in each case.", name=name, fitted=fitted)
+    values = {"name": name, "fitted": fitted, "low": low, "high": high, "key": row["mostly_from"]}
+    if row["high"] is None:
+        return tr("{name}: {fitted}, but as early as {low}, mostly because of {key}.", **values)
+    return tr(
+        "{name}: {fitted}, but anywhere from {low} to {high}, mostly because of {key}.", **values
+    )

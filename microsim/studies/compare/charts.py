@@ -1,0 +1,92 @@
+"""A comparison's charts."""
+
+import altair as alt
+import polars as pl
+
+from microsim.language import tr
+from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, year_axis
+from microsim.report.page import Figure
+from microsim.studies.run.charts import finances
+
+col = pl.col
+
+_FEWEST_AGENTS = 30  # A smaller group would only put noise on a chart.
+
+
+def figures(
+    groups: pl.DataFrame, years: pl.DataFrame, names: list[str], last_generation: int
+) -> list[Figure]:
+    """Cost by generation, then each reform's heat map and winners, then the finances."""
+    fewest = min(_FEWEST_AGENTS, groups["agents"].drop_nulls().to_numpy().max() // 100)
+    groups = groups.filter(
+        col("agents") >= fewest, pl.coalesce("generation", "decade") <= last_generation
+    )
+    generations = groups.filter(col("by") == "generation")
+    born = year_axis(title=tr("Year of birth"))
+
+    def by_generation(column: str, unit: str, number_format: str) -> object:
+        data = generations.select(year="generation", series="scenario", value=column)
+        return lines(data, names[1:], unit, number_format, x=born, skips=1)
+
+    charts = [
+        Figure(
+            "cost_by_generation",
+            tr("Cost by generation"),
+            tr("Extra contributions and lost benefits, per person."),
+            by_generation("mean_cost", tr("€, present value"), ",~r"),
+        ),
+        Figure(
+            "cost_over_benefits",
+            tr("Cost as a share of benefits"),
+            tr("The same, over the benefits that the generation has to come in the base."),
+            by_generation("cost_over_benefits", tr("Share of benefits"), ".1~%"),
+        ),
+    ]
+    axes = (tr("Decade of birth"), tr("Income decile (10 is the top)"), tr("Cost"))
+    by_income = groups.filter(col("by") == "decade,decile")["cost_over_benefits"]
+    for name in names[1:]:
+        theirs = groups.filter(col("scenario") == name)
+        cells = theirs.filter(col("by") == "decade,decile").select(
+            x="decade", y="decile", value="cost_over_benefits"
+        )
+        charts += [
+            Figure(
+                f"cost_by_income/{name}",
+                tr("{name}: by generation and income", name=name),
+                tr("Cost as a share of benefits. Deciles are within each generation."),
+                heat_map(cells, axes, ".1~%", scaled_on=by_income),
+            ),
+            Figure(
+                f"winners/{name}",
+                tr("{name}: winners and losers", name=name),
+                tr("The rest are not affected."),
+                _winners(theirs),
+            ),
+        ]
+    return charts + finances(years.filter(~col("extension")), names)
+
+
+def _winners(groups: pl.DataFrame) -> object:
+    names = [tr("Winners"), tr("Losers")]
+    data = groups.filter(col("by") == "decade").select(
+        "decade", col("winners").alias(names[0]), col("losers").alias(names[1])
+    )
+    colours = alt.Scale(domain=names, range=COLOURS)
+    return (
+        alt.Chart(data.unpivot(index="decade"), **SIZE)
+        .mark_bar()
+        .encode(
+            x=alt.X(
+                "decade:O",
+                title=tr("Decade of birth"),
+                axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4),
+            ),
+            y=alt.Y(
+                "value:Q",
+                title=tr("Share of people"),
+                axis=alt.Axis(format=".0%"),
+                scale=alt.Scale(domain=[0, 1]),
+            ),
+            color=alt.Color("variable:N", scale=colours, legend=legend_of(names, "square")),
+        )
+    )

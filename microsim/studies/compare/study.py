@@ -1,0 +1,198 @@
+"""The command `compare`: a base and its reforms, lived by the same people."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from microsim.affiliates.room import FEWER_AGENTS, agents_of
+from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_in
+from microsim.analysis.findings import Findings, findings_of, saving
+from microsim.analysis.groups import DIMENSIONS, with_groups
+from microsim.analysis.lives import measures_by
+from microsim.errors import InputError, suggest
+from microsim.language import listed, phrase, warning
+from microsim.limits import check_memory
+from microsim.readers.inputs import Inputs
+from microsim.report.words import method
+from microsim.review.notes import notes_on, warnings_on_years
+from microsim.review.use import Use
+from microsim.storage.folder import ResultFolder
+from microsim.storage.parquet import write_parquet
+from microsim.studies.compare.findings import Comparison
+from microsim.studies.compare.reforms import changed_keys, finances_of, warnings_on
+from microsim.studies.pairing import (
+    extended,
+    labels_of,
+    notes_by_scenario,
+    refuse_other_people,
+    with_label,
+)
+from microsim.studies.progress import Progress, no_progress
+from microsim.studies.publishing import publishing
+from microsim.studies.run.noise import noise_of_savings
+from microsim.studies.run.projection import Options, project, projector
+
+col = pl.col
+
+_BYTES_PER_LIFE, _BYTES_PER_COST = 700, 200
+_GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
+
+_SUMMARY = pl.Schema(
+    {"scenario": pl.String()}
+    | dict.fromkeys(("first_deficit", "reserves_exhausted"), pl.Int64())
+    | dict.fromkeys(("final_reserves", "final_reserve_years", "saving", "paired"), pl.Float64())
+)
+
+
+def compare(
+    scenarios: Sequence[Inputs],
+    by: Sequence[str],
+    threads: int | None,
+    folder: ResultFolder | None,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """Find what each reform costs each person."""
+    if len(scenarios) < 2:
+        raise InputError("There is nothing to compare. Give a base and at least one reform.")
+    for reform in scenarios[1:]:
+        refuse_other_people(scenarios[0], reform)
+    groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
+    runs, mean_rate = extended(scenarios)
+    lives = max(agents_of(each).in_all for each in runs)
+    needed = lives * (_BYTES_PER_LIFE + _BYTES_PER_COST * (len(scenarios) - 1))
+    check_memory(needed, f"Comparing {lives:,.0f} lives", FEWER_AGENTS)
+    with (
+        progress("Projecting", sum(each.assumptions.years for each in runs), "years") as advance,
+        publishing(folder) as publication,
+    ):
+        found = _compared(scenarios, runs, mean_rate, groupings, Options(threads, on_year=advance))
+        if publication:
+            write_parquet(found.people, publication.path / "people.parquet")
+            files = publication.add_scenarios(*scenarios)
+            options = {"scenarios": files, "by": [",".join(each) for each in groupings]}
+            publication.finish(found, scenarios[0], options, [against(scenarios[0])])
+    return found
+
+
+def against(base: Inputs) -> str:
+    """A comparison's subtitle: its base, and how that was projected."""
+    how = method(base.assumptions, False)
+    return phrase("Against {base}. {method}", base=base.assumptions.name, method=how)
+
+
+def _compared(
+    scenarios: Sequence[Inputs],
+    runs: Sequence[Inputs],
+    mean_rate: float,
+    groupings: Sequence[tuple[str, ...]],
+    options: Options,
+) -> Comparison:
+    """`runs` are the scenarios, extended to the end of their people's lives."""
+    labels, horizon = labels_of(scenarios), scenarios[0].assumptions.horizon[-1]
+    years, people, groups, measures, summary = [], [], [], [], []
+    notes, finances, base, first = {}, [], None, scenarios[0]
+    for label, given, inputs in zip(labels, scenarios, runs, strict=True):
+        result = project(inputs, options)
+        table = result.years.with_columns(extension=col("year") > horizon)
+        lives, within = _lives(result.people, table, horizon), table.filter(~col("extension"))
+        notes[label] = notes_on(given, Use(runs_on=True))
+        notes[label] += warnings_on_years(inputs, within)
+        row = {"scenario": label, **_headline(findings_of(within), within)}
+        if base is None:
+            base, base_years, base_prices = lives, within, table["price_index"]
+        else:
+            rows = rows_in(base, lives)
+            deflator = _at_liquidation(base_prices / table["price_index"], table)
+            real = lives.with_columns(col("first_pension") * deflator)
+            costs = costs_of(base, real, rows, horizon)
+            # Someone who is in the base keeps the decile that they have there.
+            lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
+            people.append(with_label(costs, label))
+            groups.append(with_label(costs_by(costs, groupings), label))
+            row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
+            finances.append(finances_of(label, first, given, base_years, within))
+            notes[label] += warnings_on(first, given)
+            notes[label] += _no_effect(first, given, costs, base_years, within)
+        years.append(with_label(table, label))
+        in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= horizon)
+        measures.append(with_label(measures_by(in_time, [(), *groupings], mean_rate), label))
+        summary.append(row)
+    everyone = pl.concat(people)
+    return Comparison(
+        pl.concat(years),
+        everyone,
+        _stacked(groups, "line"),
+        _stacked(measures),
+        pl.DataFrame(summary, _SUMMARY),
+        notes_by_scenario(notes),
+        labels,
+        horizon,
+        _last_generation(first, everyone, horizon),
+        finances,
+        partial(noise_of_savings, scenarios, projector(expected=False, threads=1)),
+    )
+
+
+def _last_generation(base: Inputs, people: pl.DataFrame, horizon: int) -> int:
+    """Of later ones, only those who join young are there by the horizon."""
+    laws = base.assumptions.careers.entry_age.at(horizon).leaves()
+    age = max(int(np.searchsorted(law.cumsum(), 0.9)) for law in laws)
+    present = people.lazy().filter(col("entry_year").is_null()).select(col("generation").max())
+    return max(horizon - 1 - age, present.collect().item() or 0)
+
+
+def _lives(people: pl.DataFrame, years: pl.DataFrame, horizon: int) -> pl.DataFrame:
+    wages = _at_liquidation(years["wage_index"], years)
+    return with_groups(people, horizon).with_columns(wage_at_liquidation=wages)
+
+
+def _at_liquidation(by_year: pl.Series, years: pl.DataFrame) -> pl.Expr:
+    return pl.lit(by_year).gather(col("liquidation_year") - years["year"][0])
+
+
+def _no_effect(
+    base: Inputs, reform: Inputs, costs: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame
+) -> list[str]:
+    keys = changed_keys(base.scenario, reform.scenario)
+    if not keys or costs["cost"].abs().sum() or not before["reserves"].equals(after["reserves"]):
+        return []
+    note = warning(
+        "It changes {keys}, and that moves no contribution, pension or reserve. Check the dates, "
+        "and that the rule applies to somebody.",
+        keys=listed(keys),
+    )
+    return [note]
+
+
+def _grouping(text: str) -> tuple[str, ...]:
+    names = tuple(name.strip() for name in text.split(","))
+    for name in names:
+        if name not in DIMENSIONS:
+            raise InputError(
+                f'by: people cannot be grouped by "{name}". {suggest(name, DIMENSIONS)}'
+            )
+    return tuple(dict.fromkeys(names))
+
+
+def _headline(findings: Findings, years: pl.DataFrame) -> dict[str, float | None]:
+    return {
+        "first_deficit": findings.first_deficit,
+        "reserves_exhausted": findings.reserves_exhausted,
+        "final_reserves": years["reserves"][-1],
+        "final_reserve_years": years["reserve_years"][-1],
+    }
+
+
+def _share_paired(costs: pl.DataFrame) -> float | None:
+    """Of the base's people who are there by the horizon, the share that the reform has too."""
+    costs = costs.select("line", "only_in", "weight")
+    paired = costs.filter(col("line") == PAIRED)["weight"].sum()
+    lost = costs.filter(col("line") == UNPAIRED, col("only_in") == "base")["weight"].sum()
+    return float(paired) / (float(paired) + float(lost)) if paired or lost else None
+
+
+def _stacked(tables: list[pl.DataFrame], *more: str) -> pl.DataFrame:
+    first = ["scenario", *more, "by", *DIMENSIONS]
+    return pl.concat(tables, how="diagonal").select(*first, pl.exclude(first))
