@@ -1,21 +1,17 @@
 """Checks of a scenario against its files."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
 from microsim.language import labelled, phrase, warning
+from microsim.readers.files import Contents
 from microsim.scenario.pyramids import pyramid_of
 from microsim.scenario.values.varying import is_ever_used, values_in
 from microsim.vocabulary import AGES, DEFERRED, SEXES
 
-if TYPE_CHECKING:
-    from microsim.readers.inputs import Inputs
 
-
-def check_ages_are_covered(inputs: "Inputs") -> None:
+def check_ages_are_covered(inputs: Contents) -> None:
     """Refuse a life table that starts above someone's age, rather than let them never die."""
     population, careers = inputs.assumptions.population, inputs.assumptions.careers
     laws = [] if set(population.entrants.values) == {0} else list(values_in(careers.entry_age))
@@ -46,7 +42,7 @@ def check_ages_are_covered(inputs: "Inputs") -> None:
             raise inputs.scenario.fault("scheme.divisor.table", problem, year)
 
 
-def check_years_of_tables(inputs: "Inputs") -> None:
+def check_years_of_tables(inputs: Contents) -> None:
     """Say which years a table serves. Ask what they are, if they cannot be these generations."""
     scenario = inputs.assumptions
     dated = (*inputs.life_tables.values, *inputs.divisor_tables.values)
@@ -95,7 +91,7 @@ def _years_of_periods(periods: range, first_year: int) -> str:
     )
 
 
-def _first_generation(inputs: "Inputs") -> int:
+def _first_generation(inputs: Contents) -> int:
     """The birth year of the oldest people at the start, but for the last 1%."""
     scenario, counts = inputs.assumptions, np.zeros(len(AGES))
     if inputs.member_file:
@@ -107,7 +103,7 @@ def _first_generation(inputs: "Inputs") -> int:
     return scenario.start - int((counts.cumsum() >= 0.99 * counts.sum()).argmax() or 30)
 
 
-def check_population(inputs: "Inputs") -> None:
+def check_population(inputs: Contents) -> None:
     """Refuse a scheme with nobody in it, and note the keys that may not mean what they seem."""
     population = inputs.assumptions.population
     has_entrants = population.target is not None or any(population.entrants.values)
@@ -128,7 +124,7 @@ def check_population(inputs: "Inputs") -> None:
         )
 
 
-def check_features(inputs: "Inputs") -> None:
+def check_features(inputs: Contents) -> None:
     """Refuse a rule that could apply to nobody, for want of what it needs to know of people."""
     scenario, features = inputs.assumptions, inputs.features
     members = inputs.member_file.rows if inputs.member_file else None

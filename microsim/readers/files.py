@@ -2,29 +2,67 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import polars as pl
 
 from microsim.errors import InputError, suggest
 from microsim.language import warning
-from microsim.readers.members.file import read_members
+from microsim.readers.members.file import Members, read_members
 from microsim.readers.mortality.file import read_life_table
 from microsim.readers.mortality.life_table import LifeTable
 from microsim.readers.mortality.xtbml import published_table
-from microsim.readers.paths import read_paths
+from microsim.readers.paths import Paths, read_paths
 from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
 from microsim.readers.tables.source import Source, open_source
 from microsim.scenario.checks.consistency import value_at
+from microsim.scenario.features import Features, features_of
+from microsim.scenario.functions import Functions
+from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.table_names import SOA_IDS, is_published
 
-if TYPE_CHECKING:
-    from microsim.readers.inputs import Inputs
+
+@dataclass(eq=False)
+class Contents:
+    """A scenario, and what its files hold. `files` keeps each as it was, by name."""
+
+    scenario: Scenario
+    life_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
+    divisor_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
+    """Empty where the divisor follows the scenario's mortality."""
+    member_file: Members | None = field(default=None, repr=False)
+    members_frame: pl.DataFrame | None = field(default=None, repr=False)
+    files: dict[str, Source] = field(default_factory=dict, repr=False)
+    functions: Functions = field(default_factory=dict, repr=False)
+    notes: list[str] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list, repr=False)
+    """How each file was understood."""
+    tables_read: dict[tuple[str, int], tuple[LifeTable, Account]] = field(
+        default_factory=dict, repr=False
+    )
+    """The life tables of users' files, by name and sex."""
+    paths: Paths | None = field(default=None, repr=False)
+
+    @property
+    def assumptions(self) -> Assumptions:
+        """The scenario's values."""
+        return self.scenario.assumptions
+
+    @cached_property
+    def features(self) -> Features:
+        """The optional features that the run uses."""
+        columns = self.member_file.rows.get_columns() if self.member_file else []
+        given = [column.name for column in columns if column.null_count() < len(column)]
+        return features_of(self.assumptions, given, self.functions)
 
 
-def read_files(inputs: "Inputs", frame: "Frame | None", earlier: "Inputs | None") -> None:
+def read_files(inputs: Contents, frame: "Frame | None", earlier: Contents | None) -> None:
     """Give some inputs their members, paths and life tables."""
     reader = _Reader(inputs, earlier)
     inputs.life_tables = reader.life_tables("mortality.table")
@@ -38,7 +76,7 @@ def read_files(inputs: "Inputs", frame: "Frame | None", earlier: "Inputs | None"
 
 
 class _Reader:
-    def __init__(self, inputs: "Inputs", earlier: "Inputs | None") -> None:
+    def __init__(self, inputs: Contents, earlier: Contents | None) -> None:
         self._inputs, self._earlier, self._scenario = inputs, earlier, inputs.assumptions
         self.faults: list[str] = []
 
@@ -121,7 +159,7 @@ class _Reader:
         self._inputs.files[name] = source
         return source
 
-    def _earlier_with_the_same(self, *attributes: str) -> "Inputs | None":
+    def _earlier_with_the_same(self, *attributes: str) -> Contents | None:
         of, earlier = attrgetter(*attributes), self._earlier
         return earlier if earlier and of(earlier.assumptions) == of(self._scenario) else None
 

@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -16,52 +15,24 @@ from microsim.readers.checks import (
     check_population,
     check_years_of_tables,
 )
-from microsim.readers.files import read_files
-from microsim.readers.members.file import Members
+from microsim.readers.files import Contents, read_files
 from microsim.readers.mortality.improvement import adjusted
 from microsim.readers.mortality.life_table import LifeTable
-from microsim.readers.paths import Paths
-from microsim.readers.tables.account import Account
 from microsim.readers.tables.frames import Frame
-from microsim.readers.tables.source import Source
-from microsim.scenario.features import Features, features_of
-from microsim.scenario.functions import Functions, FunctionsLike, names_of, read_functions
+from microsim.scenario.functions import FunctionsLike, names_of, read_functions
 from microsim.scenario.loading import Scenario, ScenarioLike, load
-from microsim.scenario.schema.assumptions import Assumptions
-from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.surprise import NO_SURPRISE, Surprise
 from microsim.vocabulary import CONTRIBUTOR
 
 
 @dataclass(eq=False)
-class Inputs:
-    """All that a run needs. `files` keeps each file that was read, as it was, by name."""
+class Inputs(Contents):
+    """All that a run needs."""
 
-    scenario: Scenario
-    life_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
-    divisor_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
-    """Empty where the divisor follows the scenario's mortality."""
-    member_file: Members | None = field(default=None, repr=False)
-    members_frame: pl.DataFrame | None = field(default=None, repr=False)
-    files: dict[str, Source] = field(default_factory=dict, repr=False)
-    functions: Functions = field(default_factory=dict, repr=False)
-    notes: list[str] = field(default_factory=list)
-    accounts: list[Account] = field(default_factory=list, repr=False)
-    """How each file was understood."""
-    tables_read: dict[tuple[str, int], tuple[LifeTable, Account]] = field(
-        default_factory=dict, repr=False
-    )
-    """The life tables of users' files, by name and sex."""
-    paths: Paths | None = field(default=None, repr=False)
     surprises: Mapping[int, Surprise] = field(default_factory=dict, repr=False)
     """In a stochastic run, those of each year."""
     central: "Inputs | None" = field(default=None, repr=False)
     """In a stochastic run, what the scheme goes on assuming."""
-
-    @property
-    def assumptions(self) -> Assumptions:
-        """The scenario's values."""
-        return self.scenario.assumptions
 
     @property
     def members(self) -> pl.DataFrame | None:
@@ -107,13 +78,6 @@ class Inputs:
         changed, assumptions = copy(self), self.assumptions.model_copy(update=values)
         changed.scenario = replace(self.scenario, assumptions=assumptions)
         return changed
-
-    @cached_property
-    def features(self) -> Features:
-        """The optional features that the run uses."""
-        columns = self.member_file.rows.get_columns() if self.member_file else []
-        given = [column.name for column in columns if column.null_count() < len(column)]
-        return features_of(self.assumptions, given, self.functions)
 
 
 def prepare(

@@ -11,8 +11,8 @@ from microsim.readers.inputs import Inputs
 from microsim.report.page import Table
 from microsim.report.rule_words import risk_lines
 from microsim.report.summary import describe
-from microsim.scenario.draft import Key, all_keys
 from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.walk import Key, all_keys
 
 _LONGEST = 160
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from microsim.language import as_warning, listed, phrase
 from microsim.readers.inputs import Inputs
 from microsim.review.use import Use
-from microsim.scenario.draft import field_at
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.kinds import NEEDED
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.schema.reading import LifeTableReading
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.steering import Steering
+from microsim.scenario.schema.walk import field_at
 from microsim.scenario.values.correlations import SHOCKED
 from microsim.scenario.values.steering_rule import VALUES, steering_rule
 from microsim.scenario.values.tranches import overlap_in
@@ -158,11 +158,7 @@ def _in_population(inputs: Inputs) -> Iterator[Idle]:
 
 def _in_careers(inputs: Inputs) -> Iterator[Idle]:
     scenario, members = inputs.assumptions, inputs.member_file
-    careers, free, group = (
-        scenario.careers,
-        scenario.scheme.free_points,
-        scenario.population.deferred,
-    )
+    careers, group = scenario.careers, scenario.population.deferred
     if not is_ever_used(careers.salary.dispersion) and members is None:
         yield _needs(
             "careers.salary.dispersion", "careers.salary.persistence", "careers.salary.tail"
@@ -174,7 +170,7 @@ def _in_careers(inputs: Inputs) -> Iterator[Idle]:
         yield _needs("careers.part_time.rate", "scheme.prorated_ceiling")
     for spell in ("unemployment", "sickness"):
         key = f"scheme.free_points.{spell}"
-        if not any(getattr(free, spell).values):
+        if not any(getattr(scenario.scheme.free_points, spell).values):
             yield _needs(key, f"{key}_funded")
     has_deferred = (members.rows["status"] == DEFERRED).any() if members else group and group.count
     if not (has_deferred or is_ever_used(careers.leaving)):

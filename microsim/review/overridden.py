@@ -6,9 +6,9 @@ from itertools import takewhile
 from microsim.language import as_warning, listed, phrase, warning
 from microsim.review.idle import named
 from microsim.review.use import Use
-from microsim.scenario.draft import field_at
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.rules import GIVEN_VALUES
+from microsim.scenario.schema.walk import field_at
 from microsim.scenario.timeline import dates_of
 from microsim.scenario.values.dated import ALWAYS
 
@@ -99,11 +99,8 @@ def cancelled_growth(scenario: Scenario, opening_contributors: float) -> Iterato
     start, population = assumptions.start, assumptions.population
     if population.target is None or draft.layer(_GROWTH) < draft.layer(_TARGET):
         return
-    count, has_grown, jumps = (
-        population.target.fact(start, start) or opening_contributors,
-        False,
-        [],
-    )
+    count = population.target.fact(start, start) or opening_contributors
+    has_grown, jumps = False, []
     for year in assumptions.horizon:
         if population.entrants.at(year) is not None:
             break

@@ -2,28 +2,24 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, TypeAlias
-
-from pydantic.fields import FieldInfo
+from typing import Any
 
 from microsim.errors import InputError, suggest
 from microsim.scenario.history import Ending, History, SetAside
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.keys import Section, section_of, traits_of
 from microsim.scenario.schema.kinds import is_foreign
+from microsim.scenario.schema.walk import Key, all_keys, field_at, split_path
 from microsim.scenario.sources.backslashes import hint_on_path
 from microsim.scenario.timeline import Given, Timeline, dates_of, from_start, in_force, lay_over
 from microsim.scenario.values.dated import ALWAYS, is_year
 from microsim.scenario.values.numbers import BadValueError, shown
 from microsim.scenario.values.varying import BORN
 from microsim.vocabulary import GROUPS, SCHEME_KINDS, SEXES
-
-Key: TypeAlias = tuple[str, ...]
 
 _MEMBERS = ("population", "members")
 _KIND = ("scheme", "kind")
@@ -60,9 +56,8 @@ class Draft:
                 self._put(key, timeline)
             except BadValueError as error:
                 self.faults.append((key, _blamed(source, key, error)))
-        if (
-            _KIND in given and not self.faults
-        ):  # There is no other way to be rid of what the former kind needed.
+        # There is no other way to be rid of what the former kind needed.
+        if _KIND in given and not self.faults:
             kinds = [
                 kind for each in self.timelines[_KIND].values() for kind in _leaves(each.value)
             ]
@@ -84,7 +79,10 @@ class Draft:
         old, losses = self._inherited(key), [*self.history.losses]
         part = inner[: _place_of_year(inner)]
         if part:
-            self._patch(key, inner, raw, source, folder)
+            try:
+                self._patch(key, inner, raw, source, folder)
+            except BadValueError as error:
+                raise InputError(_blamed(source, key, error)) from None
         else:
             self.merge(nested(path, raw), source, folder)
         if part == inner:
@@ -148,21 +146,20 @@ class Draft:
 
     def _patch(self, key: Key, inner: Key, raw: object, source: str, folder: Path) -> None:
         self.history.add_source(source)
-        with _blame(source, key):
-            part = _with_paths(raw, key, folder)
-            old = self._inherited(key) or {ALWAYS: Given({}, source)}
-            new: Timeline = {}
-            for year, given in old.items():  # Each later entry takes over from its own year.
-                patched = lay_over(old, _patched(given.value, inner, part), source)
-                new = {date: entry for date, entry in new.items() if date < year}
-                new |= {date: entry for date, entry in patched.items() if date > year}
-                if at_year := in_force(patched, year):
-                    new[year] = at_year
-            self._put(key, dict(sorted(new.items())), inner)
+        part = _with_paths(raw, key, folder)
+        old = self._inherited(key) or {ALWAYS: Given({}, source)}
+        new: Timeline = {}
+        for year, given in old.items():  # Each later entry takes over from its own year.
+            patched = lay_over(old, _patched(given.value, inner, part), source)
+            new = {date: entry for date, entry in new.items() if date < year}
+            new |= {date: entry for date, entry in patched.items() if date > year}
+            if at_year := in_force(patched, year):
+                new[year] = at_year
+        self._put(key, dict(sorted(new.items())), inner)
 
     def _put(self, key: Key, timeline: Timeline, part: Key = ()) -> None:
         if not traits_of(field_at(key)).dated and set(timeline) != {ALWAYS}:
-            raise _cannot_be_dated()
+            raise BadValueError("cannot be dated: it holds once, at the start. Give it one value.")
         self.history.note_losses(key, part, self.timelines.get(key, {}), timeline)
         self.timelines[key] = timeline
 
@@ -176,24 +173,6 @@ class Draft:
         default = field_at(key).default
         has_default = not field_at(key).is_required() and default is not None
         return self.timelines.get(key, {ALWAYS: Given(default, "default")} if has_default else {})
-
-
-def field_at(key: Key) -> FieldInfo:
-    """The schema's declaration of a key or a section."""
-    section: Any = Assumptions
-    for name in key[:-1]:
-        section = section_of(section.model_fields[name])
-    declared: FieldInfo = section.model_fields[key[-1]]
-    return declared
-
-
-def all_keys(section: type[Section] = Assumptions, prefix: Key = ()) -> Iterator[Key]:
-    """Every key of the schema."""
-    for name, declared in section.model_fields.items():
-        if inner := section_of(declared):
-            yield from all_keys(inner, (*prefix, name))
-        else:
-            yield (*prefix, name)
 
 
 def map_texts(raw: object, change: Callable[[str], str]) -> Any:
@@ -219,14 +198,6 @@ def _fix(key: Key, section: type[Section]) -> str:
     if homes:
         return f"Did you mean {' or '.join('.'.join(home) for home in homes)}?"
     return suggest(key[-1], [*section.model_fields, *(["extends"] if len(key) == 1 else [])])
-
-
-def split_path(path: Key) -> tuple[Key, Key]:
-    """The schema's key that a dotted path starts with, and the rest of the path."""
-    for key in all_keys():
-        if path[: len(key)] == key:
-            return key, path[len(key) :]
-    return path, ()
 
 
 def nested(path: Key, raw: object) -> Any:
@@ -273,18 +244,6 @@ def _with_paths(raw: object, key: Key, folder: Path) -> object:
         return os.path.realpath(folder / os.path.expanduser(name))  # noqa: PTH111
 
     return map_texts(raw, absolute)
-
-
-def _cannot_be_dated() -> BadValueError:
-    return BadValueError("cannot be dated: it holds once, at the start. Give it one value.")
-
-
-@contextmanager
-def _blame(source: str, key: Key) -> Iterator[None]:
-    try:
-        yield
-    except BadValueError as error:
-        raise InputError(_blamed(source, key, error)) from None
 
 
 def _blamed(source: str, key: Key, error: BadValueError) -> str:

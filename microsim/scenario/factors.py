@@ -74,10 +74,8 @@ def with_values(scenario: Scenario, factors: Iterable[Factor], values: Iterable[
 def _factor(scenario: Scenario, lever: Lever, law: KeyLaw) -> Factor:
     if any(f"{lever.key}.".startswith(f"{fixed}.") for fixed in _FIXED):
         raise InputError(f"{lever.source}: {lever.key} frames the study, so it cannot vary.")
-    is_plain = lever.key == "scheme.call_rate" and not scenario.draft.source(
-        ("steering", "call_rate")
-    )
-    if lever.column and lever.adds and not is_plain:
+    is_steered = scenario.draft.source(("steering", "call_rate"))
+    if lever.column and lever.adds and (is_steered or lever.key != "scheme.call_rate"):
         raise InputError(
             f"{lever.source}: {lever.key} is given for some years only, and grows in the others, "
             "so nothing can be added to it. Set it, or add to the key that makes it grow."

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from microsim.errors import InputError
-from microsim.scenario.draft import Key, all_keys, field_at, nested, split_path
+from microsim.scenario.draft import nested
 from microsim.scenario.loading import Scenario, load
-from microsim.scenario.overrides import as_toml, split_key
+from microsim.scenario.overrides import split_key
 from microsim.scenario.schema.keys import traits_of
 from microsim.scenario.schema.rules import GIVEN_VALUES
+from microsim.scenario.schema.walk import Key, all_keys, field_at, split_path
+from microsim.scenario.sources.files import as_toml
 from microsim.scenario.timeline import Given, in_force
 from microsim.scenario.values.dated import ALWAYS
 from microsim.scenario.values.indices import any_index

@@ -12,11 +12,13 @@ from microsim.errors import InputError, all_at_once
 from microsim.limits import MAX_ANCESTORS
 from microsim.scenario.checks.consistency import faults_of, value_at
 from microsim.scenario.checks.kinds import kind_faults
-from microsim.scenario.draft import Draft, Key, field_at, split_path
-from microsim.scenario.overrides import as_toml, split_key
+from microsim.scenario.draft import Draft
+from microsim.scenario.overrides import split_key
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.keys import section_of
+from microsim.scenario.schema.walk import Key, field_at, split_path
 from microsim.scenario.sources import files
+from microsim.scenario.sources.files import as_toml
 from microsim.scenario.timeline import in_force
 from microsim.scenario.values.dated import ALWAYS, Dated
 from microsim.scenario.values.numbers import BadValueError, shown
@@ -56,6 +58,11 @@ class Scenario:
             each for key in keys for each in (key.values if isinstance(key, Dated) else [key])
         )
         return any(isinstance(value, Varying) and value.is_generational for value in values)
+
+    def as_written(self, key: Key) -> Any:
+        """A key's value in the first projected year, as its file gave it, or None."""
+        given = in_force(self.draft.timelines.get(key, {}), self.assumptions.start + 1)
+        return given and given.value
 
     def with_file(self, path: Path) -> "Scenario":
         """With a reform's own keys laid over it, whatever that reform extends."""

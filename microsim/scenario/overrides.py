@@ -2,15 +2,10 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
-from pathlib import PurePath
 from typing import Any
 
-import numpy as np
-
 from microsim.errors import InputError
-from microsim.limits import MAX_NESTING
-from microsim.scenario.draft import Key
+from microsim.scenario.schema.walk import Key
 from microsim.scenario.sources.backslashes import hint_on_toml
 
 
@@ -34,24 +29,3 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 def split_key(dotted: str) -> Key:
     """The parts of a dotted key. `tranches[0]` is the same as `tranches.0`."""
     return tuple(re.sub(r"\[(\d+)\]", r".\1", dotted).split("."))
-
-
-def as_toml(value: object, source: object, depth: int = 0) -> Any:
-    """A Python value as a TOML file would give it."""
-    if depth > MAX_NESTING:
-        raise too_deep(source)
-    if isinstance(value, Mapping):
-        return {str(key): as_toml(part, source, depth + 1) for key, part in value.items()}
-    if isinstance(value, list | tuple):
-        return [as_toml(item, source, depth + 1) for item in value]
-    if isinstance(value, np.generic):
-        return value.item()
-    return str(value) if isinstance(value, PurePath) else value
-
-
-def too_deep(source: object) -> InputError:
-    """The error for tables or lists inside too many others."""
-    return InputError(
-        f"{source}: tables or lists are nested more than {MAX_NESTING} deep, which no key needs. "
-        "Check the brackets and the dots."
-    )

@@ -9,7 +9,7 @@ import polars as pl
 from microsim.analysis.lives import TRIAL_SPREADS
 from microsim.language import labelled
 from microsim.readers.inputs import Inputs
-from microsim.scenario.draft import all_keys, field_at
+from microsim.scenario.schema.walk import all_keys, field_at
 from microsim.scenario.timeline import in_force
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.indices import Index

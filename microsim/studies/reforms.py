@@ -10,9 +10,9 @@ from microsim.analysis.indicators import STEERED
 from microsim.analysis.steering import offsets
 from microsim.language import joined, listed, warning
 from microsim.readers.inputs import Inputs
-from microsim.scenario.draft import all_keys, field_at
 from microsim.scenario.history import FACTS
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.walk import all_keys, field_at
 from microsim.scenario.timeline import in_force
 
 _OF_THE_WORLD = ("economy.", "mortality.", "population.growth", "population.target")

@@ -3,8 +3,8 @@
 import json
 from itertools import groupby
 
-from microsim.scenario.draft import all_keys, field_at
 from microsim.scenario.schema.keys import traits_of
+from microsim.scenario.schema.walk import all_keys, field_at
 from microsim.vocabulary import GROUPS
 from tests.support import ROOT
 

@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 import microsim
-from microsim.scenario.draft import all_keys
 from microsim.scenario.loading import load
+from microsim.scenario.schema.walk import all_keys
 from microsim.vocabulary import GROUPS
 from tests.support import of_kind, small
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import microsim
-from microsim.scenario.draft import all_keys
+from microsim.scenario.schema.walk import all_keys
 from tests.support import small
 
 BROKEN = [

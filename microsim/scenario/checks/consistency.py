@@ -8,9 +8,9 @@ import numpy as np
 
 from microsim.errors import suggest
 from microsim.scenario.checks.steering import steering_faults
-from microsim.scenario.draft import all_keys
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.schema.walk import all_keys
 from microsim.scenario.values.correlations import is_a_covariance
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.tranches import overlap_in
@@ -45,11 +45,7 @@ def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
         yield from _contradictions(scenario, year)
         yield from (Fault(*fault, year) for fault in steering_faults(scenario, year))
     horizon = scenario.steering.horizon
-    if (
-        horizon.model_fields_set
-        and not any(horizon.years.values)
-        and "years" not in horizon.model_fields_set
-    ):
+    if horizon.model_fields_set and "years" not in horizon.model_fields_set:
         yield Fault("steering.horizon.years", "is missing, so the rule would never act. Add it.")
 
 

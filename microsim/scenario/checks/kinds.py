@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
-from microsim.scenario.draft import field_at
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.kinds import NEEDED, is_foreign, kinds_of
+from microsim.scenario.schema.walk import field_at
 from microsim.scenario.values.varying import BORN
 
 

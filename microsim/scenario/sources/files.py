@@ -1,13 +1,15 @@
 """Finding and reading scenario files: the user's, and those bundled with the package."""
 
 import tomllib
+from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
+import numpy as np
+
 from microsim.errors import InputError, suggest
-from microsim.limits import MAX_SCENARIO_BYTES, check_memory, size
-from microsim.scenario.overrides import as_toml, too_deep
+from microsim.limits import MAX_NESTING, MAX_SCENARIO_BYTES, check_memory, size
 from microsim.scenario.sources.backslashes import hint_on_path, hint_on_toml
 from microsim.scenario.sources.encodings import decode
 from microsim.scenario.values.numbers import shown
@@ -75,7 +77,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         document = tomllib.loads(text)
     except RecursionError:
-        raise too_deep(path) from None
+        raise _too_deep(path) from None
     except ValueError as error:
         fix = hint_on_toml(text, error) or (
             "Text takes quotes, a number takes a decimal point and no unit, and a key comes once."
@@ -95,3 +97,23 @@ def write_starter(path: Path, of_targets: bool = False) -> None:
         raise InputError(f"{path} exists already. Give another file name.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+
+
+def as_toml(value: object, source: object, depth: int = 0) -> Any:
+    """A Python value as a TOML file would give it."""
+    if depth > MAX_NESTING:
+        raise _too_deep(source)
+    if isinstance(value, Mapping):
+        return {str(key): as_toml(part, source, depth + 1) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_toml(item, source, depth + 1) for item in value]
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value) if isinstance(value, PurePath) else value
+
+
+def _too_deep(source: object) -> InputError:
+    return InputError(
+        f"{source}: tables or lists are nested more than {MAX_NESTING} deep, which no key needs. "
+        "Check the brackets and the dots."
+    )

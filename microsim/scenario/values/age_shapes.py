@@ -1,10 +1,8 @@
 """The age laws of a scenario as they were written, to tell what is known of them from a guess."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from microsim.scenario.loading import Scenario
-from microsim.scenario.timeline import in_force
 from microsim.scenario.values.varying import BORN, CATEGORY
 from microsim.vocabulary import GROUPS, SEXES
 
@@ -27,12 +25,15 @@ class WrittenLaw(NamedTuple):
         return isinstance(self.raw, Mapping) and "mean" in self.raw
 
 
-def written_laws(scenario: Scenario) -> Iterator[WrittenLaw]:
+class _Scenario(Protocol):
+    def as_written(self, key: tuple[str, ...]) -> Any: ...
+
+
+def written_laws(scenario: _Scenario) -> Iterator[WrittenLaw]:
     """Those of the first projected year."""
     for key in _KEYS:
-        given = in_force(scenario.draft.timelines.get(key, {}), scenario.assumptions.start + 1)
-        if given:
-            yield from (WrittenLaw(key, *each) for each in _branches(".".join(key), given.value))
+        if (raw := scenario.as_written(key)) is not None:
+            yield from (WrittenLaw(key, *each) for each in _branches(".".join(key), raw))
 
 
 def _branches(name: str, raw: Any, are_branches: bool = False) -> Iterator[tuple[str, Any]]:
