@@ -11,9 +11,9 @@ from microsim.analysis.steering import offsets
 from microsim.language import joined, listed, phrase, warning
 from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
-from microsim.scenario.draft import all_keys, field_at
 from microsim.scenario.history import FACTS
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.walk import all_keys, field_at
 from microsim.scenario.timeline import in_force
 
 col = pl.col
