@@ -11,7 +11,9 @@ from microsim.actuary.actuary import Actuary
 from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
+from microsim.careers.recruitment import Recruitment
 from microsim.cohorts.expectation import Expectation
+from microsim.economy import EconomicYear
 from microsim.engine.threads import Threads
 from microsim.errors import InputError
 from microsim.limits import within_memory
@@ -23,8 +25,6 @@ from microsim.scenario.loading import ScenarioLike
 from microsim.scenario.values.surprise import NO_SURPRISE
 from microsim.scheme.agent import Scheme
 from microsim.scheme.books import Row
-from microsim.scheme.economy import EconomicYear
-from microsim.scheme.recruitment import Recruitment
 from microsim.vocabulary import GROUPS, Floats
 
 _REPORTED = (

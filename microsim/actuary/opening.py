@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microsim import measures
 from microsim.actuary.wages import wage_quantile
 from microsim.careers import salary_law
 from microsim.careers.laws import Lawgiver
@@ -11,7 +12,7 @@ from microsim.cohorts.opening import opening_lines
 from microsim.cohorts.pay import Pay, has_known_pay
 from microsim.cohorts.stocks import older, share_of
 from microsim.readers.inputs import Inputs
-from microsim.scheme import formulas, measures
+from microsim.scheme import formulas
 from microsim.scheme.books import Books
 from microsim.scheme.rulebook import Rulebook
 from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, GROUPS, RETIREE, SEXES, Floats

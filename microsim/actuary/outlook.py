@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microsim import measures
 from microsim.cohorts.rights import Rights
 from microsim.cohorts.stocks import (
     ALL,
@@ -23,7 +24,6 @@ from microsim.cohorts.stocks import (
     share_of,
 )
 from microsim.scenario.schema.assumptions import Economy
-from microsim.scheme import measures
 from microsim.scheme.accounts import Counts
 from microsim.scheme.books import Books, Row
 from microsim.vocabulary import AGES, DEFERRED, RETIREE, Floats

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.engine.compiling import kernel
-from microsim.scheme import measures
-from microsim.scheme.measures import LABELS, MEASURES
+from microsim.measures import LABELS, MEASURES
 from microsim.vocabulary import GROUPS, RETIREE, Floats
 
 _DATED = (

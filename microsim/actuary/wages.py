@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from microsim import measures
 from microsim.careers import salary_law
 from microsim.careers.laws import Laws
-from microsim.scheme import measures
-from microsim.scheme.measures import column
+from microsim.measures import column
 from microsim.vocabulary import Floats
 
 

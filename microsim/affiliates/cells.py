@@ -7,7 +7,7 @@ from microsim.careers.laws import Laws
 from microsim.careers.statuses import WIDOWED
 from microsim.engine.compiling import kernel
 from microsim.engine.store import Blocks
-from microsim.scheme.measures import HEADS, LABELS, MEASURES, PAID_OFF, POINTS_GRANTED
+from microsim.measures import HEADS, LABELS, MEASURES, PAID_OFF, POINTS_GRANTED
 from microsim.vocabulary import AGES, STATUSES, SURVIVOR, Floats, Integers
 
 _LABELS = len(LABELS)

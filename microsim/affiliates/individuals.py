@@ -12,10 +12,10 @@ from microsim.affiliates.revaluing import revalue
 from microsim.affiliates.room import agents_of, check_room
 from microsim.affiliates.roster import Roster
 from microsim.careers.laws import Laws
+from microsim.economy import EconomicYear
 from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
 from microsim.scheme.books import Row
-from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms
 from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats

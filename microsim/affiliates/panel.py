@@ -10,8 +10,8 @@ from microsim.affiliates.records import kinds_named, named, state_frame
 from microsim.careers import spells
 from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
 from microsim.engine.steps import Bytes
+from microsim.measures import MEASURES
 from microsim.scheme.formulas import benefits_for, contributions_for
-from microsim.scheme.measures import MEASURES
 from microsim.vocabulary import (
     CONTRIBUTOR,
     DEFERRED,

@@ -20,6 +20,7 @@ from microsim.careers.entrants import (
 from microsim.careers.laws import Lawgiver
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.twentieths import Ranking
+from microsim.economy import EconomicYear
 from microsim.engine.newcomers import Newcomers, place
 from microsim.engine.scope import By, Scope, Source
 from microsim.engine.steps import Bytes
@@ -27,7 +28,6 @@ from microsim.engine.store import Store, block_width
 from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
 from microsim.scenario.pyramids import category_shares, shares_in
-from microsim.scheme.economy import EconomicYear
 from microsim.scheme.rulebook import Rulebook
 from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import AGES, MAX_AGE, RETIREE, SEXES, Floats, Integers

@@ -6,13 +6,13 @@ from typing import Any
 import polars as pl
 
 from microsim.affiliates.population import Population
-from microsim.affiliates.present_values import Annuities
 from microsim.affiliates.revaluing import vintage_of
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
 from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.scenario.features import Features
 from microsim.scheme.books import Row
+from microsim.scheme.present_values import Annuities
 from microsim.vocabulary import SEXES, STATUSES, Integers
 
 col = pl.col

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from microsim import measures
 from microsim.affiliates.population import Population
 from microsim.careers.statuses import WIDOWED
 from microsim.engine.scope import Scope
-from microsim.scheme import measures
 from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import RETIREE, SURVIVOR, Integers
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from microsim.affiliates.columns import layout_of
 from microsim.affiliates.opening import opening_people
+from microsim.careers.recruitment import Recruitment
 from microsim.errors import InputError
 from microsim.limits import MAX_AGENTS, check_memory
 from microsim.readers.inputs import Inputs
 from microsim.scenario.values.surprise import NO_SURPRISE
-from microsim.scheme.recruitment import Recruitment
 
 FEWER_AGENTS = "Lower the scale (agents per real person), or the number or growth of contributors."
 

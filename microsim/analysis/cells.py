@@ -7,7 +7,7 @@ import polars as pl
 
 from microsim.affiliates.records import kinds_named, named
 from microsim.analysis.sums import summed
-from microsim.scheme.measures import LABELS, MEASURES
+from microsim.measures import LABELS, MEASURES
 from microsim.vocabulary import GROUPS, STATUSES, Floats
 
 col = pl.col

@@ -3,10 +3,10 @@
 import polars as pl
 
 from microsim.analysis.sums import summed
+from microsim.measures import MEASURES
 from microsim.scheme import formulas
 from microsim.scheme.books import Books
 from microsim.scheme.formulas import benefits_for, overall_result, real_yield, technical_result
-from microsim.scheme.measures import MEASURES
 from microsim.vocabulary import GROUPS, STATUSES
 
 col = pl.col

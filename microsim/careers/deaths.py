@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.statuses import DEAD, DYING
 from microsim.engine.draws import exponential
 from microsim.engine.finding import select
@@ -17,7 +18,6 @@ from microsim.engine.steps import (
     Table,
     Yearly,
 )
-from microsim.scheme import measures
 from microsim.vocabulary import MAX_AGE, SURVIVOR, Floats
 
 _CERTAIN = 50.0  # A hazard that no draw outlasts. An infinite one could not be subtracted.

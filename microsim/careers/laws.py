@@ -7,12 +7,12 @@ import numpy as np
 from microsim.careers import salary_law
 from microsim.careers.deaths import hazards_met
 from microsim.careers.mortality import Mortality
+from microsim.economy import EconomicYear
 from microsim.readers.inputs import Inputs
 from microsim.scenario.features import Features
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.values.ages import cumulated
 from microsim.scenario.values.cohort_table import CohortTable, or_zero
-from microsim.scheme.economy import EconomicYear
 from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
 
 _A_YEAR_YOUNGER = np.maximum(AGES - 1, 0)

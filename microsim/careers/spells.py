@@ -8,13 +8,13 @@ from typing import Final
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.statuses import DYING
 from microsim.engine.compiling import rule
 from microsim.engine.draws import draw_uniforms, single_uniform
 from microsim.engine.elementary import f32
 from microsim.engine.finding import count_people
 from microsim.engine.steps import Bytes, Column, Feature, Keys, Stream, Yearly, step
-from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
 
 FULL_TIME, PART_TIME, SICK, UNEMPLOYED, INACTIVE, AWAY = range(6)

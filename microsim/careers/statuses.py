@@ -4,10 +4,10 @@ from typing import Final
 
 import numpy as np
 
+from microsim import measures
 from microsim.engine.compiling import rule
 from microsim.engine.finding import count_people
 from microsim.engine.steps import ByBlock, Bytes, Column, Feature, Table
-from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, RETIREE, STATUSES, Floats, Integers
 
 # Besides the four statuses of the vocabulary, there are these. The first two are those of a

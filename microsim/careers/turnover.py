@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.statuses import recount
 from microsim.engine.compiling import rule
 from microsim.engine.draws import single_uniform
 from microsim.engine.elementary import f32
 from microsim.engine.finding import select
 from microsim.engine.steps import Bytes, Feature, Keys, Rows, Stream, Table, Yearly
-from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
 
 TURNOVER = Feature(lambda run: run.features.turnover, moves=Yearly(np.uint8))

@@ -7,6 +7,7 @@ with the mean salary of the range and its probability for a weight, gives their 
 import math
 from typing import Any, NamedTuple
 
+from microsim import measures
 from microsim.careers import salary_law
 from microsim.careers.laws import Law
 from microsim.careers.salary_law import LEAST_SPREAD, normal_below, part_of_mean
@@ -14,7 +15,6 @@ from microsim.engine.compiling import compiled, kernel
 from microsim.rights.contributions import ceiling_share, due_on_tranche, pay_between, topped_up
 from microsim.rights.free_points import by_spell
 from microsim.rights.points import points_bought
-from microsim.scheme import measures
 from microsim.scheme.terms import ABOVE, LOWER, RATE, UPPER, Rule
 from microsim.vocabulary import Floats
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from microsim.careers.laws import Laws
 from microsim.cohorts.population import Cohorts
+from microsim.economy import EconomicYear
 from microsim.readers.inputs import Inputs
 from microsim.scheme.books import Row
-from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms
 from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import Floats

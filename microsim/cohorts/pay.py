@@ -7,7 +7,7 @@ from microsim.careers.laws import Laws
 from microsim.cohorts import earnings
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import older, share_of
-from microsim.scheme.measures import MEASURES
+from microsim.measures import MEASURES
 from microsim.scheme.terms import RATE, Terms
 from microsim.vocabulary import DEFERRED, Floats
 

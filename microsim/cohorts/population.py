@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.laws import Lawgiver
 from microsim.careers.twentieths import Ranking
 from microsim.cohorts import stocks
@@ -31,13 +32,12 @@ from microsim.cohorts.stocks import (
     by_status,
     share_of,
 )
+from microsim.economy import EconomicYear
 from microsim.engine.compiling import on_arrays
 from microsim.readers.inputs import Inputs
 from microsim.rights.survivors import can_claim
 from microsim.scenario.pyramids import category_shares
 from microsim.scenario.values.varying import is_ever_used
-from microsim.scheme import measures
-from microsim.scheme.economy import EconomicYear
 from microsim.scheme.terms import Terms
 from microsim.scheme.vintages import Vintage
 from microsim.vocabulary import (

@@ -33,7 +33,7 @@ _SOURCES = (
     "actuary/annuities.py",
     "actuary/totals.py",
     "scheme/terms.py",
-    "scheme/measures.py",
+    "measures.py",
     "vocabulary.py",
 )
 _DIGITS = 16  # Of a hash in a name. Windows allows a path 260 characters.

@@ -5,13 +5,13 @@ It is kept on the account as points: the pension earned so far, over the index o
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.spells import SICK, UNEMPLOYED
 from microsim.engine.compiling import rule
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Shorts, Table, Yearly
 from microsim.rights.best_years import keep_the_best, open_histories
 from microsim.rights.contributions import add_up, ceiling_share, credit, pay_between
 from microsim.rights.free_points import by_spell
-from microsim.scheme import measures
 from microsim.vocabulary import DEFERRED, RETIREE, Floats, Singles
 
 ANNUITY = Feature(

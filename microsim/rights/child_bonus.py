@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.engine.compiling import rule
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Yearly
 from microsim.rights.pensions import HELD, convert, recount_points, serve_retirees
-from microsim.scheme import measures
 from microsim.vocabulary import POINTS, Floats
 
 CHILD_BONUS = Feature(

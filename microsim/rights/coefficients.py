@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.quarters import exact_age, missing_quarters
 from microsim.careers.statuses import share_of_year
 from microsim.engine.compiling import rule
@@ -20,7 +21,6 @@ from microsim.engine.steps import (
     Table,
 )
 from microsim.rights.pensions import ADJUSTED
-from microsim.scheme import measures
 from microsim.scheme.terms import Rule
 from microsim.vocabulary import NOTIONAL, RETIREE, Floats
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.engine.compiling import rule
 from microsim.engine.steps import Column, Feature, Table, Yearly, step, tally, when
 from microsim.rights.points import points_bought
 from microsim.scenario.values.varying import is_ever_used
-from microsim.scheme import measures
 from microsim.scheme.terms import ABOVE, LOWER, RATE, UPPER
 from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
 

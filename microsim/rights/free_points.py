@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.spells import SICK, UNEMPLOYED
 from microsim.engine.compiling import rule
 from microsim.engine.finding import select
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Table, Yearly, step
 from microsim.rights.contributions import collect
 from microsim.rights.points import points_bought
-from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
 
 FREE_POINTS = Feature(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.statuses import DYING, PAID_OFF
 from microsim.engine.compiling import rule
 from microsim.engine.finding import count_people
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Table, Yearly
-from microsim.scheme import measures
 from microsim.vocabulary import POINTS, RETIREE, Floats
 
 LUMP_SUMS = Feature(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.engine.finding import total_of
 from microsim.engine.steps import ByBlock, Bytes, Column, Feature, Rows, Table, step
 from microsim.rights.points import points_of_the_dying
-from microsim.scheme import measures
 from microsim.vocabulary import RETIREE, SURVIVOR, Floats, Singles
 
 HELD = ByBlock(np.float64, (1,))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.statuses import DYING, SUMS
 from microsim.engine.compiling import compiled, rule
 from microsim.engine.finding import total_of
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Table
-from microsim.scheme import measures
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
 
 ACCOUNT = Feature(points=Column(np.float64), contributions_pv=Column(np.float64), sums=SUMS)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from microsim import measures
 from microsim.careers.deaths import bury
 from microsim.careers.family import spouse_age
 from microsim.careers.statuses import DEAD, DYING, WAITING, WIDOWED, recount
@@ -19,7 +20,6 @@ from microsim.engine.steps import (
     when,
 )
 from microsim.rights.pensions import HELD, copy, serve_retirees
-from microsim.scheme import measures
 from microsim.vocabulary import RETIREE, Floats, Integers
 
 SURVIVORS = Feature(

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+from microsim.economy import EconomicYear
 from microsim.mesa_agent import Agent
 from microsim.readers.inputs import Inputs
 from microsim.scheme.accounts import Counts
 from microsim.scheme.board import Board
 from microsim.scheme.books import Books, Row
-from microsim.scheme.economy import EconomicYear
 from microsim.scheme.horizon import Outlook, corrections_in
 from microsim.scheme.kinds import Kinds
 from microsim.scheme.rulebook import Rulebook, Values

@@ -3,11 +3,11 @@
 import math
 from typing import Any, Self, TypeAlias
 
+from microsim.economy import EconomicYear, growth_in
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.values.dated import ALWAYS
 from microsim.scenario.values.steering_rule import OBSERVED_SERIES, VALUES
-from microsim.scheme.economy import EconomicYear, growth_in
 from microsim.vocabulary import SCHEME_KINDS
 
 Row: TypeAlias = dict[str, Any]

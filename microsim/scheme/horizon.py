@@ -13,12 +13,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.optimize import brentq
 
+from microsim.economy import EconomicYear
 from microsim.scenario.schema.assumptions import Economy
 from microsim.scenario.schema.steering import LEVERS
 from microsim.scheme import accounts
 from microsim.scheme.board import Board
 from microsim.scheme.books import Books
-from microsim.scheme.economy import EconomicYear
 from microsim.vocabulary import Floats
 
 _PRECISION = 1e-8

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microsim import measures
 from microsim.readers.inputs import Inputs
-from microsim.scheme import measures
 from microsim.scheme.books import Books
 from microsim.scheme.divisors import Divisors
 from microsim.vocabulary import AGES, DEFERRED, NOTIONAL, SCHEME_KINDS, SEXES, Floats, Integers

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.analysis.lives import TRIAL_SPREADS
+from microsim.economy import growth_in
 from microsim.language import labelled
 from microsim.readers.inputs import Inputs
 from microsim.scenario.schema.walk import all_keys, field_at
@@ -14,7 +15,6 @@ from microsim.scenario.timeline import in_force
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.indices import Index
 from microsim.scenario.values.varying import values_in
-from microsim.scheme.economy import growth_in
 from microsim.vocabulary import AGES, GROUPS, MAX_AGE
 
 _FRAME = ("start", "years", "seed", "replication", "scale")

@@ -11,8 +11,8 @@ from itertools import accumulate
 import mesa
 import numpy as np
 
+from microsim.economy import EconomicYear
 from microsim.readers.inputs import prepare
-from microsim.scheme.economy import EconomicYear
 from microsim.vocabulary import AGES
 
 

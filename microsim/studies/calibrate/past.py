@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from microsim import measures
 from microsim.cohorts.pay import Pay
 from microsim.cohorts.population import Cohorts
 from microsim.cohorts.stocks import older, share_of
+from microsim.economy import EconomicYear
 from microsim.readers.inputs import Inputs, read_inputs
 from microsim.scenario.loading import Scenario, load
 from microsim.scenario.values.ages import profile
@@ -30,8 +32,6 @@ from microsim.scenario.values.numbers import (
     whole,
 )
 from microsim.scenario.values.varying import values_in
-from microsim.scheme import measures
-from microsim.scheme.economy import EconomicYear
 from microsim.scheme.rulebook import Rulebook
 from microsim.vocabulary import AGES, CONTRIBUTOR, GROUPS, SEXES, Floats
 

@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 from scipy.optimize import brentq
 
-from microsim.affiliates.twins import Twins
 from microsim.errors import InputError
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
@@ -18,6 +17,7 @@ from microsim.scheme.formulas import benefits_for
 from microsim.scheme.vintages import paid_level
 from microsim.studies.career.course import Course
 from microsim.studies.career.person import Person
+from microsim.studies.career.twins import Twins
 from microsim.vocabulary import MAX_AGE, NOTIONAL, POINTS, SCHEME_KINDS, Floats, kind_of
 
 col = pl.col

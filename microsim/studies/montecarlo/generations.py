@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from microsim import measures
 from microsim.analysis.indicators import ratio
 from microsim.analysis.sums import summed
-from microsim.scheme import formulas, measures
+from microsim.scheme import formulas
 from microsim.vocabulary import RETIREE, Floats
 
 col = pl.col
