@@ -1,5 +1,6 @@
 """The ages, sexes and statuses that every layer shares."""
 
+from functools import cache
 from typing import Any, Final, TypeAlias
 
 import numpy as np
@@ -40,6 +41,12 @@ GROUPS: Final = ("contributors", "deferred", "retirees", "survivors")
 def kind_of(category: Any, sex: Any) -> Any:
     """A kind of person is a category and a sex, as one number: tables have a row for each."""
     return category * len(SEXES) + sex
+
+
+@cache
+def record_type(fields: type) -> np.dtype[Any]:
+    """The type of a record that has a number for each annotated attribute of a class."""
+    return np.dtype((np.record, [(name, np.float64) for name in fields.__annotations__]))
 
 
 def ahead(by_age: Floats) -> Floats:

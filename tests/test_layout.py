@@ -1,5 +1,7 @@
 """The source stays easy to find one's way in. `lint-imports` checks its layers."""
 
+import re
+
 import grimp
 import networkx as nx
 import pytest
@@ -7,14 +9,11 @@ import pytest
 from tests.support import ROOT, python
 
 MOST_FILES = 15
-UNSORTED = ("microsim/affiliates", "microsim/readers", "microsim/scheme")
 
 
 def folders(*patterns):
     found = {path.parent for pattern in patterns for path in ROOT.glob(pattern)}
-    for name in sorted(folder.relative_to(ROOT).as_posix() for folder in found):
-        is_unsorted = name.startswith(UNSORTED)
-        yield pytest.param(name, marks=pytest.mark.xfail(is_unsorted, reason="not yet sorted"))
+    return sorted(folder.relative_to(ROOT).as_posix() for folder in found)
 
 
 @pytest.fixture(scope="module")
@@ -26,14 +25,14 @@ def circles():
     return [sorted(group) for group in groups if len(group) > 1]
 
 
-@pytest.mark.parametrize("folder", list(folders("microsim/**/*.py")))
+@pytest.mark.parametrize("folder", folders("microsim/**/*.py"))
 def test_no_files_import_each_other_in_a_circle(folder, circles):
     package = folder.replace("/", ".")
     ours = {package, *(f"{package}.{path.stem}" for path in (ROOT / folder).glob("*.py"))}
     assert [circle for circle in circles if ours.intersection(circle)] == []
 
 
-@pytest.mark.parametrize("folder", list(folders("microsim/**/*.py", "tests/**/*.py")))
+@pytest.mark.parametrize("folder", folders("microsim/**/*.py", "tests/**/*.py"))
 def test_no_folder_is_a_heap(folder):
     files = [path.name for path in (ROOT / folder).glob("[!.]*") if path.is_file()]
     assert len(files) <= MOST_FILES
@@ -44,3 +43,15 @@ def test_a_run_with_no_folder_loads_no_library_of_charts_or_pages():
     done = python("-c", program)
     assert done.returncode == 0, done.stderr
     assert not {"altair", "vl_convert", "jinja2", "xlsxwriter"}.intersection(done.stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("folder", "words"),
+    [("engine", "pension|scheme|salar|retire"), ("careers", r"\bpoints\b|_points")],
+)
+def test_a_folder_has_no_word_of_what_it_does_not_know(folder, words):
+    texts = {
+        path.name: path.read_text("utf-8") for path in (ROOT / "microsim" / folder).glob("*.py")
+    }
+    texts.pop("code_cache.py", None)  # It lists the files that are compiled.
+    assert [name for name, text in texts.items() if re.search(words, text)] == []

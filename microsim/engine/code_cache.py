@@ -33,6 +33,7 @@ _SOURCES = (
     "actuary/annuities.py",
     "actuary/totals.py",
     "scheme/terms.py",
+    "scenario/schema/rules.py",  # Its keys are the fields of a record.
     "measures.py",
     "vocabulary.py",
 )

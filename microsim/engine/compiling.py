@@ -95,16 +95,14 @@ def _widen(is_wide: bool) -> None:
 
 
 @contextmanager
-def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if some code is not in the cache and has to be compiled."""
+def on_compilation(announce: Callable[[str], None]) -> Iterator[None]:
+    """Call `announce` with the name of each step or kernel that is not in the cache."""
 
     class Listener(event.Listener):  # type: ignore[misc]
-        announced = False
-
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                announce()
+        def on_start(self, compilation: Any) -> None:
+            dispatcher = compilation.data["dispatcher"]
+            if isinstance(dispatcher._cache, CodeCache):
+                announce(dispatcher.py_func.__name__)
 
         def on_end(self, _: object) -> None:
             pass

@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 
 from microsim.engine.compiling import compiled_step, kernel
 from microsim.engine.steps import Stream, Table
-from microsim.scenario.values.cohort_table import record_type
+from microsim.vocabulary import record_type
 
 ADDRESS, LINES, LENGTH, VIEW = range(4)
 """An argument is passed as a view: these three whole numbers."""

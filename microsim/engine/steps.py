@@ -25,7 +25,7 @@ Stream: TypeAlias = np.uint64
 """The draws of a decision: once in a life for `NAME_stream`, each year for `yearly_NAME_stream`."""
 
 Argument: TypeAlias = str | float | tuple[Any, ...]
-"""A name, a number, or a name followed by an index, as in `("sums", RETIREE)`."""
+"""A name, a number, or a name followed by an index, as in `("sums", 2)`."""
 
 
 class Column(NamedTuple):

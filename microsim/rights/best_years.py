@@ -52,18 +52,29 @@ def keep_the_best(
         for i in range(size):
             best_salaries[seen, i] = counted_salary[i]
     elif lines > 0:
-        for line in range(_LOWEST, lines if (seen - lines) % _LOWEST == 0 else 0):
-            for low in range(_LOWEST):
-                _sort_pairs(best_salaries[low], best_salaries[line], size)
-        for low in range(min(_LOWEST, lines)):
-            _sort_pairs(counted_salary, best_salaries[low], size)
+        if (seen - lines) % _LOWEST == 0:
+            for line in range(_LOWEST, lines):
+                _bring_down(best_salaries, best_salaries[line], size)
+        for line in range(min(_LOWEST, lines)):
+            for i in range(size):
+                counted_salary[i], best_salaries[line, i] = _in_order(
+                    best_salaries[line, i], counted_salary[i]
+                )
         for i in range(size):
             salary_total[i] -= counted_salary[i]
 
 
 @compiled
-def _sort_pairs(lower: Floats, higher: Floats, size: int) -> None:
+def _bring_down(lines: Table, higher: Floats, size: int) -> None:
+    """Of the salaries in the first lines and in another, leave the highest in that other."""
     for i in range(size):
-        # Without the addition, LLVM stores only the rows that change, which is slower.
-        one, other = lower[i] + 0.0, higher[i] + 0.0
-        lower[i], higher[i] = min(one, other), max(one, other)
+        highest = higher[i]
+        for line in range(_LOWEST):
+            lines[line, i], highest = _in_order(lines[line, i], highest)
+        higher[i] = highest
+
+
+@compiled
+def _in_order(held: float, other: float) -> tuple[float, float]:
+    held += 0.0  # Otherwise LLVM stores only the rows that change, which is slower.
+    return min(held, other), max(held, other)

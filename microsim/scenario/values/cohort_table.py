@@ -1,22 +1,15 @@
 """A table of numbers for each kind of person and each age, which compiled code can read."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.varying import Varying
-from microsim.vocabulary import AGES, SEXES
+from microsim.vocabulary import AGES, SEXES, record_type
 
 T = TypeVar("T")
-
-
-@cache
-def record_type(fields: type) -> np.dtype[Any]:
-    """The type of a record that has a number for each annotated attribute of a class."""
-    return np.dtype((np.record, [(name, np.float64) for name in fields.__annotations__]))
 
 
 def _as_is(value: Any) -> Any:
