@@ -20,7 +20,7 @@ from microsim.affiliates.columns import layout_of
 from microsim.cli import terminal
 from microsim.cli.process import unwind_on_signals
 from microsim.engine import store
-from tests.support import members, python, read, small
+from tests.support import members, python, small
 
 
 def test_memory_is_the_machines_without_sysconf_or_else_the_containers(monkeypatch):
@@ -47,9 +47,10 @@ def test_on_windows_a_run_reserves_little_more_than_it_fills(monkeypatch, people
 
 
 def test_a_store_that_grows_is_never_there_twice():
+    inputs = microsim.PensionModel(small())._inputs
     tracemalloc.start()
     try:
-        agents = store.Store(200_000, 1024, 1.0, layout_of(read()))
+        agents = store.Store(200_000, 1024, 1.0, layout_of(inputs))
         agents.free_blocks(len(agents.blocks.size) + 1)
         now, peak = tracemalloc.get_traced_memory()
     finally:
