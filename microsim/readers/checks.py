@@ -116,12 +116,11 @@ def check_population(inputs: Contents) -> None:
     kind_given_by = source(("scheme", "kind"), scenario.start)
     is_inherited = inputs.members_frame is None and kind_given_by not in given_by
     if is_inherited and any(given_by) and "points" not in scenario.kinds_in(scenario.start):
-        inputs.notes.append(
-            warning(
-                "The opening `points` are read as euros, since the scheme has no points at the "
-                "start. To convert those of a points scheme, date scheme.kind after the start."
-            )
+        note = warning(
+            "The opening `points` are read as euros, since the scheme has no points at the "
+            "start. To convert those of a points scheme, date scheme.kind after the start."
         )
+        inputs.notes.append(inputs.scenario.renamed(note))
 
 
 def check_features(inputs: Contents) -> None:

@@ -20,8 +20,8 @@ from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
 from microsim.readers.tables.source import Source, open_source
 from microsim.scenario.checks.consistency import value_at
-from microsim.scenario.features import Features, features_of
-from microsim.scenario.functions import Functions
+from microsim.scenario.features import Features, features_of, features_of_all
+from microsim.scenario.functions import Functions, functions_of
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.dated import Dated
@@ -34,8 +34,7 @@ class Contents:
 
     scenario: Scenario
     life_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
-    divisor_tables: Dated[tuple[LifeTable, ...]] = field(init=False, repr=False)
-    """Empty where the divisor follows the scenario's mortality."""
+    divisors_by_scheme: dict[str, Dated[tuple[LifeTable, ...]]] = field(init=False, repr=False)
     member_file: Members | None = field(default=None, repr=False)
     members_frame: pl.DataFrame | None = field(default=None, repr=False)
     files: dict[str, Source] = field(default_factory=dict, repr=False)
@@ -54,25 +53,50 @@ class Contents:
         """The scenario's values."""
         return self.scenario.assumptions
 
+    @property
+    def divisor_tables(self) -> Dated[tuple[LifeTable, ...]]:
+        """Empty where the divisor follows the scenario's mortality."""
+        return self.divisors_by_scheme[next(iter(self.scenario.schemes))]
+
     @cached_property
     def features(self) -> Features:
-        """The optional features that the run uses."""
+        """The optional features that the run uses, in any of its schemes."""
+        return features_of_all([*self._features_by_scheme.values()])
+
+    @cached_property
+    def _features_by_scheme(self) -> dict[str, Features]:
         columns = self.member_file.rows.get_columns() if self.member_file else []
         given = [column.name for column in columns if column.null_count() < len(column)]
-        return features_of(self.assumptions, given, self.functions)
+        return {
+            name: features_of(view.assumptions, given, self._functions_of(name))
+            for name, view in self.scenario.schemes.items()
+        }
+
+    def _functions_of(self, scheme: str) -> Functions:
+        is_own = scheme == self.scenario.scheme_name
+        return self.functions if is_own else functions_of(scheme, self.functions)
 
 
 def read_files(inputs: Contents, frame: "Frame | None", earlier: Contents | None) -> None:
     """Give some inputs their members, paths and life tables."""
     reader = _Reader(inputs, earlier)
-    inputs.life_tables = reader.life_tables("mortality.table")
-    inputs.divisor_tables = reader.life_tables("scheme.divisor.table")
+    inputs.life_tables = reader.life_tables(inputs.scenario, "mortality.table")
+    inputs.divisors_by_scheme = {
+        name: reader.life_tables(view, "scheme.divisor.table")
+        for name, view in inputs.scenario.schemes.items()
+    }
     with reader.going_on():
         reader.members(frame)
     with reader.going_on():
         reader.paths()
     if reader.faults:
         raise FaultyFilesError("\n".join(dict.fromkeys(reader.faults)), inputs.accounts)
+
+
+def _worth_of_rights(scenario: Scenario) -> object:
+    """What turns the columns of a member file into points."""
+    of = attrgetter("scheme_name", "assumptions.merger_ratio", "assumptions.opening_service_value")
+    return scenario.scheme_name, [of(view) for view in scenario.schemes.values()]
 
 
 class _Reader:
@@ -91,17 +115,19 @@ class _Reader:
 
     def members(self, frame: "Frame | None") -> None:
         inputs, name = self._inputs, self._scenario.population.members
-        keys: tuple[str, ...] = ("population.members", "start", "categories", "files.members")
-        keys += ("merger_ratio", "opening_service_value")
-        source = self._source(name, "population.members") if name and frame is None else None
-        if earlier := self._earlier_with_the_same(*keys):
+        keys = ("population.members", "start", "categories", "files.members")
+        scenario, earlier = inputs.scenario, self._earlier_with_the_same(*keys)
+        source = (
+            self._source(scenario, "population.members", name) if name and frame is None else None
+        )
+        if earlier and _worth_of_rights(earlier.scenario) == _worth_of_rights(scenario):
             inputs.member_file, inputs.members_frame = earlier.member_file, earlier.members_frame
         elif frame is not None:
             inputs.members_frame = as_polars(frame, "members")
             grid = grid_of(inputs.members_frame, "members")
-            inputs.member_file = read_members(grid, self._scenario)
+            inputs.member_file = read_members(grid, scenario)
         elif source:
-            inputs.member_file = read_members(source, self._scenario)
+            inputs.member_file = read_members(source, scenario)
         if inputs.member_file:
             self._keep(inputs.member_file.account)
         recorded = self._scenario.files.members.sha256
@@ -116,29 +142,29 @@ class _Reader:
 
     def paths(self) -> None:
         if name := self._scenario.risk.paths:
-            source = self._source(name, "risk.paths")
+            source = self._source(self._inputs.scenario, "risk.paths", name)
             earlier = self._earlier_with_the_same("risk.paths", "horizon", "files.paths")
             paths = (earlier and earlier.paths) or read_paths(source, self._scenario)
             self._inputs.paths = paths
             self._keep(paths.account)
 
-    def life_tables(self, key: str) -> Dated[tuple[LifeTable, ...]]:
-        names = value_at(self._scenario, key)
+    def life_tables(self, view: Scenario, key: str) -> Dated[tuple[LifeTable, ...]]:
+        names = value_at(view.assumptions, key)
         by_date: list[list[LifeTable]] = [[] for _ in names.years]
         for tables, year, by_sex in zip(by_date, names.years, names.values, strict=True):
             for sex, name in enumerate(by_sex or ()):
                 with self.going_on():
-                    tables.append(self._life_table(key, name, sex, year))
+                    tables.append(self._life_table(view, key, name, sex, year))
                     self._inputs.notes += tables[-1].notes
         return Dated(names.years, tuple(map(tuple, by_date)))
 
-    def _life_table(self, key: str, name: str, sex: int, year: int) -> LifeTable:
+    def _life_table(self, view: Scenario, key: str, name: str, sex: int, year: int) -> LifeTable:
         if is_published(name):
             try:
                 return published_table(name, self._scenario.files.life_tables.years)
             except InputError as error:
-                raise self._inputs.scenario.fault(key, str(error), year) from None
-        source, earlier = self._source(name, key, year), self._earlier_with_the_same("files")
+                raise view.fault(key, str(error), year) from None
+        source, earlier = self._source(view, key, name, year), self._earlier_with_the_same("files")
         known = (earlier.tables_read if earlier else {}) | self._inputs.tables_read
         read = known.get((name, sex)) or read_life_table(
             source, sex, self._scenario.files.life_tables
@@ -147,7 +173,7 @@ class _Reader:
         self._keep(read[1])
         return read[0]
 
-    def _source(self, name: str, key: str, year: int | None = None) -> Source:
+    def _source(self, view: Scenario, key: str, name: str, year: int | None = None) -> Source:
         known = (self._earlier.files if self._earlier else {}) | self._inputs.files
         source = known.get(name) or open_source(name)
         if source is None:
@@ -155,7 +181,7 @@ class _Reader:
             if key.endswith(".table") and not path.suffix:
                 fix = f"Nor is it a known table. {suggest(path.name, SOA_IDS)}"
             problem = f"names {path}, and there is no such file. {fix}"
-            raise self._inputs.scenario.fault(key, problem, year)
+            raise view.fault(key, problem, year)
         self._inputs.files[name] = source
         return source
 

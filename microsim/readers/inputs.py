@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -19,7 +20,7 @@ from microsim.readers.files import Contents, read_files
 from microsim.readers.mortality.improvement import adjusted
 from microsim.readers.mortality.life_table import LifeTable
 from microsim.readers.tables.frames import Frame
-from microsim.scenario.functions import FunctionsLike, names_of, read_functions
+from microsim.scenario.functions import FunctionsLike, as_given, names_of, read_functions
 from microsim.scenario.loading import Scenario, ScenarioLike, load
 from microsim.scenario.values.surprise import NO_SURPRISE, Surprise
 from microsim.vocabulary import CONTRIBUTOR
@@ -33,6 +34,39 @@ class Inputs(Contents):
     """In a stochastic run, those of each year."""
     central: "Inputs | None" = field(default=None, repr=False)
     """In a stochastic run, what the scheme goes on assuming."""
+    _whole: "Inputs | None" = field(default=None, init=False, repr=False)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        self.__dict__.pop("_views", None)  # They were made from the former value.
+        super().__setattr__(name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy makes its own views."""
+        return {name: value for name, value in self.__dict__.items() if name != "_views"}
+
+    @property
+    def schemes(self) -> dict[str, "Inputs"]:
+        """The view of each scheme, in order. A lone scheme is its own, and so is a view."""
+        name = self.scenario.scheme_name
+        return {name: self} if name in self.scenario.schemes else self._views
+
+    @property
+    def whole(self) -> "Inputs":
+        """The inputs of all the schemes. They do not follow a change made to a view."""
+        return self._whole or self
+
+    @cached_property
+    def _views(self) -> dict[str, "Inputs"]:
+        return {name: self._view_of(name) for name in self.scenario.schemes}
+
+    def _view_of(self, scheme: str) -> "Inputs":
+        features = self._features_by_scheme[scheme].within(self.features)
+        view = copy(self)
+        view._whole, view.scenario, view.features = self, self.scenario.schemes[scheme], features
+        view.functions = self._functions_of(scheme)
+        view.member_file = self.member_file and self.member_file.of_scheme(scheme)
+        view.central = self.central and self.central.schemes[scheme]
+        return view
 
     @property
     def members(self) -> pl.DataFrame | None:
@@ -64,19 +98,15 @@ class Inputs(Contents):
         """The inputs of another scenario, with the same files, frame and rules in Python."""
         if scenario is self.scenario:
             return self
-        steering = {
-            name: dict(zip(dated.years[1:], dated.values[1:], strict=True))
-            for name, dated in self.functions.items()
-        }
-        return read_inputs(scenario, self.members_frame, steering, self)
+        return read_inputs(scenario, self.members_frame, as_given(self.functions), self)
 
     def with_values(self, **values: Any) -> "Inputs":
         """The same inputs with some top-level values replaced. They are not checked again."""
         if self.assumptions.risk.run is not None:
             problem = 'replays one run, which only `run` does. Remove it, or set it to "none".'
             raise self.scenario.fault("risk.run", problem)
-        changed, assumptions = copy(self), self.assumptions.model_copy(update=values)
-        changed.scenario = replace(self.scenario, assumptions=assumptions)
+        changed = copy(self)
+        changed.scenario = self.scenario.with_values(**values)
         return changed
 
 
@@ -104,20 +134,21 @@ def read_inputs(
 
     A file that `earlier` inputs hold is not looked for again.
     """
-    inputs = Inputs(scenario, functions=read_functions(steering or {}, scenario.assumptions))
-    inputs.notes += [
-        phrase(
+    inputs = Inputs(scenario, functions=read_functions(steering or {}, scenario))
+    for key, names in names_of(inputs.functions).items():
+        scheme, _, name = key.rpartition(".")
+        note = phrase(
             "steering.{name} is set in Python, by {rules}. No scenario file holds that.",
             name=name,
             rules=", ".join(names),
         )
-        for name, names in names_of(inputs.functions).items()
-    ]
+        inputs.notes.append(scenario.schemes.get(scheme, scenario).renamed(note))
     read_files(inputs, members, earlier)
-    check_years_of_tables(inputs)
-    check_ages_are_covered(inputs)
+    for view in inputs.schemes.values():  # They add to the notes of the whole.
+        check_years_of_tables(view)
+        check_ages_are_covered(view)
+        check_population(view)
+        check_features(view)
     inputs.life_tables = adjusted(inputs.life_tables, scenario.assumptions)
-    check_population(inputs)
-    check_features(inputs)
     inputs.notes = list(dict.fromkeys(inputs.notes))
     return inputs

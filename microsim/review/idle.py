@@ -7,13 +7,18 @@ from typing import NamedTuple
 from microsim.language import as_warning, listed, phrase
 from microsim.readers.inputs import Inputs
 from microsim.review.use import Use
+from microsim.scenario.draft import Draft
+from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.keys import Key
 from microsim.scenario.schema.kinds import NEEDED
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.schema.reading import LifeTableReading
 from microsim.scenario.schema.rules import GIVEN_VALUES
+from microsim.scenario.schema.schemes import SCHEMES, SHARED, shared_key
 from microsim.scenario.schema.steering import Steering
 from microsim.scenario.schema.walk import field_at
+from microsim.scenario.timeline import in_force
 from microsim.scenario.values.correlations import SHOCKED
 from microsim.scenario.values.steering_rule import VALUES, steering_rule
 from microsim.scenario.values.tranches import overlap_in
@@ -32,10 +37,14 @@ class Idle(NamedTuple):
     is_usual: bool = False
     """Any scenario may have such keys, so they mislead nobody. Inherited ones get no remark."""
 
+    def covers(self, key: str) -> bool:
+        """Whether a key is one of them, or in one of the sections."""
+        return any(f"{key}.".startswith(f"{each}.") for each in self.keys)
+
 
 def named(keys: Sequence[str]) -> str:
     """A list of keys, in which many of one section go by its name."""
-    sections = [key.split(".")[0] for key in keys]
+    sections = [".".join(key.split(".")[: 1 + key.startswith(f"{SCHEMES}.")]) for key in keys]
     names = (
         f"{section}.*" if sections.count(section) > _MOST_NAMED else key
         for key, section in zip(keys, sections, strict=True)
@@ -44,20 +53,61 @@ def named(keys: Sequence[str]) -> str:
 
 
 def idle_keys(inputs: Inputs, use: Use) -> Iterator[str]:
-    """A warning for the keys that were given with their cause or after it, to have an effect.
+    """The keys that play no part in any scheme, each named once."""
+    whole = inputs.whole
+    views = whole.schemes | inputs.schemes
+    found = {name: list(_idle_in(view, use)) for name, view in views.items()}
+    spared = {
+        view.scenario.draft.naming.key(key)
+        for name, view in views.items()
+        for key in _given_in(view.scenario.draft)
+        if not any(each.covers(key) for each in found[name])
+    }
+    spared |= _shared_at_first(whole.scenario, spared)
+    for name, view in inputs.schemes.items():
+        yield from map(view.scenario.renamed, _notes_on(view.scenario.draft, found[name], spared))
+    yield from _overruled(inputs.scenario)
 
-    The others get a remark: they were inherited, or the scenario cannot do without them.
-    """
-    draft, said = inputs.scenario.draft, set()
-    given = {
+
+def _shared_at_first(scenario: Scenario, in_use: set[str]) -> set[str]:
+    """The keys of `[schemes]` that a scheme uses until its own value starts."""
+    return {
+        ".".join(shared)
+        for key, timeline in scenario.draft.timelines.items()
+        if (shared := shared_key(key)) and ".".join(key) in in_use
+        if not in_force(timeline, scenario.assumptions.start)
+    }
+
+
+def _overruled(scenario: Scenario) -> Iterator[str]:
+    """The keys of `[schemes]` that every scheme replaces from the start."""
+    timelines, start = scenario.draft.timelines, scenario.assumptions.start
+    for name in (name for name in SHARED if (SCHEMES, name) in timelines):
+        own = (timelines.get((SCHEMES, scheme, name), {}) for scheme in scenario.schemes)
+        if all(in_force(timeline, start) for timeline in own):
+            reason = phrase("each scheme has its own, which prevails. Change theirs.")
+            yield as_warning(_no_part(f"{SCHEMES}.{name}", 1, reason))
+
+
+def _given_in(draft: Draft) -> dict[str, Key]:
+    return {
         ".".join(key): key
         for key, timeline in draft.timelines.items()
         if any(each.value not in (field_at(key).default, "none") for each in timeline.values())
     }
-    for prefixes, cause, reason, is_usual in _idle_in(inputs, use):
-        theirs = tuple(f"{prefix}." for prefix in prefixes)
-        idle = [name for name in given if f"{name}.".startswith(theirs) and name not in said]
-        said.update(idle)
+
+
+def _notes_on(draft: Draft, found: list[Idle], spared: set[str]) -> Iterator[str]:
+    """A warning for the keys that were given with their cause or after it, to have an effect.
+
+    The others get a remark: they were inherited, or the scenario cannot do without them.
+    `spared` has the real keys to say nothing of, and gains those that are named.
+    """
+    given, real = _given_in(draft), draft.naming.key
+    for each in found:
+        _, cause, reason, is_usual = each
+        idle = [name for name in given if each.covers(name) and real(name) not in spared]
+        spared.update(map(real, idle))
         level = draft.layer(tuple(cause.split(".")))
         hoped = [
             name
@@ -92,6 +142,7 @@ def _idle_in(inputs: Inputs, use: Use) -> Iterator[Idle]:
     yield from _in_liquidation(inputs)
     yield from _in_pensions(inputs)
     yield from _in_steering(inputs.assumptions)
+    yield from _in_series(inputs.whole.scenario)
 
 
 def _in_use(inputs: Inputs, use: Use) -> Iterator[Idle]:
@@ -269,10 +320,13 @@ def _in_steering(scenario: Assumptions) -> Iterator[Idle]:
         if _is_round_already(scenario):
             reason = phrase("rate × call rate has no more decimals than that.")
             yield Idle(["scheme.called_rate_decimals"], "start", reason)
-    read = {
-        each for name in VALUES for rule in getattr(steering, name).values for each in rule.series
-    }
-    if unread := sorted({name for each in scenario.economy.series.values for name in each} - read):
+
+
+def _in_series(whole: Scenario) -> Iterator[Idle]:
+    steerings = [view.assumptions.steering for view in whole.schemes.values()]
+    rules = (rule for each in steerings for name in VALUES for rule in getattr(each, name).values)
+    given = {name for each in whole.assumptions.economy.series.values for name in each}
+    if unread := sorted(given - {name for rule in rules for name in rule.series}):
         reason = phrase("no rule of [steering] follows {names}.", names=listed(unread))
         yield Idle(["economy.series"], "economy.series", reason)
 

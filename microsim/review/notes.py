@@ -1,6 +1,6 @@
 """All that is said of a scenario, and of a projection of it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import polars as pl
@@ -8,15 +8,16 @@ import polars as pl
 from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.cohorts.limits import notes_on_limits
 from microsim.errors import InputError
-from microsim.language import listed, warning, warnings_in
+from microsim.language import labelled, listed, warning, warnings_in
 from microsim.readers.inputs import Inputs
 from microsim.review import overridden
 from microsim.review.first_year import breaks_in
 from microsim.review.idle import idle_keys
-from microsim.review.traps import guessed_ages, traps_in
+from microsim.review.traps import guessed_ages, traps_in, uncovered_categories
 from microsim.review.unlikely import unlikely_values
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
+from microsim.scenario.schema.schemes import SCHEMES
 
 _VISIBLE = 0.02  # Years of benefits. A sample's noise takes reserves that far below their floor.
 
@@ -24,19 +25,35 @@ _VISIBLE = 0.02  # Years of benefits. A sample's noise takes reserves that far b
 def notes_on(inputs: Inputs, use: Use) -> list[str]:
     """What can be said before anything runs."""
     scenario = inputs.scenario
-    return [
-        *inputs.notes,
-        *unlikely_values(inputs),
+    notes = [
+        *_of_each_scheme(inputs, unlikely_values),
         *overridden.dropped_dates(scenario, use),
         *overridden.endings(scenario),
         *overridden.cancelled_growth(scenario, inputs.opening_contributors),
         *overridden.late_dates(scenario, use),
-        *overridden.rules_under_facts(scenario),
+        *_of_each_scheme(inputs, lambda view: overridden.rules_under_facts(view.scenario)),
         *idle_keys(inputs, use),
-        *traps_in(scenario),
+        *_of_each_scheme(inputs, lambda view: traps_in(view.scenario)),
+        *uncovered_categories(inputs.whole.scenario),
         *guessed_ages(scenario),
         *overridden.set_aside(scenario),
-        *notes_on_limits(inputs, use.expected),
+        *_of_each_scheme(inputs, lambda view: notes_on_limits(view, use.expected)),
+    ]
+    return [*inputs.notes, *map(scenario.renamed, notes)]
+
+
+def _of_each_scheme(inputs: Inputs, review: Callable[[Inputs], Iterable[str]]) -> list[str]:
+    """A note that all schemes have is said once. Any other names its scheme, or one of its keys."""
+    notes = {
+        name: [*map(view.scenario.renamed, review(view))] for name, view in inputs.schemes.items()
+    }
+    first, *others = notes.values()
+    common = [note for note in first if all(note in theirs for theirs in others)]
+    return common + [
+        note if f"{SCHEMES}.{name}." in note else labelled(name, note)
+        for name, theirs in notes.items()
+        for note in theirs
+        if note not in common
     ]
 
 
@@ -59,14 +76,15 @@ def warnings_on_levers(inputs: Inputs, levers: Iterable[Lever], use: Use) -> lis
 
 
 def warnings_on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
-    """What only a projection shows."""
-    return [
+    """What only a projection shows, from one scheme's view and its own yearly table."""
+    notes = [
         *breaks_in(years, inputs.opening_contributors),
         *missed_targets(years),
         *missed_balances(years),
         *_idle_horizon(inputs, years),
         *_below_the_floor(inputs, years),
     ]
+    return [*map(inputs.scenario.renamed, notes)]
 
 
 def _idle_horizon(inputs: Inputs, years: pl.DataFrame) -> list[str]:

@@ -8,6 +8,7 @@ from microsim.review.idle import named
 from microsim.review.use import Use
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.rules import GIVEN_VALUES
+from microsim.scenario.schema.schemes import plain_key
 from microsim.scenario.schema.walk import field_at
 from microsim.scenario.timeline import dates_of
 from microsim.scenario.values.dated import ALWAYS
@@ -19,7 +20,7 @@ _VISIBLE = 0.001
 def dropped_dates(scenario: Scenario, use: Use) -> Iterator[str]:
     """Inherited dates that a change has replaced, unless it switches the key off altogether."""
     draft, start = scenario.draft, scenario.assumptions.start
-    last = use.last_year(scenario.assumptions)
+    last = use.last_year(scenario)
     for source, key, part, dates in draft.history.losses:
         timeline = draft.timelines.get(key)
         if not timeline:
@@ -50,7 +51,8 @@ def endings(scenario: Scenario) -> Iterator[str]:
             end=end,
         )
         # A rule is seldom meant to end, where a rate for one year often is.
-        is_a_surprise = end <= scenario.assumptions.start or name.startswith("steering.")
+        is_a_rule = plain_key(tuple(name.split(".")))[0] == "steering"
+        is_a_surprise = end <= scenario.assumptions.start or is_a_rule
         yield as_warning(note) if is_a_surprise else note
 
 
@@ -62,7 +64,7 @@ def set_aside(scenario: Scenario) -> Iterator[str]:
 
 def late_dates(scenario: Scenario, use: Use) -> Iterator[str]:
     """Dates beyond the projection, unless it was made shorter after they were given."""
-    draft, last = scenario.draft, use.last_year(scenario.assumptions)
+    draft, last = scenario.draft, use.last_year(scenario)
     for key, timeline in draft.timelines.items():
         late = {year: given for year, given in timeline.items() if year > last}
         if late and draft.history.layer(late) >= draft.layer(("years",)):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from microsim.language import listed, warning
 from microsim.scenario.loading import Scenario
 from microsim.scenario.values.age_shapes import written_laws
+from microsim.scenario.values.varying import values_in
 
 
 def traps_in(scenario: Scenario) -> Iterator[str]:
@@ -36,6 +37,24 @@ def traps_in(scenario: Scenario) -> Iterator[str]:
         yield warning(
             "While some generations are in points, all pensions follow VS, so notional pensions "
             "never repay scheme.advance_rate. Set that rate to 0, or give steering.pensions."
+        )
+
+
+def uncovered_categories(scenario: Scenario) -> Iterator[str]:
+    """Categories whose pay no scheme takes, at any date or in any generation."""
+    views, categories = scenario.schemes.values(), scenario.assumptions.categories
+    covers = [each for view in views for each in values_in(view.assumptions.scheme.covers)]
+    left_out = [
+        f'"{name}"'
+        for name in categories
+        if not any(each is None or name in each for each in covers)
+    ]
+    if left_out:
+        yield warning(
+            "No scheme ever covers {categories}, so those people pay nothing and earn no rights. "
+            "Check {keys}.",
+            categories=listed(left_out),
+            keys=listed(view.renamed("scheme.covers") for view in views),
         )
 
 

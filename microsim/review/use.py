@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.loading import Scenario
 
 
 class Use(NamedTuple):
@@ -15,7 +15,8 @@ class Use(NamedTuple):
     runs_on: bool = False
     """Lives are followed past the horizon."""
 
-    def last_year(self, scenario: Assumptions) -> float:
+    def last_year(self, scenario: Scenario) -> float:
         """The last year whose values are read, the horizon rule's look ahead included."""
-        ahead = max(years or 1 for years in scenario.steering.horizon.years.values) - 1
-        return math.inf if self.runs_on else scenario.horizon[-1] + ahead
+        rules = (view.assumptions.steering.horizon for view in scenario.schemes.values())
+        ahead = max(years or 1 for rule in rules for years in rule.years.values) - 1
+        return math.inf if self.runs_on else scenario.assumptions.horizon[-1] + ahead

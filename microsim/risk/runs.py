@@ -8,7 +8,7 @@ from microsim.scenario.factors import factors_of_laws, with_values
 from microsim.scenario.values.correlations import SHOCKED
 from microsim.scenario.values.surprise import RATES, Surprise
 
-_KNOWN_TO_THE_SCHEME = ("scheme.", "steering.", "valuation.")
+_KNOWN_TO_THE_SCHEME = ("scheme.", "schemes.", "steering.", "valuation.")
 
 
 class Runs:

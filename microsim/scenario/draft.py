@@ -1,29 +1,42 @@
 """A scenario before it is checked: files and overrides, laid one over another."""
 
+import math
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import dropwhile, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from microsim.errors import InputError, suggest
+from microsim.errors import InputError
+from microsim.scenario.document import Document
 from microsim.scenario.history import Ending, History, SetAside
-from microsim.scenario.schema.assumptions import Assumptions
-from microsim.scenario.schema.keys import Section, section_of, traits_of
+from microsim.scenario.schema.keys import traits_of
 from microsim.scenario.schema.kinds import is_foreign
-from microsim.scenario.schema.walk import Key, all_keys, field_at, split_path
+from microsim.scenario.schema.schemes import SCHEMES, Naming, plain_key, scheme_of, shared_key
+from microsim.scenario.schema.walk import Key, field_at, split_path
 from microsim.scenario.sources.backslashes import hint_on_path
 from microsim.scenario.timeline import Given, Timeline, dates_of, from_start, in_force, lay_over
-from microsim.scenario.values.dated import ALWAYS, is_year
+from microsim.scenario.values.dated import ALWAYS, Dated, is_year
 from microsim.scenario.values.numbers import BadValueError, shown
 from microsim.scenario.values.varying import BORN
 from microsim.vocabulary import GROUPS, SCHEME_KINDS, SEXES
 
 _MEMBERS = ("population", "members")
 _KIND = ("scheme", "kind")
+_DEFAULT = "default"
 _GROUPS = [("population", group) for group in GROUPS]
+
+
+class Neighbours(NamedTuple):
+    """What the view of one scheme knows of the whole scenario."""
+
+    names: tuple[str, ...] = ()
+    transfers: tuple[Dated[float], ...] = ()
+    """Those that it receives."""
+    dates: frozenset[int] = frozenset()
+    is_generational: bool = False
 
 
 @dataclass
@@ -36,14 +49,25 @@ class Draft:
     history: History = field(default_factory=History)
     faults: list[tuple[Key, str]] = field(default_factory=list)
     """The keys that could not be merged, and why. They are reported with any others."""
+    schemes: dict[str, str] = field(default_factory=dict)
+    """Those of `[schemes]` in their order, each with the source that first named it."""
+    naming: Naming = field(default_factory=Naming)
+    """In the view of one of them, the keys are plain, and this gives their real names."""
+    neighbours: Neighbours = field(default_factory=Neighbours)
 
     def copy(self) -> "Draft":
         """One that can be changed apart."""
-        return Draft(dict(self.timelines), history=self.history.copy())
+        timelines, history, schemes = self.timelines.copy(), self.history.copy(), {**self.schemes}
+        return replace(
+            self, timelines=timelines, files=set(), history=history, faults=[], schemes=schemes
+        )
 
     def merge(self, document: Mapping[str, Any], source: str, folder: Path) -> None:
         """Lay a file over the draft. Its paths are relative to `folder`."""
-        given = dict(self._keys_in(document, Assumptions, (), source))
+        found = Document(document, self.schemes)
+        given = found.values
+        self.faults += [(key, f"{source}: {'.'.join(key)} {text}") for key, text in found.problems]
+        self.schemes = {name: self.schemes.get(name, source) for name in found.schemes}
         self.history.add_source(source)
         # A member file replaces inherited groups, and groups replace an inherited member file.
         if _MEMBERS in given:
@@ -52,20 +76,13 @@ class Draft:
             self._set_aside(groups[0], [_MEMBERS])
         for key, raw in given.items():
             try:
-                timeline = lay_over(self._inherited(key), _with_paths(raw, key, folder), source)
+                timeline = lay_over(self.timeline_of(key), _with_paths(raw, key, folder), source)
                 self._put(key, timeline)
             except BadValueError as error:
                 self.faults.append((key, _blamed(source, key, error)))
-        # There is no other way to be rid of what the former kind needed.
-        if _KIND in given and not self.faults:
-            kinds = [
-                kind for each in self.timelines[_KIND].values() for kind in _leaves(each.value)
-            ]
-            inherited = (key for key in self.timelines if key not in given)
-            if all(kind in SCHEME_KINDS for kind in kinds):  # Any other is refused later, by name.
-                self._set_aside(
-                    _KIND, [key for key in inherited if is_foreign(".".join(key), kinds)]
-                )
+        for key in given:
+            if plain_key(key) == _KIND and not self.faults:
+                self._set_aside_other_kinds(key, given)
 
     def override(self, path: Key, raw: object, source: str, folder: Path) -> None:
         """Set one dotted key. It may reach into a value, as `scheme.tranches.0.rate` does.
@@ -73,10 +90,11 @@ class Draft:
         A year in the path changes that date alone: the later ones are kept.
         """
         key, inner = split_path(path)
-        if not inner:
+        is_new = scheme_of(key) not in ("", *self.schemes)
+        if not inner or is_new or is_year(key[-1]):  # Years may come before a transfer's name.
             self.merge(nested(path, raw), source, folder)
             return
-        old, losses = self._inherited(key), [*self.history.losses]
+        old, losses = self.timeline_of(key), [*self.history.losses]
         part = inner[: _place_of_year(inner)]
         if part:
             try:
@@ -100,10 +118,17 @@ class Draft:
             for key, timeline in self.timelines.items()
             if not any(key[: len(dropped)] == dropped for dropped in keys)
         }
+        self.schemes = {
+            name: source
+            for name, source in self.schemes.items()
+            if (SCHEMES,) not in keys and (SCHEMES, name) not in keys
+        }
 
     def document(self, start: int) -> dict[str, Any]:
         """The draft as one scenario file."""
         document: dict[str, Any] = {}
+        if self.schemes:
+            document[SCHEMES] = {name: {} for name in self.schemes}
         for key, timeline in self.timelines.items():
             section = document
             for name in key[:-1]:
@@ -112,7 +137,19 @@ class Draft:
                 str(year): given.value for year, given in from_start(timeline, start).items()
             }
             section[key[-1]] = deepcopy(by_year.get(str(ALWAYS), by_year))
+        if self.schemes:  # After the sections that they share.
+            document[SCHEMES] = document.pop(SCHEMES)
         return document
+
+    def timeline_of(self, key: Key) -> Timeline:
+        """A key's values, or its default. Until a scheme has its own, it takes the shared ones."""
+        own = self.timelines.get(key, {})
+        if shared := shared_key(key):
+            first = min(own, default=math.inf)
+            return {year: v for year, v in self.timeline_of(shared).items() if year < first} | own
+        declared = field_at(key)
+        has_default = not declared.is_required() and declared.default is not None
+        return own or ({ALWAYS: Given(declared.default, _DEFAULT)} if has_default else {})
 
     def source(self, key: Key, year: int | None = None) -> str | None:
         """The file or option that gave a key its value in a year, or its last value."""
@@ -126,28 +163,10 @@ class Draft:
         """The place, among the files and options, of the last that gives a key. -1 if none does."""
         return self.history.layer(self.timelines.get(key, {}))
 
-    def _keys_in(
-        self, document: Mapping[str, Any], section: type[Section], prefix: Key, source: str
-    ) -> Iterator[tuple[Key, object]]:
-        for name, raw in document.items():
-            key = (*prefix, name)
-            if name not in section.model_fields:
-                problem = f"is not a known key. {_fix(key, section)}"
-            elif (inner := section_of(section.model_fields[name])) is None:
-                yield key, raw
-                continue
-            elif isinstance(raw, Mapping):
-                yield from self._keys_in(raw, inner, key, source)
-                continue
-            else:
-                keys = ", ".join(inner.model_fields)
-                problem = f"is {shown(raw)}. It is a section, with the keys {keys}."
-            self.faults.append((key, f"{source}: {'.'.join(key)} {problem}"))
-
     def _patch(self, key: Key, inner: Key, raw: object, source: str, folder: Path) -> None:
         self.history.add_source(source)
         part = _with_paths(raw, key, folder)
-        old = self._inherited(key) or {ALWAYS: Given({}, source)}
+        old = self.timeline_of(key) or {ALWAYS: Given({}, source)}
         new: Timeline = {}
         for year, given in old.items():  # Each later entry takes over from its own year.
             patched = lay_over(old, _patched(given.value, inner, part), source)
@@ -160,6 +179,9 @@ class Draft:
     def _put(self, key: Key, timeline: Timeline, part: Key = ()) -> None:
         if not traits_of(field_at(key)).dated and set(timeline) != {ALWAYS}:
             raise BadValueError("cannot be dated: it holds once, at the start. Give it one value.")
+        if shared := shared_key(key):  # Until its own first date, it goes on following that key.
+            theirs = self.timeline_of(shared)
+            timeline = dict(dropwhile(lambda each: _is_from(theirs, *each), timeline.items()))
         self.history.note_losses(key, part, self.timelines.get(key, {}), timeline)
         self.timelines[key] = timeline
 
@@ -169,10 +191,15 @@ class Draft:
         if gone := [".".join(key) for key in before if key not in self.timelines]:
             self.history.set_aside.append(SetAside(".".join(cause), gone))
 
-    def _inherited(self, key: Key) -> Timeline:
-        default = field_at(key).default
-        has_default = not field_at(key).is_required() and default is not None
-        return self.timelines.get(key, {ALWAYS: Given(default, "default")} if has_default else {})
+    def _set_aside_other_kinds(self, cause: Key, given: Mapping[Key, object]) -> None:
+        """There is no other way to be rid of what a scheme's former kind needed."""
+        kinds = [kind for each in self.timelines[cause].values() for kind in _leaves(each.value)]
+        inherited = (
+            k for k in self.timelines if k not in given and scheme_of(k) == scheme_of(cause)
+        )
+        if all(kind in SCHEME_KINDS for kind in kinds):  # Any other is refused later, by name.
+            foreign = [key for key in inherited if is_foreign(".".join(plain_key(key)), kinds)]
+            self._set_aside(cause, foreign)
 
 
 def map_texts(raw: object, change: Callable[[str], str]) -> Any:
@@ -184,20 +211,13 @@ def map_texts(raw: object, change: Callable[[str], str]) -> Any:
     return change(raw) if isinstance(raw, str) else raw
 
 
+def _is_from(timeline: Timeline, year: int, given: Given) -> bool:
+    return given is timeline.get(year) or given.source == _DEFAULT
+
+
 def _leaves(raw: object) -> list[Any]:
     parts = raw.values() if isinstance(raw, Mapping) else None
     return [raw] if parts is None else [leaf for part in parts for leaf in _leaves(part)]
-
-
-def _fix(key: Key, section: type[Section]) -> str:
-    homes = [known for known in [*all_keys(), ("extends",)] if known[-1] == key[-1]]
-    if key == ("extends",):
-        return "Only a scenario file can extend another."
-    if any(len(home) == 1 for home in homes):
-        return f"Move {key[-1]} to the top of the file, above the first section."
-    if homes:
-        return f"Did you mean {' or '.join('.'.join(home) for home in homes)}?"
-    return suggest(key[-1], [*section.model_fields, *(["extends"] if len(key) == 1 else [])])
 
 
 def nested(path: Key, raw: object) -> Any:

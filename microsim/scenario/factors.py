@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from microsim.errors import InputError
 from microsim.scenario.levers import Lever, all_applied
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.schemes import real_key
 from microsim.scenario.values.probability_laws import KeyLaw
 
 LIKELY = (0.05, 0.95)
@@ -74,8 +75,8 @@ def with_values(scenario: Scenario, factors: Iterable[Factor], values: Iterable[
 def _factor(scenario: Scenario, lever: Lever, law: KeyLaw) -> Factor:
     if any(f"{lever.key}.".startswith(f"{fixed}.") for fixed in _FIXED):
         raise InputError(f"{lever.source}: {lever.key} frames the study, so it cannot vary.")
-    is_steered = scenario.draft.source(("steering", "call_rate"))
-    if lever.column and lever.adds and (is_steered or lever.key != "scheme.call_rate"):
+    is_steered = scenario.draft.source(real_key(("steering", "call_rate"), lever.scheme))
+    if lever.column and lever.adds and (is_steered or lever.column != "call_rate"):
         raise InputError(
             f"{lever.source}: {lever.key} is given for some years only, and grows in the others, "
             "so nothing can be added to it. Set it, or add to the key that makes it grow."

@@ -1,12 +1,17 @@
 """Which optional features a scenario uses at any date. The others cost nothing."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields, replace
 
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.values.steering_rule import VALUES, following
 from microsim.scenario.values.varying import is_ever_used, values_in
+
+_OF_PEOPLE = (
+    *("spells", "turnover", "income_mortality", "behaviours", "quarters", "children", "spouses"),
+    "trial_rates",
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,16 @@ class Features:
         """Whether a pension can be anything but the points on the account."""
         adjustments = (self.coefficients, self.temporary, self.child_bonus, self.lump_sums)
         return any(adjustments) or self.pensions_apart or self.accounts
+
+    def within(self, whole: "Features") -> "Features":
+        """One scheme's, with the switches that describe people as all the schemes need them."""
+        return replace(self, **{name: getattr(whole, name) for name in _OF_PEOPLE})
+
+
+def features_of_all(schemes: Sequence[Features]) -> Features:
+    """Every switch that any scheme needs. They all have the same spells."""
+    names = (each.name for each in fields(Features))
+    return Features(**{name: max(getattr(each, name) for each in schemes) for name in names})
 
 
 def features_of(

@@ -4,9 +4,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from microsim.scenario.schema.rules import GIVEN_VALUES
+from microsim.scenario.schema.schemes import plain_key
 from microsim.scenario.timeline import Timeline, dates_of, in_force, part_of
 
-FACTS = {*(("scheme", name) for name in GIVEN_VALUES), ("population", "target")}
+
+class _Facts:
+    _PLAIN = (*(("scheme", name) for name in GIVEN_VALUES), ("population", "target"))
+
+    def __contains__(self, key: tuple[str, ...]) -> bool:
+        return plain_key(key) in self._PLAIN
+
+
+FACTS = _Facts()
 """The keys whose dates each give one year, so that none repeats another."""
 
 

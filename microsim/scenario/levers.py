@@ -12,7 +12,8 @@ from microsim.scenario.loading import Scenario, load
 from microsim.scenario.overrides import split_key
 from microsim.scenario.schema.keys import traits_of
 from microsim.scenario.schema.rules import GIVEN_VALUES
-from microsim.scenario.schema.walk import Key, all_keys, field_at, split_path
+from microsim.scenario.schema.schemes import plain_key, scheme_of
+from microsim.scenario.schema.walk import Key, field_at, split_path
 from microsim.scenario.sources.files import as_toml
 from microsim.scenario.timeline import Given, in_force
 from microsim.scenario.values.dated import ALWAYS
@@ -46,7 +47,12 @@ class Lever:
     @property
     def column(self) -> str | None:
         """The column of the results that has such a key's values."""
-        return _FILLED_IN.get(self.key)
+        return _FILLED_IN.get(".".join(plain_key(split_key(self.key))))
+
+    @property
+    def scheme(self) -> str:
+        """The one of several schemes that the key belongs to, if any."""
+        return scheme_of(split_key(self.key))
 
     @property
     def name(self) -> str:
@@ -89,13 +95,13 @@ class Lever:
 
     def _change(self, scenario: Scenario, value: float) -> tuple[Key, Any]:
         key, inner = split_path(split_key(self.key))
-        if key not in all_keys():
+        if key not in scenario.real_keys():
             load(scenario, options=[(self.source, self.key, value)])  # This names the likely fix.
             raise InputError(
                 f"{self.source}: {self.key} is not a key. Name one that holds a number."
             )
         declared = field_at(key)
-        timeline = scenario.draft.timelines.get(key) or {ALWAYS: Given(declared.default, "")}
+        timeline = scenario.draft.timeline_of(key) or {ALWAYS: Given(declared.default, "")}
 
         def before(year: int) -> Any:
             if year in self.path:
@@ -137,7 +143,7 @@ class Lever:
             return list(changed.values()) if isinstance(old, list) else changed
         if not self.adds:
             return value
-        if len(key) == 2 and key[0] == "steering" and key[1] in VALUES:
+        if plain_key(key) in [("steering", name) for name in VALUES]:
             rule = dict(old) if isinstance(old, Mapping) else {"index": old}
             return rule | {"margin": rule.get("margin", 0) + value}
         return self._added(old, value)

@@ -1,7 +1,7 @@
 """From a name, a file or a mapping to a checked scenario."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,29 +12,60 @@ from microsim.errors import InputError, all_at_once
 from microsim.limits import MAX_ANCESTORS
 from microsim.scenario.checks.consistency import faults_of, value_at
 from microsim.scenario.checks.kinds import kind_faults
-from microsim.scenario.draft import Draft
+from microsim.scenario.draft import Draft, Neighbours
+from microsim.scenario.history import History
 from microsim.scenario.overrides import split_key
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.keys import section_of
-from microsim.scenario.schema.walk import Key, field_at, split_path
+from microsim.scenario.schema.schemes import OWN_SECTIONS, real_key
+from microsim.scenario.schema.walk import Key, field_at, real_keys, split_path
 from microsim.scenario.sources import files
 from microsim.scenario.sources.files import as_toml
 from microsim.scenario.timeline import in_force
 from microsim.scenario.values.dated import ALWAYS, Dated
 from microsim.scenario.values.numbers import BadValueError, shown
 from microsim.scenario.values.varying import Varying
+from microsim.scenario.views import layout_faults, points_of, view_of
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A checked scenario, which remembers the file or option that gave each value."""
+    """A checked scenario, which remembers the file or option that gave each value.
+
+    With `[schemes]`, each is seen through a view: a scenario of that one scheme, with plain keys.
+    The `assumptions` of the whole are then those of the first view.
+    """
 
     source: str
     assumptions: Assumptions = field(repr=False)
     draft: Draft = field(repr=False)
+    _views: Mapping[str, "Scenario"] = field(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _check, (self.draft, self.source)
+
+    @property
+    def schemes(self) -> dict[str, "Scenario"]:
+        """The view of each scheme, in order. A lone scheme is its own, and so is a view."""
+        return dict(self._views) or {self.scheme_name: self}
+
+    @property
+    def scheme_name(self) -> str:
+        """The name of a view's scheme, which is empty for anything else."""
+        return self.draft.naming.scheme
+
+    @property
+    def has_schemes(self) -> bool:
+        """Whether the file uses `[schemes]`."""
+        return bool(self._views or self.scheme_name)
+
+    def real_keys(self) -> list[Key]:
+        """Every key that its draft can hold, each scheme's included."""
+        return real_keys(self._views)
+
+    def renamed(self, text: str) -> str:
+        """A sentence on a view, with its keys as the user knows them."""
+        return self.draft.naming.text(text)
 
     def document(self) -> dict[str, Any]:
         """One file's worth of keys that extends nothing and gives the same run."""
@@ -45,7 +76,8 @@ class Scenario:
     @cached_property
     def dates(self) -> set[int]:
         """The years in which some key takes a new value."""
-        return {year for timeline in self.draft.timelines.values() for year in timeline}
+        own = {year for timeline in self.draft.timelines.values() for year in timeline}
+        return own | self.draft.neighbours.dates
 
     def changes_in(self, year: int) -> bool:
         """Whether some key may give someone of a given age another value than the year before."""
@@ -53,6 +85,10 @@ class Scenario:
 
     @cached_property
     def _is_generational(self) -> bool:
+        if self.draft.neighbours.is_generational:
+            return True
+        if self._views:
+            return any(view._is_generational for view in self._views.values())
         keys = (value_at(self.assumptions, ".".join(key)) for key in self.draft.timelines)
         values = (
             each for key in keys for each in (key.values if isinstance(key, Dated) else [key])
@@ -73,11 +109,25 @@ class Scenario:
 
     def frozen(self) -> "Scenario":
         """With each key's value of `start` for all time."""
-        start, timelines = self.assumptions.start, self.draft.timelines
-        held = {key: in_force(line, start) or line[min(line)] for key, line in timelines.items()}
-        draft = Draft({key: {ALWAYS: given} for key, given in held.items()})
-        draft.drop(("steering", "horizon"), ("population", "target"))
+        start, draft = self.assumptions.start, self.draft.copy()
+        lines = {key: draft.timeline_of(key) for key in draft.timelines}
+        held = {key: in_force(line, start) or line[min(line)] for key, line in lines.items()}
+        draft.timelines = {key: {ALWAYS: given} for key, given in held.items()}
+        horizons = (real_key(("steering", "horizon"), name) for name in ("", *self._views))
+        draft.drop(*horizons, ("population", "target"))
+        received = (Dated((ALWAYS,), (each.at(start),)) for each in draft.neighbours.transfers)
+        draft.history = History()
+        draft.neighbours = Neighbours(draft.neighbours.names, tuple(received))
         return _check(draft, self.source)
+
+    def with_values(self, **values: Any) -> "Scenario":
+        """With some top-level values replaced, in each view too. They are not checked again."""
+        if self._views and (own := {*values} & {*OWN_SECTIONS, "population"}):
+            raise ValueError(f"Each scheme has its own {min(own)}: replace it in a view.")
+        views = {name: view.with_values(**values) for name, view in self._views.items()}
+        if views:
+            return _whole(self.draft, self.source, views)
+        return replace(self, assumptions=self.assumptions.model_copy(update=values))
 
     def without(self, *keys: str) -> "Scenario":
         """With some keys or sections back at their defaults."""
@@ -88,7 +138,7 @@ class Scenario:
     def fault(self, key: str, problem: str, year: int | None = None) -> InputError:
         """The error for a key whose value turns out to be unusable."""
         source = self.draft.source(split_key(key), year) or self.source
-        return InputError(f"{source}: {key} {problem}")
+        return InputError(f"{source}: {self.draft.naming.key(key)} {self.renamed(problem)}")
 
 
 ScenarioLike: TypeAlias = str | Path | Mapping[str, Any] | Scenario
@@ -174,12 +224,48 @@ def _parent(name: object, source: str, folder: Path, children: list[Path]) -> Pa
 
 
 def _check(draft: Draft, source: str) -> Scenario:
+    if misplaced := list(layout_faults(draft)):
+        raise all_at_once([*(fault for _, fault in draft.faults), *misplaced])
+    if not draft.schemes:
+        points_of(draft, "")  # This refuses points by scheme.
+        return _check_one(draft, source)
+    views, faults = {}, [fault for _, fault in draft.faults]
+    for name in draft.schemes:
+        try:
+            views[name] = _check_one(view_of(draft, name), source)
+        except InputError as error:
+            faults += str(error).split("\n")
+    if faults:
+        raise all_at_once(faults)
+    apart = _whole(draft, source, views)
+    return _whole(draft, source, {name: _among(view, apart) for name, view in views.items()})
+
+
+def _whole(draft: Draft, source: str, views: Mapping[str, Scenario]) -> Scenario:
+    return Scenario(source, next(iter(views.values())).assumptions, draft, views)
+
+
+def _among(view: Scenario, whole: Scenario) -> Scenario:
+    """A view that knows what the other schemes pay it, and when they change."""
+    paid = (other.assumptions.scheme.transfers_to for other in whole.schemes.values())
+    received = tuple(each[view.scheme_name] for each in paid if view.scheme_name in each)
+    names, dates = tuple(whole.schemes), frozenset(whole.dates)
+    draft = replace(
+        view.draft, neighbours=Neighbours(names, received, dates, whole._is_generational)
+    )
+    return Scenario(view.source, view.assumptions.receiving(received), draft)
+
+
+def _check_one(draft: Draft, source: str) -> Scenario:
     start = draft.timelines.get(("start",), {}).get(ALWAYS)
     # A start that is not a year is refused below, before any key that depends on it.
     year = start.value if start and isinstance(start.value, int | float) else ALWAYS
     unmerged = [fault for _, fault in draft.faults]
+    document = draft.document(int(year) if year < 1e4 else 0)
+    if draft.naming.scheme:  # So that what is missing is told key by key.
+        document = {"scheme": {}, "steering": {}} | document
     try:
-        assumptions = Assumptions.model_validate(draft.document(int(year) if year < 1e4 else 0))
+        assumptions = Assumptions.model_validate(document)
     except ValidationError as error:
         # A key that is missing beside one that is misspelt is likely the same fault.
         near = {key[:depth] for key, _ in draft.faults for depth in range(len(key))}
@@ -189,6 +275,8 @@ def _check(draft: Draft, source: str) -> Scenario:
         ) from None
     if unmerged:
         raise all_at_once(unmerged)
+    if draft.neighbours.transfers:
+        assumptions = assumptions.receiving(draft.neighbours.transfers)
     scenario = Scenario(source, assumptions, draft)
     if faults := list(kind_faults(assumptions, [".".join(key) for key in draft.timelines])):
         raise all_at_once(scenario.fault(*fault) for fault in faults)
@@ -215,9 +303,9 @@ def _explain(error: Any, draft: Draft, source: str) -> InputError:
         else:
             needed = [name for name, known in section.model_fields.items() if known.is_required()]
             fix = f"Add a [{'.'.join(key)}] section, with {', '.join(needed)}."
-        return InputError(f"{source}: {'.'.join(key)} is missing. {fix}")
+        return InputError(f"{source}: " + draft.naming.text(f"{'.'.join(key)} is missing. {fix}"))
     fault: BadValueError = error["ctx"]["error"]
     dotted = ".".join(key) + fault.inside
     given_by = draft.source(key, fault.year) or draft.source(split_key(dotted)) or source
     when = f" ({fault.year})" if fault.year else ""
-    return InputError(f"{given_by}: {dotted}{when} {fault.problem}")
+    return InputError(f"{given_by}: " + draft.naming.text(f"{dotted}{when} {fault.problem}"))

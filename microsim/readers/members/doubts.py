@@ -34,7 +34,8 @@ def doubts_on(table: Table, members: pl.DataFrame, name: str, start: int) -> Ite
             "Leave the cell empty to have it drawn from careers.salary.",
             count=unpaid,
         )
-    amounts = [column for column in ("salary", "pension", "survivor_pension") if column in table]
+    in_euros = ("salary", "pension", "survivor_pension")  # With any scheme's name after them.
+    amounts = [column for each in in_euros for column in table.headers if column.startswith(each)]
     for column in amounts:
         if re.search(_ANOTHER_UNIT, plain(table.headers[column])):
             yield warning(

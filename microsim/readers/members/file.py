@@ -1,5 +1,6 @@
 """Reading a member file, and keeping of it only what a run needs."""
 
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from microsim.readers.members.rights import (
     points_of,
     read_rights,
 )
+from microsim.readers.members.schemes import BY_SCHEME, RIGHTS, assign_bare_columns, of_scheme, own
 from microsim.readers.sexes import read_sexes
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.grid import Grid
@@ -24,11 +26,11 @@ from microsim.readers.tables.layout import Form, read_table
 from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
 from microsim.readers.tables.words import NO_YES
+from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.vocabulary import MAX_CHILDREN, MAX_QUARTERS, SEXES, STATUSES, SURVIVOR
 
-_RIGHTS = ("points", "pension", "survivor_pension")
-_AMOUNTS = ("salary", *_RIGHTS, "merged_points", "weight")
+_AMOUNTS = ("salary", *RIGHTS, "merged_points", "weight")
 _TRAITS = ("category", "quarters", "children", "has_spouse", "income_rank", "service_years")
 _COLUMNS = ("id", "sex", *AGE_COLUMNS, "status", "death_date", "as_of", *_AMOUNTS, *_TRAITS)
 _YOUNGEST = 10
@@ -36,12 +38,16 @@ _YOUNGEST = 10
 
 @dataclass(eq=False)
 class Members:
-    """The living members, in any order, and the account of their file."""
+    """The living members, in any order, and the account of their file.
+
+    With `[schemes]`, each has its `points_NAME`, and `points` is the pension that they add up to.
+    """
 
     rows: pl.DataFrame
     account: Account
     _given: pl.DataFrame
     """The same before their rights are turned into points."""
+    _schemes: tuple[str, ...] = ()
     _is_sorted: bool = False
 
     def by_id(self) -> pl.DataFrame:
@@ -49,6 +55,13 @@ class Members:
         if not self._is_sorted:
             self.rows, self._is_sorted = self.rows.sort("id"), True
         return self.rows
+
+    def of_scheme(self, scheme: str) -> "Members":
+        """The same people in the same order, with the rights of one scheme."""
+        rows, given = (
+            of_scheme(each, scheme, self._schemes) for each in (self.by_id(), self._given)
+        )
+        return Members(rows, self.account, given, _is_sorted=True)
 
     def as_file(self, scenario: Assumptions) -> pl.DataFrame:
         """A member file that gives the same run and tells no more: not even a date of birth."""
@@ -62,24 +75,35 @@ class Members:
         return given.select(each.name for each in given if each.null_count() < len(each))
 
 
-def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
+def read_members(given: Source | Grid, whole: Scenario) -> Members:
     """Read and check a member file, or a frame."""
+    scenario, named = whole.assumptions, tuple(filter(None, whole.schemes))
     options, coded = scenario.files.members, ("sex", "status", "category", "has_spouse")
-    form = Form("files.members", options, _COLUMNS, ("sex", "status"), coded, is_private=True)
+    form = Form(
+        "files.members",
+        options,
+        _COLUMNS,
+        ("sex", "status"),
+        coded,
+        is_private=True,
+        by_scheme=BY_SCHEME,
+        schemes=named,
+    )
     table = read_table(given, form)
-    table.require("id", "sex", AGE_COLUMNS, "status", _RIGHTS)
+    if named:
+        assign_bare_columns(table, named)
+    rights = (tuple(own(column, scheme) for column in RIGHTS) for scheme in whole.schemes)
+    table.require("id", "sex", AGE_COLUMNS, "status", *rights)
     statuses = statuses_of_the_living(table, scenario.start)
     ids = table.text("id")
     with ThreadPoolExecutor(1) as thread:
         are_sound = thread.submit(identities.are_plainly_sound, ids)
-        columns = _columns(table, ids, statuses, scenario)
+        columns = _columns(table, ids, statuses, whole)
     if not are_sound.result():
         identities.check_ids(table, columns, scenario.start)
     table.account.stop_if_faulty()
-    if "survivor_pension" in columns:
-        columns = identities.with_survivors_rows(columns)
-    kept = [name for name in columns.columns if name not in ("merged_points", "pension")]
-    members = columns[kept].with_columns(points_of(columns, scenario))
+    columns = identities.with_survivors_rows(columns, whole.schemes)
+    members = _in_points(columns, whole)
     if len(members) > len(ids) or not are_sound.result():
         members = identities.as_people(members)
         if members["id"].is_duplicated().any():
@@ -88,12 +112,24 @@ def read_members(given: Source | Grid, scenario: Assumptions) -> Members:
     name = given.path.stem if isinstance(given, Source) else ""
     for doubt in doubts_on(table, members, name, scenario.start):
         table.account.note(doubt)
-    return Members(members, table.finish(), columns)
+    read = Members(members, table.finish(), columns, named)
+    return read.of_scheme(whole.scheme_name) if whole.scheme_name else read
 
 
-def _columns(
-    table: Table, ids: pl.Series, statuses: pl.Series, scenario: Assumptions
-) -> pl.DataFrame:
+def _in_points(columns: pl.DataFrame, whole: Scenario) -> pl.DataFrame:
+    views = whole.schemes
+    converted = (own(column, name) for column in ("merged_points", "pension") for name in views)
+    points = [points_of(columns, view) for view in views.values()]
+    members = columns.drop(converted, strict=False).with_columns(points)
+    if not whole.has_schemes:
+        return members
+    values = (view.assumptions.opening_service_value for view in views.values())
+    first, *others = (each * value for each, value in zip(points, values, strict=True))
+    return members.with_columns(points=sum(others, first))
+
+
+def _columns(table: Table, ids: pl.Series, statuses: pl.Series, whole: Scenario) -> pl.DataFrame:
+    scenario = whole.assumptions
     sexes = read_sexes(table)
     age_column, ages = read_ages(table, scenario)
     problem = f"makes them under {_YOUNGEST}, which only a survivor can be."
@@ -106,14 +142,20 @@ def _columns(
             "age": ages,
             "status": statuses,
             "salary": table.numbers("salary", 0, LARGEST, optional=True),
-            **read_rights(table, statuses, scenario),
+            **{
+                name: column
+                for view in whole.schemes.values()
+                for name, column in read_rights(table, statuses, view).items()
+            },
             "weight": table.numbers("weight", 1e-9, LARGEST) if "weight" in table else 1.0,
         }
-        | _traits(table, scenario.categories)
+        | _traits(table, scenario.categories, whole.schemes)
     )
 
 
-def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series | int]:
+def _traits(
+    table: Table, categories: tuple[str, ...], schemes: Iterable[str]
+) -> dict[str, pl.Series | int]:
     """The columns that are drawn wherever they are empty or absent."""
     has_categories = "category" in table and categories != ("all",)
     if "category" in table and not has_categories:
@@ -132,7 +174,10 @@ def _traits(table: Table, categories: tuple[str, ...]) -> dict[str, pl.Series | 
         "quarters": table.whole_numbers("quarters", 0, MAX_QUARTERS, optional=True),
         "children": table.whole_numbers("children", 0, MAX_CHILDREN, optional=True),
         "has_spouse": table.codes("has_spouse", NO_YES, optional=True),
-        "service_years": table.numbers("service_years", 0, MAX_QUARTERS / 4, optional=True),
+        **{
+            name: table.numbers(name, 0, MAX_QUARTERS / 4, optional=True)
+            for name in (own("service_years", scheme) for scheme in ("", *filter(None, schemes)))
+        },
         "income_rank": table.numbers(
             "income_rank", 0, 1, optional=True, rate=True, advice="A percentage takes its % sign."
         ),

@@ -1,8 +1,11 @@
 """Ids. Each row has its own, except that a survivor may also have rights of their own."""
 
+from collections.abc import Collection
+
 import numpy as np
 import polars as pl
 
+from microsim.readers.members.schemes import own
 from microsim.readers.tables.table import Table
 from microsim.vocabulary import SURVIVOR
 
@@ -39,13 +42,22 @@ def check_ids(table: Table, members: pl.DataFrame, start: int) -> None:
     table.refuse(is_copy, "id", "is how the results name a copy of another member. Rename it.")
 
 
-def with_survivors_rows(members: pl.DataFrame) -> pl.DataFrame:
+def with_survivors_rows(members: pl.DataFrame, schemes: Collection[str]) -> pl.DataFrame:
     """A second row for each member whose own row gives a survivor's pension too."""
-    second = members.filter(pl.col("survivor_pension") > 0).select(
-        "id", "sex", "age", "weight", "category", pension="survivor_pension"
+    pensions = {
+        own("pension", scheme): own("survivor_pension", scheme)
+        for scheme in schemes
+        if own("survivor_pension", scheme) in members
+    }
+    if not pensions:
+        return members
+    second = members.filter(pl.any_horizontal(pl.col(*pensions.values()) > 0)).select(
+        *("id", "sex", "age", "weight", "category"),
+        *(pl.lit(0.0).alias(own("points", scheme)) for scheme in schemes if scheme),
+        **pensions,
     )
     second = second.with_columns(status=pl.lit(SURVIVOR, members["status"].dtype))
-    return pl.concat([members.drop("survivor_pension"), second], how="diagonal")
+    return pl.concat([members.drop(pensions.values()), second], how="diagonal")
 
 
 def as_people(members: pl.DataFrame) -> pl.DataFrame:
@@ -53,11 +65,11 @@ def as_people(members: pl.DataFrame) -> pl.DataFrame:
     has_two = pl.col("id").is_duplicated()
     if not members.select(has_two.any()).item():
         return members
-    own = (pl.col(name).filter(~is_survivor).first().over("id") for name in _OF_THE_PERSON)
+    firsts = (pl.col(name).filter(~is_survivor).first().over("id") for name in _OF_THE_PERSON)
     return members.with_columns(
         *(
             pl.when(has_two).then(theirs).otherwise(name).alias(name)
-            for name, theirs in zip(_OF_THE_PERSON, own, strict=True)
+            for name, theirs in zip(_OF_THE_PERSON, firsts, strict=True)
         ),
         has_spouse=pl.when(has_two).then(pl.col("has_spouse").fill_null(0)).otherwise("has_spouse"),
         id=pl.when(has_two & is_survivor).then(pl.col("id") + AS_SURVIVOR).otherwise("id"),

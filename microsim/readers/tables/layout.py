@@ -14,7 +14,7 @@ from microsim.readers.tables.account import Account, quoted
 from microsim.readers.tables.grid import HEAD, Grid
 from microsim.readers.tables.source import Source
 from microsim.readers.tables.table import Table
-from microsim.readers.tables.words import column_named, header_key, plain
+from microsim.readers.tables.words import column_named, column_of_scheme, header_key, plain
 from microsim.scenario.schema.reading import Reading
 
 _TOTAL = r"(?i)^(?:(?:sous|sub|grand)[- ]?)?(?:totals?|totaux|sommes?|sum|ensemble|moyenne)\b"
@@ -40,9 +40,13 @@ class Form:
     patterns: Mapping[str, str] = field(default_factory=dict)
     """More headers for some columns, as patterns of their plain text."""
     is_private: bool = False
+    by_scheme: tuple[str, ...] = ()
+    """Those that each of the `schemes` has for itself, with its name after theirs."""
+    schemes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for key, known in (("columns", self.columns), ("values", self.coded)):
+        own = (f"{column}_{scheme}" for column in self.by_scheme for scheme in self.schemes)
+        for key, known in (("columns", (*self.columns, *own)), ("values", self.coded)):
             for name in getattr(self.options, key, ()):
                 if name not in known:
                     fix = suggest(name, known)
@@ -54,6 +58,8 @@ class Form:
         for name, theirs in given.items():
             if (header_key(theirs) or theirs) == (header_key(header) or header):
                 return name
+        if self.schemes and (own := column_of_scheme(header, self.by_scheme, self.schemes)):
+            return None if own in given else own
         matching = (
             name for name, each in self.patterns.items() if re.fullmatch(each, plain(header))
         )

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 
 from microsim.vocabulary import SEXES, STATUSES
@@ -88,6 +88,22 @@ def column_named(header: str) -> str | None:
     keys = (header_key(header), header_key(_UNIT_OF_HEADER.sub("", plain(header))))
     found = [_COLUMN_OF_KEY[key] for key in keys if key in _COLUMN_OF_KEY]
     return found[0] if found else None
+
+
+def column_of_scheme(header: str, columns: Collection[str], schemes: Collection[str]) -> str | None:
+    """The column `COLUMN_SCHEME` that a header stands for, if it can only be one."""
+    named = {f"{column}_{scheme}": (column, scheme) for column in columns for scheme in schemes}
+    if plain(header) in named:
+        return plain(header)
+    keys = {header_key(header), header_key(_UNIT_OF_HEADER.sub("", plain(header)))}
+    found = {
+        name
+        for name, (column, scheme) in named.items()
+        for key in keys
+        for rest in (key.removesuffix(header_key(scheme)), key.removeprefix(header_key(scheme)))
+        if rest != key and _COLUMN_OF_KEY.get(rest) == column
+    }
+    return found.pop() if len(found) == 1 else None
 
 
 def spellings(words: Iterable[str]) -> Mapping[str, str]:

@@ -105,6 +105,8 @@ def _categories(scenario: Assumptions) -> Iterator[Fault]:
             "must name the same categories for each sex and at each date, the start included. "
             "Give a share of 0 to one that has no entrants.",
         )
+    for covered in filter(None, values_in(scenario.scheme.covers)):
+        yield from _names("scheme.covers", sorted(covered), names, may_omit=True)
     for key in map(".".join, all_keys()):
         value = value_at(scenario, key)
         for varying in value.values if isinstance(value, Dated) else [value]:

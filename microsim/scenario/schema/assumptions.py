@@ -55,6 +55,19 @@ class Assumptions(Section):
     valuation: Valuation = Valuation()
     risk: Risk = Risk()
     files: Files = Files()
+    _received: tuple[Dated[float], ...] = ()
+
+    @property
+    def transfers_between(self) -> tuple[tuple[float, Dated[float]], ...]:
+        """The amounts that the scheme receives from another (+1), and those that it pays (-1)."""
+        paid = ((-1.0, amounts) for amounts in self.scheme.transfers_to.values())
+        return (*((1.0, amounts) for amounts in self._received), *paid)
+
+    def receiving(self, transfers: tuple[Dated[float], ...]) -> "Assumptions":
+        """The same, with what other schemes pay to this one."""
+        changed = self.model_copy()
+        changed._received = transfers
+        return changed
 
     @property
     def horizon(self) -> range:

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, get_args
+from typing import Any, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 from pydantic.fields import FieldInfo
 
 from microsim.scenario.values.dated import parse_dated
+from microsim.scenario.values.numbers import entry
 from microsim.scenario.values.varying import parse_varying
+
+Key: TypeAlias = tuple[str, ...]
 
 
 class Section(BaseModel):
@@ -39,10 +42,12 @@ def key(
     by: Sequence[str] = (),
     is_path: Callable[[str], bool] | None = None,
     unused: object = None,
+    by_name: bool = False,
 ) -> Any:
     """A key of a section. Its default is written as it would be in a file.
 
     `unused` stands in for a key that has no default, where the kind of scheme does not need it.
+    A key `by_name` is a table of such values, each with its own dates.
     """
 
     parse_each = partial(parse_varying, parse=parse, ways=by) if by else parse
@@ -54,9 +59,19 @@ def key(
             raw = unused
         return parse_dated(raw, parse_each) if dated else parse_each(raw)
 
+    def validate_table(raw: Any) -> object:
+        return {name: entry(raw, name, validate) for name in raw}
+
     field: Any = Field(default, description=description)
-    field.metadata += [PlainValidator(validate), Traits(dated, by, is_path)]
+    validator = PlainValidator(validate_table if by_name else validate)
+    field.metadata += [validator, Traits(dated, by, is_path)]
     return field
+
+
+def check_value(field: FieldInfo, raw: object) -> None:
+    """Raise `BadValueError` if a key cannot take a value."""
+    validator: Any = next(item for item in field.metadata if isinstance(item, PlainValidator))
+    validator.func(raw)
 
 
 def traits_of(field: FieldInfo) -> Traits:

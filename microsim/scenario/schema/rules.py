@@ -3,12 +3,14 @@
 from functools import partial
 
 import numpy as np
+from pydantic.fields import FieldInfo
 
 from microsim.scenario.schema.keys import Section, key
 from microsim.scenario.schema.people import ByAge, Number, personal
 from microsim.scenario.values.ages import profile
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.numbers import (
+    BadValueError,
     boolean,
     finite,
     number,
@@ -17,6 +19,7 @@ from microsim.scenario.values.numbers import (
     positive,
     rate,
     share,
+    shown,
     whole,
 )
 from microsim.scenario.values.shares import by_count
@@ -30,6 +33,9 @@ GIVEN_VALUES = (*INDEXED_VALUES, "call_rate")
 """The steered values that `[scheme]` can give for a year."""
 
 MAX_BEST_YEARS = 60
+
+TRANSFERS = ("scheme", "transfers_to")
+ONE_TRANSFER: FieldInfo = key(finite, "Euros paid a year to that scheme.", 0.0, dated=True)
 
 _age = number(0, MAX_AGE)
 _full_rate = rate(0.01, 2)
@@ -178,11 +184,26 @@ class Annuity(Section):
     )
 
 
+def _covered(raw: object) -> frozenset[str] | None:
+    if raw == "all":
+        return None
+    if not isinstance(raw, list) or not all(isinstance(name, str) for name in raw):
+        raise BadValueError(f'is {shown(raw)}. Write "all", or a list of categories: ["cadre"].')
+    return frozenset(raw)
+
+
 class Rules(Section):
     """The scheme's rules, and its position at the start."""
 
     kind: Dated[Varying[str]] = key(
         one_of(*SCHEME_KINDS), '"points", "notional" or "annuity".', "points", dated=True, by=[BORN]
+    )
+    covers: Dated[Varying[frozenset[str] | None]] = key(
+        _covered,
+        'The categories whose pay it takes: a list of them, "all", or `[]` for nobody.',
+        "all",
+        dated=True,
+        by=[BORN],
     )
     ceiling: Dated[float] = key(positive, "The unit of tranche bounds, in euros.", dated=True)
     purchase_value: Dated[float] = key(
@@ -252,6 +273,14 @@ class Rules(Section):
     levy: Dated[float] = key(rate(0, 0.5), "Share of benefits that is withheld.", 0.0, dated=True)
     transfers: Dated[float] = key(
         finite, "Net transfers received a year, in euros that follow prices.", 0.0, dated=True
+    )
+    transfers_to: dict[str, Dated[float]] = key(
+        finite,
+        "Under `[schemes]`, what it pays a year to each other scheme, in euros that follow "
+        "prices: `{ NAME = 1e6 }`. Each amount holds until that scheme is given another.",
+        {},
+        dated=True,
+        by_name=True,
     )
     advance_rate: Dated[float] = key(
         rate(-0.05, 0.1), "The rate at which the divisor discounts pensions.", 0.0, dated=True

@@ -1,18 +1,22 @@
-"""Finding keys in the schema."""
+"""Finding keys in the schema, by their plain names or their real ones."""
 
-from collections.abc import Iterator
-from typing import Any, TypeAlias
+from collections.abc import Collection, Iterator
+from typing import Any
 
 from pydantic.fields import FieldInfo
 
 from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.keys import Key as Key
 from microsim.scenario.schema.keys import Section, section_of
-
-Key: TypeAlias = tuple[str, ...]
+from microsim.scenario.schema.rules import ONE_TRANSFER, TRANSFERS
+from microsim.scenario.schema.schemes import OWN_SECTIONS, SCHEMES, SHARED, plain_key, real_key
 
 
 def field_at(key: Key) -> FieldInfo:
     """The schema's declaration of a key or a section."""
+    key = plain_key(key)
+    if key[:-1] == TRANSFERS:
+        return ONE_TRANSFER
     section: Any = Assumptions
     for name in key[:-1]:
         section = section_of(section.model_fields[name])
@@ -21,7 +25,7 @@ def field_at(key: Key) -> FieldInfo:
 
 
 def all_keys(section: type[Section] = Assumptions, prefix: Key = ()) -> Iterator[Key]:
-    """Every key of the schema."""
+    """Every key of the schema, under a lone `[scheme]`."""
     for name, declared in section.model_fields.items():
         if inner := section_of(declared):
             yield from all_keys(inner, (*prefix, name))
@@ -29,7 +33,23 @@ def all_keys(section: type[Section] = Assumptions, prefix: Key = ()) -> Iterator
             yield (*prefix, name)
 
 
+def real_keys(schemes: Collection[str]) -> list[Key]:
+    """Every key of a file with these `[schemes]`, if any. Each transfer is a key of its own."""
+    plain = list(all_keys())
+    if not any(schemes):
+        return plain
+    keys = [key for key in plain if key[0] not in OWN_SECTIONS]
+    keys += [(SCHEMES, name) for name in SHARED]
+    for scheme in schemes:
+        own = [key for key in plain if key[0] in OWN_SECTIONS and key != TRANSFERS]
+        own += [(*TRANSFERS, other) for other in schemes if other != scheme]
+        keys += [real_key(key, scheme) for key in own]
+    return keys
+
+
 def split_path(path: Key) -> tuple[Key, Key]:
-    """The schema's key that a dotted path starts with, and the rest of the path."""
-    key = next((key for key in all_keys() if path[: len(key)] == key), path)
-    return key, path[len(key) :]
+    """The key that a dotted path starts with, and the rest of the path."""
+    plain = plain_key(path)
+    key = next((key for key in all_keys() if plain[: len(key)] == key), plain)
+    rest = plain[len(key) + (key == TRANSFERS) :]
+    return path[: len(path) - len(rest)], rest
