@@ -6,6 +6,8 @@ from typing import Union, get_args, get_origin
 
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.keys import section_of, traits_of
+from microsim.scenario.schema.rules import Rules
+from microsim.scenario.schema.schemes import NAME, SHARED, TOTAL, SchemeTable
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.varying import Varying
 from tests.support import ROOT
@@ -52,9 +54,22 @@ def _section(section):
     }
 
 
+def _schemes():
+    """Each scheme's keys refer to those of a lone one."""
+    own = {name: {"$ref": f"#/properties/scheme/properties/{name}"} for name in Rules.model_fields}
+    own |= {name: {"$ref": f"#/properties/{name}"} for name in ("steering", "valuation")}
+    return {
+        "description": "Several schemes by name, in place of [scheme], [steering] and [valuation].",
+        "type": "object",
+        "propertyNames": {"pattern": f"^{NAME}$", "not": {"const": TOTAL}},
+        "properties": {name: own[name] for name in SHARED},
+        "additionalProperties": _section(SchemeTable) | {"properties": own},
+    }
+
+
 def page():
     schema = {"$schema": "http://json-schema.org/draft-07/schema#", **_section(Assumptions)}
-    schema["properties"] = {"extends": _EXTENDS, **schema["properties"]}
+    schema["properties"] = {"extends": _EXTENDS, **schema["properties"], "schemes": _schemes()}
     return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
 
 

@@ -51,6 +51,7 @@ CHANGES = {
         **{"minimum_age": 64, "required_quarters": 180, "full_rate_age": 62, "service_month": 7},
         **{"levy": 0.1, "transfers": 1e5, "advance_rate": 0.02},
         **{"tranches_overlap": True, "prorated_ceiling": True},
+        **{"covers": [], "transfers_to": {"other": 1e5}},
         "annuity": {"rate": 0.7, "best_years": 2},
         "free_points": dict.fromkeys(
             ("unemployment", "sickness", "unemployment_funded", "sickness_funded"), 0.3
