@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from operator import attrgetter
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
 from microsim.readers.tables.source import Source, open_source
 from microsim.scenario.checks.consistency import value_at
-from microsim.scenario.features import Features, features_of, features_of_all
+from microsim.scenario.features import Features, features_of
 from microsim.scenario.functions import Functions, functions_of
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.assumptions import Assumptions
@@ -61,7 +61,7 @@ class Contents:
     @cached_property
     def features(self) -> Features:
         """The optional features that the run uses, in any of its schemes."""
-        return features_of_all([*self._features_by_scheme.values()])
+        return reduce(Features.joined, self._features_by_scheme.values())
 
     @cached_property
     def _features_by_scheme(self) -> dict[str, Features]:

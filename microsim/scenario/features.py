@@ -1,7 +1,7 @@
 """Which optional features a scenario uses at any date. The others cost nothing."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Collection
+from dataclasses import astuple, dataclass, replace
 
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import SPELLS
@@ -51,11 +51,9 @@ class Features:
         """One scheme's, with the switches that describe people as all the schemes need them."""
         return replace(self, **{name: getattr(whole, name) for name in _OF_PEOPLE})
 
-
-def features_of_all(schemes: Sequence[Features]) -> Features:
-    """Every switch that any scheme needs. They all have the same spells."""
-    names = (each.name for each in fields(Features))
-    return Features(**{name: max(getattr(each, name) for each in schemes) for name in names})
+    def joined(self, other: "Features") -> "Features":
+        """Every switch that either of two schemes needs. They have the same spells."""
+        return Features(*map(max, astuple(self), astuple(other)))
 
 
 def features_of(
