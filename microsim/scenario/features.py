@@ -1,12 +1,17 @@
 """Which optional features a scenario uses at any date. The others cost nothing."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.values.steering_rule import VALUES, following
 from microsim.scenario.values.varying import is_ever_used, values_in
+
+_OF_PEOPLE = (
+    *("spells", "turnover", "income_mortality", "behaviours", "quarters", "children", "spouses"),
+    "trial_rates",
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,14 @@ class Features:
         """Whether a pension can be anything but the points on the account."""
         adjustments = (self.coefficients, self.temporary, self.child_bonus, self.lump_sums)
         return any(adjustments) or self.pensions_apart or self.accounts
+
+    def within(self, whole: "Features") -> "Features":
+        """One scheme's, with the switches that describe people as all the schemes need them."""
+        return replace(self, **{name: getattr(whole, name) for name in _OF_PEOPLE})
+
+    def joined(self, other: "Features") -> "Features":
+        """Every switch that either of two schemes needs. They have the same spells."""
+        return Features(*map(max, astuple(self), astuple(other)))
 
 
 def features_of(
