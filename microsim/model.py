@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import mesa
+import numpy as np
 from mesa.agent import AgentSet
 
 from microsim.actuary.actuary import Actuary
@@ -17,30 +18,25 @@ from microsim.economy import EconomicYear
 from microsim.engine.threads import Threads
 from microsim.errors import InputError
 from microsim.limits import within_memory
+from microsim.measures import HEADS, column, labels_of
 from microsim.readers.inputs import Inputs, prepare
 from microsim.readers.tables.frames import Frame
+from microsim.rights.coverage import Coverage
 from microsim.risk.runs import replayed
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.values.surprise import NO_SURPRISE
 from microsim.scheme.agent import Scheme
 from microsim.scheme.books import Row
 from microsim.vocabulary import GROUPS, Floats
 
-_REPORTED = (
-    "year",
-    *GROUPS,
-    "purchase_value",
-    "service_value",
-    "contributions",
-    "benefits",
-    "technical_result",
-    "reserves",
-)
+_IN_EUROS = ("contributions", "benefits", "technical_result", "reserves")
+_REPORTED = ("year", *GROUPS, "purchase_value", "service_value", *_IN_EUROS)
 
 
 class PensionModel(mesa.Model):  # type: ignore[misc]
-    """A pension scheme and its affiliates.
+    """One or several pension schemes, and their affiliates.
 
     The arguments are those of `microsim.run`. To sweep runs with `mesa.batch_run`, vary
     `replication`: Mesa 3.5 sets `seed` itself, from its own `rng` argument.
@@ -70,8 +66,9 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
             raise InputError("The expected projection has no agents to ask. Leave out affiliate.")
 
         self._economy = EconomicYear(assumptions.start)
-        self.scheme = Scheme(self, inputs)
-        self._actuary = Actuary(inputs, _central_years)
+        self.schemes = {name: Scheme(self, each) for name, each in inputs.schemes.items()}
+        """Each `Scheme` agent, by its name in `[schemes]`."""
+        self._actuaries = [Actuary(each, _central_years) for each in inputs.schemes.values()]
         self._threads = Threads(threads)
         self._people = (
             Expectation(inputs)
@@ -80,8 +77,10 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         )
         self._recruitment = Recruitment(assumptions, inputs.opening_contributors)
 
-        self._cells: list[Floats] = []
-        self._books: list[Row] = []
+        self._coverage = Coverage([each.assumptions for each in inputs.schemes.values()])
+        names = [*self.schemes, *[TOTAL] * inputs.scenario.has_schemes]
+        self._cells: dict[str, list[Floats]] = {name: [] for name in names}
+        self._latest: Row = {}
         self.datacollector = mesa.DataCollector(
             {name: partial(_latest, name) for name in _REPORTED}
         )
@@ -91,23 +90,38 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         """Project one year."""
         if self.year == self._assumptions.horizon[-1]:
             raise InputError(f"The projection ends in {self.year}. Raise `years` to go further.")
-        people, actuary = self._people, self._actuary
+        people, schemes = self._people, [*zip(self.schemes.values(), self._actuaries, strict=True)]
         surprise = self._inputs.surprises.get(self.year + 1, NO_SURPRISE)
         self._economy = economy = self._economy.following(self._assumptions.economy, surprise)
         people.new_year(economy)
 
-        # 1. The scheme sets the year's terms. It may have its actuary look ahead.
-        terms = self.scheme._set_terms(economy, actuary.look_ahead)
+        # 1. Each scheme sets the year's terms. It may have its actuary look ahead.
+        terms = [scheme._set_terms(economy, actuary.look_ahead) for scheme, actuary in schemes]
+
         # 2. On 1 January, those whose time has come liquidate. Others leave work or come back.
-        people.liquidate([terms], [self.scheme._vintages])
+        people.liquidate(terms, [scheme._vintages for scheme, _ in schemes])
         people.change_statuses()
+
         # 3. Entrants bring the contributors up to the target.
         people.recruit(self._recruitment.entrants(self.year, people.contributors(), surprise))
+
         # 4. Contributors earn and buy points, pensions are served, and some people die.
-        (cells,) = people.live()
-        # 5. The year's result goes into the reserves.
-        counts = actuary.count(cells, people.laws, terms, self.scheme.service_value)
-        self._end_year(cells, self.scheme._close_books(counts, cells))
+        cells = people.live()
+
+        # 5. Each scheme's result goes into its reserves.
+        books = []
+        for (scheme, actuary), theirs, their_cells in zip(schemes, terms, cells, strict=False):
+            counts = actuary.count(their_cells, people.laws, theirs, scheme.service_value)
+            books.append(scheme._close_books(counts, their_cells))
+        self._end_year(cells, books)
+
+    @property
+    def scheme(self) -> Scheme:
+        """The `Scheme` agent, where there is only one."""
+        first, *others = self.schemes.values()
+        if others:
+            raise InputError(f'This model has several schemes. Use schemes["{first.name}"].')
+        return first
 
     @property
     def start(self) -> int:
@@ -144,11 +158,20 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
     def _living(self) -> list[Affiliate]:
         return self._people.roster.living() if isinstance(self._people, Individuals) else []
 
-    def _end_year(self, cells: Floats, books: Row) -> None:
-        books["target_contributors"] = self._recruitment.target
-        self._cells.append(cells)
-        self._books.append(books)
-        self._people.close_year([books])
+    def _end_year(self, cells: list[Floats], books: list[Row]) -> None:
+        target = self._recruitment.target
+        for (name, inputs), actuary, row in zip(
+            self._inputs.schemes.items(), self._actuaries, books, strict=True
+        ):
+            row["target_contributors"] = target if inputs.assumptions.covers_everybody else None
+            self._cells[name].append(actuary.cells)
+        self._latest = books[0]
+        if TOTAL in self._cells:
+            self._cells[TOTAL].append(
+                total := self._coverage.cells(cells[-1], self.year, cells[:-1])
+            )
+            self._latest = books[0] if len(books) == 1 else _total_of(books, total)
+        self._people.close_year(books)
         self.datacollector.collect(self)
         if self.year == self._assumptions.horizon[-1]:
             self.running = False
@@ -163,7 +186,14 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
 
 
 def _latest(name: str, model: PensionModel) -> Any:
-    return model._books[-1][name] if model._books else None
+    return model._latest.get(name)
+
+
+def _total_of(books: list[Row], cells: Floats) -> Row:
+    """What Mesa's collector reports of several schemes. Their points have no common value."""
+    heads = np.bincount(labels_of(cells)[0], column(cells, HEADS), len(GROUPS))
+    euros = {name: sum(row[name] for row in books) for name in _IN_EUROS}
+    return {"year": books[0]["year"], **dict(zip(GROUPS, heads.tolist(), strict=True)), **euros}
 
 
 def _central_years(inputs: Inputs) -> list[CentralYear]:
@@ -174,5 +204,5 @@ def _central_years(inputs: Inputs) -> list[CentralYear]:
     while model.running:
         before = cohorts.rights.copy()
         model.step()
-        years.append(CentralYear(before, cohorts.moves, model._books[-1], model._actuary.values))
+        years.append(CentralYear(before, cohorts.moves, model._latest, model._actuaries[0].values))
     return years

@@ -9,6 +9,7 @@ from microsim.actuary.valuation import Valuation
 from microsim.actuary.wages import median_wage
 from microsim.careers.laws import Laws
 from microsim.readers.inputs import Inputs
+from microsim.rights.coverage import Coverage
 from microsim.scenario.schema.steering import Horizon
 from microsim.scheme.accounts import Counts
 from microsim.scheme.terms import Terms
@@ -22,22 +23,25 @@ class Actuary:
     """`project` gives the years of an expected projection. `values` are the latest of a point."""
 
     values: Floats
+    cells: Floats
+    """The latest year's, of the people whom the scheme covers."""
 
     def __init__(self, inputs: Inputs, project: Callable[[Inputs], list[CentralYear]]) -> None:
         self._inputs, self._project = inputs, project
-        self._valuation = Valuation(inputs)
+        self._valuation, self._coverage = Valuation(inputs), Coverage([inputs.assumptions])
         self._years_seen = 0
         self._cells: Floats | None = None
         self._counts: Counts = {}
 
-    def count(self, cells: Floats, laws: Laws, terms: Terms, service_value: float) -> Counts:
+    def count(self, everybody: Floats, laws: Laws, terms: Terms, service_value: float) -> Counts:
         """A year's totals, with its liabilities in points × years of pension."""
+        self.cells = cells = self._coverage.cells(everybody, laws.year, [everybody])
         self.values = self._valuation.of_year(laws, terms, service_value)
         counts = totals_of(cells, self.values)
         counts["life_expectancy"] = self._valuation.life_expectancy
         if self._inputs.features.median_wage:
             counts["median_wage"] = median_wage(cells, laws)
-        self._years_seen, self._cells, self._counts = self._years_seen + 1, cells, counts
+        self._years_seen, self._cells, self._counts = self._years_seen + 1, everybody, counts
         return counts
 
     def look_ahead(self) -> Outlook:

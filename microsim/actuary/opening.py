@@ -49,6 +49,12 @@ class Opening:
             self._total(lambda _: 1.0),
             self._total(lambda lines: lines.points),
         )
+        # A cohort that it does not cover counts only if it holds points, and then as deferred.
+        covered = inputs.assumptions.covered(books.start, books.start + 1) > 0
+        self._heads *= covered | self._points.any(axis=0)
+        for stock in (self._heads, self._points):
+            stock[DEFERRED] += stock[CONTRIBUTOR] * ~covered
+            stock[CONTRIBUTOR] *= covered
 
     def figures(self) -> dict[str, float]:
         """Each of `OPENING_MEASURES`. One that is not defined is NaN.

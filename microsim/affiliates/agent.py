@@ -1,5 +1,6 @@
-"""One affiliate as a Mesa agent."""
+"""Affiliates as Mesa agents: views of the columns, made when they are asked for."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,11 +10,12 @@ from microsim.affiliates.records import STATUS_NAMES
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.salaries import fill_relative_salaries
 from microsim.careers.statuses import DEAD, PAID_OFF
+from microsim.errors import InputError
 from microsim.mesa_agent import Agent
-from microsim.vocabulary import CONTRIBUTOR, SEXES
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, SEXES, STATUSES, Integers
 
 _SHOWN = (
-    *("status", "is_paid_off", "is_due", "weight", "points", "quarters", "children"),
+    *("status", "has_left", "is_due", "weight", "quarters", "children"),
     *("liquidation_year", "dies_before"),
 )
 
@@ -67,7 +69,7 @@ class Affiliate(Agent):
     def status(self) -> str:
         """`contributor`, `deferred`, `retiree`, `survivor`, `paid_off` or `dead`."""
         return STATUS_NAMES[
-            PAID_OFF if self._state("is_paid_off") else min(self._state("status"), DEAD)
+            PAID_OFF if self._state("has_left") else min(self._state("status"), DEAD)
         ]
 
     @property
@@ -77,8 +79,22 @@ class Affiliate(Agent):
 
     @property
     def points(self) -> float:
-        """The points on their account."""
-        return float(self._state("points"))
+        """The points on their account. With several schemes, see `accounts`."""
+        first, *others = self.accounts.values()
+        if others:
+            raise InputError('Points of several schemes do not add up. Use accounts["NAME"].')
+        return first
+
+    @property
+    def accounts(self) -> dict[str, float]:
+        """Their points in each scheme, by the name that `[schemes]` gives it."""
+        if self._last_state is not None:
+            return dict(self._last_state["accounts"])
+        population, store = self._population, self._population.store
+        return {
+            name: store.column("points", account).item(self._place)
+            for name, account in zip(population.inputs.schemes, population.accounts, strict=True)
+        }
 
     @property
     def salary(self) -> float:
@@ -115,11 +131,75 @@ class Affiliate(Agent):
     def _state(self, column: str) -> Any:
         if self._last_state is not None:
             return self._last_state[column]
-        store, account = self._population.store, self._population.accounts[0]
-        if not store.keeps(column, account):
-            return 0
-        return store.line(column, self._place[0], account).item(self._place[1])
+        store, (block, row) = self._population.store, self._place
+        if column == "has_left":
+            return self._population.paid_off()[block, row]
+        return store.line(column, block).item(row) if store.keeps(column) else 0
 
     def _detach(self) -> None:
         """Keep a copy of their last state, since their row will go to someone else."""
-        self._last_state = {column: self._state(column) for column in _SHOWN}
+        self._last_state = {column: self._state(column) for column in _SHOWN} | {
+            "accounts": self.accounts
+        }
+
+
+class Roster:
+    """Makes each person's agent when it is first needed, and removes it when they are gone."""
+
+    def __init__(self, model: Any, population: Population, kind: type[Affiliate]) -> None:
+        if not (isinstance(kind, type) and issubclass(kind, Affiliate)):
+            raise InputError(f"affiliate is {kind!r}. Give a subclass of microsim.Affiliate.")
+        self._model, self._population, self._kind = model, population, kind
+        self.decides_in_python = kind.liquidates is not Affiliate.liquidates
+        self._agents: dict[tuple[int, int], Affiliate] = {}
+
+    def living(self) -> list[Affiliate]:
+        """An agent for each living affiliate."""
+        return self._agents_in(self._population.store.in_use(), range(len(STATUSES)))
+
+    def ask_who_liquidates(self, blocks: Integers) -> None:
+        """Let the decision in Python change the marks in these blocks."""
+        population = self._population
+        store = population.store
+        kinds, ages = (
+            store.blocks.kind[blocks],
+            population.laws.year - 1 - store.blocks.birth_year[blocks],
+        )
+        may_liquidate = population.laws.cohorts["may_liquidate"][kinds, ages] > 0
+        blocks = blocks[may_liquidate & (ages >= self._kind.decides_from_age)]
+        for agent in self._agents_in(blocks, [CONTRIBUTOR, DEFERRED]):
+            store.line("is_due", agent._place[0])[agent._place[1]] = _decision(agent)
+
+    def remove_the_gone(self) -> None:
+        """Take the agents of those who have died, or been paid off, out of the model."""
+        if not self._agents:
+            return
+        status, paid_off = self._population.store.column("status"), self._population.paid_off()
+        for place in [each for each in self._agents if status.item(each) >= DEAD or paid_off[each]]:
+            agent = self._agents.pop(place)
+            agent._detach()
+            agent.remove()
+
+    def _agents_in(self, blocks: Integers, statuses: Sequence[int]) -> list[Affiliate]:
+        store = self._population.store
+        is_there = np.arange(store.width) < store.blocks.size[blocks, None]
+        is_there &= self._population.paid_off()[blocks] == 0
+        line, row = np.nonzero(is_there & np.isin(store.column("status")[blocks], statuses))
+        places = list(zip(blocks[line].tolist(), row.tolist(), strict=True))
+        new = [place for place in places if place not in self._agents]
+        if new:
+            serials = store.column("serial")[tuple(np.array(new).T)]
+            ids = self._population.register.identify(serials)["id"]
+            for place, name in zip(new, ids, strict=True):
+                self._agents[place] = self._kind(self._model, place, name)
+        return [self._agents[place] for place in places]
+
+
+def _decision(agent: Affiliate) -> bool:
+    decision = agent.liquidates()
+    if not isinstance(decision, bool | np.bool_):  # A forgotten `return` must not mean "never".
+        raise InputError(
+            f"{type(agent).__name__}.liquidates returned {decision!r} for {agent.id}. "
+            "It must return True or False."
+        )
+    return bool(decision)

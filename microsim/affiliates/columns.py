@@ -24,7 +24,7 @@ _AXES = {"rules": (By.KIND, By.AGE)} | {
 
 def layout_of(inputs: Inputs) -> Layout:
     """The columns that a run needs."""
-    return Layout(_ALL_STEPS, inputs, [inputs])
+    return Layout(_ALL_STEPS, inputs, [*inputs.schemes.values()])
 
 
 class Columns:

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.agent import Affiliate, Roster
 from microsim.affiliates.journal import Journal
 from microsim.affiliates.population import Population
 from microsim.affiliates.revaluing import revalue
 from microsim.affiliates.room import agents_of, check_room
-from microsim.affiliates.roster import Roster
 from microsim.careers.laws import Laws
 from microsim.economy import EconomicYear
 from microsim.engine.threads import Threads
@@ -71,7 +70,7 @@ class Individuals:
         self.population.recruit(people)
 
     def live(self) -> list[Floats]:
-        """Live through the year, and return each scheme's totals, with a line for each cell."""
+        """Live through the year, and return the cells of each scheme, then of any total."""
         features = self.population.inputs.features
         has_more_to_note = features.call_rate_waits or features.trial_rates
         self._paying = self.population.holding(CONTRIBUTOR) if has_more_to_note else None

@@ -9,6 +9,7 @@ import polars as pl
 
 from microsim.affiliates import panel, records
 from microsim.affiliates.population import Population
+from microsim.affiliates.totals import totals_of
 from microsim.scheme.books import Row
 from microsim.vocabulary import Floats, Integers
 
@@ -53,8 +54,14 @@ class Journal:
         """Keep a year's books, write its panel, and free the blocks that are no longer needed."""
         self.books.append(books)
         while self._panel_rows and self.write_panel:
-            for rows, row in zip(self._panel_rows.pop(0), books, strict=True):
-                self.write_panel(panel.priced(rows, row))
+            schemes = zip(
+                self._panel_rows.pop(0), books, self.population.inputs.schemes, strict=True
+            )
+            for rows, theirs, name in schemes:
+                rows = panel.priced(rows, theirs)
+                self.write_panel(
+                    rows.insert_column(2, pl.lit(name).alias("scheme")) if name else rows
+                )
         if self.keeps_lives:
             return
         finished = self.population.store.finished()
@@ -72,7 +79,18 @@ class Journal:
     def _lives_in(self, blocks: Integers) -> Iterator[pl.DataFrame]:
         rows = self.population.store.blocks.size[blocks].cumsum() // (2 * _ROWS_AT_A_TIME)
         for some in np.split(blocks, np.flatnonzero(np.diff(rows)) + 1):
-            yield records.lives_frame(self.population, some, self.books)
+            yield self._lives_of(some)
+
+    def _lives_of(self, blocks: Integers) -> pl.DataFrame:
+        population, inputs = self.population, self.population.inputs
+        lives = {
+            name: records.lives_frame(population, blocks, n, [year[n] for year in self.books])
+            for n, name in enumerate(inputs.schemes)
+        }
+        if not inputs.scenario.has_schemes:
+            return lives[""]
+        is_filled = np.arange(population.store.width) < population.store.blocks.size[blocks, None]
+        return totals_of(lives, pl.Series(population.paid_off()[blocks][is_filled] > 0), inputs)
 
 
 def _batches(blocks: Integers, sizes: Integers) -> list[Integers]:

@@ -40,7 +40,7 @@ def from_totals(inputs: Inputs, status: int) -> tuple[int, Batches]:
     that the group's count and its mean points are met exactly. Any spread in points comes from
     the draw that also gives the salary and the income rank.
     """
-    scenario, schemes = inputs.assumptions, [inputs.assumptions]
+    scenario, schemes = inputs.assumptions, [each.assumptions for each in inputs.schemes.values()]
     group = scenario.population.groups[status]
     if group.count == 0:
         return 0, iter(())
@@ -92,11 +92,12 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
     service = pl.col("service_years").fill_null(pl.col("quarters") / 4)
     accounts = [
         {each.name: each.to_numpy() for each in theirs.select("points", service)}
-        for theirs in [members]
+        for theirs in (view.members for view in inputs.schemes.values())
+        if theirs is not None
     ]
     salary, ranks, ends = (
         members["salary"].to_numpy(),
-        income_ranks(inputs, members),
+        income_ranks(inputs),
         copies.cumsum(),
     )
 
@@ -133,13 +134,14 @@ def _salary_columns(salary: Floats, laws: Any) -> dict[str, Any]:
     return {"salary_gap": gap, "salary_trim": relative / computed - 1}
 
 
-def income_ranks(inputs: Inputs, members: pl.DataFrame) -> Floats | None:
+def income_ranks(inputs: Inputs) -> Floats | None:
     """The range of ranks of each member, NaN where nothing tells their income.
 
     Unless the file gives a rank, they are ranked among those of the same sex, status and five
     years of age: contributors by salary and the others by points. Those who tie share a range.
     """
-    if not inputs.features.income_mortality:
+    members = inputs.whole.members  # Their points are those of all the schemes.
+    if members is None or not inputs.features.income_mortality:
         return None
     weight, peers = pl.col("weight"), ["sex", "status", "band"]
     incomes = members.with_columns(

@@ -71,8 +71,9 @@ class Population(Columns):
         return np.asarray(blocks[self.store.column("heads")[blocks][:, statuses].any(axis=1)])
 
     def paid_off(self) -> Bytes:
-        """By block and row, 1 for those who have left with a lump sum."""
-        column = self.store.column("is_paid_off", self.accounts[0])
+        """By block and row, 1 for those who have left every scheme with a lump sum."""
+        name = "has_left" if self.inputs.scenario.has_schemes else "is_paid_off"
+        column = self.store.column(name, self.accounts[0])
         return np.broadcast_to(column[..., : self.store.width], self.store.column("status").shape)
 
     def new_year(self, economy: EconomicYear) -> None:
@@ -98,12 +99,11 @@ class Population(Columns):
             self._settle("joining")
 
     def close_year(self, blocks: Integers) -> list[Floats]:
-        """Each scheme's cells, from the blocks that have lived through the year."""
+        """The cells of the blocks that have lived the year: each scheme's, then any total."""
         self.has_earned, store = True, self.store
-        return [
-            cells_of(store.column("sums", each), store.blocks, blocks, self.laws)
-            for each in self.accounts
-        ]
+        sums = [store.column("sums", each) for each in self.accounts]
+        sums += [store.column("total_sums")] if self.inputs.scenario.has_schemes else []
+        return [cells_of(each, store.blocks, blocks, self.laws) for each in sums]
 
     def _enrol_opening_population(self) -> None:
         scenario, members = self._scenario, self.inputs.members

@@ -153,16 +153,15 @@ def _lifetimes(books: list[dict[str, Any]], features: Features) -> dict[str, pl.
 
 
 def lives_frame(
-    population: Population, blocks: Integers, years: Sequence[Sequence[Row]]
+    population: Population, blocks: Integers, scheme: int, books: list[Row]
 ) -> pl.DataFrame:
-    """A row for each person of some blocks: the layout of `people.parquet`."""
-    books = [each[0] for each in years]
-    annuities, people = Annuities(books), state_frame(population, blocks, 0)
+    """A row for each person of some blocks, as one scheme knows them: a lone one's `people`."""
+    annuities, people = Annuities(books), state_frame(population, blocks, scheme)
     liquidated, death = _if_set("liquidation_year"), _if_set("death_year")
-    features = population.inputs.features
+    features = population.accounts[scheme].inputs.features
     own, survivor = _benefits(annuities, books[0]["year"], features)
     if features.trial_rates:
-        more = population.store.copy_rows(blocks, _OF_LIFETIMES, population.accounts[0])
+        more = population.store.copy_rows(blocks, _OF_LIFETIMES, population.accounts[scheme])
         people = people.with_columns(**more)
     kinds = kinds_named(col("kind"), population.inputs.assumptions.categories)
     paid_value = annuities.paid_value(liquidated)

@@ -29,6 +29,7 @@ from microsim.rights import (
     pensions,
     points,
     survivors,
+    total,
 )
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, SURVIVOR
 
@@ -80,13 +81,15 @@ LIQUIDATING: Steps = (
             survivors.fix_the_base,
             pensions.add_up_new_pensions,
             pensions.recount_pensions,
+            total.note_pensions,
         ),
+        *total.count_new_retirees,
     ),
 )
 # Then some leave work or come back, and survivors' pensions start.
 CHANGING_STATUS: Steps = (
     when(NOT_RETIRED, *turnover.turn_over),
-    in_each_scheme(survivors.start_pensions),
+    in_each_scheme(when(survivors.ARE_WAITING, *survivors.start_pensions, total.note_survivors)),
 )
 
 
@@ -101,6 +104,7 @@ def _living(*on_record: Step) -> Steps:
         points.buy_points,
         contributions.defer_dues,
         contributions.add_up_dues,
+        total.note_salaries,
         *on_record,
     )
     serving = (pensions.serve_retirees, child_bonus.serve_bonuses, coefficients.serve_temporary)
@@ -116,7 +120,7 @@ def _living(*on_record: Step) -> Steps:
             salaries.trim_salaries,
             *spells.interrupt_work,
             salaries.note_earnings,
-            in_each_scheme(*contributing, points.add_up_contributors_points),
+            in_each_scheme(when("covered", *contributing), points.add_up_contributors_points),
         ),
         in_each_scheme(
             lump_sums.find_standings,
@@ -129,6 +133,7 @@ def _living(*on_record: Step) -> Steps:
         in_each_scheme(
             points.take_head_counts, lump_sums.recount_retirees, survivors.keep_the_block
         ),
+        *total.count_people,
         statuses.clear_sums,
     )
 

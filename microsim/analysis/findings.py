@@ -27,7 +27,8 @@ class Findings:
     """The first year that ends with negative reserves."""
     long_run_from: int
     """The yields are means from this year on: the last 40 years, or the last half of the run."""
-    real_yield: float
+    real_yield: float | None
+    """The total of several schemes has no yield."""
     equilibrium_yield: float | None
     maturity: int | None
     """The year from which the equilibrium yield stays within 5% of that mean."""

@@ -62,6 +62,23 @@ COLUMNS = (
     ),
     *_HORIZON,
 )
+# Of several schemes, these columns are the same for all, count a person once, or add up.
+OF_THE_WORLD = (
+    "year",
+    "wage_index",
+    "price_index",
+    "discount_index",
+    "reserve_return",
+    "life_expectancy",
+)
+OF_PEOPLE = (
+    *(*GROUPS, "demographic_ratio", "wage_bill"),
+    *COLUMNS[COLUMNS.index("target_contributors") : COLUMNS.index("free_points")],
+)
+SUMMED = (
+    *("contributions", "benefits", "technical_result", "reserves", "liabilities"),
+    *COLUMNS[COLUMNS.index("third_party_contributions") : COLUMNS.index("replacement_rate")],
+)
 _FROM_THE_BOOKS = (
     *("purchase_value", "service_value", "paid_service_value", "levy_rate", "ceiling", "call_rate"),
     *("wage_index", "price_index", "discount_index", "reserve_return", "target_contributors"),
@@ -103,7 +120,7 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
         .with_columns(**_flows())
         .with_columns(**_indicators())
         .sort("year")
-        .with_columns(**_with_reserves())
+        .with_columns(**with_reserves())
         .select(COLUMNS)
     )
     # The streaming engine adds in an order that varies from run to run.
@@ -170,7 +187,7 @@ def _indicators() -> dict[str, pl.Expr]:
     }
 
 
-def _with_reserves() -> dict[str, pl.Expr]:
+def with_reserves() -> dict[str, pl.Expr]:
     """What the reserves' income changes. The first year has no growth of benefits to go by."""
     benefits, opening = col("benefits"), col("reserves").shift()
     net_return = 1 + col("reserve_return") - ratio(benefits, benefits.shift())

@@ -11,6 +11,7 @@ from microsim.economy import EconomicYear
 from microsim.readers.inputs import Inputs
 from microsim.scenario.features import Features
 from microsim.scenario.schema.people import SPELLS
+from microsim.scenario.schema.schemes import SHARED
 from microsim.scenario.values.ages import cumulated
 from microsim.scenario.values.cohort_table import CohortTable, or_zero
 from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
@@ -28,6 +29,7 @@ class Law:
     stopped_before: float
     follows_age_law: float
     follows_legal_age: float
+    minimum_age: float
     legal_age: float  # What those who do not follow the age law wait for.
     required_quarters: float
     full_rate_age: float
@@ -72,6 +74,7 @@ class Lawgiver:
 
     def __init__(self, inputs: Inputs) -> None:
         self._scenario = scenario = inputs.assumptions
+        self._schemes = [each.assumptions for each in inputs.whole.schemes.values()]
         self._table = CohortTable(Law, scenario.categories)
         self.mortality, self._changes_in = Mortality(inputs), inputs.scenario.changes_in
         self._spouse_gaps = np.array([1, -1]) * scenario.family.husband_older_by
@@ -142,13 +145,14 @@ class Lawgiver:
             self._median, self._tail = salary_law.median_and_tail(
                 mean, self._dispersion, table.spread(salary.tail)
             )
-        minimum_age = self._scenario.scheme.minimum_age
-        if table.has_changed(
-            "age", careers.liquidation_age, careers.liquidation_shift, minimum_age
+        has_new_ages = self._update_legal_ages(year)
+        if (
+            table.has_changed("age", careers.liquidation_age, careers.liquidation_shift)
+            or has_new_ages
         ):
             by_age = table.spread(careers.liquidation_age, lambda law: _up_to(law)[:, None])
             shift = table.spread(careers.liquidation_shift)
-            past_minimum = AGES + 1 - table.spread(minimum_age)
+            past_minimum = AGES + 1 - table["minimum_age"]
             table["may_liquidate"] = past_minimum > 0
             for name, back in (("liquidated_by", 0), ("liquidated_before", 1)):
                 by_law = _interpolated(by_age, AGES - back - shift)
@@ -157,13 +161,6 @@ class Lawgiver:
         table.follow("stopped_before", careers.exit_age, lambda law: np.r_[0, _up_to(law)[:-1]])
         table.follow("follows_age_law", careers.liquidation, lambda shares: shares["age_law"])
         table.follow("follows_legal_age", careers.liquidation, lambda shares: shares["legal_age"])
-        rules = self._scenario.scheme
-        if table.has_changed("legal", rules.legal_age, minimum_age):
-            table["legal_age"] = np.maximum(
-                table.spread(rules.legal_age, or_zero), table.spread(minimum_age)
-            )
-        table.follow("required_quarters", rules.required_quarters, or_zero)
-        table.follow("full_rate_age", rules.full_rate_age)
         by_choice = (table["follows_age_law"] < 1) & (table["legal_age"] < AGES + 1)
         table["has_liquidations"] = (table["liquidated_by"] > 0) | by_choice
         for name in ("leaving", "returning", "deferred_quarters"):
@@ -173,6 +170,29 @@ class Lawgiver:
             table.follow(f"{name}_kept", getattr(careers, name).persistence)
         table.follow("part_time_pay", careers.part_time.pay)
         table.follow("spouse", self._scenario.family.spouse)
+
+    def _update_legal_ages(self, year: int) -> bool:
+        """A person meets the strictest conditions among the schemes that ever cover them, or
+        among all if none does. Tell whether these may have changed."""
+        table, schemes = self._table, self._schemes
+        keys = [getattr(each.scheme, name) for each in schemes for name in SHARED]
+        is_partial = len(schemes) > 1 and not all(each.covers_everybody for each in schemes)
+        if not (table.has_changed("legal", *keys) or is_partial):
+            return False
+        binds: Any = True
+        if is_partial:
+            ever = [
+                np.any([each.covered(date, year) for date in each.scheme.covers.years], 0)
+                for each in schemes
+            ]
+            binds = ever | ~np.any(ever, 0)
+        for name in SHARED:
+            given = np.array(
+                [table.spread(getattr(each.scheme, name), or_zero) for each in schemes]
+            )
+            table[name] = (given * binds).max(axis=0)
+        table["legal_age"] = np.maximum(table["legal_age"], table["minimum_age"])
+        return True
 
 
 def _up_to(law: Floats | None) -> Floats:

@@ -27,7 +27,8 @@ def check_and_describe(read: Callable[[], Inputs]) -> None:
     notes = notes_on(inputs, Use(at_risk=True))
     terminal.warnings(notes)
     terminal.table(None, describe(inputs))
-    _describe_totals(inputs)
+    for view in inputs.schemes.values():
+        _describe_totals(view)
     _describe_files(inputs.accounts)
     terminal.remarks(notes)
 
@@ -48,7 +49,8 @@ def _describe_totals(inputs: Inputs) -> None:
     title = (
         f"To tick against the accounts: a full year of the members of 31 December {scenario.start}"
     )
-    terminal.say(f"\n{title}", "bold")
+    name = inputs.scenario.scheme_name
+    terminal.say(f"\n{title}, in {name}" if name else f"\n{title}", "bold")
     terminal.table(None, [(label, f"€{amount:,.0f}") for label, amount in amounts.items()])
 
 

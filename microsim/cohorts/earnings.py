@@ -161,7 +161,7 @@ def _average(
     means[measures.INACTIVE], means[measures.UNEMPLOYED] = law.inactivity, unemployed
     means[measures.SICK], means[measures.PART_TIME] = sick, works * law.part_time
     dues = ranked = 0.0
-    for i in range(size):
+    for i in range(size if rule.covered else 0):
         salary, at_work = earners.salaries[i], earners.weights[i] * works
         share = ceiling_share(earners.worked[i], rule.prorated_ceiling)
         due = rule.flat_contribution + _due_on(salary, tranches[0], share)

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from microsim.careers.laws import Laws
 from microsim.cohorts.population import Cohorts
 from microsim.economy import EconomicYear
+from microsim.measures import LABELS, REPLACING_POINTS
 from microsim.readers.inputs import Inputs
 from microsim.scheme.books import Row
 from microsim.scheme.terms import Terms
@@ -16,7 +19,8 @@ class Expectation:
     """The cohorts of each scheme. They take the steps that `Individuals` take."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.schemes = [Cohorts(inputs)]
+        self.schemes = [Cohorts(each) for each in inputs.schemes.values()]
+        self._has_total = inputs.scenario.has_schemes
 
     @property
     def laws(self) -> Laws:
@@ -48,8 +52,20 @@ class Expectation:
             cohorts.recruit(people)
 
     def live(self) -> list[Floats]:
-        """Live through the year, and return each scheme's totals, with a line for each cell."""
-        return [cohorts.live() for cohorts in self.schemes]
+        """Live through the year, and return the cells of each scheme, then of any total."""
+        cells = [cohorts.live() for cohorts in self.schemes]
+        return [*cells, _people_once(cells)] if self._has_total else cells
 
     def close_year(self, books: Sequence[Row]) -> None:
         """Cohorts keep no record of their own."""
+
+
+def _people_once(schemes: list[Floats]) -> Floats:
+    """The same members are in every scheme's cells. Of their spouses, the scheme that pays the most
+    is taken to pay all those whom another does."""
+    lines = np.concatenate(schemes)
+    labels, cell = np.unique(lines[:, : len(LABELS)], axis=0, return_inverse=True)
+    most = np.zeros((len(labels), lines.shape[1]))
+    np.maximum.at(most, cell.ravel(), lines)
+    most[:, len(LABELS) + REPLACING_POINTS :] = 0
+    return most

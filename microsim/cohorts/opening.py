@@ -76,7 +76,7 @@ def _of_members(inputs: Inputs, laws: Laws) -> list[Lines]:
     assert members is not None
     status, sex, age, given = (members[c].to_numpy() for c in ("status", "sex", "age", "category"))
     known: list[Any] = [members[name].cast(float).to_numpy() for name in _KNOWN]
-    ranks = income_ranks(inputs, members)
+    ranks = income_ranks(inputs)
     known += list(np.full((2, len(age)), np.nan) if ranks is None else ranks)
     lines, bounds = [], Ranking(inputs, laws).bounds(shares)
     for category, by_sex in enumerate(shares):

@@ -12,6 +12,8 @@ from microsim.report.page import Table
 from microsim.report.rule_words import risk_lines
 from microsim.report.scenario_summary import describe
 from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.rules import TRANSFERS
+from microsim.scenario.schema.schemes import plain_key
 from microsim.scenario.schema.walk import Key, all_keys
 
 _LONGEST = 160
@@ -53,9 +55,9 @@ def assumptions_of(base: Inputs, texts: Mapping[str, str], has_risks: bool) -> l
 
 
 def _keys(document: Mapping[str, Any], section: Key = ()) -> Iterator[tuple[str, Any]]:
-    known = set(all_keys())
+    known = set(all_keys()) - {TRANSFERS}
     for name, value in document.items():
-        if (*section, name) in known:
+        if plain_key((*section, name)) in known or plain_key(section) == TRANSFERS:
             yield ".".join((*section, name)), value
         elif isinstance(value, Mapping):
             yield from _keys(value, (*section, name))

@@ -3,6 +3,7 @@
 import re
 
 from microsim.language import french, spoken, tr
+from microsim.scenario.schema.schemes import TOTAL
 
 MONEY = (
     *("contributions", "benefits", "technical_result", "overall_result", "reserves"),
@@ -55,3 +56,13 @@ def label_of(column: str) -> str:
 def is_rate(column: str) -> bool:
     """Whether a column reads best as a percentage."""
     return "." not in column and bool(_IS_RATE(column.partition("@")[0]))
+
+
+def scheme_label(name: str) -> str:
+    """What a reader sees for a value of the `scheme` column."""
+    return tr("All schemes") if name == TOTAL else name
+
+
+def titled_for(title: str, scheme: str) -> str:
+    """The title of one scheme's table or chart. A lone scheme has no name to add."""
+    return f"{title}, {scheme_label(scheme)}" if scheme else title

@@ -23,6 +23,31 @@ _KINDS = {"points": phrase("points"), "notional": phrase("notional"), "annuity":
 
 def describe(inputs: Inputs) -> list[tuple[str, str]]:
     """Labels and their text. Where no year is named, a value is that of `start`."""
+    scenario, start = inputs.assumptions, inputs.assumptions.start
+    lines = [
+        (tr("Name"), scenario.name),
+        (tr("Years"), tr("{low} to {high}", low=scenario.horizon[0], high=scenario.horizon[-1])),
+        (tr("Draws"), tr("seed {seed}, scale {scale:g}", seed=scenario.seed, scale=scenario.scale)),
+    ]
+    schemes = {name: _scheme_lines(view) for name, view in inputs.schemes.items()}
+    first, *others = schemes.values()
+    common = [line for line in first if all(line in theirs for theirs in others)]
+    lines += common + [
+        (f"{name}: {label}", text)
+        for name, theirs in schemes.items()
+        for label, text in theirs
+        if (label, text) not in common
+    ]
+    changes = [
+        f"{'.'.join(key)} ({', '.join(str(year) for year in timeline if year > start)})"
+        for key, timeline in inputs.scenario.draft.timelines.items()
+        if len(timeline) > 1 and max(timeline) > start
+    ]
+    return [*lines, (tr("Changes"), "; ".join(changes))] if changes else lines
+
+
+def _scheme_lines(inputs: Inputs) -> list[tuple[str, str]]:
+    """The people and the rules, as one scheme has them."""
     scenario = inputs.assumptions
     start, rules, careers = scenario.start, scenario.scheme, scenario.careers
     va, vs = rules.purchase_value.at(start), rules.service_value.at(start)
@@ -34,10 +59,7 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
         ),
         (label_of("real_yield"), number(real_yield(vs, va, call_rate), ".2%")),
     ]
-    lines = [
-        (tr("Name"), scenario.name),
-        (tr("Years"), tr("{low} to {high}", low=scenario.horizon[0], high=scenario.horizon[-1])),
-        (tr("Draws"), tr("seed {seed}, scale {scale:g}", seed=scenario.seed, scale=scenario.scale)),
+    return [
         *_opening(inputs),
         *_each(tr("Entry"), careers.entry_age.at(start), _mean_age),
         *_each(tr("Law of liquidation"), careers.liquidation_age.at(start), _mean_age),
@@ -46,18 +68,21 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
         *economy_lines(scenario),
         (label_of("ceiling"), tr("€{amount:,.0f}", amount=rules.ceiling.at(start))),
         *_each(tr("Tranches"), rules.tranches.at(start), _tranches),
+        *_each(tr("Covers"), rules.covers.at(start), _categories),
+        *(
+            (tr("Transfer to {name}", name=name), euros(amounts.at(start + 1)))
+            for name, amounts in rules.transfers_to.items()
+        ),
         *_each(tr("Kind"), rules.kind.at(start), _KINDS.__getitem__),
         *(point if has_points else [(label_of("call_rate"), number(call_rate, ".1%"))]),
         *_formula(inputs),
         (tr("Reserves"), euros(rules.reserves)),
         *steering_lines(scenario),
     ]
-    changes = [
-        f"{'.'.join(key)} ({', '.join(str(year) for year in timeline if year > start)})"
-        for key, timeline in inputs.scenario.draft.timelines.items()
-        if len(timeline) > 1 and max(timeline) > start
-    ]
-    return [*lines, (tr("Changes"), "; ".join(changes))] if changes else lines
+
+
+def _categories(names: frozenset[str]) -> str:
+    return ", ".join(sorted(names)) or tr("nobody")
 
 
 def _each(label: str, varying: Varying[Any], show: Callable[[Any], str]) -> list[tuple[str, str]]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import polars as pl
 
 from microsim.analysis.findings import missed_balances, missed_targets
+from microsim.analysis.schemes import by_scheme
 from microsim.cohorts.limits import notes_on_limits
 from microsim.errors import InputError
 from microsim.language import labelled, listed, warning, warnings_in
@@ -76,15 +77,21 @@ def warnings_on_levers(inputs: Inputs, levers: Iterable[Lever], use: Use) -> lis
 
 
 def warnings_on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
-    """What only a projection shows, from one scheme's view and its own yearly table."""
-    notes = [
+    """What only a projection shows. With several schemes, the table has the rows of each."""
+    tables = by_scheme(years)
+    return _of_each_scheme(
+        inputs, lambda view: _on_years(view, tables.get(view.scenario.scheme_name, years))
+    )
+
+
+def _on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
+    return [
         *breaks_in(years, inputs.opening_contributors),
         *missed_targets(years),
         *missed_balances(years),
         *_idle_horizon(inputs, years),
         *_below_the_floor(inputs, years),
     ]
-    return [*map(inputs.scenario.renamed, notes)]
 
 
 def _idle_horizon(inputs: Inputs, years: pl.DataFrame) -> list[str]:

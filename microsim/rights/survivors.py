@@ -105,7 +105,7 @@ def _start(
 
 
 @SURVIVORS.step
-def _lose_spouses(
+def lose_spouses(
     spouse_status: Bytes, sums: Table, spouses: Floats, spouses_dying: Rows, weight: Floats
 ) -> None:
     """Count those who draw a pension, and mark those who die in the year."""
@@ -133,10 +133,11 @@ _serve = SURVIVORS.step(serve_retirees).on(
 )
 
 open_bases = SURVIVORS.step(copy).on(into="survivor_points", values="points")
-start_pensions = when(("spouses", WAITING), _start, _recount)
+ARE_WAITING = ("spouses", WAITING)
+start_pensions = (_start, _recount)
 live = (
     SURVIVORS.step(bury).on(status="spouse_status"),
-    _lose_spouses,
+    lose_spouses,
     when(("spouses", WIDOWED), _serve),
     _leave_claims,
     _recount,

@@ -52,7 +52,10 @@ def close(books: Books, counts: Counts) -> None:
     contributions, benefits = contributions_in(books, counts), benefits_in(books, counts)
     management = rules.costs.management.at(year) * contributions + _amount(books, rules.costs.fixed)
     social_action = rules.costs.social_action.at(year) * contributions
-    transfers = _amount(books, rules.transfers)
+    between = books.scenario.transfers_between
+    transfers = _amount(books, rules.transfers) + sum(
+        sign * _amount(books, each) for sign, each in between
+    )
     technical = formulas.technical_result(contributions, benefits)
     overall = formulas.overall_result(technical, management + social_action, transfers)
     now.update(

@@ -18,11 +18,14 @@ from microsim.vocabulary import Floats
 
 
 class Scheme(Agent):
-    """The pension scheme. Its attributes are those of the latest year."""
+    """A pension scheme. Its attributes are those of the latest year."""
+
+    name: str
+    """Its name in `[schemes]`, which is empty for a lone `[scheme]`."""
 
     def __init__(self, model: Any, inputs: Inputs) -> None:
         super().__init__(model)
-        self._books = Books(inputs.assumptions)
+        self.name, self._books = inputs.scenario.scheme_name, Books(inputs.assumptions)
         self._rulebook = Rulebook(inputs.scenario)
         self._kinds, self._has_accounts = Kinds(inputs), inputs.features.accounts
         self._board = Board(inputs.assumptions, inputs.functions, self._rulebook, self._kinds)

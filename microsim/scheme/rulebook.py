@@ -112,6 +112,8 @@ class Rulebook:
         table.turn_to(date, year)
         for field, key in PLAIN_KEYS.items():
             table.follow(field, attrgetter(key)(rules))
+        if table.has_changed("covered", rules.covers):
+            table["covered"] = self._scenario.assumptions.covered(date, year)
         if table.has_changed("flat", rules.flat_contribution):
             self._flat = table.spread(rules.flat_contribution)
         if table.has_changed("base", rules.tranches):

@@ -19,6 +19,7 @@ class Rule:
     Besides these, it has each dated number of `[scheme]`, under its key with `_` for each dot.
     """
 
+    covered: float  # 1 if the scheme takes their pay.
     formula: float  # `POINTS`, `NOTIONAL` or `ANNUITY`.
     is_annuity: float
     carried: float  # What each point on the account becomes on 1 January.

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import tomli_w
 from jsonschema import Draft7Validator
+from microsim.studies.projection import expectation
 
 import microsim
 from microsim.language import said, speaking, warnings_in
@@ -21,7 +22,6 @@ from microsim.scenario.history import FACTS
 from microsim.scenario.levers import read_levers
 from microsim.scenario.loading import load
 from microsim.scenario.schema.walk import field_at, split_path
-from microsim.studies.projection import expectation
 from tests.docs import json_schema
 from tests.scenario.two_schemes import loaded, two
 from tests.support import assert_close, small

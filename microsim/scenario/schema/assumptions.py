@@ -3,6 +3,8 @@
 from functools import cached_property
 from statistics import fmean
 
+import numpy as np
+
 from microsim.limits import MAX_YEARS
 from microsim.scenario.schema.keys import Section, key
 from microsim.scenario.schema.kinds import kinds_of
@@ -16,7 +18,7 @@ from microsim.scenario.values.indices import Index, index_on
 from microsim.scenario.values.numbers import growth_rate, positive, title, whole
 from microsim.scenario.values.steering_rule import ECONOMIC_SERIES, own_series
 from microsim.scenario.values.varying import values_in
-from microsim.vocabulary import AGES, MAX_AGE, SCHEME_KINDS
+from microsim.vocabulary import AGES, MAX_AGE, SCHEME_KINDS, Floats
 
 _index = index_on(*ECONOMIC_SERIES)
 
@@ -84,6 +86,21 @@ class Assumptions(Section):
         """The yearly pension for a point at `start`. In the other kinds, a point is a euro."""
         has_points = "points" in self.kinds_in(self.start)
         return self.scheme.service_value.at(self.start) if has_points else 1.0
+
+    @property
+    def covers_everybody(self) -> bool:
+        """Whether the scheme takes the pay of every category and generation at every date."""
+        everybody = (None, frozenset(self.categories))
+        return all(names in everybody for names in values_in(self.scheme.covers))
+
+    def covered(self, date: int, year: int) -> Floats:
+        """By kind and age in a year, 1 for those whose pay the scheme takes at a date."""
+
+        def of(category: str) -> Floats:
+            covers = self.scheme.covers.at(date)
+            return covers.spread([category], year, lambda names: names is None or category in names)
+
+        return np.concatenate([*map(of, self.categories)])
 
     def kinds_in(self, year: int) -> set[str]:
         """The kinds of scheme that some generation is in."""

@@ -8,9 +8,12 @@ from typing import ClassVar
 import polars as pl
 
 from microsim import language
-from microsim.language import joined, tr
+from microsim.analysis.schemes import by_scheme
+from microsim.language import joined, labelled, tr
+from microsim.report.columns import scheme_label, titled_for
 from microsim.report.page import Page, Table
 from microsim.report.words import table_of
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.outcome import Outcome
 
 
@@ -21,7 +24,8 @@ class Career(Outcome):
     statement: pl.DataFrame
     """A row for each year up to liquidation."""
     pensions: pl.DataFrame
-    """A row for each age of liquidation. `chosen` marks that of the statement."""
+    """A row for each age of liquidation, which `chosen` marks in the statement's case. With
+    `[schemes]`, each table has a `scheme` column, and this one has rows for `total` too."""
     readings: pl.DataFrame
     """For a career in points, the pension as a sum of revalued salaries, in two ways."""
     notes: list[str]
@@ -42,18 +46,55 @@ class Career(Outcome):
 
         return Page(
             title=tr("A career in {name}", name=self._name),
-            findings=sentences(self),
+            findings=self._sentences(),
             caveat=tr(
                 "Returns are those of someone who lives to liquidate, with no survivor's pension. "
                 "This follows the scenario's assumptions: it is not a statement of anyone's rights."
             ),
             notes=self.notes,
-            figures=figures(self.statement, self.pensions, self._start),
-            tables=tables(self),
+            figures=[
+                figure._replace(name=f"{figure.name}_{name}", title=titled_for(figure.title, name))
+                if name
+                else figure
+                for name, each in self._parts().items()
+                for figure in figures(each.statement, each.pensions, self._start)
+            ],
+            tables=self._tables(None),
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
-        return tables(self)[:1], sentences(self)
+        return self._tables(1), self._sentences()
+
+    def _parts(self) -> dict[str, "Career"]:
+        """The career in all the schemes and then in each, or in a lone one under no name."""
+        statements, pensions, readings = map(
+            by_scheme, (self.statement, self.pensions, self.readings)
+        )
+        parts = {}
+        for name in sorted(pensions, key=lambda name: name != TOTAL):
+            statement, reading = (
+                statements.get(name, self.statement.clear()),
+                readings.get(name, self.readings.clear()),
+            )
+            assumed = self._assumed if name in ("", TOTAL) else ()
+            parts[name] = Career(
+                statement, pensions[name], reading, [], self._name, self._start, assumed
+            )
+        return parts
+
+    def _sentences(self) -> list[str]:
+        parts = {name: sentences(each) for name, each in self._parts().items()}
+        return parts.get("") or [
+            language.said(labelled(scheme_label(name), " ".join(said)))
+            for name, said in parts.items()
+        ]
+
+    def _tables(self, most: int | None) -> list[Table]:
+        return [
+            table._replace(title=titled_for(table.title, name))
+            for name, each in self._parts().items()
+            for table in tables(each)[:most]
+        ]
 
 
 def sentences(career: Career) -> list[str]:

@@ -13,6 +13,7 @@ from microsim.readers.salaries import first_known_year, read_salaries
 from microsim.readers.tables.frames import Frame, as_polars, grid_of
 from microsim.readers.tables.grid import Grid
 from microsim.readers.tables.source import Source, open_source
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.sources.files import is_file
 from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
 from microsim.vocabulary import MAX_CHILDREN, MAX_QUARTERS, SEXES
@@ -66,32 +67,35 @@ def person_of(inputs: Inputs, given: "str | Path | float | Frame", details: Deta
         if value not in known:
             raise InputError(f'{name} is "{value}", which is not known. {suggest(value, known)}')
     salaries, notes = dict[int, float](), list[str]()
-    age = (
-        scenario.usual_age(scenario.start + 1)
-        if details.liquidate_at is None
-        else details.liquidate_at
+    schemes = _schemes_of(inputs, category, scenario.start, LAST_YEAR)
+    # The values of the past must be known in each scheme that took their pay then.
+    youngest = max(
+        _schemes_of(inputs, category, scenario.start, scenario.start), key=first_known_year
     )
+    age = details.liquidate_at or max(each.usual_age(scenario.start + 1) for each in schemes)
     if multiple is None:
         if details.from_age is not None:
             raise InputError("--from-age is for a typical case. A file has its own first year.")
-        salaries, notes = read_salaries(_table(given), scenario)
+        salaries, notes = read_salaries(_table(given), youngest)
         first, last = min(salaries), max(salaries)
         born = last - age if details.born is None else details.born
-        if details.liquidate_at is None and last - born >= scenario.earliest_age(last + 1):
+        if details.liquidate_at is None and last - born >= _earliest_age(schemes, last + 1):
             age = last - born
     else:
         entry = details.from_age or round(scenario.careers.mean_entry_age(scenario.start))
         born = scenario.start - entry if details.born is None else details.born
         first = born + 1 + entry
         if details.liquidate_at is None:
-            age = scenario.usual_age(born + 1 + age)
-        if first < first_known_year(scenario):
+            age = max(each.usual_age(born + 1 + age) for each in schemes)
+        if first < first_known_year(youngest):
             raise InputError(
                 f"Born in {born}, they start work in {first}, and the scenario's values start in "
-                f"{first_known_year(scenario)}. Choose a later --born, or --from-age."
+                f"{first_known_year(youngest)}. Choose a later --born, or --from-age."
             )
     sex, year = SEXES.index(details.sex), born + 1 + age
-    minimum = math.ceil(scenario.scheme.minimum_age.at(year).of(sex, category, born))
+    minimum = max(
+        math.ceil(each.scheme.minimum_age.at(year).of(sex, category, born)) for each in schemes
+    )
     earliest = max(minimum, first - born, scenario.start - born)
     if first - born < 11 or not earliest <= age <= _OLDEST:
         raise InputError(
@@ -99,8 +103,9 @@ def person_of(inputs: Inputs, given: "str | Path | float | Frame", details: Deta
             f"in {year}. Work starts at 10 or later, and liquidation is from {earliest} to "
             f"{_OLDEST}. Change --born or --liquidate-at."
         )
-    legal = scenario.scheme.legal_age.at(year).of(sex, category, born)
-    lowest = max(earliest, scenario.earliest_age(year) if legal is None else math.ceil(legal))
+    legal_ages = (each.scheme.legal_age.at(year).of(sex, category, born) for each in schemes)
+    legal = max((each for each in legal_ages if each is not None), default=None)
+    lowest = max(earliest, _earliest_age(schemes, year) if legal is None else math.ceil(legal))
     if details.born is None:
         notes.append(
             phrase("They are taken to be born in {born}. To change that, give --born.", born=born)
@@ -117,6 +122,26 @@ def person_of(inputs: Inputs, given: "str | Path | float | Frame", details: Deta
         )
     ages = sorted({age, *range(lowest, _AGES_SHOWN_UP_TO + 1)})
     return Person(details, born, age, ages, first, sex, category, salaries, multiple, notes)
+
+
+def _schemes_of(inputs: Inputs, category: str, first: int, last: int) -> list[Assumptions]:
+    """Those that cover some of a category between two dates, or else all."""
+    schemes = [each.assumptions for each in inputs.schemes.values()]
+
+    def covers(scheme: Assumptions) -> bool:
+        dated = scheme.scheme.covers
+        dates = (first, *(year for year in dated.years if first < year <= last))
+        return any(
+            names is None or category in names
+            for date in dates
+            for names in dated.at(date).leaves()
+        )
+
+    return [*filter(covers, schemes)] or schemes
+
+
+def _earliest_age(schemes: list[Assumptions], year: int) -> int:
+    return max(each.earliest_age(year) for each in schemes)
 
 
 def _check(details: Details) -> None:

@@ -1,80 +1,49 @@
 """A career's statement, and the pension at each age of liquidation."""
 
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 import polars as pl
 from scipy.optimize import brentq
 
-from microsim.errors import InputError
-from microsim.language import phrase
 from microsim.readers.inputs import Inputs
-from microsim.review.notes import notes_on
-from microsim.review.unlikely import small_salaries
-from microsim.review.use import Use
 from microsim.scheme.formulas import benefits_for
 from microsim.scheme.vintages import paid_level
 from microsim.studies.career.course import Course
 from microsim.studies.career.person import Person
-from microsim.studies.career.twins import Twins
 from microsim.vocabulary import MAX_AGE, NOTIONAL, POINTS, SCHEME_KINDS, Floats, kind_of
 
 col = pl.col
 
-_COLUMNS = (
-    *("points", "pension_points", "bonus_points", "lump_sum_points"),
+COLUMNS = (
+    *("contributions_pv", "points", "pension_points", "bonus_points", "lump_sum_points"),
     *("temporary_points", "temporary_end"),
 )
 
 
 class Statement:
-    """Follows a person under the rules, and fills the tables and the notes of their `Career`."""
+    """A person's account in one scheme, from what their twins have paid and held in each year."""
 
-    def __init__(self, inputs: Inputs, person: Person) -> None:
-        self._inputs, self._person, scenario = inputs, person, inputs.assumptions
-        self._kind = kind_of(scenario.categories.index(person.category), person.sex)
-        self._course = Course(inputs, person.first, person.year_at(MAX_AGE))
-        details, ages = person.details, np.array(person.ages)
-        twins = Twins(
-            inputs, len(ages), self._kind, person.born, details.quarters, details.children
+    def __init__(
+        self,
+        inputs: Inputs,
+        person: Person,
+        course: Course,
+        salaries: dict[int, float],
+        held: list[dict[str, Floats]],
+    ) -> None:
+        self._inputs, self._person, self._course, self._salaries = inputs, person, course, salaries
+        self._kind = kind_of(inputs.assumptions.categories.index(person.category), person.sex)
+        paid, points = (
+            np.transpose([year[name] for year in held]) for name in ("contributions_pv", "points")
         )
-        self._salaries = person.salaries or self._typical_salaries()
-        years, paid, points = range(person.first, person.year_at(ages[-1]) + 1), [], []
-        for year in years:
-            salary, terms = self._salaries.get(year, 0.0), self._course.terms[year]
-            twins.live(year, salary, ages == year - 1 - person.born, [terms])
-            paid.append(twins.column("contributions_pv"))
-            points.append(twins.column("points"))
-        contributions, chosen = np.diff(paid, axis=0, prepend=0).T, person.ages.index(person.age)
-        self.statement = self._statement(contributions[chosen], np.transpose(points)[chosen])
-        rows = [self._pension(twins, twin, contributions[twin]) for twin in range(len(ages))]
+        contributions, chosen = np.diff(paid, prepend=0), person.ages.index(person.age)
+        self.statement = self._statement(contributions[chosen], points[chosen])
+        self.flows: list[Floats] = []
+        """For each age of liquidation, what they expect to receive less what they pay, by year."""
+        rows = [self._pension(held[-1], twin, theirs) for twin, theirs in enumerate(contributions)]
         self.pensions = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
         self.readings = self._readings()
-        self.notes = [*notes_on(inputs, Use(runs_on=True)), *person.notes]
-        if person.salaries:
-            latest = person.salaries[max(person.salaries)]
-            best = max(latest, fmean(person.salaries.values()))
-            self.notes += small_salaries(phrase("this career"), best, inputs.assumptions)
-        self.assumed = _years_to_come(person)
-        if person.year_at(person.age) > scenario.horizon[-1]:
-            last = scenario.horizon[-1]
-            self.notes.append(phrase("The scenario's last rules are held after {last}.", last=last))
-
-    def _typical_salaries(self) -> dict[int, float]:
-        """The mean wage is that of the contributors in the first year, and follows wages."""
-        rows, person = self._course.rows, self._person
-        first = rows[self._inputs.assumptions.start + 1]
-        counts = first["counts"]
-        at_work = (
-            counts["contributors"] - counts["inactive"] - counts["unemployed"] - counts["sick"]
-        )
-        if not counts["salary"]:
-            raise InputError("The scenario has no mean wage in its first year. Give salaries.")
-        level = (person.multiple or 0) * counts["salary"] / at_work / first["wage_index"]
-        return {
-            year: level * row["wage_index"] for year, row in rows.items() if year >= person.first
-        }
 
     def _rule(self, year: int) -> Any:
         return self._course.terms[year].rules[self._kind, year - 1 - self._person.born]
@@ -104,9 +73,9 @@ class Statement:
             )
         return pl.DataFrame(rows).fill_nan(None)
 
-    def _pension(self, twins: Twins, twin: int, contributions: Floats) -> dict[str, Any]:
+    def _pension(self, held: dict[str, Floats], twin: int, contributions: Floats) -> dict[str, Any]:
         person, rows, age = self._person, self._course.rows, self._person.ages[twin]
-        year, theirs = person.year_at(age), {name: twins.column(name)[twin] for name in _COLUMNS}
+        year, theirs = person.year_at(age), {name: held[name][twin] for name in COLUMNS}
         years = np.arange(year, person.year_at(MAX_AGE) + 1)
         lump_sum = theirs["lump_sum_points"]
         served = theirs["pension_points"] + theirs["bonus_points"]
@@ -132,7 +101,7 @@ class Statement:
                 for p, y in zip(points, years.tolist(), strict=True)
             ],
         ]
-        prices = np.array([rows[y]["price_index"] for y in range(person.first, years[-1] + 1)])
+        self.flows.append(flows)
         last = max(each for each in self._salaries if each < year)
         last_salary = self._salaries[last] * rows[year - 1]["wage_index"] / rows[last]["wage_index"]
         pension, rule = served[0] * rows[year]["paid_service_value"], self._rule(year)
@@ -146,10 +115,18 @@ class Statement:
             "real_pension": pension / rows[year]["price_index"],
             "lump_sum": lump_sum * rows[year]["paid_service_value"],
             "replacement_rate": pension / last_salary,
-            "internal_rate_of_return": _rate_of_return(flows),
-            "real_rate_of_return": _rate_of_return(flows / prices),
+            **self.returns_on(flows),
             "years_retired": lived.sum(),
             "divisor": rows[year]["accounts"] / worth if rule["formula"] == NOTIONAL else np.nan,
+        }
+
+    def returns_on(self, flows: Floats) -> dict[str, float]:
+        """The nominal and real rates of return of yearly flows from the career's first year."""
+        years = range(self._person.first, self._person.first + len(flows))
+        prices = np.array([self._course.rows[year]["price_index"] for year in years])
+        return {
+            "internal_rate_of_return": _rate_of_return(flows),
+            "real_rate_of_return": _rate_of_return(flows / prices),
         }
 
     def _readings(self) -> pl.DataFrame:
@@ -175,29 +152,6 @@ class Statement:
             revaluation_by_purchase_value=price_now / (col("purchase_value") / their_rate),
             pension=col("points_bought") * values["service_value"],
         )
-
-
-def _years_to_come(person: Person) -> list[str]:
-    """What the pension assumes of the pay that the user has not given."""
-    year = person.year_at(person.age)
-    if person.multiple is not None:
-        words = phrase(
-            "It assumes {multiple:g} times the mean wage in every year from {first} to {last}.",
-            multiple=person.multiple,
-            first=person.first,
-            last=year - 1,
-        )
-        return [words]
-    last = max(each for each in person.salaries if each < year)
-    if last == year - 1:
-        return []
-    words = phrase(
-        "It assumes no pay after {last}, the last year that is given, up to liquidation in {year}. "
-        "If they go on working, add those salaries to the table.",
-        last=last,
-        year=year,
-    )
-    return [words]
 
 
 def _rate_of_return(flows: Floats) -> float:

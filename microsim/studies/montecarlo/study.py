@@ -137,7 +137,7 @@ class _Job:
         missed = {"target": bool(missed_targets(years)), "balance": bool(missed_balances(years))}
         tables = {
             "runs": years,
-            "generations": generations.by_generation(result._cells, years),
+            "generations": generations.by_generation(result._cells[""], years),
             "missed": pl.DataFrame(missed),
             "steering": final_pushes(years),
         }

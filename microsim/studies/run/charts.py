@@ -5,17 +5,21 @@ from typing import Any
 
 import polars as pl
 
+from microsim.analysis.schemes import by_scheme
 from microsim.language import tr
-from microsim.report.columns import label_of
+from microsim.report.columns import label_of, scheme_label, titled_for
 from microsim.report.drawing import lines, pyramid
 from microsim.report.money import Euros, both_euros
 from microsim.report.page import Figure
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.vocabulary import GROUPS
 
 
 def figures(years: pl.DataFrame, heads: pl.DataFrame, is_in_points: bool) -> list[Figure]:
     """The charts of a run, the most telling first. `heads` is its table of pyramids."""
     ends = dict.fromkeys(years["year"][[0, -1]])
+    if "scheme" in years:
+        return [*_of_several(years), *pyramids(heads, list(ends))]
     return [
         *(_flows(years, money) for money in both_euros(years)),
         reserves_of_each(years.with_columns(scenario=pl.lit("")), [""]),
@@ -41,6 +45,39 @@ def figures(years: pl.DataFrame, heads: pl.DataFrame, is_in_points: bool) -> lis
             _lines(years, ["replacement_rate"], tr("Share of the last salary"), ".1~%"),
         ),
         *pyramids(heads, list(ends)),
+    ]
+
+
+def _of_several(years: pl.DataFrame) -> list[Figure]:
+    """The schemes side by side, then the flows and the yields of each."""
+    schemes = by_scheme(years)
+    labels = {name: scheme_label(name) for name in schemes}
+    named, names = years.with_columns(scenario=pl.col("scheme").replace(labels)), [*labels.values()]
+
+    def side_by_side(name: str, caption: str, unit: str, form: str = ",~r") -> Figure:
+        data = named.select("year", series="scenario", value=name)
+        return Figure(name, label_of(name), caption, lines(data, names, unit, form))
+
+    apart = [
+        each._replace(name=f"{each.name}_{name}", title=titled_for(each.title, name))
+        for name, theirs in schemes.items()
+        if name != TOTAL
+        for each in (*(_flows(theirs, money) for money in both_euros(theirs)), yields(theirs))
+    ]
+    return [
+        *finances(named, names),
+        side_by_side(
+            "demographic_ratio",
+            tr("A survivor counts as half a retiree."),
+            tr("Contributors per retiree"),
+        ),
+        side_by_side(
+            "replacement_rate",
+            tr("First pensions over last salaries, both gross."),
+            tr("Share of the last salary"),
+            ".1~%",
+        ),
+        *apart,
     ]
 
 

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 import polars as pl
 
 from microsim.analysis.findings import Findings, opens_with_reserves
+from microsim.analysis.schemes import by_scheme
 from microsim.language import tr
 from microsim.language.money import euros
+from microsim.report.columns import titled_for
 from microsim.report.money import Euros, start_of
 from microsim.report.page import Table
 from microsim.report.words import table_of
@@ -22,7 +24,8 @@ def sentences(findings: Findings, years: pl.DataFrame, noise: Sequence[str] = ()
     else:
         deficit = tr("The first deficit comes in {year}.", year=findings.first_deficit)
     position = _reserves(findings, years) if opens_with_reserves(years) else _balance(years)
-    return [deficit, position, *noise, _yields(findings, years)]
+    yields = [] if findings.real_yield is None else [_yields(findings, years)]
+    return [deficit, position, *noise, *yields]
 
 
 def _balance(years: pl.DataFrame) -> str:
@@ -89,7 +92,16 @@ def _yields(findings: Findings, years: pl.DataFrame) -> str:
     return said
 
 
-def short_table(years: pl.DataFrame, money: Euros) -> Table:
+def short_tables(years: pl.DataFrame, money: Euros, title: str = "") -> list[Table]:
+    """That of a lone scheme, or one for each scheme and for their total."""
+    title = title or tr("Selected years")
+    return [
+        _short_table(theirs, money, titled_for(title, name))
+        for name, theirs in by_scheme(years).items()
+    ]
+
+
+def _short_table(years: pl.DataFrame, money: Euros, title: str) -> Table:
     """About ten years, the first and the last among them."""
     step = next(step for step in (1, 2, 5, 10, 20, 25, 50) if years.height <= 11 * step)
     year = pl.col("year")
@@ -110,5 +122,7 @@ def short_table(years: pl.DataFrame, money: Euros) -> Table:
         "reserve_years": (tr("Reserves (years)"), "z,.1f"),
         "equilibrium_yield": (tr("Equil. yield"), ".2%"),
     }
+    if not years["real_yield"].count():
+        del columns["equilibrium_yield"]
     footnote = tr("Amounts are in {unit}.", unit=money.name)
-    return table_of(tr("Selected years"), rows, columns, footnote)._replace(euros=money.kind)
+    return table_of(title, rows, columns, footnote)._replace(euros=money.kind)

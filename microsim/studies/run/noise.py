@@ -11,6 +11,7 @@ import polars as pl
 
 from microsim.affiliates.opening import opening_people
 from microsim.analysis.findings import findings_of, opens_with_reserves, saving
+from microsim.analysis.schemes import overall
 from microsim.language import listed, phrase
 from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
@@ -43,6 +44,7 @@ def noise_of_run(inputs: Inputs, years: pl.DataFrame, years_of: Projector) -> li
     if inputs.assumptions.scale >= 1:
         return []
     tables, reach = _replicated(inputs, years_of)
+    years, tables = overall(years), [*map(overall, tables)]
     margins = {
         name: reach * np.std([table[name].to_numpy() for table in tables], axis=0, ddof=1)
         for name in ("technical_result", "reserves")

@@ -83,6 +83,7 @@ def project_in_memory(inputs: Inputs, options: Options) -> Result:
     """A projection whose lives and panel stay in memory."""
     if isinstance(options.panel_every, int) and options.panel_every > 0 and not options.expected:
         rows = agents_of(inputs).at_most * (inputs.assumptions.years // options.panel_every)
+        rows *= len(inputs.schemes)
         fix = "Write it to a folder with `out`, keep fewer years of it, or lower the scale."
         check_memory(rows * _BYTES_PER_PANEL_ROW, "The panel", fix)
     frames: list[pl.DataFrame] = []

@@ -9,22 +9,27 @@ import polars as pl
 
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.journal import Journal
+from microsim.affiliates.totals import accounts_of, people_of
 from microsim.analysis.cells import cells_of_lines, pyramids_of
 from microsim.analysis.findings import Findings, findings_of
 from microsim.analysis.indicators import books_frame, yearly_table
+from microsim.analysis.schemes import by_scheme, overall, stacked, total_table
 from microsim.analysis.steering import steering_of_run
 from microsim.errors import InputError
-from microsim.language import said, tr
+from microsim.language import joined, labelled, said, tr
 from microsim.limits import within_memory
+from microsim.measures import LAST_SALARY, column
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
+from microsim.report.columns import scheme_label
 from microsim.report.money import both_euros, start_of
 from microsim.report.page import Page, Table
 from microsim.review.notes import notes_on, warnings_on_years
 from microsim.review.use import Use
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.outcome import Outcome
-from microsim.studies.run.findings import sentences, short_table
+from microsim.studies.run.findings import sentences, short_tables
 from microsim.vocabulary import Floats
 
 
@@ -32,21 +37,22 @@ class Result(Outcome):
     """What `microsim.run` returns."""
 
     years: pl.DataFrame
-    """A row for each projected year."""
+    """A row for each projected year or, with `[schemes]`, for each year of each and of `total`."""
 
     _COMMAND = "run"
     _TABLES: ClassVar = {"years": "years.csv", "pyramids": "pyramids.csv"}
-    _LARGE_TABLES = ("people", "panel")
+    _LARGE_TABLES = ("people", "accounts", "panel")
     _FACTS = ("is_expected", "is_in_points", "noise")
-    _read_people: Callable[[], pl.DataFrame] | None = None
+    _read_lives: Callable[[], pl.DataFrame] | None = None
+    _read_accounts: Callable[[], pl.DataFrame] | None = None
     _read_panel: Callable[[], pl.LazyFrame] | None = None
     _measure_noise: Callable[[], list[str]] | None = None
 
     def __init__(self, inputs: Inputs, years: pl.DataFrame, expected: bool) -> None:
         self._inputs, self._is_expected = inputs, expected
         self._name = inputs.assumptions.name
-        self._is_in_points = set(inputs.assumptions.kinds) == {"points"}
-        self._cells: list[Floats] = []
+        self._is_in_points = not inputs.features.accounts
+        self._cells: dict[str, list[Floats]] = {}
         self.years = years
 
     def __repr__(self) -> str:
@@ -56,17 +62,15 @@ class Result(Outcome):
     @classmethod
     def from_model(cls, model: PensionModel) -> Self:
         """The result of the years that a model has stepped through."""
-        if not model._books:
+        if model.year == model.start:
             raise InputError("The model has no result yet. Call step() or run_model() first.")
-        books = books_frame(model.scheme._books)
-        cells = cells_of_lines(model._cells, model.start + 1, model._assumptions.categories)
         people = model._people
-        result = cls(model._inputs, yearly_table(cells, books), not isinstance(people, Individuals))
-        result._cells = list(model._cells)
+        result = cls(model._inputs, _years_of(model), not isinstance(people, Individuals))
+        result._cells = {name: list(lines) for name, lines in model._cells.items()}
         if isinstance(people, Individuals) and people.journal.keeps_lives:
-            result._read_people = partial(_lives, people.journal)
+            result._read_lives = partial(_lives, people.journal)
             if model.running:  # Later steps would change the lives.
-                result.people = result._read_people()
+                result._lives = result._read_lives()
         return result
 
     @cached_property
@@ -77,8 +81,13 @@ class Result(Outcome):
 
     @cached_property
     def findings(self) -> Findings:
-        """The headline figures."""
-        return findings_of(self.years)
+        """The headline figures. With several schemes, those of their total."""
+        return findings_of(overall(self.years))
+
+    @cached_property
+    def findings_by_scheme(self) -> dict[str, Findings]:
+        """The same for each scheme of `[schemes]`, and for `total`."""
+        return {name: findings_of(years) for name, years in by_scheme(self.years).items()}
 
     @cached_property
     def _noise(self) -> list[str]:
@@ -88,19 +97,36 @@ class Result(Outcome):
     @cached_property
     def pyramids(self) -> pl.DataFrame:
         """The head count of each status, by year, sex and age."""
-        categories = self._inputs.assumptions.categories
-        return pyramids_of(cells_of_lines(self._cells, self.years["year"][0], categories))
+        first, categories = self.years["year"][0], self._inputs.assumptions.categories
+        cells = {
+            name: cells_of_lines(each, first, categories) for name, each in self._cells.items()
+        }
+        return stacked({name: pyramids_of(each) for name, each in cells.items()})
 
     @cached_property
     @within_memory()
     def people(self) -> pl.DataFrame:
-        """A row for everyone who lived in the run."""
+        """A row for everyone who lived in the run. With several schemes, it has their totals."""
+        return people_of(self._lives)
+
+    @cached_property
+    @within_memory()
+    def accounts(self) -> pl.DataFrame:
+        """With `[schemes]`, a row for each person in each scheme."""
+        *schemes, _ = by_scheme(self.years)
+        if not schemes:
+            raise InputError("This run has a lone [scheme], so its accounts are in `people`.")
+        return self._read_accounts() if self._read_accounts else accounts_of(self._lives, schemes)
+
+    @cached_property
+    def _lives(self) -> pl.DataFrame:
+        """People and, if they were kept in memory, their accounts beside them."""
         if self._is_expected:
             raise InputError("The expected projection has no individuals. Run it without expected.")
-        if self._read_people is None:
+        if self._read_lives is None:
             raise InputError("This run kept totals only. Run it again without people=False.")
-        people, self._read_people = self._read_people(), None
-        return people
+        lives, self._read_lives = self._read_lives(), None
+        return lives
 
     @property
     def panel(self) -> pl.LazyFrame:
@@ -124,26 +150,51 @@ class Result(Outcome):
                 lives=lives,
             ),
             notes=self.notes,
-            figures=figures(self.years, self.pyramids, self._is_in_points),
-            tables=[short_table(self.years, money) for money in both_euros(self.years)],
+            figures=figures(self.years, overall(self.pyramids), self._is_in_points),
+            tables=[
+                table
+                for money in both_euros(self.years)
+                for table in short_tables(self.years, money)
+            ],
             base_year=start_of(self.years),
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
         first, last = self.years["year"][[0, -1]]
-        table = short_table(self.years, both_euros(self.years)[0])
-        return [table._replace(title=f"{self._name}, {first}-{last}")], findings_in_words(self)
+        title = f"{self._name}, {first}-{last}"
+        return short_tables(self.years, both_euros(self.years)[0], title), findings_in_words(self)
 
     def _link(self, stored: Stored) -> None:
         super()._link(stored)
-        self._read_people = stored.read_later("people.parquet")
+        self._read_lives = stored.read_later("people.parquet")
+        self._read_accounts = stored.read_later("accounts.parquet")
         self._read_panel = stored.scan_later("panel.parquet")
 
 
 def findings_in_words(result: Result) -> list[str]:
-    """What a run found."""
-    found = sentences(result.findings, result.years, result._noise)
-    return [*map(said, [*found, *steering_of_run(result.years)])]
+    """What a run found. Several schemes come one by one, since a total can hide one's debt."""
+    found: list[str] = []
+    for name, years in by_scheme(result.years).items():
+        noise = result._noise if name in ("", TOTAL) else []
+        theirs = [*sentences(findings_of(years), years, noise), *steering_of_run(years)]
+        found += [labelled(scheme_label(name), joined(" ", theirs))] if name else theirs
+    return [*map(said, found)]
+
+
+def _years_of(model: PensionModel) -> pl.DataFrame:
+    first, categories = model.start + 1, model._assumptions.categories
+    cells = {name: cells_of_lines(each, first, categories) for name, each in model._cells.items()}
+    books = {name: books_frame(scheme._books) for name, scheme in model.schemes.items()}
+    tables = {name: yearly_table(cells[name], books[name]) for name in books}
+    if TOTAL in cells:
+        # A scheme that covers everybody knows their target.
+        world = min(books.values(), key=lambda each: each["target_contributors"].null_count())
+        salaries = [
+            pl.Series([column(year, LAST_SALARY).sum() for year in each])
+            for each in model._cells.values()
+        ]
+        tables[TOTAL] = total_table(yearly_table(cells[TOTAL], world), [*tables.values()], salaries)
+    return stacked(tables)
 
 
 def _lives(journal: Journal) -> pl.DataFrame:

@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+import polars as pl
+
 from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.totals import accounts_of, people_of
 from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import description_of
 from microsim.report.columns import MONEY
@@ -30,9 +33,16 @@ def run(
             return project_in_memory(inputs, options)
         has_people = options.people and not options.expected
         with (
-            parquet_writer(publication.path / "people.parquet") as write_lives,
+            parquet_writer(publication.path / "people.parquet") as write_people,
+            parquet_writer(publication.path / "accounts.parquet") as write_accounts,
             parquet_writer(publication.path / "panel.parquet") as write_panel,
         ):
+
+            def write_lives(lives: pl.DataFrame) -> None:
+                write_people(people_of(lives))
+                if inputs.scenario.has_schemes:
+                    write_accounts(accounts_of(lives, [*inputs.schemes]))
+
             result = project(inputs, options, write_lives if has_people else None, write_panel)
         kind = None if options.affiliate is Affiliate else options.affiliate
         recorded = {
@@ -44,7 +54,7 @@ def run(
         }
         scenario = result._inputs.assumptions
         subtitles = [*description_of(scenario), method(scenario, options.expected)]
-        real = result.years.select("year", both_euros(result.years)[1].of(*MONEY))
+        real = result.years.select("year", "^scheme$", both_euros(result.years)[1].of(*MONEY))
         publication.add_scenarios(inputs)
         publication.finish(
             result, result._inputs, recorded, subtitles, more_sheets={"constant_euros": real}

@@ -1,0 +1,72 @@
+"""Whom a scheme counts, where it does not cover everybody.
+
+Its members are whole cohorts: those that it covers at the start or that hold its points, and those
+of which it has since taken the pay. In one that it does not cover now, people at work are deferred.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microsim import measures
+from microsim.measures import LABELS, column
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, STATUSES, SURVIVOR, Floats
+
+_OF_WORK = slice(len(LABELS) + measures.INACTIVE, len(LABELS) + measures.LAST_SALARY)
+
+
+class Coverage:
+    """That of one scheme, or of several together. It is given each year in turn."""
+
+    def __init__(self, schemes: Sequence[Assumptions]) -> None:
+        self._schemes, self._start = schemes, schemes[0].start
+        self.is_whole = any(each.covers_everybody for each in schemes)
+        self._was_covered = self._covered(self._start, self._start + 1)
+        self._members = self._was_covered.copy()
+
+    def cells(self, everybody: Floats, year: int, accounts: Sequence[Floats]) -> Floats:
+        """Its own cells, from everybody's. `accounts` are the cells that have its points."""
+        if self.is_whole:
+            return everybody
+        cells, covered = everybody.copy(), self._covered(year, year)
+        status, kind, age = measures.labels_of(cells)
+        held = self._held_before(accounts)
+        self._members |= held[:SURVIVOR].any(axis=0) * (year == self._start + 1)
+        were_members, works = self._members[kind, age], status == CONTRIBUTOR
+        self._members[kind[works], age[works]] |= covered[kind[works], age[works]]
+        is_new, is_away = self._members[kind, age] & ~were_members, ~covered[kind, age]
+        people = column(cells, measures.HEADS) + column(cells, measures.PAID_OFF)
+        stayed = (people - column(cells, measures.ENTRANTS)) * works * ~is_new
+        was_covered = self._was_covered[kind, age]
+        for measure, at_the_change in (
+            (measures.LEAVERS, was_covered),
+            (measures.RETURNS, ~is_away),
+        ):
+            moves = column(cells, measure)
+            moves[:] = np.where(was_covered & ~is_away, moves, stayed * at_the_change)
+        is_spouse = status == SURVIVOR  # Their cell is that of their own sex and age.
+        np.copyto(column(cells, measures.ENTRANTS), people, where=is_new & ~is_spouse)
+        cells[works & is_away, 0], cells[is_away, _OF_WORK] = DEFERRED, 0
+        is_kept = np.where(is_spouse, held[status, kind, age], self._members[kind, age])
+        self._members, self._was_covered = (_older(each) for each in (self._members, covered))
+        return np.asarray(cells[is_kept])
+
+    def _covered(self, date: int, year: int) -> NDArray[np.bool_]:
+        return np.asarray(np.any([each.covered(date, year) for each in self._schemes], axis=0))
+
+    def _held_before(self, accounts: Sequence[Floats]) -> NDArray[np.bool_]:
+        """The cells that hold more points than the year's pay has brought."""
+        held = np.zeros((len(STATUSES), *self._members.shape), bool)
+        for cells in accounts:
+            points = column(cells, measures.POINTS_OUTSTANDING) + column(
+                cells, measures.POINTS_EXTINGUISHED
+            )
+            earned = column(cells, measures.POINTS_BOUGHT) + column(cells, measures.FREE_POINTS)
+            held[measures.labels_of(cells)] |= points > earned * (1 + 1e-9)
+        return held
+
+
+def _older(table: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.pad(table, ((0, 0), (1, 0)))[:, : len(AGES)]
