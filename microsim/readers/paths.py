@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.language import warning
 from microsim.limits import MAX_YEARS, check_memory
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.layout import Form
@@ -58,8 +57,8 @@ def read_paths(source: Source, scenario: Assumptions) -> Paths:
     table.require("year", tuple(RATES))
     given = [name for name in RATES if name in table]
     if any(re.search(r"salaires? reel|real.wage", plain(each)) for each in table.unused):
-        table.account.note(
-            warning("real wages are not read. Give `wages` in current euros, with inflation.")
+        table.account.warn(
+            "real wages are not read. Give `wages` in current euros, with inflation."
         )
     levels = [name for name in given if name in options.levels]
     rows = table.cells.select(
@@ -106,12 +105,10 @@ def _years(table: Table, scenario: Assumptions, are_levels: bool) -> pl.Series:
         years = years.round(3) + scenario.start
         table.describe("year", f"{per_year} steps a year, from 0 at the end of {scenario.start}")
         if (years > scenario.start + _MOST_YEARS).any():
-            table.account.note(
-                warning(
-                    "its steps span over {most} years. If they are months or quarters, "
-                    "set files.paths.steps_per_year to 12 or 4.",
-                    most=_MOST_YEARS,
-                )
+            table.account.warn(
+                "its steps span over {most} years. If they are months or quarters, "
+                "set files.paths.steps_per_year to 12 or 4.",
+                most=_MOST_YEARS,
             )
     is_within = (years != years.floor()).fill_null(False)
     if not (are_levels and per_year):
@@ -148,24 +145,20 @@ def _check_rates(account: Account, name: str, rates: Floats, levels: Floats | No
     if rates.min() < low or rates.max() > high:
         account.fault(f"{name} moves by {worst:.0%} in a year. Check that it holds index levels.")
     elif abs(median) > UNLIKELY_GROWTH or (abs(rates) > extreme).mean() > 0.01:
-        account.note(
-            warning(
-                "{name} has a median of {median:.0%} a year and reaches {worst:.0%}, which is very "
-                "unlikely. Rates are fractions: 3% is 0.03, not 3 or 1.03. For the levels of an "
-                "index, set files.paths.levels.",
-                name=name,
-                median=median,
-                worst=worst,
-            )
+        account.warn(
+            "{name} has a median of {median:.0%} a year and reaches {worst:.0%}, which is very "
+            "unlikely. Rates are fractions: 3% is 0.03, not 3 or 1.03. For the levels of an "
+            "index, set files.paths.levels.",
+            name=name,
+            median=median,
+            worst=worst,
         )
     elif levels is not None and _look_like_factors(levels):
-        account.note(
-            warning(
-                "the levels of {name} hardly move from {level:.3g}, so it hardly grows. If they "
-                "are yearly rates or factors, write 2% as 0.02, and remove files.paths.levels.",
-                name=name,
-                level=float(levels.mean()),
-            )
+        account.warn(
+            "the levels of {name} hardly move from {level:.3g}, so it hardly grows. If they "
+            "are yearly rates or factors, write 2% as 0.02, and remove files.paths.levels.",
+            name=name,
+            level=float(levels.mean()),
         )
 
 

@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 from scipy.special import expit, logit
 
-from microsim.language import warning
 from microsim.readers.mortality.life_table import HIGH_RATE, LifeTable
 from microsim.readers.tables.account import Account
 from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
@@ -41,21 +40,17 @@ def without_padding(rates: pl.DataFrame, account: Account) -> pl.DataFrame:
     rates = rates.filter(~is_broken.cum_max().over("year"))
     rates = rates.filter(q.cum_max(reverse=True).over("year") > 0)
     if left_out := count - rates.height:
-        account.note(
-            warning(
-                "{count:,} of the rates are left out at the oldest ages, from the first that is 0 "
-                "or missing. Nobody would die at those ages otherwise.",
-                count=left_out,
-            )
+        account.warn(
+            "{count:,} of the rates are left out at the oldest ages, from the first that is 0 "
+            "or missing. Nobody would die at those ages otherwise.",
+            count=left_out,
         )
     if len(zeros := rates.filter(q == 0, age >= 45)["age"]):
-        account.note(
-            warning(
-                "some death rates are 0, between ages {first} and {last}: nobody dies there. "
-                "If those zeros only fill empty cells, give the rates.",
-                first=zeros.min(),
-                last=zeros.max(),
-            )
+        account.warn(
+            "some death rates are 0, between ages {first} and {last}: nobody dies there. "
+            "If those zeros only fill empty cells, give the rates.",
+            first=zeros.min(),
+            last=zeros.max(),
         )
     return rates
 
@@ -76,14 +71,12 @@ def extended(table: LifeTable, account: Account) -> LifeTable:
                 ends.append(end)
     if not ends:
         return table
-    account.note(
-        warning(
-            "the table ends at age {age}, which many reach. From there, its rates are extended "
-            "along a logistic curve that is fitted to the ages before. For true rates, give a "
-            "longer table. For everybody to die at that age, "
-            "set files.life_tables.as_given = true.",
-            age=min(ends),
-        )
+    account.warn(
+        "the table ends at age {age}, which many reach. From there, its rates are extended "
+        "along a logistic curve that is fitted to the ages before. For true rates, give a "
+        "longer table. For everybody to die at that age, "
+        "set files.life_tables.as_given = true.",
+        age=min(ends),
     )
     return replace(table, rates=rates, notes=())
 
@@ -103,22 +96,18 @@ def check_is_human(table: LifeTable, account: Account) -> None:
         problem = "its death rates fall at the oldest ages, as a count of deaths does"
         account.fault(f"{problem}. {causes} {_AS_GIVEN}")
     elif not _USUAL[0] <= np.median(left) + (age - 60) / 2 <= _USUAL[1]:
-        account.note(
-            warning(
-                "it gives those aged {age} a life expectancy of {years:.1f} years, which is very "
-                "unusual. Check what the rates are out of, and what they measure.",
-                age=age,
-                years=float(np.median(left)),
-            )
+        account.warn(
+            "it gives those aged {age} a life expectancy of {years:.1f} years, which is very "
+            "unusual. Check what the rates are out of, and what they measure.",
+            age=age,
+            years=float(np.median(left)),
         )
     before, q, after = (table.rates[:, 54 + n : _VERY_OLD + n] for n in range(3))
     if len(odd := np.argwhere((q > _SPIKE * np.maximum(before, after)) & (before > 0))):
-        account.note(
-            warning(
-                "its death rate at age {age} is over {times} times those on either side. Check it.",
-                age=55 + int(odd[0, 1]),
-                times=_SPIKE,
-            )
+        account.warn(
+            "its death rate at age {age} is over {times} times those on either side. Check it.",
+            age=55 + int(odd[0, 1]),
+            times=_SPIKE,
         )
     account.stop_if_faulty()
 

@@ -6,7 +6,7 @@ Values come as `cells`: a row for each, with its `year`, `age`, `value`, `row` a
 import numpy as np
 import polars as pl
 
-from microsim.language import phrase, warning
+from microsim.language import phrase
 from microsim.readers.mortality import labels
 from microsim.readers.mortality.human import looks_measured, might_be_human
 from microsim.readers.mortality.life_table import rates_of_survivors
@@ -29,11 +29,9 @@ def death_rates(table: Table, label: str, measure: str | None, cells: pl.DataFra
     is_named = options.measure or measure or labels.measure_of_titles(table.titles)
     measure = options.measure or _measure_of(cells, measure, table.titles)
     if measure == "qx" and not is_named and labels.speaks_of_rates([label, *table.titles]):
-        table.account.note(
-            warning(
-                "its rates are read as probabilities of death. If they are deaths over the mean "
-                'population, set files.life_tables.measure to "mx". To confirm, set it to "qx".'
-            )
+        table.account.warn(
+            "its rates are read as probabilities of death. If they are deaths over the mean "
+            'population, set files.life_tables.measure to "mx". To confirm, set it to "qx".'
         )
     table.account.understood["Values"] = _NAMES[measure]
     if measure == "lx":

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.language import escaped, joined, labelled, phrase
+from microsim.language import Caution, escaped, joined, labelled, phrase, phrase_of, tr
 
 _IN_FULL, _RANGES = 10, 40
 
@@ -30,14 +31,16 @@ class Account:
         """Say something that the user should know."""
         self.notes.append(labelled(self.source, text))
 
+    def warn(self, template: str, /, **values: object) -> None:
+        """Note a `warning`."""
+        self.note(phrase_of(partial(tr, template, **values), Caution))
+
     def left_out(self, why: str, cells: pl.DataFrame, lines: pl.Series) -> None:
         """Note some rows that are not data. Of a private file, only `check` quotes the first."""
         if cells.is_empty():
             return
-        text, where = (
-            quoted(" ".join(map(str, filter(None, cells.row(0))))),
-            self.lines_named(lines),
-        )
+        text = quoted(" ".join(map(str, filter(None, cells.row(0)))))
+        where = self.lines_named(lines)
         if self.is_private:
             self.note(phrase("left out as {why}: {where}.", why=why, where=where))
             self.understood[f"Left out ({len(self.notes)})"] = f'{why}: {where} ("{text}")'
@@ -55,15 +58,13 @@ class Account:
         self.faults.append((-1, f"{self.source}: {problem}"))
         self.fault_count += 1
 
-    def faults_at(
-        self, lines: pl.Series, column: str, problem: Callable[[int], str], in_full: int = _IN_FULL
-    ) -> None:
+    def faults_at(self, lines: pl.Series, column: str, problem: Callable[[int], str]) -> None:
         """Record one kind of fault. The first are written out, and the rest are listed by line."""
         where = f', column "{column}"' if column else ""
-        for n, line in enumerate(lines[:in_full]):
+        for n, line in enumerate(lines[:_IN_FULL]):
             more = ""
-            if n == in_full - 1 and (rest := len(lines) - in_full):
-                more = f" ({rest:,} more like it: {self.lines_named(lines[in_full:])})"
+            if n == _IN_FULL - 1 and (rest := len(lines) - _IN_FULL):
+                more = f" ({rest:,} more like it: {self.lines_named(lines[_IN_FULL:])})"
             text = f"{self.source}, {self.line_word} {line}{where}: {problem(n)}{more}"
             self.faults.append((line, text))
         self.fault_count += len(lines)
