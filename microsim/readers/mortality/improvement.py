@@ -36,11 +36,8 @@ def _table(table: LifeTable, sex: int, date: int, scenario: Assumptions) -> Life
     multiple = given.multiplier.at(date).of(sex, "")
     for year in range(start + 1, date + 1):
         multiple = multiple * (1 - given.improvement.at(year).of(sex, ""))
-    kept, first, rates = (
-        1 - given.improvement.at(date).of(sex, ""),
-        table.first_generation,
-        table.rates,
-    )
+    kept = 1 - given.improvement.at(date).of(sex, "")
+    first, rates = table.first_generation, table.rates
     if (kept != 1).any():
         born = np.arange(start - 1 - MAX_AGE, scenario.horizon[-1] + _YEARS_AFTER)
         multiple = multiple * kept ** (born[:, None] + 1 + AGES - date)

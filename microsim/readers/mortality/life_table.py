@@ -114,9 +114,8 @@ class LifeTable:
 
     def _at(self, birth_years: Integers, ages: Integers = AGES) -> Floats:
         last = len(self.rates) - 1
-        q = np.asarray(
-            self.rates[last and (birth_years - self.first_generation).clip(0, last), ages]
-        )
+        rows = last and (birth_years - self.first_generation).clip(0, last)
+        q = np.asarray(self.rates[rows, ages])
         return q if self.multiple is None else times(q, self.multiple[ages])
 
 

@@ -135,9 +135,8 @@ def _from_survivors(
     for born in np.unique(generations):
         own = np.flatnonzero(generations == born)
         own = own[ages[own].argsort()]
-        kept, q = rates_of_survivors(
-            np.append(ages[own], ages[own[-1]] + 1), np.append(alive[own], 0)
-        )
+        to_the_end = np.append(ages[own], ages[own[-1]] + 1)
+        kept, q = rates_of_survivors(to_the_end, np.append(alive[own], 0))
         parts.append((np.full(len(q), born), kept, q))
     born, kept, q = (np.concatenate(each) for each in zip(*parts, strict=True))
     return born, kept, q

@@ -48,9 +48,8 @@ class Choices:
     def check_all_used(self) -> None:
         """Refuse a word that has chosen nothing."""
         for word in self._left:
-            has = (
-                f"It has: {_listed([*dict.fromkeys(self._seen)])}." if self._seen else "Remove it."
-            )
+            seen = _listed([*dict.fromkeys(self._seen)])
+            has = f"It has: {seen}." if self._seen else "Remove it."
             raise InputError(f'{self._name} has no table "{word}" to choose. {has}')
 
 

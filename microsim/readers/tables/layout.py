@@ -183,9 +183,8 @@ def _data_under(
             account.understood["Empty"] = account.lines_named(lines[rows])
         else:
             account.left_out(_WHY[kind], cells[rows], lines[rows])
-    is_data = pl.repeat(True, cells.height, eager=True).scatter(
-        odd.filter(kinds.is_not_null()), False
-    )
+    left_out = odd.filter(kinds.is_not_null())
+    is_data = pl.repeat(True, cells.height, eager=True).scatter(left_out, False)
     if grid.widths is not None:
         is_data &= ~_ragged(grid, header, is_data, account)
     count = int(is_data.sum())

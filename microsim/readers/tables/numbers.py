@@ -35,11 +35,8 @@ class Readings(NamedTuple):
 
     def under(self, mark: str) -> pl.Series:
         """The numbers, with this mark wherever both fit."""
-        return (
-            self.point.fill_null(self.comma)
-            if mark == "point"
-            else self.comma.fill_null(self.point)
-        )
+        chosen, other = self if mark == "point" else reversed(self)
+        return chosen.fill_null(other)
 
 
 def readings_of(cells: pl.Series) -> Readings:
@@ -61,28 +58,23 @@ def if_plain(cells: pl.Series) -> tuple[pl.Series, str | None] | None:
 
 
 def _under(cells: pl.Series, mark: str) -> pl.Series:
-    """Each way of writing is slower than the last, and is tried only on the cells that are left."""
-    cell = pl.first()
-    tidy = (
-        cell.str.normalize("NFKC")
-        .str.replace_all(rf"(?i)^(?:€|eur)\s*|\s*(?:{UNITS}|%)$", "")
-        .str.replace(r"^[−–]\s*", "-")
-    )
-    percent = pl.when(cell.str.ends_with("%")).then(100).otherwise(1)
-    ways = [cell.cast(pl.Float64, strict=False), _written(tidy, mark, f"{_SPACES},.€") / percent]
-    head = cells.drop_nulls().head(_SAMPLE)
-    if mark == "comma" or head.cast(pl.Float64, strict=False).has_nulls():
-        ways[0] = _written(cell, mark, head.str.join("").item())
-    values = computed(cells, ways[0])
-    for way in ways[1:]:
-        if values.null_count() > cells.null_count():
-            left = (values.is_null() & cells.is_not_null()).arg_true()
-            values = values.scatter(left, computed(cells.gather(left), way))
-    return (
-        values
-        if values.is_finite().all()
-        else values.set(~values.is_finite().fill_null(True), None)
-    )
+    """Units and rare signs are slow to read, so they are tried only on the cells that are left."""
+    cell, head = pl.first(), cells.drop_nulls().head(_SAMPLE)
+    is_bare = mark == "point" and not head.cast(pl.Float64, strict=False).has_nulls()
+    bare = cell.cast(pl.Float64, strict=False)
+    values = computed(cells, bare if is_bare else _written(cell, mark, head.str.join("").item()))
+    if values.null_count() > cells.null_count():
+        tidy = (
+            cell.str.normalize("NFKC")
+            .str.replace_all(rf"(?i)^(?:€|eur)\s*|\s*(?:{UNITS}|%)$", "")
+            .str.replace(r"^[−–]\s*", "-")
+        )
+        percent = pl.when(cell.str.ends_with("%")).then(100).otherwise(1)
+        any_way = _written(tidy, mark, f"{_SPACES},.€") / percent
+        left = (values.is_null() & cells.is_not_null()).arg_true()
+        values = values.scatter(left, computed(cells.gather(left), any_way))
+    is_finite = values.is_finite()
+    return values if is_finite.all() else values.set(~is_finite.fill_null(True), None)
 
 
 def _written(cell: pl.Expr, mark: str, sample: str) -> pl.Expr:

@@ -45,9 +45,8 @@ class Table:
         for names in ((each,) if isinstance(each, str) else each for each in columns):
             if not any(name in self for name in names):
                 wanted = " or ".join(f'"{name}"' for name in names)
-                others = f" These are not known: {', '.join(self.unused)[:300]}." * bool(
-                    self.unused
-                )
+                unused = ", ".join(self.unused)[:300]
+                others = f" These are not known: {unused}." if unused else ""
                 self.account.fault(
                     f"there is no column {wanted}.{others} Add it, or give its header as "
                     f'{self.section}.columns.{names[0]} = "...".'
@@ -129,18 +128,14 @@ class Table:
         if all(end is None or low <= end <= high for end in ends):  # type: ignore[operator]
             return values
         is_outside = ~values.is_between(low, high).fill_null(True)
-        hint = f" {advice}" * bool(advice)
-        self.refuse(
-            is_outside, column, f"is impossible. It must be from {low:g} to {high:g}.{hint}"
-        )
+        problem = f"is impossible. It must be from {low:g} to {high:g}. {advice}".strip()
+        self.refuse(is_outside, column, problem)
         return values.set(is_outside, None)
 
     def whole_numbers(
         self, column: str, low: int, high: int, *, optional: bool = False
     ) -> pl.Series:
         """A column of whole numbers from `low` to `high`."""
-        if column not in self:
-            return pl.repeat(None, len(self.lines), dtype=pl.Int64, eager=True)
         values = self.numbers(column, low, high, optional=optional)
         self.refuse(values != values.floor(), column, "is not a whole number. Round it down.")
         return values.cast(pl.Int64)

@@ -86,8 +86,7 @@ def header_key(text: str) -> str:
 def column_named(header: str) -> str | None:
     """The one of our columns that a header stands for, with or without a unit after it."""
     keys = (header_key(header), header_key(_UNIT_OF_HEADER.sub("", plain(header))))
-    found = [_COLUMN_OF_KEY[key] for key in keys if key in _COLUMN_OF_KEY]
-    return found[0] if found else None
+    return next((_COLUMN_OF_KEY[key] for key in keys if key in _COLUMN_OF_KEY), None)
 
 
 def spellings(words: Iterable[str]) -> Mapping[str, str]:
