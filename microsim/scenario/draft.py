@@ -14,7 +14,7 @@ from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.keys import Section, section_of, traits_of
 from microsim.scenario.schema.kinds import is_foreign
 from microsim.scenario.schema.walk import Key, all_keys, field_at, split_path
-from microsim.scenario.sources.backslashes import hint_on_path
+from microsim.scenario.sources.files import hint_on_path
 from microsim.scenario.timeline import Given, Timeline, dates_of, from_start, in_force, lay_over
 from microsim.scenario.values.dated import ALWAYS, is_year
 from microsim.scenario.values.numbers import BadValueError, shown

@@ -6,7 +6,7 @@ from typing import Any
 
 from microsim.errors import InputError
 from microsim.scenario.schema.walk import Key
-from microsim.scenario.sources.backslashes import hint_on_toml
+from microsim.scenario.sources.files import hint_on_toml
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

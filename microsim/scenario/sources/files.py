@@ -1,5 +1,7 @@
 """Finding and reading scenario files: the user's, and those bundled with the package."""
 
+import os
+import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,13 +12,14 @@ import numpy as np
 
 from microsim.errors import InputError, suggest
 from microsim.limits import MAX_NESTING, MAX_SCENARIO_BYTES, check_memory, size
-from microsim.scenario.sources.backslashes import hint_on_path, hint_on_toml
 from microsim.scenario.sources.encodings import decode
 from microsim.scenario.values.numbers import shown
 from microsim.swapping import recover
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _MEMORY_PER_BYTE = 8
+_ESCAPES = str.maketrans(dict(zip("\a\b\t\n\v\f\r", (f"/{c}" for c in "abtnvfr"), strict=True)))
+_WHY = "Between double quotes, a backslash starts an escape."
 
 
 def bundled(shelf: str = "scenarios") -> dict[str, Path]:
@@ -53,10 +56,7 @@ def find(name: str | Path, folder: Path, shelf: str = "scenarios") -> Path:
 
 def is_file(path: Path) -> bool:
     """Whether a path is a file. One that the system cannot even look up is not."""
-    try:
-        return path.is_file()
-    except (OSError, ValueError):
-        return False
+    return os.path.isfile(path)  # noqa: PTH113
 
 
 def read_bytes(path: Path, most: int, fix: str) -> bytes:
@@ -117,3 +117,40 @@ def _too_deep(source: object) -> InputError:
         f"{source}: tables or lists are nested more than {MAX_NESTING} deep, which no key needs. "
         "Check the brackets and the dots."
     )
+
+
+def hint_on_toml(text: str, error: Exception) -> str | None:
+    """The remedy, if backslashes are what keeps some text from being TOML."""
+    lines, place = text.rstrip().split("\n"), re.search(r"\(at line (\d+)", str(error))
+    line = lines[min(int(place[1]), len(lines)) - 1] if place else lines[-1]
+    mended = re.sub(r'(?<!")\\\\|\\', "/", line)  # A pair after a quote starts a network path.
+    if _is_toml(line) or not _is_toml(mended):
+        return None
+    return f"{_WHY} Write a path with forward slashes, which work on Windows too: {mended.strip()}"
+
+
+def hint_on_path(name: str, folder: Path) -> str | None:
+    """The remedy, if backslashes are why a path from `folder` leads nowhere."""
+    file, mark, part = name.partition("#")
+    unescaped = file.translate(_ESCAPES)
+    mended = unescaped.replace("\\", "/")
+    if mended == file or _exists(folder, file):
+        return None
+    fix = f"Write the path with forward slashes: {shown(mended + mark + part)}."
+    if unescaped != file:
+        return f"{_WHY} {fix}"
+    return f"Only Windows takes backslashes. {fix}" if _exists(folder, mended) else None
+
+
+def _is_toml(line: str) -> bool:
+    """Whether a line is a key with its value, or some items of a list."""
+    for text in (line, f"list = [\n{line}\n]"):
+        with suppress(ValueError, RecursionError):
+            tomllib.loads(text)
+            return True
+    return False
+
+
+def _exists(folder: Path, name: str) -> bool:
+    """Unlike those of a `Path`, these functions take any text without an error."""
+    return os.path.exists(folder / os.path.expanduser(name))  # noqa: PTH110, PTH111

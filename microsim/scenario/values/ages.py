@@ -16,7 +16,6 @@ from microsim.vocabulary import AGES, MAX_AGE, Floats
 _age = number(0, MAX_AGE)
 _whole_age = whole(0, MAX_AGE)
 
-
 # What is assumed of a law that gives only its mean: the sd, the lowest age and the highest.
 _USUAL_SHAPES = {
     "working": (11.0, 18, 64),
@@ -57,8 +56,7 @@ def age_law(raw: object, key: str = "age") -> Floats:
 def cumulated(shares: Floats) -> Floats:
     """The share at each age or below. It is exactly 1 from the law's last age on."""
     below = shares.cumsum()
-    cumulated_shares: Floats = below / below[-1]
-    return cumulated_shares
+    return np.asarray(below / below[-1])
 
 
 def profile(raw: object, parse: Callable[[object], float]) -> Floats:

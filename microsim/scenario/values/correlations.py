@@ -42,9 +42,8 @@ def _from_pairs(raw: object) -> Floats:
             if not isinstance(others, Mapping):
                 raise BadValueError(f"is {shown(others)}. Write {{ reserve_return = 0.2 }}.")
             for other in table(others, (), SHOCKED):
-                given[SHOCKED.index(name), SHOCKED.index(other)] = entry(
-                    others, other, _correlation
-                )
+                pair = SHOCKED.index(name), SHOCKED.index(other)
+                given[pair] = entry(others, other, _correlation)
     both_ways = np.where(np.isnan(given), given.T, given)
     return np.where(np.isnan(both_ways), np.eye(len(SHOCKED)), both_ways)
 

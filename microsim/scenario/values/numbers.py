@@ -132,11 +132,8 @@ def title(raw: object) -> str:
 
 def printable(words: str) -> str:
     """With an escape for each character that a page, a chart or a terminal cannot show."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", _escape, words)
-
-
-def _escape(character: re.Match[str]) -> str:
-    return ascii(character[0])[1:-1]
+    unprintable = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
+    return re.sub(unprintable, lambda character: ascii(character[0])[1:-1], words)
 
 
 def one_of(*names: str) -> Callable[[object], str]:

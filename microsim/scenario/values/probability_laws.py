@@ -108,11 +108,8 @@ def _key_law(raw: Parameters) -> KeyLaw:
     parsers: dict[str, Callable[[object], Any]] = {"sd": positive, "values": _numbers}
     if name == "lognormal":
         parsers["mean"] = positive
-    given = {
-        each: entry(raw, each, parsers.get(each, finite))
-        for each in (*needed, *optional)
-        if each in raw
-    }
+    written = (each for each in (*needed, *optional) if each in raw)
+    given = {each: entry(raw, each, parsers.get(each, finite)) for each in written}
     low, high = given.get("min", -math.inf), given.get("max", math.inf)
     if not low < high:
         raise BadValueError(f"runs from {low:g} to {high:g}. `max` must be above `min`.")

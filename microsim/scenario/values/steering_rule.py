@@ -104,9 +104,8 @@ def steering_rule(*rules: str, without: tuple[str, ...] = ()) -> Callable[[objec
         known = [key for key in _KEYS_OF_RULE[name] if key not in without]
         table(raw, ["target"] if name == "yield" else [], ["rule", *known])
         options = {key: entry(raw, key, _OPTIONS[key]) for key in raw if key in _OPTIONS}
-        rule = SteeringRule(
-            name, _readings(raw) if name == "index" else (), "higher_of" in raw, **options
-        )
+        readings = _readings(raw) if name == "index" else ()
+        rule = SteeringRule(name, readings, "higher_of" in raw, **options)
         if rule.floor > rule.cap:
             raise BadValueError(f"has a floor of {rule.floor:g}, above its cap. Swap them.")
         if rule.catch_up and not ("floor" in raw or "cap" in raw):
@@ -129,11 +128,8 @@ def _readings(raw: Mapping[str, Any]) -> tuple[Reading, ...]:
             raise BadValueError('must list two indices or more: ["prices", "wages"].')
         for position, item in enumerate(items):
             with inside(f"[{position}]"):
-                own = (
-                    table(item, ["index"], _TIMING)
-                    if isinstance(item, Mapping)
-                    else {"index": item}
-                )
+                own = item if isinstance(item, Mapping) else {"index": item}
+                table(own, ["index"], _TIMING)
                 readings.append(_reading({**timing, **own}, ""))
     return tuple(readings)
 

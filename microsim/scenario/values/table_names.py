@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from microsim.scenario.values.numbers import inside, table, text
+from microsim.scenario.values.numbers import entry, table, text
 from microsim.vocabulary import SEXES
 
 SOA_IDS = {
@@ -27,9 +27,4 @@ def tables_by_sex(raw: object) -> tuple[str, ...]:
     """The table of each sex, from one name or from `{ F = ..., M = ... }`."""
     if not isinstance(raw, Mapping):
         return (text(raw),) * len(SEXES)
-    names = []
-    for sex in SEXES:
-        name = table(raw, SEXES)[sex]
-        with inside(f".{sex}"):
-            names.append(text(name))
-    return tuple(names)
+    return tuple(entry(table(raw, SEXES), sex, text) for sex in SEXES)
