@@ -51,9 +51,8 @@ def check_memory(needed: float, what: str, fix: str) -> None:
 def is_out_of_memory(error: BaseException) -> bool:
     """Whether an error is the system's refusal of more memory."""
     if isinstance(error, OSError):
-        return (
-            error.errno == errno.ENOMEM or getattr(error, "winerror", 0) == _PAGING_FILE_TOO_SMALL
-        )
+        winerror = getattr(error, "winerror", 0)
+        return error.errno == errno.ENOMEM or winerror == _PAGING_FILE_TOO_SMALL
     return isinstance(error, MemoryError)
 
 

@@ -40,8 +40,9 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def as_written(text: bytes, sha256: str) -> bytes | None:
-    """The text that has this hash, or None if it was changed. Git may change line endings."""
+def as_written(path: Path, sha256: str) -> bytes | None:
+    """A file's text as it was written, or None if it was changed. Git may change line endings."""
+    text = path.read_bytes()
     for each in (text, text.replace(b"\r\n", b"\n")):
         if hashlib.sha256(each).hexdigest() == sha256:
             return each
@@ -52,18 +53,16 @@ def is_as_written(path: Path, sha256: str) -> bool:
     """Whether a file is unchanged. A Parquet file is no text, and may be too large to hold."""
     if path.suffix == ".parquet":
         return sha256_of(path) == sha256
-    return as_written(path.read_bytes(), sha256) is not None
+    return as_written(path, sha256) is not None
 
 
 def rename(source: Path, target: Path) -> None:
     """On Windows, an antivirus or an indexer holds new files for a moment."""
     for pause in _PAUSES:
-        try:
+        with suppress(PermissionError):
             source.replace(target)
-        except PermissionError:
-            time.sleep(pause)
-        else:
             return
+        time.sleep(pause)
     source.replace(target)
 
 
@@ -133,9 +132,8 @@ def _needed(staging: Path, folder: Path) -> list[str]:
     """The member file, if a new result points to it in the folder instead of copying it."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         path = json.loads((staging / MANIFEST).read_bytes())["members"]["path"]
-        return (
-            [Path(path.partition("#")[0]).relative_to(folder.resolve()).as_posix()] if path else []
-        )
+        if path:
+            return [Path(path.partition("#")[0]).relative_to(folder.resolve()).as_posix()]
     return []
 
 

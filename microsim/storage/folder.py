@@ -10,20 +10,10 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
+from microsim import swapping
 from microsim.errors import InputError
 from microsim.language import check_language
-from microsim.swapping import (
-    LITTER,
-    MANIFEST,
-    UNFINISHED,
-    is_half_swapped,
-    lock_of,
-    recover,
-    refuse_to_replace,
-    rename,
-    replaceable,
-    swap,
-)
+from microsim.swapping import LITTER, MANIFEST, UNFINISHED
 
 
 class ResultFolder:
@@ -39,11 +29,12 @@ class ResultFolder:
         self._name = slug(name)
         with self.explained():  # Before any work is done.
             for folder in (self.path, self.path.parent):
-                recover(folder)
+                swapping.recover(folder)
             self._refuse_if_taken()
             if not self._is_new:  # The swap checks this again, for all the files.
-                replaced = replaceable(self.path, self.path / MANIFEST)
-                refuse_to_replace(self.path, ["scenario.toml", "report.html", MANIFEST], replaced)
+                replaced = swapping.replaceable(self.path, self.path / MANIFEST)
+                in_every_result = ["scenario.toml", "report.html", MANIFEST]
+                swapping.refuse_to_replace(self.path, in_every_result, replaced)
 
     @property
     def checkpoint(self) -> Path:
@@ -59,7 +50,7 @@ class ResultFolder:
         home = self.path if self.path.is_dir() and not self._is_new else self.path.parent
         staging = home / f"{UNFINISHED}{uuid.uuid4().hex[:12]}"
         made = [folder for folder in staging.parents if not folder.exists()]
-        lock, is_kept = lock_of(staging), False
+        lock, is_kept = swapping.lock_of(staging), False
         try:
             with self.explained():
                 home.mkdir(parents=True, exist_ok=True)
@@ -72,7 +63,7 @@ class ResultFolder:
                 is_kept = True
                 raise self._kept_aside(staging, error) from error
         finally:
-            if not (is_kept or is_half_swapped(staging)):
+            if not (is_kept or swapping.is_half_swapped(staging)):
                 shutil.rmtree(staging, ignore_errors=True)
             lock.release()
             with suppress(OSError):  # A folder is not empty if the result has gone into it.
@@ -96,12 +87,8 @@ class ResultFolder:
             return
         if not self.path.is_dir():
             raise InputError(f"{self.path} is a file. Give --out a folder.")
-        held = [
-            entry
-            for entry in self.path.iterdir()
-            if not entry.name.startswith((UNFINISHED, *LITTER))
-        ]
-        if held and not self._force:
+        is_empty = all(each.name.startswith((UNFINISHED, *LITTER)) for each in self.path.iterdir())
+        if not is_empty and not self._force:
             raise InputError(
                 f"{self.path} is not empty. Choose another --out, "
                 "or add --force to replace the result that is there."
@@ -112,9 +99,9 @@ class ResultFolder:
             self.path = _under_a_free_name(staging, self.path)
         elif self.path.exists():
             self._refuse_if_taken()  # Another run may have finished first.
-            swap(staging, self.path)
+            swapping.swap(staging, self.path)
         else:
-            rename(staging, self.path)
+            swapping.rename(staging, self.path)
 
     def _kept_aside(self, staging: Path, error: InputError | OSError) -> InputError:
         """Keep a finished result that cannot take its place, and say why and where."""
@@ -126,7 +113,7 @@ class ResultFolder:
                 f"{file} cannot be replaced ({error.strerror or error}). "
                 "If it is open in Excel or another program, close it."
             )
-        if is_half_swapped(staging):
+        if swapping.is_half_swapped(staging):
             return InputError(f"{cause} The next command on {self.path} will finish the result.")
         for home in (self.path.resolve().parent, staging.parent):
             with suppress(OSError):
@@ -140,7 +127,7 @@ def _under_a_free_name(staging: Path, first: Path) -> Path:
     for attempt in count(2):
         try:
             if not path.exists():
-                rename(staging, path)
+                swapping.rename(staging, path)
                 break
         except OSError:
             if not path.exists():  # Otherwise another run has just taken it.

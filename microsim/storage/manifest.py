@@ -118,36 +118,26 @@ class Stored:
             column: pl.Enum(named) if isinstance(named, list) else _TYPES[named]
             for column, named in schemas[file].items()
         }
-        return read_csv(self._content(file), pl.Schema(types))
-
-    def _content(self, file: str) -> bytes:
-        """A text file as it was written. A spreadsheet that saves one rounds its figures."""
-        with self._reading(file) as (path, sha256):
-            content = as_written(path.read_bytes(), sha256)
-        if content is None:
-            raise self._changed(file)
-        return content
+        return read_csv(self._unchanged(file, as_written), pl.Schema(types))
 
     def check_large_tables(self) -> None:
         """Refuse a Parquet table that was changed. A missing one fails only if it is read."""
         for file in self.manifest["files"]:
             if file.endswith(".parquet") and "/" not in file and (self.path / file).exists():
-                with self._reading(file) as (path, sha256):
-                    if not is_as_written(path, sha256):
-                        raise self._changed(file)
+                self._unchanged(file, is_as_written)
 
-    @contextmanager
-    def _reading(self, file: str) -> Iterator[tuple[Path, str]]:
+    def _unchanged(self, file: str, check: Callable[[Path, str], Any]) -> Any:
+        """What a check of a file's hash gives. A spreadsheet that saves one rounds its figures."""
         try:
-            yield self.path / file, self.manifest["files"][file]
+            found = check(self.path / file, self.manifest["files"][file])
         except OSError as error:
             raise InputError(f"{self.path / file} cannot be read: {error.strerror}.") from error
-
-    def _changed(self, file: str) -> InputError:
-        return InputError(
-            f"{self.path / file} has been changed since it was written. "
-            "Put the original back, or repeat the run from scenario.toml."
-        )
+        if found in (None, False):
+            raise InputError(
+                f"{self.path / file} has been changed since it was written. "
+                "Put the original back, or repeat the run from scenario.toml."
+            )
+        return found
 
     def scan_later(self, file: str) -> Callable[[], pl.LazyFrame] | None:
         """A function that gives a Parquet table, as long as the folder holds the same result."""

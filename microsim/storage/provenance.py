@@ -96,9 +96,8 @@ def _without_members(source: Source, inputs: Inputs) -> bytes:
 
 
 def _add(copies: dict[str, bytes], name: str, content: bytes) -> str:
-    while copies.get(f"inputs/{name}") != content and f"inputs/{name}".casefold() in map(
-        str.casefold, copies
-    ):
+    taken = {path.casefold() for path in copies}
+    while copies.get(f"inputs/{name}") != content and f"inputs/{name}".casefold() in taken:
         name = f"other-{name}"
     copies[f"inputs/{name}"] = content
     return f"inputs/{name}"
