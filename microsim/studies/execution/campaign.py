@@ -68,9 +68,8 @@ def campaign(
         execution.progress("Running", count, "runs") as advance,
         checkpoint_in(home, study, execution.restart) as checkpoint,
     ):
-        with workers_for(
-            execution.workers, execution.scheduler, run_bytes(inputs, expected)
-        ) as workers:
+        needed = run_bytes(inputs, expected)
+        with workers_for(execution.workers, execution.scheduler, needed) as workers:
             if execution.scheduler is None:  # So that the workers do not each compile the engine.
                 warm_up(inputs, expected)
             if checkpoint.done:

@@ -1,29 +1,92 @@
 """The finished runs of a study, kept on disk so that it can resume and its memory stay flat.
 
 The folder holds `study.json`, which says what the study is, and some parts, which hold its runs.
+A part is a folder of Parquet tables, and `runs.json`, which vouches for them.
 """
 
+import hashlib
+import io
+import json
 import re
 import shutil
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 from filelock import FileLock, Timeout
 
 from microsim.errors import InputError
-from microsim.studies.execution.parts import DRAFT, FINISHED, Part, read_part, write_part
 from microsim.studies.execution.record import STUDY, Record
 from microsim.studies.execution.tasks import Tables
 from microsim.swapping import LITTER
 
-_LOCK = "lock"
-_PART = re.compile(rf"{FINISHED}\d+-\d+|{DRAFT}[0-9a-f]+")
+# How a part's name starts while it is written, and afterwards.
+_DRAFT, _FINISHED = "draft-", "runs-"
+_LOCK, _LABEL = "lock", "runs.json"
+_TABLES_OF_FORMAT_1 = ({"runs", "generations", "missed"}, {"figures"})
+_PART = re.compile(rf"{_FINISHED}\d+-\d+|{_DRAFT}[0-9a-f]+")
 _BESIDE_PARTS = re.compile(rf"{_LOCK}|all-\w+\.parquet")
 _MOST_RUNS_HELD = 100
+
+
+class Part(NamedTuple):
+    """Some runs that were saved together."""
+
+    folder: Path
+    runs: list[int]
+    study: str | None
+    """The hash of their study. Format 1 has none."""
+
+    def table(self, name: str) -> pl.DataFrame | None:
+        """A table of these runs, if they have it."""
+        file = self.folder / f"{name}.parquet"
+        return pl.read_parquet(file.read_bytes()) if file.exists() else None
+
+
+def _write_part(home: Path, held: Sequence[tuple[int, Tables]], study: str) -> Part:
+    """Save some runs in a new folder of `home`."""
+    runs, folder = sorted(run for run, _ in held), home / f"{_DRAFT}{uuid.uuid4().hex[:12]}"
+    folder.mkdir()
+    contents = {}
+    for name in {name for _, tables in held for name in tables}:
+        frames = [tables[name] for _, tables in held if name in tables]
+        content = io.BytesIO()  # Polars would report a full disk as a malformed file.
+        pl.concat(frames).rechunk().write_parquet(content, compression="lz4", statistics=False)
+        contents[name] = content.getvalue()
+        (folder / f"{name}.parquet").write_bytes(contents[name])
+    label = {"runs": runs, "study": study, "sha256": _seal(runs, study, contents)}
+    (folder / _LABEL).write_text(json.dumps(label), "utf-8")
+    with suppress(OSError):  # An antivirus may hold it. It is as good under its first name.
+        folder = folder.rename(home / f"{_FINISHED}{runs[0]}-{runs[-1]}")
+    return Part(folder, runs, study)
+
+
+def _read_part(folder: Path) -> Part | None:
+    """The part in a folder, or None if it is unfinished or damaged."""
+    with suppress(Exception, pl.exceptions.PanicException):
+        label = json.loads((folder / _LABEL).read_bytes())
+        contents = {file.stem: file.read_bytes() for file in folder.glob("[!.]*.parquet")}
+        if isinstance(label, list):
+            return Part(folder, label, None) if _is_whole_in_format_1(label, contents) else None
+        if label["sha256"] == _seal(label["runs"], label["study"], contents):
+            return Part(folder, label["runs"], label["study"])
+    return None
+
+
+def _seal(runs: list[int], study: str, contents: Mapping[str, bytes]) -> str:
+    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
+    return hashlib.sha256(json.dumps([runs, study, hashes], sort_keys=True).encode()).hexdigest()
+
+
+def _is_whole_in_format_1(runs: list[int], contents: Mapping[str, bytes]) -> bool:
+    """That format has no checksum, so its tables are read instead."""
+    found = [set(pl.read_parquet(content)["run"]) for content in contents.values()]
+    has_tables = any(names <= set(contents) for names in _TABLES_OF_FORMAT_1)
+    return has_tables and sorted(set().union(*found)) == runs
 
 
 class Checkpoint:
@@ -37,11 +100,11 @@ class Checkpoint:
         self.done: set[int] = set()
         self._useless = []
         for each in _parts_in(folder):
-            if (part := read_part(each)) and self.done.isdisjoint(part.runs):
+            if (part := _read_part(each)) and self.done.isdisjoint(part.runs):
                 self._keep(part)
             else:
                 self._useless.append(each)
-        self.damaged = [each for each in self._useless if each.name.startswith(FINISHED)]
+        self.damaged = [each for each in self._useless if each.name.startswith(_FINISHED)]
         self.record.refuse_another_study({part.study for part in self._parts})
 
     def take_over(self) -> None:
@@ -62,7 +125,7 @@ class Checkpoint:
         """Write the runs that are still in memory."""
         held, self._held = self._held, []
         if held:
-            self._keep(write_part(self.folder, held, self.record.hash))
+            self._keep(_write_part(self.folder, held, self.record.hash))
             self._saved = time.monotonic()
 
     def read(self, name: str, runs: range) -> pl.DataFrame | None:

@@ -7,7 +7,7 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -30,34 +30,23 @@ SECONDS_FOR_A_WORKER = 20
 @contextmanager
 def cluster_at(address: str) -> Iterator[Workers]:
     """The workers of a scheduler. Dask's own log of a lost connection would bury our error."""
-    levels = {
-        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
-    }
-    for log in levels:
-        log.setLevel(logging.CRITICAL)
-    try:
-        with _client(address) as client:
+    with ExitStack() as stack:
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
+        try:
+            client = distributed.Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)
+        except (OSError, ValueError, TypeError, AssertionError, RuntimeError):
+            raise InputError(
+                f"The scheduler at {address} does not answer. Start it with `dask scheduler`, and "
+                "give the address that it prints, such as tcp://127.0.0.1:8786."
+            ) from None
+        try:
             _threads(client, address)
             yield partial(_outcomes, client, address)
-    finally:
-        for log, level in levels.items():
-            log.setLevel(level)
-
-
-@contextmanager
-def _client(address: str) -> Iterator[Any]:
-    try:
-        client = distributed.Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)
-    except (OSError, ValueError, TypeError, AssertionError, RuntimeError):
-        raise InputError(
-            f"The scheduler at {address} does not answer. Start it with `dask scheduler`, and "
-            "give the address that it prints, such as tcp://127.0.0.1:8786."
-        ) from None
-    try:
-        yield client
-    finally:
-        with suppress(OSError):
-            client.close(timeout=SECONDS_TO_ANSWER)
+        finally:
+            with suppress(OSError):
+                client.close(timeout=SECONDS_TO_ANSWER)
 
 
 def _threads(client: Any, address: str) -> int:

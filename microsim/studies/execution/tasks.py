@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import cloudpickle
 import psutil
@@ -29,12 +29,8 @@ ONE_THREAD = {
 Tables: TypeAlias = "dict[str, pl.DataFrame]"
 """What a run gives, by name. Each table has the run's number in a column `run`."""
 
-
-class Job(Protocol):
-    """Numbered runs. It holds all that they need, so a worker reads none of the user's files."""
-
-    def __call__(self, run: int) -> Tables:
-        """Do one run."""
+Job: TypeAlias = Callable[[int], Tables]
+"""Does a numbered run. It holds all that runs need, so a worker reads none of the user's files."""
 
 
 @dataclass(frozen=True)
