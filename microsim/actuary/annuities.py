@@ -42,9 +42,8 @@ def fill_annuities(served: Floats, acquired: Floats, basis: Basis) -> None:
             for ahead in range(MAX_AGE - age + 1):
                 paid = alive * (1 - q[age, ahead] / 2) * basis.discount[ahead]
                 in_payment += paid
-                deferred += paid * _granted_by(
-                    basis.granted, kind, age, min(age + 1 + ahead, MAX_AGE)
-                )
+                later = min(age + 1 + ahead, MAX_AGE)
+                deferred += paid * _granted_by(basis.granted, kind, age, later)
                 alive *= 1 - q[age, ahead]
             served[kind, age], acquired[kind, age] = in_payment, deferred
 

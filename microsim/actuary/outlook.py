@@ -11,18 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from microsim import measures
+from microsim.cohorts import stocks
 from microsim.cohorts.rights import Rights
-from microsim.cohorts.stocks import (
-    ALL,
-    IN_STATUS,
-    PLACES,
-    RETIRED,
-    UNLIQUIDATED,
-    WAITING,
-    Moves,
-    older,
-    share_of,
-)
+from microsim.cohorts.stocks import Moves, older, share_of
 from microsim.scenario.schema.assumptions import Economy
 from microsim.scheme.accounts import Counts
 from microsim.scheme.books import Books, Row
@@ -79,7 +70,7 @@ class Outlook:
             rights.earn(year.moves.earned * (self._level * cheaper))
             served = np.add.reduce(rights.served(year.moves), axis=(0, 1))
             rights.close_year(year.moves, books.conversion)
-            acquired, in_payment = (values @ rights.stock[ALL].ravel()).tolist()
+            acquired, in_payment = (values @ rights.stock[stocks.ALL].ravel()).tolist()
             return counts | {
                 **{name: counts[name] * richer for name in _FOLLOW_WAGES},
                 "points_bought": year.books["points_bought"] * self._level * cheaper,
@@ -100,16 +91,11 @@ class Outlook:
                 name: amount * self._ratios.get(name, 1.0)
                 for name, amount in year.books["counts"].items()
             }
-            counts |= {
-                "bonus_points": 0.0,
-                "bonus_points_years": 0.0,
-            }  # They are with the pensions.
+            counts.update(bonus_points=0.0, bonus_points_years=0.0)  # They are with the pensions.
             values = np.zeros((2, *self._rights.stock.shape[1:]))
-            by_place = older(np.tensordot(IN_STATUS.T, year.values, 1))[:, None]
-            values[0, UNLIQUIDATED], values[1, RETIRED:] = (
-                by_place[UNLIQUIDATED],
-                by_place[RETIRED:],
-            )
+            by_place = older(np.tensordot(stocks.IN_STATUS.T, year.values, 1))[:, None]
+            values[0, stocks.UNLIQUIDATED] = by_place[stocks.UNLIQUIDATED]
+            values[1, stocks.RETIRED :] = by_place[stocks.RETIRED :]
             self._prepared.append((counts, values.reshape(2, -1)))
         return self._prepared[position]
 
@@ -121,10 +107,9 @@ def _as_observed(central: Rights, cells: Floats) -> Rights:
     observed[measures.labels_of(cells)] = measures.column(cells, measures.POINTS_OUTSTANDING)
     observed = older(observed)
     ratios = share_of(observed, expected)
-    by_place = np.tensordot(IN_STATUS.T, ratios, 1)
-    by_place[WAITING] = share_of(
-        observed[: DEFERRED + 1].sum(), expected[: DEFERRED + 1].sum(), 1.0
-    )
+    by_place = np.tensordot(stocks.IN_STATUS.T, ratios, 1)
+    unretired = slice(DEFERRED + 1)
+    by_place[stocks.WAITING] = share_of(observed[unretired].sum(), expected[unretired].sum(), 1.0)
     rights = central.times(by_place, ratios[RETIREE])
-    rights.stock[ALL, PLACES, 0] += observed * (expected <= 0)
+    rights.stock[stocks.ALL, stocks.PLACES, 0] += observed * (expected <= 0)
     return rights

@@ -45,10 +45,8 @@ def _real_yield(row: Row) -> float:
 
 def to_balance(name: str, books: Books, counts: accounts.Counts) -> float | None:
     """What makes the technical result zero, or None if no value above zero does."""
-    paid_in, paid_out = (
-        accounts.contributions_in(books, counts),
-        accounts.benefits_in(books, counts),
-    )
+    paid_in = accounts.contributions_in(books, counts)
+    paid_out = accounts.benefits_in(books, counts)
     if name == "service_value":
         needed, now = paid_in, paid_out
     else:
