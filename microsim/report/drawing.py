@@ -71,20 +71,23 @@ def year_axis(field: str = "year", title: str | None = None) -> alt.X:
 
 def legend_of(names: Sequence[str], symbol: str = "stroke") -> alt.Legend | None:
     """A legend above the chart, if there is more than one series."""
-    columns = 4 if sum(map(len, names)) < 46 else 2 if max(map(len, names)) < 32 else 1
-    return (
-        alt.Legend(
-            title=None,
-            orient="top",
-            symbolType=symbol,
-            symbolSize=400 if symbol == "stroke" else 100,
-            columns=columns,
-            labelLimit=0,
-            labelExpr="truncate(datum.label, 60)",
-        )
-        if len(names) > 1
-        else None
+    if len(names) <= 1:
+        return None
+    return alt.Legend(
+        title=None,
+        orient="top",
+        symbolType=symbol,
+        symbolSize=400 if symbol == "stroke" else 100,
+        columns=4 if sum(map(len, names)) < 46 else 2 if max(map(len, names)) < 32 else 1,
+        labelLimit=0,
+        labelExpr="truncate(datum.label, 60)",
     )
+
+
+def _filled(field: str, names: Sequence[str], colours: Sequence[str] = COLOURS) -> alt.Color:
+    """A colour for each name, with a legend of squares."""
+    scale = alt.Scale(domain=list(names), range=list(colours))
+    return alt.Color(f"{field}:N", scale=scale, legend=legend_of(names, "square"))
 
 
 def lines(
@@ -100,28 +103,20 @@ def lines(
 
     It `skips` the first colours, so that a scenario keeps its own in a chart that has no base.
     """
-    legend, names = legend_of(names), list(names)
+
+    def by_series(styles: list[Any]) -> dict[str, Any]:
+        scale = alt.Scale(domain=list(names), range=styles[skips:] + styles[:skips])
+        return {"scale": scale, "legend": legend_of(names)}
+
     chart = alt.Chart(data, **SIZE).mark_line(
         strokeWidth=2, point=data.height < 3 * len(names), clip=limit is not None
     )
+    scale = alt.Scale() if limit is None else alt.Scale(domain=[0, limit])
     return chart.encode(
         x=x or year_axis(),
-        y=alt.Y(
-            "value:Q",
-            title=unit,
-            axis=alt.Axis(**numbers(number_format), tickCount=6),
-            scale=alt.Scale() if limit is None else alt.Scale(domain=[0, limit]),
-        ),
-        color=alt.Color(
-            "series:N",
-            scale=alt.Scale(domain=names, range=COLOURS[skips:] + COLOURS[:skips]),
-            legend=legend,
-        ),
-        strokeDash=alt.StrokeDash(
-            "series:N",
-            scale=alt.Scale(domain=names, range=_DASHES[skips:] + _DASHES[:skips]),
-            legend=legend,
-        ),
+        y=alt.Y("value:Q", title=unit, scale=scale).axis(**numbers(number_format), tickCount=6),
+        color=alt.Color("series:N", **by_series(COLOURS)),
+        strokeDash=alt.StrokeDash("series:N", **by_series(_DASHES)),
     )
 
 
@@ -144,41 +139,26 @@ def heat_map(
         stops = {float(values.min()): "#e3eff8", float(values.max()): "#003b5c"}
     steps = "d" if data["x"].dtype.is_integer() else ",~r"
     scale = alt.Scale(domain=list(stops), range=list(stops.values()), interpolate="rgb")
-    return (
-        alt.Chart(data.drop_nulls("value"), width=350, height=SIZE["height"])
-        .mark_rect()
-        .encode(
-            x=alt.X(
-                "x:O",
-                title=titles[0],
-                axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4, format=steps),
-            ),
-            y=alt.Y("y:O", title=titles[1], sort="descending", axis=alt.Axis(format=steps)),
-            color=alt.Color(
-                "value:Q", title=titles[2], scale=scale, legend=alt.Legend(**numbers(number_format))
-            ),
-        )
+    along = alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4, format=steps)
+    chart = alt.Chart(data.drop_nulls("value"), width=350, height=SIZE["height"]).mark_rect()
+    return chart.encode(
+        x=alt.X("x:O", title=titles[0], axis=along),
+        y=alt.Y("y:O", title=titles[1], sort="descending", axis=alt.Axis(format=steps)),
+        color=alt.Color("value:Q", title=titles[2], scale=scale).legend(**numbers(number_format)),
     )
 
 
 def fan(data: pl.DataFrame, unit: str, number_format: str = ",~r", domain: Any = None) -> Any:
     """The median by `year`, within the bands that hold half and nine tenths of the runs."""
     names = [tr("Median"), tr("Half of the runs"), tr("Nine runs in ten")]
-    shades = alt.Scale(domain=names, range=["#003b5c", "#6aaad0", "#c5def0"])
-    axis, scale = (
-        alt.Axis(format=number_format, tickCount=6),
-        alt.Scale(domain=domain or alt.Undefined),
-    )
+    shades = _filled("band", names, ["#003b5c", "#6aaad0", "#c5def0"])
+    axis = alt.Axis(format=number_format, tickCount=6)
     base = alt.Chart(data.select("year", "q05", "q25", "q50", "q75", "q95"), **SIZE)
 
     def layer(chart: Any, name: str, low: str, **more: str) -> Any:
-        colour = alt.Color("band:N", scale=shades, legend=legend_of(names, "square"))
-        return chart.transform_calculate(band=json.dumps(name)).encode(
-            x=year_axis(),
-            y=alt.Y(f"{low}:Q", title=unit, axis=axis, scale=scale),
-            color=colour,
-            **more,
-        )
+        y = alt.Y(f"{low}:Q", title=unit, axis=axis).scale(domain=domain or alt.Undefined)
+        band = chart.transform_calculate(band=json.dumps(name))
+        return band.encode(x=year_axis(), y=y, color=shades, **more)
 
     return alt.layer(
         layer(base.mark_area(), names[2], "q05", y2="q95"),
@@ -200,12 +180,9 @@ def bars(data: pl.DataFrame, names: Sequence[str], unit: str, number_format: str
         "axis": alt.Axis(**numbers(number_format), tickCount=5),
         "scale": alt.Scale(zero=False),
     }
-    colours = alt.Scale(domain=list(names), range=COLOURS)
-    return base.mark_bar().encode(
-        x=alt.X("value:Q", **x),
-        x2="origin",
-        color=alt.Color("series:N", scale=colours, legend=legend_of(names, "square")),
-    ) + base.mark_rule(color="#1c2733", strokeWidth=1.5).encode(x=alt.X("low:Q", **x), x2="high")
+    bar = base.mark_bar().encode(alt.X("value:Q", **x), _filled("series", names), x2="origin")
+    whisker = base.mark_rule(color="#1c2733", strokeWidth=1.5)
+    return bar + whisker.encode(x=alt.X("low:Q", **x), x2="high")
 
 
 def pyramid(data: pl.DataFrame, names: Mapping[str, str], widest: float) -> Any:
@@ -220,34 +197,22 @@ def pyramid(data: pl.DataFrame, names: Mapping[str, str], widest: float) -> Any:
             band = {"sex": pl.lit(sex), "series": pl.lit(name), "inner": inner, "outer": outer}
             bands.append(counts.select("age", **band))
             inner = outer
-    labels = list(names.values())
-    unsigned = "format(abs(datum.value), ',~r')"
-    return (
-        alt.Chart(pl.concat(bands), **SIZE)
-        .mark_area(orient="horizontal", interpolate="step-after")
-        .encode(
-            y=alt.Y("age:Q", title=tr("Age"), scale=alt.Scale(nice=False)),
-            x=alt.X(
-                "outer:Q",
-                title=tr("Men (left) and women (right), by year of age"),
-                axis=alt.Axis(
-                    labelExpr=unsigned,
-                    tickCount=5,
-                    zindex=1,
-                    gridColor="#ffffff",
-                    gridOpacity={"condition": {"test": "datum.value == 0", "value": 1}, "value": 0},
-                ),
-                scale=alt.Scale(domain=[-widest, widest], nice=True),
-                stack=None,
-            ),
-            x2="inner:Q",
-            detail="sex:N",
-            color=alt.Color(
-                "series:N",
-                scale=alt.Scale(domain=labels, range=COLOURS),
-                legend=legend_of(labels, "square"),
-            ),
-        )
+    axis = alt.Axis(
+        labelExpr="format(abs(datum.value), ',~r')",
+        tickCount=5,
+        zindex=1,
+        gridColor="#ffffff",
+        gridOpacity={"condition": {"test": "datum.value == 0", "value": 1}, "value": 0},
+    )
+    title = tr("Men (left) and women (right), by year of age")
+    scale = alt.Scale(domain=[-widest, widest], nice=True)
+    chart = alt.Chart(pl.concat(bands), **SIZE)
+    return chart.mark_area(orient="horizontal", interpolate="step-after").encode(
+        y=alt.Y("age:Q", title=tr("Age"), scale=alt.Scale(nice=False)),
+        x=alt.X("outer:Q", title=title, axis=axis, scale=scale, stack=None),
+        x2="inner:Q",
+        detail="sex:N",
+        color=_filled("series", list(names.values())),
     )
 
 
