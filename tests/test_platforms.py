@@ -75,7 +75,7 @@ def small_paging_file():
     ("place", "work"),
     [
         ("affiliates.population.Store", lambda: microsim.PensionModel(small())),
-        ("affiliates.population.Population.live", lambda: microsim.PensionModel(small()).step()),
+        ("affiliates.individuals.Individuals.live", lambda: microsim.PensionModel(small()).step()),
         ("affiliates.records.lives_frame", lambda: microsim.run(small()).people),
         ("api.prepare", lambda: microsim.run(small())),
         ("api.prepare", lambda: microsim.compare(small(), small())),
