@@ -36,6 +36,6 @@ def cli(monkeypatch, capsys):
             main()
         output, errors = capsys.readouterr()
         # Whether this process has yet to compile depends on the tests that came before.
-        return ending.value.code, output, re.sub(r"Compiling the engine.*\n", "", errors)
+        return ending.value.code, output, re.sub(r"Compiling (the engine|part).*\n", "", errors)
 
     return call

@@ -31,7 +31,7 @@ SPELLS: Final = {
 
 def _feature_of(spell: str) -> Feature:
     place = {f"{spell}_place": Column(np.float32, otherwise=1)}
-    return Feature(lambda run: spell in run.features.spells, **place)
+    return Feature(lambda run: spell in run.features.spells, None, **place)
 
 
 _EACH = {spell: _feature_of(spell) for spell in SPELLS}

@@ -42,7 +42,7 @@ class Backgrounds:
     def readiness(self, laws: Laws, terms: Terms) -> tuple[Floats, Floats]:
         """By behaviour, the share of each cohort whose time has come, and their coefficient."""
         coefficients = np.ones((2, *self._shape))
-        if self._features.adjusts_pensions:
+        if self._features.coefficients:
             pensions.fill_coefficients(
                 coefficients,
                 self._records(),

@@ -61,10 +61,24 @@ Declaration: TypeAlias = Column | Yearly | ByBlock | History
 
 
 class Feature:
-    """Something that a run may use, as `is_used` tells from its inputs, and its columns."""
+    """Something that a run may use, as `wanted` tells from its inputs, and its columns.
 
-    def __init__(self, is_used: Callable[[Any], object] = lambda _: True, **columns: Declaration):
-        self.is_used, self.columns = is_used, columns
+    A run that uses it also uses the feature that it `needs`.
+    """
+
+    def __init__(
+        self,
+        wanted: Callable[[Any], object] = lambda _: True,
+        needs: "Feature | None" = None,
+        **columns: Declaration,
+    ) -> None:
+        self._reasons, self.columns = [wanted], columns
+        if needs is not None:
+            needs._reasons.append(self.is_used)
+
+    def is_used(self, inputs: Any) -> bool:
+        """Whether a run uses it."""
+        return any(reason(inputs) for reason in self._reasons)
 
     def step(self, function: "Callable[..., None] | Step") -> "Step":
         """Make a step of this feature, from a function or from a step that serves several."""

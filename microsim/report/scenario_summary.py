@@ -202,7 +202,8 @@ def _opening(inputs: Inputs) -> list[tuple[str, str]]:
                 age=age,
                 rights=points,
                 unit=unit(status),
-            ),
+            )
+            + ("" if scenario.covers_everybody else tr(", counting those that it does not cover")),
         )
         for status, count, age, points in rows
     ]

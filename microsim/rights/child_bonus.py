@@ -5,11 +5,12 @@ import numpy as np
 from microsim import measures
 from microsim.engine.compiling import rule
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Yearly
-from microsim.rights.pensions import HELD, convert, recount_points, serve_retirees
+from microsim.rights.pensions import ADJUSTED, HELD, convert, recount_points, serve_retirees
 from microsim.vocabulary import POINTS, Floats
 
 CHILD_BONUS = Feature(
     lambda run: run.features.child_bonus,
+    needs=ADJUSTED,
     bonus_points=Column(np.float64, otherwise=0),
     bonuses_held=HELD,
     no_points=Yearly(np.float64),  # Nothing on the account stands for a bonus.

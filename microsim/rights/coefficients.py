@@ -28,6 +28,7 @@ _NEVER = 2**15 - 1
 
 TEMPORARY = Feature(
     lambda run: run.features.temporary,
+    needs=ADJUSTED,
     temporary_points=Column(np.float64, otherwise=0),  # What it adds, until `temporary_end`.
     temporary_end=Column(np.int16, otherwise=0),
 )

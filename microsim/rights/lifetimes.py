@@ -14,7 +14,9 @@ LIFETIMES = Feature(
     lambda run: run.features.trial_rates,
     opening_points=Column(np.float32),
     noted_pv=Column(np.float64),  # `contributions_pv` as it stood a year ago.
-    **dict.fromkeys(TRIAL_COLUMNS, Column(np.float64)),
+    paid_low=Column(np.float64),
+    paid_middle=Column(np.float64),
+    paid_high=Column(np.float64),
 )
 
 

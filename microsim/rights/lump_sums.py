@@ -7,10 +7,12 @@ from microsim.careers.statuses import DYING, PAID_OFF
 from microsim.engine.compiling import rule
 from microsim.engine.finding import count_people
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Table, Yearly
+from microsim.rights.pensions import ADJUSTED
 from microsim.vocabulary import POINTS, RETIREE, Floats
 
 LUMP_SUMS = Feature(
     lambda run: run.features.lump_sums,
+    needs=ADJUSTED,
     is_paid_off=Column(np.uint8, otherwise=0),
     lump_sum_points=Column(np.float64, otherwise=0),
     standing=Yearly(np.uint8, otherwise="status"),  # Their status in this scheme.

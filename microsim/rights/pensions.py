@@ -13,9 +13,10 @@ HELD = ByBlock(np.float64, (1,))
 
 PENSIONS = Feature(retirees_held=HELD, survivors_held=HELD)
 ADJUSTED = Feature(
-    lambda run: run.features.adjusts_pensions,
+    lambda run: run.features.coefficients or run.features.pensions_apart or run.features.accounts,
     pension_points=Column(np.float64, otherwise="points"),
 )
+"""A pension can be something other than the points on the account."""
 
 
 @step

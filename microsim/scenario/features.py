@@ -43,12 +43,6 @@ class Features:
     trial_rates: tuple[float, ...] = ()
     """For a comparison, three discount rates at which each life's flows are also added up."""
 
-    @property
-    def adjusts_pensions(self) -> bool:
-        """Whether a pension can be anything but the points on the account."""
-        adjustments = (self.coefficients, self.temporary, self.child_bonus, self.lump_sums)
-        return any(adjustments) or self.pensions_apart or self.accounts
-
     def within(self, whole: "Features") -> "Features":
         """One scheme's, with the switches that describe people as all the schemes need them."""
         return replace(self, **{name: getattr(whole, name) for name in _OF_PEOPLE})

@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 from microsim.vocabulary import GROUPS
 from tests.benchmarks.workload import WORKLOAD
@@ -50,6 +51,10 @@ def main():
     print(
         f"A second run: {ours.seconds:.1f} s, {ours.seconds / empty.seconds:.2f} times the imports"
     )
+
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        first = run("reference")
+    print(f"A first run: {first.seconds:.1f} s, {first.seconds / ours.seconds:.2f} times a second")
 
     nobody = run(WORKLOAD, "--scale", 0.01).peak_bytes
     print(f"Peak memory: imports {empty.peak_bytes / 1e6:.0f} MB, scale 0.01 {nobody / 1e6:.0f} MB")

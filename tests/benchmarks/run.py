@@ -7,13 +7,16 @@ a row: the first may pay for memory that the system has taken back since the las
 
 import argparse
 import time
+import tomllib
 from functools import partial
 from pathlib import Path
 
 import microsim
+from microsim.analysis.schemes import overall
 from microsim.vocabulary import GROUPS
 from tests.benchmarks.baselines import mesa_baseline, numpy_baseline
 from tests.benchmarks.workload import WORKLOAD
+from tests.several import together
 
 HORIZON = {"steering.horizon": {"years": 15, "reserve_years": 0.5, "review_every": 4}}
 KINDS = {
@@ -29,8 +32,14 @@ KINDS = {
 
 
 def product(path, scale, **options):
-    years = microsim.run(path, scale=scale, **options).years
+    years = overall(microsim.run(path, scale=scale, **options).years)
     return years.select(GROUPS).sum_horizontal().sum() * scale
+
+
+def twice(path):
+    """A scenario with a second scheme like its own."""
+    scenario = tomllib.loads(path.read_text("utf-8"))
+    return together(first=scenario, second=scenario)
 
 
 def costs(contenders, rounds):
@@ -81,6 +90,7 @@ def main():
             name: partial(product, path, scale, threads=1, overrides=keys)
             for name, keys in KINDS.items()
         }
+        kinds["two schemes in points"] = partial(product, twice(path), scale, threads=1)
         best = {name: min(each) for name, each in costs(kinds, options.rounds).items()}
         ratios = ", ".join(f"{name} {each / best['points']:.2f}" for name, each in best.items())
         print(f"\nCost of each kind at scale {scale}: {ratios}")

@@ -78,13 +78,16 @@ def test_help_imports_neither_mesa_nor_numba():
 
 @pytest.mark.slow
 def test_only_the_run_that_compiles_says_so(tmp_path, monkeypatch):
-    """Its cache lacks one function. `.ci/run` starts from none."""
+    """Its cache lacks a dozen small functions. `.ci/run` starts from none."""
     microsim.run("reference", scale=0.001)
     cache = next(folder for folder in compiling._CACHE_FOLDERS if folder.exists())
-    shutil.copytree(cache, tmp_path / cache.name, ignore=shutil.ignore_patterns("*fill_keys*"))
+    shutil.copytree(
+        cache, tmp_path / cache.name, ignore=shutil.ignore_patterns("*fill_keys*", "_*")
+    )
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     first, second = (python("-m", "microsim", "run", "reference", "--scale", 0.001) for _ in "12")
     assert "first run is slower" in first.stderr
+    assert "Compiling part 10 " in first.stderr
     assert (second.returncode, second.stderr) == (0, "")
 
 

@@ -14,7 +14,7 @@ _HEAD = """# Every key of a scenario
 [The scenario file](scenarios.md) explains the forms that a value can take. "Varies by" lists the
 ways in which a key may differ. This page is written from the schema by `python -m tests.docs.keys`.
 
-With [several schemes](scenarios.md#the-keys-of-several-schemes), `[scheme]`, `[steering]` and
+With [several schemes](schemes.md#the-keys), `[scheme]`, `[steering]` and
 `[valuation]` become `[schemes.NAME]`, `[schemes.NAME.steering]` and `[schemes.NAME.valuation]`.
 """
 

@@ -1,17 +1,20 @@
 """The manual says what the product does."""
 
 import json
+import os
 import re
 import shlex
+import shutil
 import tomllib
 from pathlib import Path
+from textwrap import dedent, indent
 
 import pytest
 from jsonschema import Draft7Validator
 
 import microsim
 from tests.docs import json_schema, keys, published
-from tests.support import ROOT, small
+from tests.support import ROOT, python, small
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("calibration/*.md")]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
@@ -67,7 +70,9 @@ def test_python_in_the_manual_runs(text, capsys):
     run_python(text, capsys)
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", TUTORIAL], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", TUTORIAL, ROOT / "docs" / "schemes.md"], ids=lambda page: page.name
+)
 @pytest.mark.slow
 def test_a_reader_can_follow_the_page(page, cli, capsys):
     """Studies have fewer runs than the page asks for. `.ci/run` installs as the README does."""
@@ -86,7 +91,7 @@ def test_a_reader_can_follow_the_page(page, cli, capsys):
                 status, output, errors = cli(*words, *alone)
                 assert (status, errors) == (0, ""), command
                 assert output
-    assert len(list(Path().rglob("report.html"))) >= 5
+    assert len(list(Path().rglob("report.html"))) >= (3 if page.stem == "schemes" else 5)
 
 
 def test_the_json_schema_takes_every_bundled_file_and_flags_mistakes():
@@ -121,3 +126,27 @@ def test_the_readme_gives_the_same_two_lines_for_windows():
     ]
     assert len(translated) == 2
     assert translated == [line for line in lines if line.startswith("py -m venv")]
+
+
+@pytest.mark.slow
+def test_a_rule_can_be_added_as_the_page_on_the_architecture_says():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    key, function, test = re.findall(r"```py\n(.*?)```", page, re.DOTALL)
+    shutil.copytree(ROOT / "microsim", "microsim", ignore=shutil.ignore_patterns("__pycache__"))
+    Path("tests").mkdir()
+    shutil.copy(ROOT / "tests" / "support.py", "tests")
+    Path("microsim/rights/minimum.py").write_text(function, "utf-8")
+    for file, line, added in (
+        ("scenario/schema/rules.py", "    costs: Costs = Costs()\n", indent(dedent(key), "    ")),
+        ("affiliates/year.py", "from microsim.rights import (\n", "    minimum,\n"),
+        (
+            "affiliates/year.py",
+            "coefficients.apply_coefficients,\n",
+            "minimum.raise_small_pensions,",
+        ),
+    ):
+        path = Path("microsim", file)
+        path.write_text(path.read_text("utf-8").replace(line, line + added), "utf-8")
+    name = re.search(r"def (\w+)", test)[1]
+    done = python("-c", f"{test}\n{name}()", env=os.environ | {"NUMBA_CACHE_DIR": "cache"})
+    assert done.returncode == 0, done.stderr

@@ -258,6 +258,16 @@ def test_the_folder_has_the_accounts_and_loads_whole(cli):
     assert loaded.charts().keys() >= {"reserves", "flows_basic", "yields_extra"}
 
 
+def test_findings_say_when_the_total_hides_a_debt():
+    rich = {"schemes.basic.reserves": 1e9, "schemes.extra.transfers_to.basic": 2e6}
+    result = microsim.run(together(**pair()), overrides=rich, scale=0.5)
+    assert result.findings.reserves_exhausted is None
+    assert result.findings_by_scheme["extra"].reserves_exhausted is not None
+    page = result._repr_html_()
+    assert "That sum hides a debt in extra." in page
+    assert page.count("This run is a sample.") == 3
+
+
 def test_each_scheme_is_an_agent_and_each_affiliate_has_an_account_in_it():
     model = microsim.PensionModel(
         together(**pair()), steering={"extra": {"service_value": lambda _: 0.1}}

@@ -79,8 +79,6 @@ class Statement:
         years = np.arange(year, person.year_at(MAX_AGE) + 1)
         lump_sum = theirs["lump_sum_points"]
         served = theirs["pension_points"] + theirs["bonus_points"]
-        if not self._inputs.features.adjusts_pensions:
-            served = theirs["points"]
         served = (served + theirs["temporary_points"] * (years < theirs["temporary_end"])) * (
             not lump_sum
         )

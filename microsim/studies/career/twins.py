@@ -52,7 +52,5 @@ class Twins(Columns):
         self.take("living", _BLOCK)
 
     def column(self, name: str, scheme: int = 0) -> Floats:
-        """A figure of each twin. One that the scenario has no use for is 0."""
-        account, size = self.accounts[scheme], self.store.blocks.size[0]
-        is_kept = self.store.keeps(name, account)
-        return self.store.line(name, 0, account).astype(float) if is_kept else np.zeros(size)
+        """A figure of each twin's account."""
+        return self.store.line(name, 0, self.accounts[scheme]).astype(float)

@@ -11,7 +11,7 @@ import polars as pl
 
 from microsim.affiliates.opening import opening_people
 from microsim.analysis.findings import findings_of, opens_with_reserves, saving
-from microsim.analysis.schemes import overall
+from microsim.analysis.schemes import by_scheme
 from microsim.language import listed, phrase
 from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
@@ -40,17 +40,25 @@ def _replicated(inputs: Inputs, years_of: Projector) -> tuple[list[pl.DataFrame]
 
 
 def noise_of_run(inputs: Inputs, years: pl.DataFrame, years_of: Projector) -> list[str]:
-    """A sentence on the margin of a sampled run's findings."""
+    """A sentence on the margin of a sampled run's findings: one for each scheme, or none."""
     if inputs.assumptions.scale >= 1:
         return []
     tables, reach = _replicated(inputs, years_of)
-    years, tables = overall(years), [*map(overall, tables)]
+    others = [*map(by_scheme, tables)]
+    said = [
+        _noise(ours, [each[name] for each in others], reach)
+        for name, ours in by_scheme(years).items()
+    ]
+    return said if any(said) else []
+
+
+def _noise(years: pl.DataFrame, tables: list[pl.DataFrame], reach: float) -> str:
     margins = {
         name: reach * np.std([table[name].to_numpy() for table in tables], axis=0, ddof=1)
         for name in ("technical_result", "reserves")
     }
     if not margins["reserves"].any():
-        return []
+        return ""
     low, high = (
         years.with_columns(years[name] + sign * margin for name, margin in margins.items())
         for sign in (-1, 1)
@@ -59,11 +67,10 @@ def noise_of_run(inputs: Inputs, years: pl.DataFrame, years_of: Projector) -> li
         "the final reserves within about {amount} of these",
         amount=in_euros(margins["reserves"][-1]),
     )
-    sentence = phrase(
+    return phrase(
         "This run is a sample. Other draws would put {parts}, 19 times in 20.",
         parts=listed([*_dates(low, high, opens_with_reserves(years)), final]),
     )
-    return [sentence]
 
 
 def _dates(low: pl.DataFrame, high: pl.DataFrame, can_run_out: bool) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The result of one projection."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,7 +17,7 @@ from microsim.analysis.indicators import books_frame, yearly_table
 from microsim.analysis.schemes import by_scheme, overall, stacked, total_table
 from microsim.analysis.steering import steering_of_run
 from microsim.errors import InputError
-from microsim.language import joined, labelled, said, tr
+from microsim.language import joined, labelled, listed, said, tr
 from microsim.limits import within_memory
 from microsim.measures import LAST_SALARY, column
 from microsim.model import PensionModel
@@ -174,11 +175,19 @@ class Result(Outcome):
 def findings_in_words(result: Result) -> list[str]:
     """What a run found. Several schemes come one by one, since a total can hide one's debt."""
     found: list[str] = []
-    for name, years in by_scheme(result.years).items():
-        noise = result._noise if name in ("", TOTAL) else []
+    for n, (name, years) in enumerate(by_scheme(result.years).items()):
+        noise = [*filter(None, result._noise[n : n + 1])]
         theirs = [*sentences(findings_of(years), years, noise), *steering_of_run(years)]
+        if name == TOTAL:
+            theirs[2:2] = _hidden_debts(result.findings_by_scheme)
         found += [labelled(scheme_label(name), joined(" ", theirs))] if name else theirs
     return [*map(said, found)]
+
+
+def _hidden_debts(findings: dict[str, Findings]) -> list[str]:
+    dates = {name: each.reserves_exhausted or math.inf for name, each in findings.items()}
+    sooner = [name for name, date in dates.items() if date < dates[TOTAL]]
+    return [tr("That sum hides a debt in {schemes}.", schemes=listed(sooner))] if sooner else []
 
 
 def _years_of(model: PensionModel) -> pl.DataFrame:
