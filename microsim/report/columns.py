@@ -65,4 +65,5 @@ def scheme_label(name: str) -> str:
 
 def titled_for(title: str, scheme: str) -> str:
     """The title of one scheme's table or chart. A lone scheme has no name to add."""
-    return f"{title}, {scheme_label(scheme)}" if scheme else title
+    name = scheme_label(scheme).lower() if scheme == TOTAL else scheme
+    return f"{title}, {name}" if scheme else title

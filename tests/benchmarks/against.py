@@ -50,9 +50,8 @@ def main():
         for name, work in _WORK.items():
             rounds = [[cost(each, work) for each in (ROOT, Path(folder))] for _ in range(4)]
             (time, memory), (their_time, their_memory) = np.min(rounds, axis=0)
-            print(
-                f"{name}: {time / their_time:.2f} times the time, {memory / their_memory:.3f} the memory"
-            )
+            ratios = time / their_time, memory / their_memory
+            print("{}: {:.2f} times the time, {:.3f} times the memory".format(name, *ratios))
 
 
 if __name__ == "__main__":
