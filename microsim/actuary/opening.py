@@ -1,5 +1,6 @@
 """What a scenario says of `start` itself: its stocks, and the flows of that year."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,13 @@ class Opening:
         for stock in (self._heads, self._points):
             stock[DEFERRED] += stock[CONTRIBUTOR] * ~covered
             stock[CONTRIBUTOR] *= covered
+
+    def keep_members_of(self, schemes: Sequence["Opening"]) -> None:
+        """Count the people who are in any of some schemes, each of them once."""
+        heads = np.array([each._heads for each in schemes])
+        self._heads = heads.max(axis=0)
+        self._heads[DEFERRED] = heads[:, :RETIREE].sum(axis=1).max(axis=0)
+        self._heads[DEFERRED] -= self._heads[CONTRIBUTOR]
 
     def figures(self) -> dict[str, float]:
         """Each of `OPENING_MEASURES`. One that is not defined is NaN.

@@ -1,6 +1,6 @@
 """From a name, a file or a mapping to a checked scenario."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -172,17 +172,23 @@ def load(
 
 
 def load_unfinished(
-    scenario: Path | Mapping[str, Any], named_in: Path, stand_ins: Iterable[tuple[str, Any]]
+    scenario: Path | Mapping[str, Any],
+    named_in: Path,
+    stand_ins: Callable[[Collection[str]], Iterable[tuple[str, Any]]],
 ) -> Scenario:
-    """A scenario that another file names or holds, with stand-ins for the keys that it lacks."""
+    """A scenario that another file names or holds, with stand-ins for the keys that it lacks.
+
+    `stand_ins` is given the names of its `[schemes]`. One scheme's points may be all it lacks.
+    """
     draft, source = Draft(), str(named_in)
     if isinstance(scenario, Path):
         source = _merge_file(draft, scenario, [])
     else:
         _merge_family(draft, {"name": named_in.stem, **scenario}, source, named_in.parent, [])
     given = set(draft.timelines)
-    for key, raw in stand_ins:
-        if split_path(split_key(key))[0] not in given:
+    for key, raw in stand_ins([*draft.schemes]):
+        known, inner = split_path(split_key(key))
+        if known not in given or "scheme" in inner:
             draft.override(split_key(key), raw, str(named_in), named_in.parent)
     return _check(draft, source)
 

@@ -5,13 +5,14 @@ import polars as pl
 from microsim.language import tr
 from microsim.report.drawing import gaps_from_zero
 from microsim.report.page import Figure
+from microsim.studies.calibrate.diagnosis import names_of
 
 col = pl.col
 
 
 def figures(targets: pl.DataFrame, parameters: pl.DataFrame) -> list[Figure]:
     """How far each figure is from its target, and each parameter from its prior."""
-    gaps = targets.select("check", key="target", value=col("gap") / col("tolerance"))
+    gaps = targets.select("check", key=names_of(targets), value=col("gap") / col("tolerance"))
     moves = parameters.select("key", value=(col("fitted") - col("prior")) / col("sd"))
     met, in_tolerances = tr("Between the dashes, it is met."), tr("Gap, in tolerances")
     charts = [

@@ -1,5 +1,6 @@
 """What a fit says of its parameters, and why one fails."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,17 @@ def is_met(target: Target, figure: float | None) -> bool:
     return abs(gap) <= target.tolerance * (1 + 1e-9)
 
 
+def with_schemes(table: pl.DataFrame, targets: Sequence[Target]) -> pl.DataFrame:
+    """A table of these targets, with their `scheme` after its first column if they have one."""
+    schemes = pl.Series("scheme", [each.scheme for each in targets], pl.String)
+    return table.insert_column(1, schemes) if any(schemes) else table
+
+
+def names_of(targets: pl.DataFrame) -> pl.Series:
+    """The `name` of each target of a table."""
+    return targets.select(pl.concat_str(col("^(target|scheme)$"), separator=", ")).to_series()
+
+
 def parameter_table(problem: Problem, values: list[float], solution: Optimum) -> pl.DataFrame:
     """Each parameter, with its standard deviation once the targets are known."""
     precision = solution.slopes.T @ solution.slopes + np.eye(len(values))
@@ -66,7 +78,7 @@ def notes_on(parameters: pl.DataFrame, targets: pl.DataFrame) -> list[str]:
         phrase("Over {count} standard deviations from the prior", count=_FAR): is_far,
     }
     warnings = {text: parameters.filter(applies)["key"] for text, applies in keys.items()}
-    warnings[phrase("Checks that are missed")] = targets.filter(~col("met"))["target"]
+    warnings[phrase("Checks that are missed")] = names_of(targets.filter(~col("met")))
     return [
         as_warning(labelled(text, f"{'; '.join(names)}."))
         for text, names in warnings.items()
@@ -82,12 +94,12 @@ def contradiction(problem: Problem, fitted: pl.DataFrame, solution: Optimum) -> 
         for each, step in zip(problem.parameters, solution.steps, strict=True)
     ]
     parameters = parameter_table(problem, values, solution)
-    pulls = solution.gaps[:, None] * solution.slopes
+    pulls, names = solution.gaps[:, None] * solution.slopes, names_of(fitted)
     for position, row in enumerate(fitted.iter_rows(named=True)):
         if row["met"]:
             continue
         own = pulls[position]
-        opposed = fitted["target"].filter(pulls @ own < -0.05 * (own @ own))
+        opposed = names.filter(pulls @ own < -0.05 * (own @ own))
         bounds = parameters.filter(
             col("at_bound") & pl.Series(np.abs(solution.slopes[position]) > 1e-3)
         )["key"]
@@ -98,7 +110,7 @@ def contradiction(problem: Problem, fitted: pl.DataFrame, solution: Optimum) -> 
             causes = ["no parameter moves it"]
         nearest = "none" if row["fitted"] is None else f"{row['fitted']:.6g}"
         lines.append(
-            f'  "{row["target"]}" is {row["value"]:.6g} ± {row["tolerance"]:.3g}, and the '
+            f'  "{names[position]}" is {row["value"]:.6g} ± {row["tolerance"]:.3g}, and the '
             f"nearest is {nearest}: {'; '.join(causes) or 'no values within the bounds give it'}."
         )
     return "\n".join([*lines, "Correct a target, widen its tolerance, or free another parameter."])

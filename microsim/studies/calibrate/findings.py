@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import polars as pl
 
 from microsim.language import tr
+from microsim.report.columns import scheme_label, titled_for
 from microsim.report.page import Page, Table
 from microsim.report.words import shown, significant
 from microsim.scenario.loading import Scenario, load
@@ -72,13 +73,16 @@ class Calibration(Outcome):
 
 def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
     """Each target beside the fitted figure."""
+    has_schemes = "scheme" in targets
+    source = 7 + has_schemes
     headers = [
-        *(tr("Target"), tr("Published"), tr("Ours"), tr("Gap")),
+        *(tr("Target"), *[tr("Scheme")] * has_schemes, tr("Published"), tr("Ours"), tr("Gap")),
         *(tr("Tolerance"), tr("Role"), tr("Met"), tr("Source")),
     ]
     rows = [
         [
             row["target"],
+            *([scheme_label(row["scheme"])] if has_schemes else []),
             "≥ " * row["at_least"] + significant(row["value"]),
             significant(row["fitted"]),
             ""
@@ -88,11 +92,12 @@ def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
             tr("check") if row["check"] else tr("fitted"),
             tr("yes") if row["met"] else tr("NO"),
             row["source"],
-        ][: 7 + with_sources]
+        ][: source + with_sources]
         for row in targets.iter_rows(named=True)
     ]
+    in_words = (*range(1 + has_schemes), source)
     footnote = tr("A check is reported and never fitted.")
-    return Table(tr("Targets"), headers[: 7 + with_sources], rows, footnote, (0, 7))
+    return Table(tr("Targets"), headers[: source + with_sources], rows, footnote, in_words)
 
 
 def parameter_rows(parameters: pl.DataFrame) -> Table:
@@ -133,6 +138,7 @@ def _range(row: dict[str, Any]) -> str | None:
         "reserve_years": (tr("Final reserves, in years of benefits"), "z.1f"),
         "long_run_equilibrium_yield": (tr("Long-run equilibrium yield"), ".2%"),
     }[row["finding"]]
+    name = titled_for(name, row.get("scheme", ""))
     fitted, low, high = (shown(row[end], form) or tr("never") for end in ("fitted", "low", "high"))
     if low == high:
         return tr("{name}: {fitted}, in each case.", name=name, fitted=fitted)

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from scipy.optimize import least_squares
 
+from microsim.analysis.schemes import overall
 from microsim.errors import InputError
 from microsim.language import warnings_in
 from microsim.readers.inputs import read_inputs
@@ -48,9 +49,10 @@ def fit(problem: Problem, on_trial: Callable[[], None]) -> Calibration:
 
 def _warnings_on(scenario: Scenario) -> list[str]:
     inputs = read_inputs(scenario)
+    years = overall(first_years(inputs, not inputs.features.annuities))
     return [
         *warnings_in(notes_on(inputs, Use(at_risk=True))),
-        *breaks_in(first_years(inputs, not inputs.features.annuities), inputs.opening_contributors),
+        *breaks_in(years, inputs.opening_contributors),
     ]
 
 
@@ -63,7 +65,7 @@ def target_table(targets: Sequence[Target], figures: Sequence[float | None]) -> 
         rows.append((*row, target.check, is_met(target, figure), target.source))
     schema = {"target": str, "value": float, "at_least": bool, "fitted": float, "gap": float}
     schema |= {"tolerance": float, "check": bool, "met": bool, "source": str}
-    return pl.DataFrame(rows, schema, orient="row")
+    return diagnosis.with_schemes(pl.DataFrame(rows, schema, orient="row"), targets)
 
 
 def _values(problem: Problem, steps: Floats) -> list[float]:
@@ -91,7 +93,7 @@ def _solve(
         scaled = []
         for target, figure in zip(targets, figures, strict=True):
             if (gap := gap_of(target, figure)) is None:
-                problem_text = f'the scenario has no value for the target "{target.label}".'
+                problem_text = f'the scenario has no value for the target "{target.name}".'
                 raise InputError(f"{problem.path}: {problem_text} Make it a check, or remove it.")
             scaled.append(gap * SDS_IN_A_TOLERANCE / target.tolerance)
         return np.array(scaled)

@@ -5,8 +5,10 @@ generation's statuses and points today. Generations are then sized on a populati
 """
 
 import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from microsim.cohorts.pay import Pay
 from microsim.cohorts.population import Cohorts
 from microsim.cohorts.stocks import older, share_of
 from microsim.economy import EconomicYear
+from microsim.errors import suggest
 from microsim.readers.inputs import Inputs, read_inputs
 from microsim.scenario.loading import Scenario, load
 from microsim.scenario.values.ages import profile
@@ -44,11 +47,23 @@ _DERIVABLE = ("count", "age", "points")
 
 
 @dataclass(frozen=True)
+class ByScheme:
+    """A number for all the schemes, but for those that have their own."""
+
+    usual: float
+    own: Mapping[str, float] = field(default_factory=dict)
+
+    def __getitem__(self, scheme: str) -> float:
+        return self.own.get(scheme, self.usual)
+
+
+@dataclass(frozen=True)
 class Derived:
-    """The keys of a group that the past gives, and the multiple of its points by sex."""
+    """The keys of a group that the past gives, and the multiples of its points."""
 
     keys: tuple[str, ...]
-    level: tuple[float, ...]
+    level: ByScheme
+    women_level: ByScheme
 
 
 @dataclass(frozen=True)
@@ -57,24 +72,26 @@ class Past:
 
     groups: dict[int, Derived] = field(default_factory=dict)
     growth: float = 0.0
-    drift: float = 0.0
+    drift: ByScheme = ByScheme(0.0)
     pyramid: Floats | None = None
     pyramid_year: int = 0
 
 
-def read_past(raw: Any) -> Past:
-    """Check that table."""
+def read_past(raw: Any, scenario: Scenario | None = None) -> Past:
+    """Check that table and, once the scenario is known, the schemes that it names."""
     table(raw, (), (*GROUPS, "growth", "drift", "pyramid"))
-    given: dict[str, Any] = {
-        key: entry(raw, key, rate(-0.1, 0.1)) for key in ("growth", "drift") if key in raw
-    }
+    yearly = rate(-0.1, 0.1)
+    parsers: dict[str, Callable[[Any], Any]] = {"growth": yearly}
+    parsers["drift"] = partial(_by_scheme, yearly, 0.0, scenario)
+    given = {key: entry(raw, key, parse) for key, parse in parsers.items() if key in raw}
     if "pyramid" in raw:
         with inside(".pyramid"):
             pyramid = table(raw["pyramid"], ("year", *SEXES))
             people = partial(profile, parse=number(1))
             given["pyramid"] = np.array([entry(pyramid, sex, people) for sex in SEXES])
             given["pyramid_year"] = entry(pyramid, "year", whole(FIRST_YEAR, LAST_YEAR))
-    groups = {code: entry(raw, name, _derived) for code, name in enumerate(GROUPS) if name in raw}
+    derived = partial(_derived, scenario)
+    groups = {code: entry(raw, name, derived) for code, name in enumerate(GROUPS) if name in raw}
     if CONTRIBUTOR in groups and "count" in groups[CONTRIBUTOR].keys:
         raise BadValueError(
             "has count, on which the other groups are sized. Remove it.", ".contributors.derive"
@@ -82,14 +99,30 @@ def read_past(raw: Any) -> Past:
     return Past(groups, **given)
 
 
-def _derived(raw: Any) -> Derived:
+def _derived(scenario: Scenario | None, raw: Any) -> Derived:
     keys = table(raw, ["derive"], ("level", "women_level"))["derive"]
     with inside(".derive"):
         if not isinstance(keys, list):
             raise BadValueError('must be a list: ["age", "points"].')
         keys = tuple(map(one_of(*_DERIVABLE), keys))
-    level, women = (entry({key: 1} | raw, key, positive) for key in ("level", "women_level"))
-    return Derived(keys, (level * women, level))
+    multiple = partial(_by_scheme, positive, 1.0, scenario)
+    return Derived(keys, *(entry({k: 1} | raw, k, multiple) for k in ("level", "women_level")))
+
+
+def _by_scheme(
+    parse: Callable[[Any], float], neutral: float, scenario: Scenario | None, raw: Any
+) -> ByScheme:
+    if not (isinstance(raw, Mapping) and isinstance(raw.get("scheme"), Mapping)):
+        return ByScheme(parse(raw))
+    parts = table(raw, ["scheme"])["scheme"]
+    with inside(".scheme"):
+        if scenario and not scenario.has_schemes:
+            raise BadValueError("needs several schemes. Give one number in its place.")
+        for name in parts:
+            if scenario and name not in scenario.schemes:
+                fix = suggest(name, scenario.schemes)
+                raise BadValueError(f"names no such scheme. {fix}", f".{name}")
+        return ByScheme(neutral, {name: entry(parts, name, parse) for name in parts})
 
 
 @dataclass(frozen=True)
@@ -108,8 +141,11 @@ def derive(past: Past, scenario: Scenario) -> tuple[dict[str, Any], dict[str, fl
     if contributors is None:
         raise scenario.fault("population.contributors", "is missing, and the past is sized on it.")
     history = _history(frozen)
-    today = _generations(json.dumps(history.document()), past.drift)
-    heads = today.heads * np.tile(
+    document = json.dumps(history.document())
+    schemes = {name: _generations(document, name, past.drift[name]) for name in scenario.schemes}
+    # They have the same members, but one may pay survivors whom another does not.
+    people = np.max([each.heads for each in schemes.values()], axis=0)
+    heads = people * np.tile(
         _sizes(past, read_inputs(history), assumptions.start), (len(assumptions.categories), 1)
     )
     counts = heads.sum(axis=(1, 2)) * contributors.count / heads[CONTRIBUTOR].sum()
@@ -128,15 +164,26 @@ def derive(past: Past, scenario: Scenario) -> tuple[dict[str, Any], dict[str, fl
                 [_age_law(each if each.any() else by_sex.sum(0)) for each in by_sex]
             )
         if "points" in group.keys:
-            keys[f"{prefix}.points"] = _points(today, status, group, assumptions.categories)
-            keys[f"{prefix}.points_spread"] = today.tilt * _likeness(frozen, heads, status)
+            points = {}
+            for name, today in schemes.items():
+                if name and not today.points.any():
+                    problem = f"cannot be derived: {name} gives none under the rules of start."
+                    raise scenario.fault(f"{prefix}.points", f"{problem} Write them yourself.")
+                levels = (group.level[name] * group.women_level[name], group.level[name])
+                points[name] = _points(
+                    people[status], today.points[status], levels, assumptions.categories
+                )
+            keys[f"{prefix}.points"] = points.get("", {"scheme": points})
+            tilt = fmean(each.tilt for each in schemes.values())
+            keys[f"{prefix}.points_spread"] = tilt * _likeness(frozen, heads, status)
     return keys, dict(zip(IMPLIED, counts[1:].tolist(), strict=True))
 
 
 def _history(frozen: Scenario) -> Scenario:
     """The same laws and rules, for the years up to `start`, with nobody there at first."""
-    if set(frozen.assumptions.kinds) != {"points"}:
-        raise frozen.fault("scheme.kind", "must be points, for a past to be derived.")
+    for view in frozen.schemes.values():
+        if set(view.assumptions.kinds) != {"points"}:
+            raise view.fault("scheme.kind", "must be points, for a past to be derived.")
     bare = load(frozen, {"population.entrants": 1}).without(
         *(f"population.{group}" for group in GROUPS), "mortality.improvement", "mortality.by_income"
     )
@@ -144,9 +191,9 @@ def _history(frozen: Scenario) -> Scenario:
 
 
 @lru_cache(maxsize=32)
-def _generations(document: str, drift: float) -> _Generations:
+def _generations(document: str, scheme: str, drift: float) -> _Generations:
     """`drift` is the yearly growth, up to `start`, of the points that a year's work gave."""
-    inputs = read_inputs(load(json.loads(document)))
+    inputs = read_inputs(load(json.loads(document))).schemes[scheme]
     cohorts, horizon = Cohorts(inputs), inputs.assumptions.horizon
     rulebook = Rulebook(inputs.scenario)
     for year in horizon:
@@ -196,14 +243,15 @@ def _age_law(heads: Floats) -> dict[str, float]:
     return {str(age): float(shares[age]) for age in AGES[shares > 1e-5]}
 
 
-def _points(today: _Generations, status: int, group: Derived, categories: tuple[str, ...]) -> Any:
+def _points(
+    heads: Floats, points: Floats, levels: tuple[float, float], categories: tuple[str, ...]
+) -> Any:
     """Mean points at every third age, for each sex and category."""
-    heads, points = today.heads[status], today.points[status]
     profiles = []
     for kind in range(len(heads)):
         own = (heads[kind], points[kind]) if heads[kind].any() else (heads.sum(0), points.sum(0))
         ages = AGES[own[0] > 1e-3 * own[0].max()]
-        level = group.level[kind % len(SEXES)]
+        level = levels[kind % len(SEXES)]
         profiles.append(
             {str(age): float(level * own[1][age] / own[0][age]) for age in [*ages[:-1:3], ages[-1]]}
         )

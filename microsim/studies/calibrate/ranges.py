@@ -12,10 +12,11 @@ import numpy as np
 import polars as pl
 
 from microsim.errors import InputError
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.values.age_shapes import written_laws
 from microsim.scenario.values.ages import completed
-from microsim.studies.calibrate.diagnosis import SDS_IN_A_TOLERANCE, gap_of, is_met
-from microsim.studies.calibrate.targets import DATES, Parameter, Problem, Target
+from microsim.studies.calibrate.diagnosis import SDS_IN_A_TOLERANCE, gap_of, is_met, with_schemes
+from microsim.studies.calibrate.targets import DATES, OF_THE_TOTAL, Parameter, Problem, Target
 from microsim.studies.calibrate.trial import Trial
 from microsim.vocabulary import Floats
 
@@ -34,7 +35,7 @@ _STEP = 0.02
 def ranges_of(
     problem: Problem, values: Sequence[float], on_trial: Callable[[], None]
 ) -> pl.DataFrame:
-    """A row for each finding. A date that is not reached is empty."""
+    """A row for each finding of each scheme. A date that is not reached is empty."""
     spreads = list(_spreads(problem))
     wider = replace(problem, parameters=[*problem.parameters, *spreads])
     space = _Space(wider, [*values, *(each.prior for each in spreads)], on_trial)
@@ -50,8 +51,11 @@ def ranges_of(
         drivers.append(wider.parameters[int(np.argmax(pull * slopes))].key)
         found += [space.findings_towards(sign * pull / variance**0.5) for sign in (-1, 1)]
     seen = np.array([each for each in found if each is not None])
-    columns = [_FINDINGS, seen[0], np.fmin.reduce(seen), np.fmax.reduce(seen), drivers]
-    table = pl.DataFrame(dict(zip(SCHEMA, columns, strict=True)), SCHEMA)
+    names = [each.measure for each in space.findings]
+    columns = [names, seen[0], np.fmin.reduce(seen), np.fmax.reduce(seen), drivers]
+    table = with_schemes(
+        pl.DataFrame(dict(zip(SCHEMA, columns, strict=True)), SCHEMA), space.findings
+    )
     return table.with_columns(pl.col(pl.Float64).replace(np.inf, None).fill_nan(None))
 
 
@@ -78,7 +82,12 @@ class _Space:
         self._problem, self._values, self._on_trial = problem, values, on_trial
         last = problem.scenario.assumptions.horizon[-1]
         self._targets = [each for each in problem.targets if not each.check]
-        self._findings = [Target(name, 0, 1, "", last, name) for name in _FINDINGS]
+        self.findings = [
+            Target(name, 0, 1, "", last, name, scheme=scheme)
+            for scheme in (*problem.scenario.schemes, *[TOTAL] * problem.scenario.has_schemes)
+            for name in _FINDINGS
+            if scheme != TOTAL or name in OF_THE_TOTAL
+        ]
 
     def slopes(self) -> tuple[Floats, Floats]:
         """By parameter: those of the targets' gaps, in standard deviations, and of the findings."""
@@ -100,18 +109,20 @@ class _Space:
         for reach in _REACHES:
             try:
                 trial = self._trial(reach * direction)
-                figures = trial.figures([*self._targets, *self._findings])
+                figures = trial.figures([*self._targets, *self.findings])
             except InputError:
                 continue
             if not direction.any() or all(map(is_met, self._targets, figures)):
                 return [
-                    (np.inf if name in DATES else np.nan) if figure is None else figure
-                    for name, figure in zip(_FINDINGS, figures[len(self._targets) :], strict=True)
+                    (np.inf if each.measure in DATES else np.nan) if figure is None else figure
+                    for each, figure in zip(
+                        self.findings, figures[len(self._targets) :], strict=True
+                    )
                 ]
         return None
 
     def _smooth(self, steps: Floats) -> Floats:
-        asked = [*self._targets, *self._findings]
+        asked = [*self._targets, *self.findings]
         gaps = map(gap_of, asked, self._trial(steps).figures(asked, smooth=True))
         sds = np.array([each.tolerance / SDS_IN_A_TOLERANCE for each in asked])
         return np.asarray(np.array([*gaps], float) / sds)

@@ -1,16 +1,17 @@
 """The file of targets: a scenario, the figures to meet, and the parameters that may move."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from microsim.actuary.opening import OPENING_MEASURES
-from microsim.analysis.indicators import COLUMNS, WORDS
-from microsim.errors import InputError, all_at_once
+from microsim.analysis.indicators import COLUMNS, OF_PEOPLE, OF_THE_WORLD, SUMMED, WORDS
+from microsim.errors import InputError, all_at_once, suggest
 from microsim.scenario.loading import Scenario, load, load_unfinished
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.sources import files
 from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
 from microsim.scenario.values.numbers import (
@@ -32,8 +33,16 @@ from microsim.vocabulary import GROUPS, MAX_AGE, SEXES
 DATES = ("first_deficit", "reserves_exhausted", "maturity")
 LONG_RUN = ("long_run_real_yield", "long_run_equilibrium_yield")
 _OF_THE_LAWS = ("life_expectancy", "wage_percentile")
-_UNTIL_DERIVED = {"count": 1, "age": 60, "points": 0}
 _YEARLY = [name for name in COLUMNS if name not in WORDS]
+_OF_NO_SCHEME = (
+    *(*OF_THE_WORLD, *OF_PEOPLE, *_OF_THE_LAWS, *IMPLIED),
+    *("deferred_mean_age", "mean_salary"),
+)
+OF_THE_TOTAL = (
+    *(*_OF_NO_SCHEME, *SUMMED, "first_deficit", "reserves_exhausted"),
+    *("reserve_years", "charge_ratio", "coverage", "replacement_rate", "required_return"),
+)
+"""The measures that several schemes have together."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +62,17 @@ class Target:
     percentile: float = 50
     reform: Path | None = None
     set: Mapping[str, Any] = field(default_factory=dict)
+    scheme: str = ""
+    """With `[schemes]`, one of them or the total."""
+
+    @property
+    def name(self) -> str:
+        """What a message calls it."""
+        return f"{self.label}, {self.scheme}" if self.scheme else self.label
+
+    def variant_of(self, scenario: Scenario) -> Scenario:
+        """The scenario that it is read on."""
+        return load(scenario.with_file(self.reform) if self.reform else scenario, self.set)
 
 
 @dataclass(frozen=True)
@@ -111,6 +131,9 @@ def read_problem(name: str | Path) -> Problem:
     if "scenario" in document:
         with faults.noted():
             scenario = _scenario(document, path, past, parameters)
+    if scenario and not faults.found:
+        with faults.noted(), inside(".past"):
+            read_past(document.get("past", {}), scenario)
     for each in parameters:
         if scenario and not each.is_of_the_past:
             with faults.noted():
@@ -148,12 +171,14 @@ def _scenario(
     document: Mapping[str, Any], path: Path, past: Past, parameters: list[Parameter]
 ) -> Scenario:
     """The keys that the fit will set need not be given."""
-    stand_ins = [
-        (f"population.{GROUPS[status]}.{name}", _UNTIL_DERIVED[name])
-        for status, group in past.groups.items()
-        for name in group.keys
-    ]
-    stand_ins += [(p.key, p.applied(p.prior)) for p in parameters if not p.is_of_the_past]
+
+    def stand_ins(schemes: Collection[str]) -> Iterator[tuple[str, Any]]:
+        points = {"scheme": dict.fromkeys(schemes, 0)} if schemes else 0
+        until_derived = {"count": 1, "age": 60, "points": points}
+        for status, group in past.groups.items():
+            yield from ((f"population.{GROUPS[status]}.{k}", until_derived[k]) for k in group.keys)
+        yield from ((p.key, p.applied(p.prior)) for p in parameters if not p.is_of_the_past)
+
     if isinstance(document["scenario"], Mapping):
         return load_unfinished(document["scenario"], path, stand_ins)
     named = files.find(entry(document, "scenario", text), path.parent)
@@ -200,6 +225,7 @@ _TARGET: dict[str, Callable[[object], Any]] = {
     "percentile": number(1, 99.9, "The ninth decile is 90."),
     "reform": text,
     "set": _settings,
+    "scheme": text,
 }
 _ONLY_FOR = {"sex": _OF_THE_LAWS, "age": _OF_THE_LAWS[:1], "percentile": _OF_THE_LAWS[1:]}
 
@@ -228,7 +254,29 @@ def _target(raw: Any, scenario: Scenario | None, folder: Path) -> Target:
     if "reform" in given:
         given["reform"] = files.find(given["reform"], folder)
     given.setdefault("year", start)
-    return Target(**given)
+    target = Target(**given)
+    if scenario and (scenario.has_schemes or "scheme" in given):
+        with inside(".scheme"):  # A reform may add a scheme.
+            scheme = _scheme(measure, given.get("scheme"), target.variant_of(scenario))
+        return replace(target, scheme=scheme)
+    return target
+
+
+def _scheme(measure: str, given: str | None, scenario: Scenario) -> str:
+    """The scheme that a target is read on. People are by default those of all the schemes."""
+    if not scenario.has_schemes:
+        raise BadValueError("needs several schemes, each under [schemes.NAME]. Remove it.")
+    names = [*scenario.schemes] * (measure not in IMPLIED) + [TOTAL] * (measure in OF_THE_TOTAL)
+    choose = f"Choose from: {', '.join(names)}."
+    if given is None and measure in _OF_NO_SCHEME:
+        return TOTAL
+    if given is None and len(scenario.schemes) > 1:
+        raise BadValueError(f"is missing, and {measure} differs by scheme. {choose}")
+    if given in (None, *names):
+        return given or names[0]
+    if given in (*scenario.schemes, TOTAL):
+        raise BadValueError(f'is "{given}", which has no {measure}. {choose}')
+    raise BadValueError(f'is "{given}", and there is no such scheme. {suggest(str(given), names)}')
 
 
 def _check_year(measure: str, year: int | None, start: int, last: int) -> None:

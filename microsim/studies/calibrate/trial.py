@@ -11,15 +11,18 @@ import numpy as np
 import polars as pl
 
 from microsim.actuary.opening import Opening
+from microsim.analysis.findings import findings_of
+from microsim.analysis.indicators import SUMMED
+from microsim.analysis.schemes import by_scheme
 from microsim.errors import InputError
 from microsim.readers.inputs import Inputs, read_inputs
 from microsim.scenario.loading import Scenario, load
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.values.numbers import BadValueError
 from microsim.scheme.books import Books
 from microsim.studies.calibrate.past import IMPLIED, derive, read_past
 from microsim.studies.calibrate.targets import DATES, LONG_RUN, Problem, Target
 from microsim.studies.run.projection import Options, project
-from microsim.studies.run.result import Result
 from microsim.vocabulary import SEXES
 
 _CROSSING = {"first_deficit": "technical_result", "reserves_exhausted": "reserves"}
@@ -48,7 +51,7 @@ class Trial:
             problem.scenario, options=[(source, key, raw) for key, raw in changes.items()]
         )
         try:
-            self._past = read_past(past)
+            self._past = read_past(past, self.scenario)
         except BadValueError as error:
             raise InputError(f"{source}: parameters: past{error.inside} {error.problem}") from None
         self._implied: dict[str, float] = {}
@@ -80,8 +83,7 @@ def figures_of(
     for target in targets:
         name = json.dumps([str(target.reform), target.set], default=str)
         if name not in gauges:
-            variant = scenario.with_file(target.reform) if target.reform else scenario
-            gauges[name] = _Gauge(load(variant, target.set), needed - start)
+            gauges[name] = _Gauge(target.variant_of(scenario), needed - start)
         figure = (
             implied.get(target.measure)
             if target.measure in IMPLIED
@@ -99,32 +101,53 @@ class _Gauge:
         self._years = years
 
     def read(self, target: Target, smooth: bool) -> float | None:
-        measure, start = target.measure, self._inputs.assumptions.start
+        measure, scheme, start = target.measure, target.scheme, self._inputs.assumptions.start
         if measure == "life_expectancy":
             return self._life_expectancy(target)
         if measure == "wage_percentile":
-            return self._opening.wage_percentile(target.percentile, target.sex)
+            return self._openings[scheme].wage_percentile(target.percentile, target.sex)
         if measure in _CROSSING and smooth:
-            return _crossing(self._result.years, _CROSSING[measure])
+            return _crossing(self._tables[scheme], _CROSSING[measure])
         if measure in (*DATES, *LONG_RUN):
-            found: float | None = getattr(self._result.findings, measure.removeprefix("long_run_"))
+            findings = findings_of(self._tables[scheme])
+            found: float | None = getattr(findings, measure.removeprefix("long_run_"))
             return found
         if target.year == start:
-            return self._opening_figures[measure]
-        figure: float | None = self._result.years[measure][target.year - start - 1]
+            return self._opening_figures[scheme][measure]
+        figure: float | None = self._tables[scheme][measure][target.year - start - 1]
         return figure
 
     @cached_property
-    def _result(self) -> Result:
-        return project(self._inputs.with_values(years=self._years), Options(expected=True))
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        inputs = self._inputs.with_values(years=self._years)
+        return by_scheme(project(inputs, Options(expected=True)).years)
 
     @cached_property
-    def _opening(self) -> Opening:
-        return Opening(read_inputs(self._inputs.scenario.frozen()), Books(self._inputs.assumptions))
+    def _openings(self) -> dict[str, Opening]:
+        """That of each scheme. The total's is good for its people and their pay alone."""
+        frozen = self._inputs.scenario.frozen()
+        books = {name: Books(view.assumptions) for name, view in self._inputs.schemes.items()}
+        views = read_inputs(frozen).schemes
+        openings = {name: Opening(view, books[name]) for name, view in views.items()}
+        if frozen.has_schemes:
+            first = next(iter(views))
+            everybody = read_inputs(frozen.without(f"schemes.{first}.covers")).schemes[first]
+            total = Opening(everybody, books[first])
+            total.keep_members_of([*openings.values()])
+            openings[TOTAL] = total
+        return openings
 
     @cached_property
-    def _opening_figures(self) -> dict[str, float]:
-        return self._opening.figures()
+    def _opening_figures(self) -> dict[str, dict[str, float]]:
+        figures = {name: opening.figures() for name, opening in self._openings.items()}
+        if total := figures.get(TOTAL):
+            views = self._inputs.schemes
+            total |= {
+                key: sum(figures[name][key] for name in views) for key in total.keys() & SUMMED
+            }
+            reserves = sum(Books(view.assumptions).now["reserves"] for view in views.values())
+            total["reserve_years"] = reserves / (total["benefits"] or math.nan)
+        return figures
 
     def _life_expectancy(self, target: Target) -> float:
         tables = dict(zip(SEXES, self._inputs.life_tables.at(target.year), strict=True))
