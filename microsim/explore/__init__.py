@@ -1,1 +1,1 @@
-"""`microsim explore`: a scenario under four sliders, in Mesa's SolaraViz."""
+"""`microsim explore`: a scenario under sliders, in Mesa's SolaraViz."""

@@ -9,11 +9,15 @@ import solara
 from markupsafe import Markup
 from mesa.visualization import SolaraViz
 
+from microsim.analysis.schemes import by_scheme, overall
 from microsim.errors import InputError
 from microsim.explore import server
 from microsim.explore.sliders import Exploration, ExploredModel
 from microsim.language import speaking, tr
+from microsim.report.columns import titled_for
 from microsim.report.drawing import svg_of
+from microsim.report.page import Figure
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.run import charts
 from microsim.studies.run.result import Result, findings_in_words
 
@@ -65,7 +69,8 @@ def _projected(
 def _sliders(
     exploration: Exploration, positions: Mapping[str, float], move: Callable[[str, float], None]
 ) -> None:
-    with solara.ColumnsResponsive(12, medium=6, large=3, style="flex: none"):
+    medium, large = (4, 4) if exploration.inputs.scenario.has_schemes else (6, 3)  # A row each.
+    with solara.ColumnsResponsive(12, medium=medium, large=large, style="flex: none"):
         for name, slider in exploration.sliders().items():
             value = positions.get(name, slider.rest)
             with solara.Column(gap="0", classes=[name], style="justify-content: end"):
@@ -81,22 +86,30 @@ def _view(exploration: Exploration, model: ExploredModel) -> Any:
         if not model.steps:
             return solara.Text(tr("Move a slider, or press ▶ to go through the years."))
         result = Result.from_model(model)
-        names = [tr("With the sliders"), tr("Scenario")]
-        both = pl.concat(
-            years.with_columns(scenario=pl.lit(name))
-            for years, name in zip((result.years, exploration.base), names, strict=True)
-        )
-        figures = [
-            charts.reserves_of_each(both, names),
-            charts.yields(result.years),
-            *charts.pyramids(result.pyramids, [result.years["year"][-1]]),
-        ]
         pictures = Markup().join(
             Markup("<figure><h3>{}</h3>{}</figure>").format(each.title, Markup(svg_of(each.chart)))
-            for each in figures
+            for each in _figures(result, exploration.base)
         )
+        between = Markup("<br>" if exploration.inputs.scenario.has_schemes else " ")
         html = Markup('<p class="findings">{}</p><div class="pictures">{}</div>')
         return solara.HTML(
             "div",
-            unsafe_innerHTML=str(html.format(" ".join(findings_in_words(result)), pictures)),
+            unsafe_innerHTML=str(html.format(between.join(findings_in_words(result)), pictures)),
         )
+
+
+def _figures(result: Result, base: pl.DataFrame) -> list[Figure]:
+    """The reserves of each scheme and of any total, each scheme's yields, and the pyramid."""
+    names = [tr("With the sliders"), tr("Scenario")]
+    both = pl.concat(
+        years.with_columns(scenario=pl.lit(name))
+        for years, name in zip((result.years, base), names, strict=True)
+    )
+    figures = [
+        *((name, charts.reserves_of_each(years, names)) for name, years in by_scheme(both).items()),
+        *((name, charts.yields(y)) for name, y in by_scheme(result.years).items() if name != TOTAL),
+    ]
+    return [
+        *(each._replace(title=titled_for(each.title, name)) for name, each in figures),
+        *charts.pyramids(overall(result.pyramids), [result.years["year"][-1]]),
+    ]

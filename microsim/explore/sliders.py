@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 import polars as pl
 
+from microsim.analysis.schemes import by_scheme
 from microsim.language import tr
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
-from microsim.report.columns import label_of
+from microsim.report.columns import label_of, titled_for
 from microsim.scenario.levers import Lever, all_applied
+from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.schemes import Naming
 from microsim.scenario.values.varying import is_ever_used
 from microsim.studies.run.projection import Options, project
 
@@ -44,8 +47,17 @@ class Exploration:
         return project(self.inputs, Options(expected=self.expected, people=False)).years
 
     def sliders(self) -> dict[str, Slider]:
-        """The indexation of rights and of pensions, the call rate and the age of liquidation."""
-        scenario = self.inputs.assumptions
+        """Those of each scheme, then the age of liquidation, which is the same in all."""
+        sliders: dict[str, Slider] = {}
+        ages = ["careers.liquidation_shift"]
+        for name, view in self.inputs.scenario.schemes.items():
+            sliders |= self._sliders_of(name, view.assumptions)
+            if is_ever_used(view.assumptions.scheme.legal_age, None):
+                ages.append(Naming(name).key("scheme.legal_age"))
+        return sliders | {"age": Slider(tuple(ages), _age, -3, 5, 0.5)}
+
+    def _sliders_of(self, scheme: str, scenario: Assumptions) -> dict[str, Slider]:
+        """The indexation of a scheme's rights and of its pensions, and its call rate."""
         if "points" in scenario.kinds_in(scenario.horizon[-1]):
             indexed = {"purchase_value": tr("Growth of VA"), "service_value": tr("Growth of VS")}
         else:
@@ -53,19 +65,16 @@ class Exploration:
                 "accounts": tr("Growth of the accounts"),
                 "pensions": tr("Growth of pensions"),
             }
-        rate = round(100 * self.base.filter(year=self.first)["call_rate"].item())
-        ages = ("careers.liquidation_shift", "scheme.legal_age")
-        ages_used = ages if is_ever_used(scenario.scheme.legal_age, None) else ages[:1]
-        return {
-            **{
-                name: Slider((f"steering.{name}",), partial(_margin, label), -2, 2, 0.1, 0.01)
-                for name, label in indexed.items()
-            },
-            "call_rate": Slider(
-                ("scheme.call_rate",), _rate, rate // 2, 2 * rate, 1, 0.01, rate, False
-            ),
-            "age": Slider(ages_used, _age, -3, 5, 0.5),
-        }
+        real, sliders = Naming(scheme).key, {}
+        for name, words in indexed.items():
+            label = partial(_margin, titled_for(words, scheme))
+            sliders[name] = Slider((real(f"steering.{name}"),), label, -2, 2, 0.1, 0.01)
+        rate = round(100 * by_scheme(self.base)[scheme].filter(year=self.first)["call_rate"].item())
+        label = partial(_rate, titled_for(label_of("call_rate"), scheme))
+        sliders["call_rate"] = Slider(
+            (real("scheme.call_rate"),), label, rate // 2, 2 * rate, 1, 0.01, rate, False
+        )
+        return {f"{scheme}-{name}" if scheme else name: each for name, each in sliders.items()}
 
     def inputs_at(self, positions: Mapping[str, float]) -> Inputs:
         """The scenario with each slider that has been moved."""
@@ -82,8 +91,8 @@ def _margin(label: str, value: float) -> str:
     return tr("{label}: {value:+.1f} points a year", label=label, value=value)
 
 
-def _rate(value: float) -> str:
-    return tr("{label}: {value:g}%", label=label_of("call_rate"), value=value)
+def _rate(label: str, value: float) -> str:
+    return tr("{label}: {value:g}%", label=label, value=value)
 
 
 def _age(value: float) -> str:
