@@ -243,6 +243,7 @@ def sensitivity(
     lang: str = "en",
     xlsx: bool = False,
     restart: bool = False,
+    scheme: str | None = None,
 ) -> Sensitivity:
     """Find which assumptions drive some figures. Other arguments are those of `montecarlo`.
 
@@ -253,13 +254,16 @@ def sensitivity(
         samples: A grid's side (7), Morris's trajectories (20) or Sobol's base sample (256).
         replications: Sets of lives at each point: 5 for a tornado, and otherwise 1.
         from_year: The first year that `vary` acts in.
+        scheme: With `[schemes]`, the one whose figures they are. By default, `"total"`.
 
     Raises:
         InputError: If an input cannot be used, or if the saved runs are of another study.
     """
     inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, members, steering)
     asked, levers = [figures] if isinstance(figures, str) else figures, read_levers(vary, from_year)
-    plan = sensitivity_study.Plan(inputs, levers, method, asked, samples, replications, expected)
+    plan = sensitivity_study.Plan(
+        inputs, levers, method, asked, samples, replications, expected, scheme
+    )
     execution = Execution(workers, scheduler, restart)
     return sensitivity_study.sensitivity(plan, execution, _folder(out, force, lang, xlsx))
 

@@ -65,6 +65,11 @@ def by_scheme(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
     return {str(name): part for (name,), part in parts.items()}
 
 
+def rows_of(table: pl.DataFrame, scheme: str) -> pl.DataFrame:
+    """The rows of one scheme, if it has any. A lone scheme has them all."""
+    return table.filter(scheme=scheme).drop("scheme") if "scheme" in table else table
+
+
 def overall(table: pl.DataFrame) -> pl.DataFrame:
     """The rows that speak for the whole scenario: those of the total, or of a lone scheme."""
-    return table.filter(scheme=TOTAL).drop("scheme") if "scheme" in table else table
+    return rows_of(table, TOTAL)

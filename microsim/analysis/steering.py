@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from microsim.analysis.indicators import STEERED
+from microsim.analysis.schemes import by_scheme, stacked
 from microsim.language import joined, listed, phrase
 
 col = pl.col
@@ -41,11 +42,12 @@ def _has_acted(name: str, rules: str) -> pl.Expr:
 
 
 def final_pushes(years: pl.DataFrame) -> pl.DataFrame:
-    """One row: how far rules that answer to the finances have moved each value by the end."""
-    return years.select(
+    """A row a scheme: how far rules that answer to the finances move each value by the end."""
+    pushes = [
         pl.when(_has_acted(name, _ANSWERS_TO_RISK)).then(_push(name).last() - 1).otherwise(0.0)
         for name in STEERED.values()
-    )
+    ]
+    return stacked({name: theirs.select(pushes) for name, theirs in by_scheme(years).items()})
 
 
 def steering_of_run(years: pl.DataFrame) -> Iterator[str]:

@@ -275,6 +275,10 @@ def sensitivity(
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
+    scheme: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="With several schemes, whose figure. By default, total."),
+    ] = None,
 ) -> None:
     """Find which assumptions drive a figure."""
     from microsim.scenario.levers import read_levers
@@ -286,9 +290,12 @@ def sensitivity(
     from microsim.studies.execution.campaign import Execution
     from microsim.studies.sensitivity import study
 
-    plan = study.Plan(inputs, levers, method, figures or (), samples, replications, expected)
+    plan = study.Plan(
+        inputs, levers, method, figures or (), samples, replications, expected, scheme
+    )
     execution = Execution(workers, scheduler, restart, progress, partial(terminal.say, aside=True))
-    folder = ResultFolder(out, f"{method}-{inputs.assumptions.name}", force, lang, xlsx)
+    name = "-".join(filter(None, (method, inputs.assumptions.name, plan.scheme)))
+    folder = ResultFolder(out, name, force, lang, xlsx)
     terminal.summary(study.sensitivity(plan, execution, folder), folder)
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 import polars as pl
 
 from microsim.analysis.findings import missed_balances, missed_targets
-from microsim.analysis.schemes import by_scheme
+from microsim.analysis.schemes import by_scheme, rows_of
 from microsim.cohorts.limits import notes_on_limits
 from microsim.errors import InputError
 from microsim.language import labelled, listed, warning, warnings_in
@@ -18,7 +18,7 @@ from microsim.review.traps import guessed_ages, traps_in, uncovered_categories
 from microsim.review.unlikely import unlikely_values
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
-from microsim.scenario.schema.schemes import SCHEMES
+from microsim.scenario.schema.schemes import SCHEMES, TOTAL
 
 _VISIBLE = 0.02  # Years of benefits. A sample's noise takes reserves that far below their floor.
 
@@ -81,6 +81,16 @@ def warnings_on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
     tables = by_scheme(years)
     return _of_each_scheme(
         inputs, lambda view: _on_years(view, tables.get(view.scenario.scheme_name, years))
+    )
+
+
+def first_year_breaks(inputs: Inputs, years: pl.DataFrame) -> list[str]:
+    """Of those, the warnings that a scenario's first few years are enough for."""
+    return _of_each_scheme(
+        inputs,
+        lambda view: breaks_in(
+            rows_of(years, view.scenario.scheme_name or TOTAL), view.opening_contributors
+        ),
     )
 
 

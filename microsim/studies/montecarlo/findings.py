@@ -1,6 +1,7 @@
 """What a stochastic study found: its tables, and the same in words."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -8,11 +9,14 @@ from typing import Any, ClassVar, Self
 import polars as pl
 
 from microsim import language
+from microsim.analysis.schemes import by_scheme, rows_of
 from microsim.language import number, tr
 from microsim.language.money import euros
 from microsim.readers.inputs import Inputs
+from microsim.report.columns import scheme_label, titled_for
 from microsim.report.page import Page, Table
 from microsim.report.words import shown
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.execution.failures import failure_sentences, failures_tables
 from microsim.studies.outcome import Outcome
@@ -24,7 +28,10 @@ _MATTERS = 0.05  # The widening of the spread from which a sample's noise is wor
 
 
 class MonteCarlo(Outcome):
-    """What `microsim.montecarlo` returns. Each table but `failures` has a `scenario` column."""
+    """What `microsim.montecarlo` returns. Each table but `failures` has a `scenario` column.
+
+    With `[schemes]`, all but `parameters` and `failures` also have `scheme`: each one, and `total`.
+    """
 
     quantiles: pl.DataFrame
     """The mean, sd and quantiles of each yearly column."""
@@ -53,14 +60,21 @@ class MonteCarlo(Outcome):
         )
     }
     _LARGE_TABLES = ("runs",)
+    _BY_SCHEME = ("probabilities", "quantiles", "differences", "generations", "noise")
     _FACTS = ("labels", "count", "scales", "has_luck", "has_reserves", "steering")
 
     def __init__(self, scenarios: Sequence[Inputs], count: int) -> None:
         self._labels, self._count = labels_of(scenarios), count
         self._name = ", ".join(self._labels)
-        self._scales = [each.assumptions.scale for each in scenarios]
-        self._has_luck = [each.assumptions.risk.luck for each in scenarios]
-        self._has_reserves = [each.assumptions.scheme.reserves > 0 for each in scenarios]
+        # These, and `_steering`, have an item for each scheme and each scenario that has it.
+        parts = [
+            (scheme, inputs)
+            for scheme, theirs in scenarios_by_scheme(scenarios).items()
+            for inputs in theirs.values()
+        ]
+        self._scales = [each.assumptions.scale for _, each in parts]
+        self._has_luck = [each.assumptions.risk.luck for _, each in parts]
+        self._has_reserves = [_opening_reserves(each, scheme) > 0 for scheme, each in parts]
 
     @cached_property
     def runs(self) -> pl.DataFrame:
@@ -68,11 +82,27 @@ class MonteCarlo(Outcome):
         assert self._read_runs is not None
         return self._read_runs()
 
+    def _schemes(self) -> dict[str, Self]:
+        """The study as each scheme, and then the total, would have it alone."""
+        parts, end = {}, 0
+        for scheme, rows in by_scheme(self.probabilities).items():
+            parts[scheme] = part = copy(self)
+            part._labels = rows["scenario"].unique(maintain_order=True).to_list()
+            start, end = end, end + len(part._labels)
+            for name in self._BY_SCHEME:
+                setattr(part, name, rows_of(getattr(self, name), scheme))
+            for name in ("_scales", "_has_luck", "_has_reserves", "_steering"):
+                setattr(part, name, getattr(self, name)[start:end])
+        return parts
+
     def _page(self) -> Page:
         from microsim.studies.montecarlo.charts import by_generation, figures
 
-        names, has_reserves = self._labels, self._has_reserves[0]
-        charts = figures(self.probabilities, self.quantiles, self.differences, names, has_reserves)
+        parts = self._schemes()
+        has_reserves = all(each._has_reserves[0] for each in parts.values())
+        series = self._labels if "" in parts else [*map(scheme_label, parts)]
+        charts = figures(self.probabilities, self.quantiles, self.differences, series, has_reserves)
+        sharing = [sharing_table(part, scheme) for scheme, part in parts.items()]
         return Page(
             title=tr("Risks: {names}", names=self._name),
             findings=sentences(self),
@@ -82,8 +112,8 @@ class MonteCarlo(Outcome):
                 "run."
             ),
             notes=self.notes,
-            figures=charts + by_generation(pension_risks(self), names),
-            tables=[*failures_tables(self.failures), *chances_tables(self), sharing_table(self)],
+            figures=charts + by_generation(pension_risks(self), series),
+            tables=[*failures_tables(self.failures), *chances_tables(self), *sharing],
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
@@ -100,6 +130,22 @@ class MonteCarlo(Outcome):
             count = len(found._labels)
             found._has_reserves, found._steering = [True] * count, [[]] * count
         return found
+
+
+def scenarios_by_scheme(scenarios: Sequence[Inputs]) -> dict[str, dict[str, Inputs]]:
+    """Those that have each scheme, by label. Beside `[schemes]`, a lone one is its own total."""
+    given = dict(zip(labels_of(scenarios), scenarios, strict=True))
+    named = {
+        name: {label: each for label, each in given.items() if name in each.schemes}
+        for inputs in scenarios
+        for name in filter(None, inputs.schemes)
+    }
+    return named | {TOTAL if named else "": given}
+
+
+def _opening_reserves(inputs: Inputs, scheme: str) -> float:
+    views = inputs.schemes.items()
+    return sum(each.assumptions.scheme.reserves for name, each in views if scheme in (name, TOTAL))
 
 
 def dates_of(study: MonteCarlo) -> list[int]:
@@ -134,13 +180,16 @@ def sentences(study: MonteCarlo) -> list[str]:
             "The chances below are those of the other runs, and their intervals allow for either "
             "outcome of the failed ones."
         )
-    for label, has_reserves, steering in zip(
-        study._labels, study._has_reserves, study._steering, strict=True
-    ):
-        finances = _of_scenario(study, label) if has_reserves else _without_reserves(study, label)
-        theirs = [" ".join(finances), *map(language.said, steering), *_difference(study, label)]
-        prefix = tr("{label}: {text}", label=label, text="") if len(study._labels) > 1 else ""
-        said += [prefix + sentence for sentence in (*theirs, *_noise(study, label))]
+    for scheme, part in study._schemes().items():
+        for label, has_reserves, steering in zip(
+            part._labels, part._has_reserves, part._steering, strict=True
+        ):
+            finances = _of_scenario(part, label) if has_reserves else _without_reserves(part, label)
+            theirs = [" ".join(finances), *map(language.said, steering), *_difference(part, label)]
+            theirs += _noise(part, label, is_whole=scheme in ("", TOTAL))
+            title = titled_for(label, scheme) if len(study._labels) > 1 else scheme_label(scheme)
+            prefix = tr("{label}: {text}", label=title, text="") if title else ""
+            said += [prefix + sentence for sentence in ([" ".join(theirs)] if scheme else theirs)]
     return said
 
 
@@ -183,7 +232,7 @@ def _without_reserves(study: MonteCarlo, label: str) -> Iterator[str]:
 
 def _difference(study: MonteCarlo, label: str) -> Iterator[str]:
     base, year = study._labels[0], _telling_year(study, "exhausted_by")
-    if label == base:
+    if label == base or study.differences.is_empty():
         return
     if not study._has_reserves[0]:
         reserves = _row(study.differences, label, dates_of(study)[-1], "reserves")
@@ -210,10 +259,11 @@ def _difference(study: MonteCarlo, label: str) -> Iterator[str]:
         )
 
 
-def _noise(study: MonteCarlo, label: str) -> Iterator[str]:
+def _noise(study: MonteCarlo, label: str, is_whole: bool) -> Iterator[str]:
+    """One of several schemes has a word on it only where it matters."""
     position = study._labels.index(label)
     scale, has_luck = study._scales[position], study._has_luck[position]
-    if study.noise.is_empty() or scale == 1:
+    if study.noise.is_empty() or scale == 1 or (scale > 1 and not is_whole):
         return
     if scale > 1:
         yield tr("With more agents than people, individual luck is smaller than it really is.")
@@ -234,11 +284,17 @@ def _noise(study: MonteCarlo, label: str) -> Iterator[str]:
         if matters
         else tr("That is too little to matter.")
     )
-    yield f"{size} {verdict}"
+    if matters or is_whole:
+        yield f"{size} {verdict}"
 
 
 def chances_tables(study: MonteCarlo) -> list[Table]:
-    """Each scenario's chances and reserves at a few dates."""
+    """The chances and reserves of each scheme and scenario, at a few dates."""
+    parts = study._schemes().items()
+    return [_chances_table(part, label, name) for name, part in parts for label in part._labels]
+
+
+def _chances_table(study: MonteCarlo, label: str, scheme: str) -> Table:
     headers = [
         *(tr("Year"), tr("Deficit by\xa0then (%)")),
         tr("Run\xa0out by\xa0then (%)")
@@ -251,10 +307,8 @@ def chances_tables(study: MonteCarlo) -> list[Table]:
         "of the worst 5% of the runs. Each ± is one Monte Carlo standard error, "
         "and each < or > the end of a 95% interval."
     )
-    return [
-        Table(label, headers, [_chances(study, label, year) for year in dates_of(study)], footnote)
-        for label in study._labels
-    ]
+    rows = [_chances(study, label, year) for year in dates_of(study)]
+    return Table(titled_for(label, scheme), headers, rows, footnote)
 
 
 def _chances(study: MonteCarlo, label: str, year: int) -> list[str]:
@@ -286,16 +340,17 @@ def _with_error(row: dict[str, Any], name: str, times: float, form: str) -> str:
 def pension_risks(study: MonteCarlo) -> pl.DataFrame:
     """Each figure's sd over its mean, for the generations that draw enough pensions in the run."""
     table = study.generations
-    weights = table.filter(variable="retired_years").select("scenario", "generation", weight="mean")
-    is_seen = col("weight") >= 0.1 * col("weight").max().over("scenario")
+    whose = [name for name in ("scenario", "scheme") if name in table]
+    weights = table.filter(variable="retired_years").select(*whose, "generation", weight="mean")
+    is_seen = col("weight") >= 0.1 * col("weight").max().over(whose)
     return (
-        table.join(weights.filter(is_seen), on=["scenario", "generation"], maintain_order="left")
+        table.join(weights.filter(is_seen), on=[*whose, "generation"], maintain_order="left")
         .filter(col("mean") > 0, col("sd").is_not_null())
-        .select("scenario", "generation", "variable", "weight", risk=col("sd") / col("mean"))
+        .select(*whose, "generation", "variable", "weight", risk=col("sd") / col("mean"))
     )
 
 
-def sharing_table(study: MonteCarlo) -> Table:
+def sharing_table(study: MonteCarlo, scheme: str) -> Table:
     """The risk that each scenario leaves on its reserves, and the risk that it passes on."""
     risks, last, rows = pension_risks(study), dates_of(study)[-1], []
     for label in study._labels:
@@ -305,7 +360,7 @@ def sharing_table(study: MonteCarlo) -> Table:
         for name in ("real_pension", "relative_pension", "contribution_rate"):
             theirs = risks.filter(scenario=label, variable=name)
             mean = theirs.select(col("risk").dot("weight") / col("weight").sum()).item()
-            row.append(number(mean, ".1%") if theirs.height else "")
+            row.append(number(mean, ".1%") if theirs["weight"].sum() else "")
         rows.append(row)
     headers = [
         *(tr("Scenario"), tr("Reserves in {year} (years)", year=last)),
@@ -315,4 +370,4 @@ def sharing_table(study: MonteCarlo) -> Table:
         "Standard deviations between runs. The last three are those of a generation's mean within "
         "the run, as a share of it, averaged over generations."
     )
-    return Table(tr("Who carries the risk"), headers, rows, footnote)
+    return Table(titled_for(tr("Who carries the risk"), scheme), headers, rows, footnote)

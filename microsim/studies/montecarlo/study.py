@@ -9,17 +9,18 @@ import polars as pl
 
 from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS
+from microsim.analysis.schemes import by_scheme, overall, rows_of, stacked
 from microsim.analysis.steering import absorbed, final_pushes
 from microsim.errors import InputError
-from microsim.language import joined, phrase, warning
+from microsim.language import joined, labelled, phrase, warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.report.rule_words import SERIES
 from microsim.report.words import method
-from microsim.review.first_year import breaks_in
-from microsim.review.notes import notes_on, warnings_on_levers
+from microsim.review.notes import first_year_breaks, notes_on, warnings_on_levers
 from microsim.review.use import Use
 from microsim.risk.runs import Runs, described
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import parquet_writer
 from microsim.studies.execution.campaign import Execution, campaign, identity_of
@@ -29,7 +30,7 @@ from microsim.studies.execution.fingerprints import code_of
 from microsim.studies.execution.record import CODE
 from microsim.studies.execution.tasks import Tables, failure_of
 from microsim.studies.montecarlo import generations, risks
-from microsim.studies.montecarlo.findings import MonteCarlo
+from microsim.studies.montecarlo.findings import MonteCarlo, scenarios_by_scheme
 from microsim.studies.pairing import labels_of, notes_by_scenario, refuse_another_frame
 from microsim.studies.publishing import publishing
 from microsim.studies.run.projection import Options, project
@@ -120,6 +121,7 @@ class _Job:
 
     def __call__(self, run: int) -> Tables:
         tables: dict[str, list[pl.DataFrame]] = {}
+        has_total = any(each.inputs.scenario.has_schemes for each in self.scenarios.values())
         for label, runs in self.scenarios.items():
             try:
                 theirs = self._tables(runs, run)
@@ -127,6 +129,8 @@ class _Job:
                 prefix = f"{label}: " if len(self.scenarios) > 1 else ""
                 raise InputError(prefix + failure_of(error).error) from error
             head = pl.lit(label).alias("scenario"), pl.lit(run, pl.Int64).alias("run")
+            if has_total and not runs.inputs.scenario.has_schemes:
+                theirs = {name: stacked({TOTAL: table}) for name, table in theirs.items()}
             for name, table in theirs.items():
                 tables.setdefault(name, []).append(table.select(*head, pl.all()))
         return {name: pl.concat(frames) for name, frames in tables.items()}
@@ -134,11 +138,16 @@ class _Job:
     def _tables(self, runs: Runs, run: int) -> Tables:
         result = projected(runs, run, self.options)
         years = result.years
-        missed = {"target": bool(missed_targets(years)), "balance": bool(missed_balances(years))}
+        missed = {
+            name: pl.DataFrame(
+                {"target": bool(missed_targets(theirs)), "balance": bool(missed_balances(theirs))}
+            )
+            for name, theirs in by_scheme(years).items()
+        }
         tables = {
             "runs": years,
-            "generations": generations.by_generation(result._cells[""], years),
-            "missed": pl.DataFrame(missed),
+            "generations": generations.by_generation(result._cells, years),
+            "missed": stacked(missed),
             "steering": final_pushes(years),
         }
         if _has_twin(run) and not self.options.expected:
@@ -155,9 +164,10 @@ def _sum_up(
 ) -> None:
     """Fill a result's tables, and write all its runs in `path`."""
     labels, numbers = list(job.scenarios), range(1, found._count + 1)
+    schemes = scenarios_by_scheme([each.inputs for each in job.scenarios.values()])
 
-    def sample(name: str, date: str, file: Path | None = None) -> risks.Sample | None:
-        """A table by scenario and run, which is gathered on disk a few runs at a time."""
+    def samples(name: str, date: str, file: Path | None = None) -> dict[str, risks.Sample]:
+        """Each scheme's table by scenario and run, gathered on disk a few runs at a time."""
         file, has_rows = file or checkpoint.folder / f"all-{name}.parquet", False
         with parquet_writer(file) as write:
             for label, first in product(labels, range(0, len(numbers), _RUNS_AT_A_TIME)):
@@ -165,27 +175,48 @@ def _sum_up(
                 if table is not None:
                     write(table.filter(col("scenario") == label).rechunk())
                     has_rows = True
-        return risks.Sample(pl.scan_parquet(file, glob=False), labels, date) if has_rows else None
+        return {
+            scheme: risks.Sample(_scan(file, scheme), list(theirs), date)
+            for scheme, theirs in schemes.items()
+            if has_rows
+        }
 
-    years, twins = sample("runs", "year", path), sample("twins", "year")
-    lives = sample("generations", "generation")
-    assert years is not None and lives is not None  # noqa: PT018
-    found.quantiles = risks.quantiles_of(years, _NUMBERS)
-    found.probabilities = risks.probabilities_of(years, len(failures))
-    found.differences = risks.differences_of(years, _NUMBERS)
-    found.generations = risks.quantiles_of(lives, ("retired_years", *generations.FIGURES))
-    found.noise = risks.noise_of(years, twins or years, found._scales).filter(twins is not None)
+    years, twins = samples("runs", "year", path), samples("twins", "year")
+    lives = samples("generations", "generation")
+
+    def tables_of(scheme: str) -> Tables:
+        sample, of_lives = years[scheme], ("retired_years", *generations.FIGURES)
+        scales = [each.assumptions.scale for each in schemes[scheme].values()]
+        is_in_base = labels[0] in sample.labels
+        return {
+            "quantiles": risks.quantiles_of(sample, _NUMBERS),
+            "probabilities": risks.probabilities_of(sample, len(failures)),
+            "differences": risks.differences_of(sample, _NUMBERS).filter(is_in_base),
+            "generations": risks.quantiles_of(lives[scheme], of_lives),
+            "noise": risks.noise_of(sample, (twins or years)[scheme], scales).filter(bool(twins)),
+        }
+
+    tables = {scheme: tables_of(scheme) for scheme in schemes}
+    for name in found._BY_SCHEME:
+        setattr(found, name, stacked({scheme: each[name] for scheme, each in tables.items()}))
     found.parameters = _parameters(job, numbers)
     found.failures = failures_of(failures, job.drawn)
     missed, pushes = (checkpoint.read(name, numbers) for name in ("missed", "steering"))
+    dates, runs = next((each.dates, each.runs) for each in years.values())
     found._steering = [
-        absorbed(pushes.filter(scenario=label), years.dates[-1]) if pushes is not None else []
-        for label in labels
+        [] if pushes is None else absorbed(rows_of(pushes, name).filter(scenario=label), dates[-1])
+        for name, theirs in schemes.items()
+        for label in theirs
     ]
-    first_run = checkpoint.read("runs", range(years.runs[0], years.runs[0] + 1))
+    first_run = checkpoint.read("runs", range(runs[0], runs[0] + 1))
     assert missed is not None and first_run is not None  # noqa: PT018
     notes = {label: [*_notes_on(job, label, missed, first_run)] for label in labels}
     found.notes = [*failure_warnings(failures), *_other_risks(job), *notes_by_scenario(notes)]
+
+
+def _scan(file: Path, scheme: str) -> pl.LazyFrame:
+    table = pl.scan_parquet(file, glob=False)
+    return table.filter(scheme=scheme) if scheme else table
 
 
 def _parameters(job: _Job, numbers: range) -> pl.DataFrame:
@@ -215,19 +246,21 @@ def _notes_on(
     inputs, use = runs.inputs, Use(job.options.expected, at_risk=True)
     yield from (*notes_on(inputs, use), *runs.notes())
     yield from warnings_on_levers(inputs, [each.lever for each in runs.factors], use)
-    yield from breaks_in(first_run.filter(scenario=label), inputs.opening_contributors)
-    if count := missed["target"].sum():
+    yield from first_year_breaks(inputs, first_run.filter(scenario=label))
+    if count := overall(missed)["target"].sum():
         yield warning(
             "In {count:,} of the runs, the target count of contributors falls faster "
             "than they leave in some year, and is not met.",
             count=count,
         )
-    if count := missed["balance"].sum():
-        yield warning(
-            "In {count:,} of the runs, no allowed correction reaches the steering "
-            "rule's target in some year.",
-            count=count,
-        )
+    for name in inputs.schemes:
+        if count := rows_of(missed, name or TOTAL)["balance"].sum():
+            note = warning(
+                "In {count:,} of the runs, no allowed correction reaches the steering "
+                "rule's target in some year.",
+                count=count,
+            )
+            yield labelled(name, note) if name else note
 
 
 def _sources(job: _Job, count: int) -> str:

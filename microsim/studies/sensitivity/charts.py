@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from microsim.language import tr
-from microsim.report.columns import is_rate, label_of
+from microsim.report.columns import is_rate, label_of, titled_for
 from microsim.report.drawing import bars, heat_map
 from microsim.report.page import Figure
 from microsim.report.words import significant
@@ -14,10 +14,13 @@ from microsim.studies.sensitivity.figures import DATES
 col = pl.col
 
 
-def figures(method: str, ranked: dict[str, pl.DataFrame]) -> list[Figure]:
+def figures(method: str, ranked: dict[str, pl.DataFrame], scheme: str) -> list[Figure]:
     """A chart for each figure."""
     draw = {"tornado": _tornado, "grid": _grid, "morris": _morris, "sobol": _sobol}[method]
-    return [Figure(name, label_of(name), *draw(effects, name)) for name, effects in ranked.items()]
+    return [
+        Figure(name, titled_for(label_of(name), scheme), *draw(effects, name))
+        for name, effects in ranked.items()
+    ]
 
 
 def _number_format(name: str, values: pl.Series) -> str:

@@ -1,13 +1,22 @@
 """A figure of a run: a yearly column at a date, or a headline finding."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from microsim.analysis.indicators import COLUMNS, WORDS
+import polars as pl
+
+from microsim.analysis.findings import findings_of
+from microsim.analysis.indicators import COLUMNS, OF_PEOPLE, OF_THE_WORLD, SUMMED, WORDS
 from microsim.errors import InputError, suggest
-from microsim.studies.run.result import Result
+from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.schemes import TOTAL
 
 DATES = ("first_deficit", "reserves_exhausted", "maturity")
 HEADLINES = (*DATES, "real_yield", "equilibrium_yield")
+_OF_THE_TOTAL = (
+    *(*OF_THE_WORLD, *OF_PEOPLE, *SUMMED, "first_deficit", "reserves_exhausted"),
+    *("reserve_years", "charge_ratio", "coverage", "replacement_rate", "required_return"),
+)
 
 
 @dataclass(frozen=True)
@@ -22,16 +31,37 @@ class Figure:
         """As it is asked for."""
         return self.column if self.year is None else f"{self.column}@{self.year}"
 
-    def of(self, result: Result) -> float:
-        """Its value. A date that is not reached counts as the year after the last."""
-        years = result.years["year"]
+    def of(self, table: pl.DataFrame) -> float:
+        """Its value in a scheme's years. A date not reached counts as the year after the last."""
+        years = table["year"]
         if self.year is None:
-            value = getattr(result.findings, self.column)
+            value = getattr(findings_of(table), self.column)
         else:
-            value = result.years[self.column][self.year - years[0]]
+            value = table[self.column][self.year - years[0]]
         if value is None and self.column not in DATES:
             raise InputError(f"{self.name} is not defined in this run.")
         return float(years[-1] + 1 if value is None else value)
+
+
+def read_scheme(name: str | None, scenario: Scenario, figures: Sequence[Figure]) -> str:
+    """Whose figures they are: by default the total's, or those of a lone scheme, with no name."""
+    if not scenario.has_schemes:
+        if name is not None:
+            raise InputError(
+                f'scheme: "{name}" names one of several schemes, but {scenario.source} has a lone '
+                "[scheme]. Remove the option."
+            )
+        return ""
+    name, known = TOTAL if name is None else name, [*scenario.schemes, TOTAL]
+    if name not in known:
+        raise InputError(f'scheme: "{name}" is no such scheme. {suggest(str(name), known)}')
+    for figure in figures:
+        if name == TOTAL and figure.column not in _OF_THE_TOTAL:
+            raise InputError(
+                f"figure: the total of the schemes has no {figure.column}. "
+                f"Name one with --scheme: {', '.join(scenario.schemes)}."
+            )
+    return name
 
 
 def read_figure(text: str, horizon: range) -> Figure:

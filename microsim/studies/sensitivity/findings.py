@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 import polars as pl
 
 from microsim import language
+from microsim.analysis.schemes import by_scheme
 from microsim.language import number, tr
-from microsim.report.columns import is_rate, label_of
+from microsim.report.columns import is_rate, label_of, scheme_label, titled_for
 from microsim.report.page import Page, Table
 from microsim.report.words import significant
 from microsim.studies.execution.failures import failure_sentences, failures_tables
@@ -23,7 +24,10 @@ _RANKED_BY = {"morris": "mu_star", "sobol": "total"}
 
 @dataclass(eq=False, repr=False)
 class Sensitivity(Outcome):
-    """What `microsim.sensitivity` returns."""
+    """What `microsim.sensitivity` returns.
+
+    With `[schemes]`, a column `scheme` of `effects` and `runs` says whose figures they are.
+    """
 
     effects: pl.DataFrame
     """For each `figure`: the method's changes, grid or indices, with their 95% intervals."""
@@ -41,18 +45,22 @@ class Sensitivity(Outcome):
     _TABLES: ClassVar = {name: f"{name}.csv" for name in ("effects", "runs", "failures")}
     _FACTS = ("method", "count", "steering")
 
+    @property
+    def _scheme(self) -> str:
+        return next(iter(by_scheme(self.effects)))
+
     def _page(self) -> Page:
         from microsim.studies.sensitivity.charts import figures
 
         return Page(
-            title=tr("Sensitivity of {name}", name=self._name),
+            title=titled_for(tr("Sensitivity of {name}", name=self._name), self._scheme),
             findings=sentences(self),
             caveat=tr(
                 "A key with a + is added to. Its weight depends on the range that it was given. "
                 "The runs have no economic shock."
             ),
             notes=self.notes,
-            figures=figures(self._method, _ranked(self)),
+            figures=figures(self._method, _ranked(self), self._scheme),
             tables=[*failures_tables(self.failures), *tables(self)],
         )
 
@@ -62,7 +70,7 @@ class Sensitivity(Outcome):
 
 def _ranked(study: Sensitivity) -> dict[str, pl.DataFrame]:
     """Each figure's effects, the weightiest key first."""
-    effects = study.effects
+    (effects,) = by_scheme(study.effects).values()
     if study._method != "grid":
         swing = (col("result").max() - col("result").min()).over("figure", "key")
         weight = col(_RANKED_BY[study._method]) if study._method in _RANKED_BY else swing
@@ -81,7 +89,7 @@ def _shown(value: float | None, figure: str) -> str:
 
 def sentences(study: Sensitivity) -> list[str]:
     """The failures, then what moves each figure most."""
-    said = failure_sentences(study.failures, study._count)
+    said, scheme = [], scheme_label(study._scheme)
     for name, effects in _ranked(study).items():
         values, top = study.runs[name].drop_nulls().to_numpy(), effects.row(0, named=True)
         low, high = (_shown(float(value), name) for value in (values.min(), values.max()))
@@ -90,7 +98,12 @@ def sentences(study: Sensitivity) -> list[str]:
             continue
         whole = tr("{name} runs from {low} to {high}.", name=label_of(name), low=low, high=high)
         said.append(f"{whole} {_weightiest(study._method, effects, top, name)}".strip())
-    return [*said, *map(language.said, study._steering)]
+    said = [tr("{label}: {text}", label=scheme, text=each) for each in said] if scheme else said
+    return [
+        *failure_sentences(study.failures, study._count),
+        *said,
+        *map(language.said, study._steering),
+    ]
 
 
 def _weightiest(how: str, effects: pl.DataFrame, top: dict[str, Any], name: str) -> str:
@@ -135,7 +148,8 @@ def tables(study: Sensitivity) -> list[Table]:
             each.endswith("_low") and effects[each].count() for each in effects.columns
         )
         footnote = tr("Brackets hold a 95% interval.") if has_intervals else ""
-        found.append(Table(label_of(name), [titles[each] for each in columns], rows, footnote))
+        title = titled_for(label_of(name), study._scheme)
+        found.append(Table(title, [titles[each] for each in columns], rows, footnote))
     return found
 
 

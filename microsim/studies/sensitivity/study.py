@@ -6,18 +6,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
+from microsim.analysis.schemes import by_scheme, rows_of, stacked
 from microsim.analysis.steering import absorbed, final_pushes
 from microsim.errors import InputError, suggest
-from microsim.language import phrase, warning
+from microsim.language import labelled, phrase, warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
 from microsim.report import words
-from microsim.review.first_year import breaks_in
-from microsim.review.notes import notes_on, warnings_on_levers
+from microsim.review.notes import first_year_breaks, notes_on, warnings_on_levers
 from microsim.review.use import Use
 from microsim.risk.runs import described
 from microsim.scenario.factors import factors_of_laws, factors_of_levers, with_values
 from microsim.scenario.levers import Lever
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.folder import ResultFolder
 from microsim.studies.execution.campaign import Execution, campaign, identity_of
 from microsim.studies.execution.checkpoint import Checkpoint
@@ -27,7 +28,7 @@ from microsim.studies.execution.record import CODE
 from microsim.studies.execution.tasks import Tables
 from microsim.studies.publishing import publishing
 from microsim.studies.run.projection import Options, first_years, project
-from microsim.studies.sensitivity.figures import DATES, read_figure
+from microsim.studies.sensitivity.figures import DATES, read_figure, read_scheme
 from microsim.studies.sensitivity.findings import Sensitivity
 from microsim.studies.sensitivity.methods import METHODS
 
@@ -44,6 +45,7 @@ class Plan:
         samples: int | None,
         replications: int | None,
         expected: bool,
+        scheme: str | None = None,
     ) -> None:
         if method not in METHODS:
             raise InputError(f'method: "{method}" is not known. {suggest(method, METHODS)}')
@@ -71,6 +73,7 @@ class Plan:
         self.figures = list(
             dict.fromkeys(read_figure(each, horizon) for each in figures or ["reserve_years"])
         )
+        self.scheme = read_scheme(scheme, scenario, self.figures)
         self.count = len(self.design.values) * replications
 
     def _refuse_bad_size(self) -> None:
@@ -100,7 +103,8 @@ class Plan:
         )
         inputs = inputs.with_values(replication=self.replication(run))
         result = project(inputs, Options(1, self.expected, people=False))
-        figures = {figure.name: figure.of(result) for figure in self.figures}
+        years = rows_of(result.years, self.scheme)
+        figures = {figure.name: figure.of(years) for figure in self.figures}
         if not np.isfinite([*figures.values()]).all():
             raise InputError("The figures overflow. Narrow the bounds.")
         return {
@@ -112,11 +116,13 @@ class Plan:
 def sensitivity(plan: Plan, execution: Execution, folder: ResultFolder | None) -> Sensitivity:
     """Do or finish a plan's runs, and sum them up."""
     inputs, count, figures = plan.inputs, plan.count, [each.name for each in plan.figures]
+    whose = {"scheme": plan.scheme} if plan.scheme else {}
     study = {
         "command": "sensitivity",
         "expected": plan.expected,
         "keys": [[each.law.name, each.lever.first] for each in plan.factors],
         "figures": figures,
+        **whose,
         "replications": plan.replications,
         "the design": hashlib.sha256(plan.design.values.tobytes()).hexdigest(),
         "in the scenario": identity_of(inputs),
@@ -134,6 +140,7 @@ def sensitivity(plan: Plan, execution: Execution, folder: ResultFolder | None) -
                 "vary": [f"{each.name}={each.low!r}:{each.high!r}" for each in levers],
                 "from": levers[0].first if levers else None,
                 "figures": figures,
+                **whose,
                 "samples": plan.samples,
                 "replications": plan.replications,
                 "expected": plan.expected,
@@ -164,7 +171,13 @@ def _summed_up(plan: Plan, checkpoint: Checkpoint, failures: dict[int, str]) -> 
     effects = pl.concat(tables)
     failed = failures_of(failures, lambda run: described(plan.settings(run)))
     notes = [*failure_warnings(failures), *_notes(plan, runs, effects, failures)]
-    steering = [] if pushes is None else absorbed(pushes, scenario.horizon[-1])
+    steering = [
+        labelled(name, sentence) if name and name != plan.scheme else sentence
+        for name, theirs in ({} if pushes is None else by_scheme(pushes)).items()
+        if plan.scheme in (name, TOTAL)
+        for sentence in absorbed(theirs, scenario.horizon[-1])
+    ]
+    effects, runs = (stacked({plan.scheme: table}) for table in (effects, runs))
     return Sensitivity(
         effects, runs, failed, notes, scenario.name, plan.method, plan.count, steering
     )
@@ -177,7 +190,7 @@ def _notes(
     use = Use(plan.expected, at_risk=plan.has_own_laws)
     yield from notes_on(plan.inputs, use)
     yield from warnings_on_levers(plan.inputs, [each.lever for each in plan.factors], use)
-    yield from breaks_in(first_years(plan.inputs, plan.expected), plan.inputs.opening_contributors)
+    yield from first_year_breaks(plan.inputs, first_years(plan.inputs, plan.expected))
     for figure in (each for each in plan.figures if each.column in DATES):
         if count := (runs[figure.name] > last).sum():
             yield warning(
