@@ -103,7 +103,8 @@ def test_a_run_is_replayed_with_its_laws_and_its_rules_in_python():
     assert_close(extra["service_value_growth"], basic["service_value_growth"] / 2)
 
 
-def test_what_steering_absorbs_or_misses_is_said_of_its_own_scheme():
+@pytest.mark.slow
+def test_what_steering_absorbs_is_said_of_its_own_scheme():
     rule = {"schemes.extra.steering.call_rate": {"rule": "balance"}}
     found = microsim.montecarlo(BOTH, runs=3, overrides=rule, **QUICK)
     assert ["absorb" in each for each in sentences(found)] == [False, True, False]
@@ -201,4 +202,4 @@ def test_both_commands_write_a_folder_that_loads(cli):
     grid += ("--samples", 2, "--scheme", "extra", "--out", "varied")
     assert cli("sensitivity", *usual, 1, *grid)[0] == 0
     assert json.loads(Path("varied/manifest.json").read_text())["options"]["scheme"] == "extra"
-    assert sensitivity_words.sentences(microsim.load("varied"))[0].startswith("extra: ")
+    assert "(extra) runs from" in sensitivity_words.sentences(microsim.load("varied"))[0]

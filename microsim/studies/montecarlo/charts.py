@@ -31,7 +31,7 @@ def figures(
             each._replace(name=each.name + suffix, title=titled_for(each.title, scheme))
             for each in fans
         ]
-    return charts
+    return sorted(charts, key=lambda each: each.name.startswith("difference/"))
 
 
 def by_generation(risks: pl.DataFrame, series: list[str]) -> list[Figure]:

@@ -89,18 +89,18 @@ def _shown(value: float | None, figure: str) -> str:
 
 def sentences(study: Sensitivity) -> list[str]:
     """The failures, then what moves each figure most."""
-    said, scheme = [], scheme_label(study._scheme)
+    said = failure_sentences(study.failures, study._count)
+    whose = f" ({scheme_label(study._scheme)})" if study._scheme else ""
     for name, effects in _ranked(study).items():
         values, top = study.runs[name].drop_nulls().to_numpy(), effects.row(0, named=True)
         low, high = (_shown(float(value), name) for value in (values.min(), values.max()))
+        label = label_of(name) + whose
         if low == high:
-            said.append(tr("{name} is {low} whatever the values.", name=label_of(name), low=low))
+            said.append(tr("{name} is {low} whatever the values.", name=label, low=low))
             continue
-        whole = tr("{name} runs from {low} to {high}.", name=label_of(name), low=low, high=high)
+        whole = tr("{name} runs from {low} to {high}.", name=label, low=low, high=high)
         said.append(f"{whole} {_weightiest(study._method, effects, top, name)}".strip())
-    said = [tr("{label}: {text}", label=scheme, text=each) for each in said] if scheme else said
     return [
-        *failure_sentences(study.failures, study._count),
         *said,
         *map(language.said, study._steering),
     ]
