@@ -16,7 +16,7 @@ from microsim.scenario.schema.keys import traits_of
 from microsim.scenario.schema.kinds import is_foreign
 from microsim.scenario.schema.schemes import SCHEMES, Naming, plain_key, scheme_of, shared_key
 from microsim.scenario.schema.walk import Key, field_at, split_path
-from microsim.scenario.sources.backslashes import hint_on_path
+from microsim.scenario.sources.files import hint_on_path
 from microsim.scenario.timeline import Given, Timeline, dates_of, from_start, in_force, lay_over
 from microsim.scenario.values.dated import ALWAYS, Dated, is_year
 from microsim.scenario.values.numbers import BadValueError, shown
