@@ -171,8 +171,9 @@ def bars(data: pl.DataFrame, names: Sequence[str], unit: str, number_format: str
     """For each `key` and `series`, a bar from `origin` to `value`, a whisker `low` to `high`."""
     data = data.with_columns(pl.col("key").str.replace(r"^schemes\.[\w-]+\.", "$0\n"))
     keys = data["key"].unique(maintain_order=True).to_list()
-    step = 60 if any(key.count("\n") > 1 for key in keys) else 44
-    axis = alt.Axis(labelLimit=220, labelExpr="split(datum.label, '\\n')", ticks=False)
+    axis, step = alt.Axis(labelLimit=220, labelExpr="split(datum.label, '\\n')", ticks=False), 44
+    if any(key.count("\n") > 1 for key in keys):  # A label hangs from its first line.
+        axis["labelOffset"], step = -14, 60
     base = alt.Chart(data, width=300, height=max(step * len(keys), 120)).encode(
         y=alt.Y("key:N", title=None, sort=keys, axis=axis),
         yOffset=alt.YOffset("series:N", sort=list(names)),
