@@ -183,3 +183,16 @@ def test_the_folder_names_the_schemes_and_its_scenario_meets_the_targets(cli):
     assert [*opening["population"]["retirees"]["points"]["scheme"]] == [*true]
     years = microsim.run("fit/scenario.toml", expected=True).years
     assert_close(years.filter(pl.col("scheme") != "total", year=2002)["benefits"], values, 1e-3)
+
+
+def test_an_annuity_scheme_is_fitted_on_agents():
+    scenario = together(**pair(years=2))
+    basic = scenario["schemes"]["basic"]
+    del basic["purchase_value"], basic["service_value"]
+    basic |= {"kind": "annuity", "annuity": {"rate": 0.5}, "required_quarters": 160}
+    basic["steering"] = {"ceiling": "wages", "accounts": "prices"}
+    paid = by_scheme(microsim.run(scenario).years)["basic"]["contributions"][-1]
+    rate = {"key": "schemes.basic.call_rate", "prior": 1, "min": 0.5, "max": 2}
+    targets = [target("contributions", "basic", 1.1 * paid, year=2002)]
+    found = microsim.calibrate(written(scenario, targets, parameters=[rate]))
+    assert_close(found.parameters["fitted"], [1.1], 1e-3)

@@ -7,6 +7,7 @@ import tomli_w
 
 from microsim.language import phrase
 from microsim.readers.inputs import read_inputs
+from microsim.report.words import method
 from microsim.storage.folder import ResultFolder
 from microsim.studies.calibrate.findings import Calibration
 from microsim.studies.calibrate.fit import fit
@@ -34,7 +35,10 @@ def calibrate(
                 (path / "opening.toml").write_text(text, "utf-8")
             (path / "inputs").mkdir(exist_ok=True)
             (path / "inputs" / "targets.toml").write_bytes(problem.path.read_bytes())
-            subtitles = [phrase("The figures are those of the expected projection.")]
+            expected = phrase("The figures are those of the expected projection.")
+            subtitles = [
+                method(inputs.assumptions, False) if inputs.features.annuities else expected
+            ]
             publication.finish(found, inputs, {}, subtitles)
     return found
 

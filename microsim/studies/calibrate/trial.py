@@ -120,7 +120,9 @@ class _Gauge:
     @cached_property
     def _tables(self) -> dict[str, pl.DataFrame]:
         inputs = self._inputs.with_values(years=self._years)
-        return by_scheme(project(inputs, Options(expected=True)).years)
+        # Annuities need agents. Their draws are the same in every trial.
+        options = Options(expected=not inputs.features.annuities, people=False)
+        return by_scheme(project(inputs, options).years)
 
     @cached_property
     def _openings(self) -> dict[str, Opening]:

@@ -16,6 +16,8 @@ from microsim.studies.execution import tasks
 from microsim.studies.execution.tasks import DIED, Job, Outcome, Outcomes, Workers, pickled
 
 _PROCESS_BYTES = 400_000_000
+# Loky would take the memory of a worker's first real run for a leak, and restart it with a warning.
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 
 @contextmanager
@@ -83,7 +85,7 @@ class _Processes:
             self._count,
             initializer=tasks.prepare_local_worker,
             initargs=(os.getpid(),),
-            env=tasks.ONE_THREAD,
+            env=tasks.ONE_THREAD | _NO_RESTARTS,
         )
         under_way: dict[Future[Outcome | None], int] = {}
         try:

@@ -42,7 +42,6 @@ class Result(Outcome):
 
     _COMMAND = "run"
     _TABLES: ClassVar = {"years": "years.csv", "pyramids": "pyramids.csv"}
-    _LARGE_TABLES = ("people", "accounts", "panel")
     _FACTS = ("is_expected", "is_in_points", "noise")
     _read_lives: Callable[[], pl.DataFrame] | None = None
     _read_accounts: Callable[[], pl.DataFrame] | None = None
@@ -59,6 +58,10 @@ class Result(Outcome):
     def __repr__(self) -> str:
         first, last = self.years["year"][[0, -1]]
         return f"<Result of {self._name!r}, {first}-{last}: {self.findings}>"
+
+    @property
+    def _LARGE_TABLES(self) -> tuple[str, ...]:  # type: ignore[override]  # noqa: N802
+        return ("people", "accounts", "panel") if "scheme" in self.years else ("people", "panel")
 
     @classmethod
     def from_model(cls, model: PensionModel) -> Self:
