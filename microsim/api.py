@@ -148,6 +148,7 @@ def solve(
     force: bool = False,
     lang: str = "en",
     xlsx: bool = False,
+    scheme: str | None = None,
 ) -> Solution:
     """Find the value of each lever, on its own, that just meets one goal.
 
@@ -162,6 +163,7 @@ def solve(
         until_year: Its last year. By default, it has none.
         probability: Meet the goal in this share of the `runs` (by default 200) of `montecarlo`.
         compare: Then find who pays for each reform.
+        scheme: With `[schemes]`, the one that the goal is about. By default, their `"total"`.
 
     Raises:
         InputError: If an input cannot be used, or if the goal is out of reach within the bounds.
@@ -170,7 +172,14 @@ def solve(
     read = partial(prepare, overrides=overrides, options=given, members=members)
     base, levers = read(scenario), read_levers(vary, from_year, until_year)
     asked = Asked(
-        no_deficit_until, no_exhaustion_until, reserve_years, same_saving_as, same_cost_as, at, read
+        no_deficit_until,
+        no_exhaustion_until,
+        reserve_years,
+        same_saving_as,
+        same_cost_as,
+        at,
+        read,
+        scheme,
     )
     odds, folder = Odds(probability, runs, workers, scheduler), _folder(out, force, lang, xlsx)
     return solve_study.solve(base, levers, asked, odds, expected, threads, compare, folder)

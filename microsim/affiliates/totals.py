@@ -67,7 +67,8 @@ def totals_of(
         totals[column] = (
             pl.when(has_left).then(pl.lit(_ONCE_LEFT[column])).otherwise(totals[column])
         )
-    accounts = (in_scheme(column, name) for name in lives for column in ACCOUNT_COLUMNS)
+    kept = (*ACCOUNT_COLUMNS, "third_party_pv")
+    accounts = (in_scheme(column, name) for name in lives for column in kept)
     return first.hstack(apart).with_columns(**totals).select(*first.columns, *accounts)
 
 

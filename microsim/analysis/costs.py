@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from microsim.affiliates.totals import in_scheme
 from microsim.analysis.groups import DIMENSIONS, IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
 
@@ -21,7 +22,7 @@ _IDENTITY = (
     "status_at_start",
     *(name for name in DIMENSIONS if name != "status_at_start"),
 )
-_AMOUNTS = ("contributions_pv", "benefits_pv", "third_party_pv", "years_retired")
+_FLOWS = ("contributions_pv", "benefits_pv", "third_party_pv")
 _SUMMED = (
     *("extra_contributions", "lost_benefits", "base_benefits", "base_earnings"),
     *("first_pension_change", "years_retired_change", "base_years_retired"),
@@ -40,18 +41,30 @@ def rows_in(base: pl.DataFrame, reform: pl.DataFrame) -> pl.Series:
     return both.select(pl.when(is_same).then("row")).to_series()
 
 
+def with_accounts(lives: pl.DataFrame, schemes: Sequence[str]) -> pl.DataFrame:
+    """The lives, with no flows in those of the schemes that their scenario lacks."""
+    flows = (in_scheme(flow, name) for name in schemes for flow in _FLOWS)
+    return lives.with_columns(**{name: pl.lit(0.0) for name in flows if name not in lives})
+
+
 def costs_of(
-    base: pl.DataFrame, reform: pl.DataFrame, rows: pl.Series, horizon: int
+    base: pl.DataFrame, reform: pl.DataFrame, rows: pl.Series, horizon: int, schemes: Sequence[str]
 ) -> pl.DataFrame:
     """A row for each person of either run. Someone who is missing from one has no flows there."""
-    changed = col(*_AMOUNTS, "first_pension", "finished").name.prefix("new_")
+    base, reform = with_accounts(base, schemes), with_accounts(reform, schemes)
+    amounts = (*_FLOWS, "years_retired", *(in_scheme(f, name) for name in schemes for f in _FLOWS))
+    changed = col(*amounts, "first_pension", "finished").name.prefix("new_")
     counterparts = pl.repeat(None, base.height, dtype=rows.dtype, eager=True)
     counterparts.scatter(rows.drop_nulls(), rows.is_not_null().arg_true())
     in_base = base.hstack(reform.select(changed).select(pl.all().gather(counterparts))).lazy()
     added = reform.lazy().filter(rows.is_null()).select(*_IDENTITY, "entry_year", changed)
     paired = col("finished").is_not_null() & col("new_finished").is_not_null()
-    change = {name: col(f"new_{name}").fill_null(0) - col(name).fill_null(0) for name in _AMOUNTS}
+    change = {name: col(f"new_{name}").fill_null(0) - col(name).fill_null(0) for name in amounts}
     cost = change["contributions_pv"] - change["benefits_pv"]
+    apart: dict[str, pl.Expr] = {}
+    for name in schemes:
+        paid, received, funded = (change[in_scheme(flow, name)] for flow in _FLOWS)
+        apart |= {f"cost_{name}": paid - received, in_scheme("third_party_cost", name): funded}
     is_over = col("finished") & col("new_finished")
     line = (
         pl.when(col("entry_year") > horizon).then(pl.lit(LATER)).when(paired).then(pl.lit(PAIRED))
@@ -78,6 +91,7 @@ def costs_of(
         first_pension_change=col("new_first_pension") - col("first_pension"),
         base_years_retired="years_retired",
         years_retired_change=pl.when(is_over).then(change["years_retired"]),
+        **apart,
     )
     return people.collect(engine="in-memory")
 
@@ -90,38 +104,52 @@ def paired_cost(base: pl.DataFrame, reform: pl.DataFrame, horizon: int) -> float
     return float((both["after"] - both["before"]).sum())
 
 
-def costs_by(people: pl.DataFrame, groupings: Sequence[Sequence[str]]) -> pl.DataFrame:
+def costs_by(
+    people: pl.DataFrame, groupings: Sequence[Sequence[str]], schemes: Sequence[str]
+) -> pl.DataFrame:
     """The lines that add up to the whole saving, then the paired people by each grouping."""
-    amounts = _amounts()
+    costs = ["cost", *(f"cost_{name}" for name in schemes)]
+    amounts = _amounts(costs)
     needed = {name for each in amounts.values() for name in each.meta.root_names()}
     paired = people.select(*needed, *DIMENSIONS).filter(people["line"] == PAIRED)
     cells = sums_by_cell(paired.with_columns(cell_of(paired)), amounts)
     everybody, *groups = (
-        sums_by(cells, by).select("by", *by, line=pl.lit(PAIRED), **_figures())
+        sums_by(cells, by).select("by", *by, line=pl.lit(PAIRED), **_figures(costs))
         for by in [(), *groupings]
     )
-    totals = {name: amounts[name].implode().list.sum() for name in ("people", "total_cost")} | {
+    added = [f"total_{cost}" for cost in costs]
+    totals = {name: amounts[name].implode().list.sum() for name in ("people", *added)} | {
         "agents": pl.len().cast(pl.Int64)
     }
     others = [
-        people.select("weight", "cost")
+        people.select("weight", *costs)
         .filter(people["line"] == line)
         .select(**totals, line=pl.lit(line))
         for line in (UNPAIRED, LATER)
     ]
-    third = (col("weight") * col("third_party_cost")).implode().list.sum()
-    others.append(people.select(total_cost=third, line=pl.lit(THIRD_PARTIES)))
+    funded = ["third_party_cost", *(in_scheme("third_party_cost", name) for name in schemes)]
+    third = {
+        total: (col("weight") * col(name)).implode().list.sum()
+        for total, name in zip(added, funded, strict=True)
+    }
+    others.append(people.select(**third, line=pl.lit(THIRD_PARTIES)))
     lines = pl.concat([everybody, *others], how="diagonal").with_columns(by=pl.lit("all"))
     return pl.concat([lines, *groups], how="diagonal").with_columns(
         share_of_total=ratio(col("total_cost"), pl.lit(lines["total_cost"].sum()))
     )
 
 
-def _amounts() -> dict[str, pl.Expr]:
+def schemes_in(groups: pl.DataFrame) -> list[str]:
+    """The schemes whose costs a table of groups gives."""
+    columns = (each for each in groups if each.name.startswith("total_cost_") and each.count())
+    return [each.name.removeprefix("total_cost_") for each in columns]
+
+
+def _amounts(costs: Sequence[str]) -> dict[str, pl.Expr]:
     """What is added up over people."""
     weight, cost = col("weight"), col("cost")
     weighted = {
-        "total_cost": cost,
+        **{f"total_{name}": col(name) for name in costs},
         "losers": cost > A_CENT,
         "winners": cost < -A_CENT,
         "cost_of_whole_lives": cost * col("base_earnings").is_not_null(),
@@ -133,7 +161,7 @@ def _amounts() -> dict[str, pl.Expr]:
     return counts | {name: weight * amount for name, amount in weighted.items()}
 
 
-def _figures() -> dict[str, pl.Expr]:
+def _figures(costs: Sequence[str]) -> dict[str, pl.Expr]:
     """The standard error is that of the weighted mean, with the agents as independent draws."""
     people, agents = col("people"), col("agents")
     mean = ratio(col("total_cost"), people)
@@ -152,4 +180,6 @@ def _figures() -> dict[str, pl.Expr]:
         "share_of_retirement_lost": ratio(
             0.0 - col("years_retired_change"), col("base_years_retired")
         ),
+        **{f"total_{name}": col(f"total_{name}") for name in costs[1:]},
+        **{f"mean_{name}": ratio(col(f"total_{name}"), people) for name in costs[1:]},
     }

@@ -65,6 +65,11 @@ def by_scheme(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
     return {str(name): part for (name,), part in parts.items()}
 
 
+def total_first(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """The same, for a reader who starts from the total."""
+    return dict(sorted(by_scheme(table).items(), key=lambda part: part[0] != TOTAL))
+
+
 def overall(table: pl.DataFrame) -> pl.DataFrame:
     """The rows that speak for the whole scenario: those of the total, or of a lone scheme."""
     return table.filter(scheme=TOTAL).drop("scheme") if "scheme" in table else table

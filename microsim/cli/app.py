@@ -171,6 +171,10 @@ def solve(
     scale: Scale = None,
     settings: Settings = None,
     threads: Threads = None,
+    scheme: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The scheme that the goal is about. By default, total."),
+    ] = None,
 ) -> None:
     """Find the value of each lever that meets a goal, and write it as a reform."""
     from microsim.scenario.levers import read_levers
@@ -192,6 +196,7 @@ def solve(
         same_cost_as,
         at,
         reader,
+        scheme,
     )
     odds = Odds(probability, runs, workers, scheduler)
     folder = ResultFolder(out, f"solve-{base.assumptions.name}", force, lang, xlsx)

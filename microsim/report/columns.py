@@ -28,6 +28,7 @@ _IS_RATE = re.compile(
     r"|charge_ratio|coverage|paired|winners|losers|share_of_total|cost_over_benefits|deficit"
     r"|exhausted|first_order|total)(_error|_low|_high)?"
 ).fullmatch
+_IN_A_SCHEME = re.compile(r"(total_cost|mean_cost)_(.+)").fullmatch
 
 
 def label_of(column: str) -> str:
@@ -38,6 +39,8 @@ def label_of(column: str) -> str:
         return tr("{name} in {year}", name=label_of(name), year=year) + unit
     if "." in name:
         return name
+    if cost := _IN_A_SCHEME(name):
+        return titled_for(label_of(cost[1]), cost[2])
     if spoken() == "fr" and name in french()["columns"]:
         return french()["columns"][name]
     if quantile := re.fullmatch(r"q([0-9]{2})", name):
@@ -55,7 +58,9 @@ def label_of(column: str) -> str:
 
 def is_rate(column: str) -> bool:
     """Whether a column reads best as a percentage."""
-    return "." not in column and bool(_IS_RATE(column.partition("@")[0]))
+    return (
+        "." not in column and not _IN_A_SCHEME(column) and bool(_IS_RATE(column.partition("@")[0]))
+    )
 
 
 def scheme_label(name: str) -> str:

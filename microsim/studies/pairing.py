@@ -6,16 +6,21 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from microsim.analysis.indicators import SUMMED
 from microsim.analysis.lives import TRIAL_SPREADS
+from microsim.analysis.schemes import by_scheme, overall
 from microsim.economy import growth_in
 from microsim.language import labelled
 from microsim.readers.inputs import Inputs
+from microsim.readers.members.schemes import own
+from microsim.scenario.pyramids import pyramid_of
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.schema.walk import all_keys, field_at
 from microsim.scenario.timeline import in_force
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.indices import Index
 from microsim.scenario.values.varying import values_in
-from microsim.vocabulary import AGES, GROUPS, MAX_AGE
+from microsim.vocabulary import AGES, GROUPS, MAX_AGE, Floats
 
 _FRAME = ("start", "years", "seed", "replication", "scale")
 _OF_THE_OPENING = [
@@ -56,13 +61,20 @@ def refuse_other_people(base: Inputs, other: Inputs) -> None:
     """Refuse a scenario whose opening population is not that of the base."""
     refuse_another_frame(base, other)
     problem = f"gives other opening people than {base.scenario.source}, so they cannot be paired."
+    has_schemes = base.scenario.has_schemes or other.scenario.has_schemes
+    # Points are then compared scheme by scheme, apart from the rest.
+    rights = ("points", "merged_points") if has_schemes else ()
+    unshared = [own("service_years", name) for name in base.schemes.keys() ^ other.schemes.keys()]
     first, second = (
-        pl.DataFrame() if each.members is None else each.members for each in (base, other)
+        pl.DataFrame()
+        if each.members is None
+        else each.members.drop(*unshared, *(f"^{name}.*$" for name in rights), strict=False)
+        for each in (base, other)
     )
     if not first.equals(second):
         raise other.scenario.fault("population.members", f"{problem} Use the same members.")
     start = base.assumptions.start
-    for key in _OF_THE_OPENING:
+    for key in (each for each in _OF_THE_OPENING if each[-1] not in rights):
         given = (
             in_force(each.scenario.draft.timelines.get(key, {}), start) for each in (base, other)
         )
@@ -70,6 +82,71 @@ def refuse_other_people(base: Inputs, other: Inputs) -> None:
         if ours != theirs:
             fix = f"Date it after {start}." if len(key) == 2 else "Give them the same."
             raise other.scenario.fault(".".join(key), f"{problem} {fix}", start)
+    if has_schemes:
+        _refuse_other_rights(base, other)
+
+
+def schemes_compared(base: Inputs, other: Inputs) -> list[str]:
+    """The schemes of either scenario. Against a lone `[scheme]`, only totals can be compared."""
+    names = [*(base.schemes | other.schemes)]
+    return [] if "" in names else names
+
+
+def _refuse_other_rights(base: Inputs, other: Inputs) -> None:
+    """People hold nothing in a scheme that a scenario lacks."""
+    source, start = base.scenario.source, base.assumptions.start
+    for (key, ours), theirs in zip(
+        _rights_of(base).items(), _rights_of(other).values(), strict=True
+    ):
+        for name in schemes_compared(base, other) or [""]:
+            if name:
+                before, after = (held.get(name, 0.0) for held in (ours, theirs))
+                problem = f"gives other opening rights in {name} than {source}"
+                fix = "Give them the same, and 0 in a scheme that only one of them has."
+            else:
+                before, after = _in_euros(base, ours), _in_euros(other, theirs)
+                problem = f"gives other opening pensions, over all schemes, than {source}"
+                fix = "Make points × VS add up to the same, or write both with [schemes]."
+            if not np.allclose(before, after, rtol=1e-9, atol=0):
+                raise other.scenario.fault(
+                    key, f"{problem}, so they cannot be paired. {fix}", start
+                )
+
+
+def _rights_of(inputs: Inputs) -> dict[str, dict[str, Floats]]:
+    """The opening points in each scheme, under the key that gives them."""
+    rights: dict[str, dict[str, Floats]] = {}
+    for name, view in inputs.schemes.items():
+        if view.members is not None:
+            rights.setdefault("population.members", {})[name] = view.members["points"].to_numpy()
+            continue
+        for status, group in view.assumptions.population.groups.items():
+            shares, points = pyramid_of(view.assumptions, group)
+            rights.setdefault(f"population.{GROUPS[status]}.points", {})[name] = points * (
+                shares > 0
+            )
+    return rights
+
+
+def _in_euros(inputs: Inputs, points: Mapping[str, Floats]) -> Floats | float:
+    values = {name: each.assumptions.opening_service_value for name, each in inputs.schemes.items()}
+    return sum(theirs * values[name] for name, theirs in points.items())
+
+
+def paired_years(
+    base: pl.DataFrame, other: pl.DataFrame
+) -> dict[str, tuple[pl.DataFrame, pl.DataFrame]]:
+    """Two yearly tables by scheme, the total first. One that a table lacks has no flows there."""
+    totals, ours, theirs = (overall(base), overall(other)), by_scheme(base), by_scheme(other)
+    if "" in ours or "" in theirs:
+        return {TOTAL if TOTAL in ours | theirs else "": totals}
+    before, after = (
+        each.with_columns(pl.col(SUMMED) * 0 + 0.0, reserve_years=pl.lit(None, pl.Float64))
+        for each in totals
+    )
+    return {
+        name: (ours.get(name, before), theirs.get(name, after)) for name in (TOTAL, *ours, *theirs)
+    }
 
 
 def extended(scenarios: Sequence[Inputs]) -> tuple[list[Inputs], float]:

@@ -3,9 +3,13 @@
 import altair as alt
 import polars as pl
 
+from microsim.analysis.costs import schemes_in
+from microsim.analysis.schemes import total_first
 from microsim.language import tr
+from microsim.report.columns import scheme_label, titled_for
 from microsim.report.drawing import COLOURS, SIZE, heat_map, legend_of, lines, year_axis
 from microsim.report.page import Figure
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.run.charts import finances
 
 col = pl.col
@@ -49,6 +53,8 @@ def figures(
         cells = theirs.filter(col("by") == "decade,decile").select(
             x="decade", y="decile", value="cost_over_benefits"
         )
+        if schemes := schemes_in(theirs):
+            charts.append(_by_scheme(generations.filter(scenario=name), name, schemes, born))
         charts += [
             Figure(
                 f"cost_by_income/{name}",
@@ -63,7 +69,32 @@ def figures(
                 _winners(theirs),
             ),
         ]
-    return charts + finances(years.filter(~col("extension")), names)
+    return charts + finances_by_scheme(years.filter(~col("extension")), names)
+
+
+def finances_by_scheme(years: pl.DataFrame, names: list[str]) -> list[Figure]:
+    """Each scenario's finances in total, then in each scheme."""
+    return [
+        each._replace(
+            name=each.name if scheme in ("", TOTAL) else f"{each.name}_{scheme}",
+            title=titled_for(each.title, scheme),
+        )
+        for scheme, theirs in total_first(years).items()
+        for each in finances(theirs, names)
+    ]
+
+
+def _by_scheme(generations: pl.DataFrame, name: str, schemes: list[str], born: alt.X) -> Figure:
+    series = {f"mean_cost_{each}": each for each in schemes} | {"mean_cost": scheme_label(TOTAL)}
+    data = generations.unpivot([*series], index="generation").select(
+        "value", year="generation", series=col("variable").replace(series)
+    )
+    return Figure(
+        f"cost_by_scheme/{name}",
+        tr("{name}: by generation and scheme", name=name),
+        tr("Extra contributions and lost benefits, per person."),
+        lines(data, [*series.values()], tr("€, present value"), ",~r", x=born),
+    )
 
 
 def _winners(groups: pl.DataFrame) -> object:

@@ -9,15 +9,19 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import polars as pl
 
-from microsim.analysis.costs import A_CENT, LATER, PAIRED, THIRD_PARTIES, UNPAIRED
+from microsim.analysis.costs import A_CENT, LATER, PAIRED, THIRD_PARTIES, UNPAIRED, schemes_in
 from microsim.analysis.findings import opens_with_reserves
+from microsim.analysis.schemes import by_scheme, overall, total_first
 from microsim.language import labelled, listed, phrase, said, tr
 from microsim.language.money import euros, in_euros
+from microsim.report.columns import scheme_label, titled_for
 from microsim.report.money import start_of
 from microsim.report.page import Page, Table
 from microsim.report.words import shown, table_of
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.outcome import Outcome
+from microsim.studies.pairing import paired_years
 
 col = pl.col
 
@@ -35,7 +39,11 @@ _WHO = {
 
 @dataclass(eq=False, repr=False)
 class Comparison(Outcome):
-    """What `microsim.compare` returns. Each table has a `scenario` column."""
+    """What `microsim.compare` returns. Each table has a `scenario` column.
+
+    With `[schemes]`, `years` and `summary` have a `scheme` column too, and costs have further
+    columns for each scheme.
+    """
 
     years: pl.DataFrame
     """Each scenario's years, the base first. `extension` marks those after the horizon."""
@@ -83,15 +91,15 @@ class Comparison(Outcome):
             notes=self.notes,
             figures=figures(self.groups, self.years, self._labels, self._last_generation),
             tables=[
-                summary_table(self),
-                *(lines_table(self, name) for name in reforms),
+                *summary_tables(self),
+                *(table for name in reforms for table in lines_tables(self, name)),
                 measures_table(self),
             ],
             base_year=start_of(self.years),
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
-        return [summary_table(self)], sentences(self)
+        return summary_tables(self), sentences(self)
 
     @classmethod
     def _load(cls, stored: Stored, entry: str = "result") -> Self:
@@ -111,7 +119,7 @@ def saving_alone(saved: float, end: int) -> str:
 
 def sentences(comparison: Comparison) -> list[str]:
     """For each reform: what it does to the finances, and who pays."""
-    reforms = comparison.summary.rows(named=True)[1:]
+    reforms = overall(comparison.summary).rows(named=True)[1:]
     each = zip(reforms, comparison._finances, comparison._margins, strict=True)
     return [sentence for reform in each for sentence in _of_reform(comparison, *reform)]
 
@@ -124,41 +132,64 @@ def _of_reform(
         comparison.groups.filter(scenario=name),
         comparison.years.filter(~col("extension")),
     )
-    before, after = [
-        years.filter(scenario=label).select(col("reserves") / col("price_index")).to_numpy()
-        for label in (comparison._labels[0], name)
-    ]
-    is_felt = (groups["total_cost"].abs() > A_CENT * groups["people"].fill_null(1)).any()
-    if not is_felt and np.allclose(before, after, rtol=1e-9):
+    schemes = schemes_in(groups)
+    years = years.with_columns(col("reserves") / col("price_index"))
+    pairs = paired_years(
+        *(
+            (years if schemes else overall(years)).filter(scenario=label)
+            for label in (comparison._labels[0], name)
+        )
+    )
+    is_felt = _is_felt(groups, "cost")
+    if not is_felt and all(
+        np.allclose(a["reserves"], b["reserves"], rtol=1e-9) for a, b in pairs.values()
+    ):
         return [tr("{name} changes nothing for anybody.", name=name)]
     noise = tr(
         " Other draws of this sample would put that saving within about {amount}, 19 times in 20.",
         amount=euros(margin),
     )
-    who = [*_who_pays(groups, comparison._last_generation), _winners(groups, reform)]
+    who = [*_who_pays(groups, "cost"), *_generations(groups, comparison._last_generation)]
+    who.append(_winners(groups, reform))
     who += _beyond_the_horizon(groups, reform["saving"], comparison._horizon)
-    return [
-        said(finances) + noise * (margin >= 1),
-        " ".join(who) if is_felt else tr("Nobody gains or loses."),
-    ]
+    total, *of_each = said(finances).split("\n")
+    payers = [" ".join(who) if is_felt else tr("Nobody gains or loses.")]
+    if any(_is_felt(groups, f"cost_{each}") for each in schemes):
+        told = zip(
+            [TOTAL, *schemes],
+            [*payers, *(_in_scheme(groups, each) for each in schemes)],
+            strict=True,
+        )
+        payers = [said(labelled(scheme_label(scheme), text)) for scheme, text in told]
+    return [total + noise * (margin >= 1), *of_each, *payers]
 
 
-def _who_pays(groups: pl.DataFrame, last_generation: int) -> list[str]:
-    statuses = groups.filter(col("by") == "status_at_start").sort("total_cost", descending=True)
+def _is_felt(groups: pl.DataFrame, cost: str) -> bool:
+    return (groups[f"total_{cost}"].abs() > A_CENT * groups["people"].fill_null(1)).any()
+
+
+def _in_scheme(groups: pl.DataFrame, scheme: str) -> str:
+    if not _is_felt(groups, cost := f"cost_{scheme}"):
+        return tr("Nobody gains or loses.")
+    total = groups.filter(by="all", line=PAIRED)[f"total_{cost}"].item()
+    return " ".join([*_who_pays(groups, cost), _net_cost(total)])
+
+
+def _who_pays(groups: pl.DataFrame, cost: str) -> list[str]:
+    statuses = groups.filter(col("by") == "status_at_start").sort(f"total_{cost}", descending=True)
     found = []
     for what, sign in ((tr("cost"), 1), (tr("gain"), -1)):
-        rows = statuses.filter(sign * col("mean_cost") >= 0.5).select(
-            "status_at_start", "mean_cost"
-        )
+        mean = col(f"mean_{cost}")
+        rows = statuses.filter(sign * mean >= 0.5).select("status_at_start", mean)
         parts = [
-            tr("{amount} for {who}", amount=euros(abs(cost)), who=_WHO[status])
-            for status, cost in rows.rows()
+            tr("{amount} for {who}", amount=euros(abs(amount)), who=_WHO[status])
+            for status, amount in rows.rows()
         ]
         if parts:
             found.append(
                 tr("Over a life, the mean {what} is {parts}.", what=what, parts=listed(parts))
             )
-    return found + _generations(groups, last_generation)
+    return found
 
 
 def _generations(groups: pl.DataFrame, last_generation: int) -> list[str]:
@@ -210,15 +241,14 @@ def _winners(groups: pl.DataFrame, reform: dict[str, Any]) -> str:
         if reform["paired"] == 1
         else tr("Of the {paired:.1%} who are in both scenarios", paired=reform["paired"])
     )
-    total = everybody["total_cost"]
-    return " ".join(
-        [
-            tr("{among}, {losers:.0%} lose and {winners:.0%} gain.", among=among, **everybody),
-            tr("Over their whole lives, their net cost is {amount}.", amount=euros(total))
-            if total >= 0
-            else tr("Over their whole lives, their net gain is {amount}.", amount=euros(-total)),
-        ]
-    )
+    shares = tr("{among}, {losers:.0%} lose and {winners:.0%} gain.", among=among, **everybody)
+    return f"{shares} {_net_cost(everybody['total_cost'])}"
+
+
+def _net_cost(total: float) -> str:
+    if total >= 0:
+        return tr("Over their whole lives, their net cost is {amount}.", amount=euros(total))
+    return tr("Over their whole lives, their net gain is {amount}.", amount=euros(-total))
 
 
 def _beyond_the_horizon(groups: pl.DataFrame, saving: float, horizon: int) -> list[str]:
@@ -239,9 +269,16 @@ def _beyond_the_horizon(groups: pl.DataFrame, saving: float, horizon: int) -> li
     return [sentence]
 
 
-def summary_table(comparison: Comparison) -> Table:
-    """The finances side by side."""
-    can_run_out = opens_with_reserves(comparison.years)
+def summary_tables(comparison: Comparison) -> list[Table]:
+    """The finances side by side, in total and then in each scheme."""
+    years = by_scheme(comparison.years)
+    return [
+        _summary_table(summary, scheme, opens_with_reserves(years[scheme]), comparison._horizon)
+        for scheme, summary in total_first(comparison.summary).items()
+    ]
+
+
+def _summary_table(summary: pl.DataFrame, scheme: str, can_run_out: bool, horizon: int) -> Table:
     rows = [
         [
             row["scenario"],
@@ -251,27 +288,33 @@ def summary_table(comparison: Comparison) -> Table:
             "" if row["saving"] is None else euros(row["saving"]),
             shown(row["paired"], ".1%"),
         ]
-        for row in comparison.summary.iter_rows(named=True)
+        for row in summary.iter_rows(named=True)
     ]
     headers = [
         *(tr("Scenario"), tr("First deficit")),
         tr("Reserves gone") if can_run_out else tr("First debt"),
-        *(tr("Reserve-years {year}", year=comparison._horizon), tr("Saving"), tr("Paired")),
+        *(tr("Reserve-years {year}", year=horizon), tr("Saving"), tr("Paired")),
     ]
     footnote = tr("The saving is a present value over the scenario's years, in real terms.")
-    return Table(tr("The scheme's finances"), headers, rows, footnote)
+    title = titled_for(tr("Finances"), scheme) if scheme else tr("The scheme's finances")
+    if scheme not in ("", TOTAL):  # People are paired over all schemes.
+        return Table(title, headers[:-1], [row[:-1] for row in rows])
+    return Table(title, headers, rows, footnote)
 
 
-def lines_table(comparison: Comparison, name: str) -> Table:
-    """Where each euro of a reform comes from."""
+def lines_tables(comparison: Comparison, name: str) -> list[Table]:
+    """Where each euro of a reform comes from and, with `[schemes]`, which scheme it goes to."""
     groups = comparison.groups.filter(col("scenario") == name)
-    others = groups.filter(col("line") != PAIRED, (col("total_cost") != 0) | (col("people") > 0))
+    has_flows = pl.any_horizontal(col("^total_cost.*$") != 0)
+    others = groups.filter(col("line") != PAIRED, has_flows | (col("people") > 0))
     lines = pl.concat([groups.filter(col("by") == "status_at_start"), others])
     who = [said(_WHO[status or line]) for status, line in lines["status_at_start", "line"].rows()]
-    total = euros(float(lines["total_cost"].sum()))
+    costs = {f"total_cost_{each}": each for each in schemes_in(groups)}
+    costs["total_cost"] = scheme_label(TOTAL)
+    totals = [euros(float(lines[each].sum())) for each in costs]
     lines = lines.with_columns(
+        *(pl.Series(each, [*map(euros, lines[each])]) for each in costs),
         who=pl.Series([each.capitalize() for each in who]),
-        total_cost=pl.Series([*map(euros, lines["total_cost"])]),
     )
     columns = {
         "who": (tr("Who"), ""),
@@ -292,7 +335,13 @@ def lines_table(comparison: Comparison, name: str) -> Table:
         horizon=comparison._horizon,
     )
     table = table_of(tr("Who pays for {name}", name=name), lines, columns, footnote)
-    return table._replace(rows=[*table.rows, [tr("Total"), total, *[""] * (len(columns) - 2)]])
+    last = [tr("Total"), totals[-1], *[""] * (len(columns) - 2)]
+    table = table._replace(rows=[*table.rows, last])
+    if len(costs) == 1:
+        return [table]
+    rows = [*map(list, lines.select("who", *costs).rows()), [tr("Total"), *totals]]
+    title = tr("Who pays for {name}, by scheme", name=name)
+    return [table, Table(title, [tr("Who"), *costs.values()], rows)]
 
 
 def measures_table(comparison: Comparison) -> Table:

@@ -1,20 +1,24 @@
-"""What sets a reform apart from its base, and what it does to the scheme's finances."""
+"""What sets a reform apart from its base, and what it does to each scheme's finances."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
 from microsim.analysis.findings import at_prices_of, findings_of, opens_with_reserves, saving
 from microsim.analysis.indicators import STEERED
 from microsim.analysis.steering import offsets
-from microsim.language import joined, listed, phrase, warning
+from microsim.language import joined, labelled, listed, phrase, phrase_of, warning
 from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
+from microsim.report.columns import scheme_label
 from microsim.scenario.history import FACTS
 from microsim.scenario.loading import Scenario
-from microsim.scenario.schema.walk import all_keys, field_at
+from microsim.scenario.schema.schemes import TOTAL
+from microsim.scenario.schema.walk import field_at
 from microsim.scenario.timeline import in_force
+from microsim.studies.pairing import paired_years
 
 col = pl.col
 
@@ -30,7 +34,8 @@ _OTHER_FLOWS = phrase(
 def changed_keys(base: Scenario, other: Scenario) -> list[str]:
     """The keys to which two scenarios give different values, at the start or later."""
     start, changed = base.assumptions.start, []
-    for key in (each for each in all_keys() if each[0] not in _NOT_COMPARED):
+    keys = dict.fromkeys([*base.real_keys(), *other.real_keys()])
+    for key in (each for each in keys if each[0] not in _NOT_COMPARED):
         timelines = [each.draft.timelines.get(key, {}) for each in (base, other)]
         ours, theirs = ({max(date, start) for date in timeline} for timeline in timelines)
         if key in FACTS and ours - {start} != theirs - {start}:
@@ -48,6 +53,11 @@ def changed_keys(base: Scenario, other: Scenario) -> list[str]:
 def warnings_on(base: Inputs, reform: Inputs) -> Iterator[str]:
     """Of differences that are no decision of the scheme's, or that a comparison sets aside."""
     changed = changed_keys(base.scenario, reform.scenario)
+    if base.scenario.has_schemes != reform.scenario.has_schemes:
+        yield phrase(
+            "Only totals are compared, since one scenario has [schemes] and the other a lone "
+            "[scheme]."
+        )
     if "economy.discount" in changed:
         changed.remove("economy.discount")
         yield warning(
@@ -66,11 +76,18 @@ def warnings_on(base: Inputs, reform: Inputs) -> Iterator[str]:
 def finances_of(
     name: str, base: Inputs, reform: Inputs, before: pl.DataFrame, after: pl.DataFrame
 ) -> str:
-    """A reform's effect on the finances, and how far the base's own steering offsets it."""
-    return joined(
-        " ",
-        [_effects_of(name, before, after), *offsets(before, after, _steered_alike(base, reform))],
-    )
+    """A reform's effect on the finances, and how far the base's own steering offsets it.
+
+    With `[schemes]`, the total and then each scheme have a line.
+    """
+    lines = []
+    for scheme, years in paired_years(before, after).items():
+        told = [_effects_of(name, scheme, *years)]
+        if scheme in base.schemes and scheme in reform.schemes:
+            told += offsets(*years, _steered_alike(base.schemes[scheme], reform.schemes[scheme]))
+        line = joined(" ", told)
+        lines.append(labelled(phrase_of(partial(scheme_label, scheme)), line) if scheme else line)
+    return joined("\n", lines)
 
 
 def _steered_alike(base: Inputs, reform: Inputs) -> list[str]:
@@ -93,7 +110,7 @@ def _steered_alike(base: Inputs, reform: Inputs) -> list[str]:
     ]
 
 
-def _effects_of(name: str, base: pl.DataFrame, reform: pl.DataFrame) -> str:
+def _effects_of(name: str, scheme: str, base: pl.DataFrame, reform: pl.DataFrame) -> str:
     """A paragraph on a reform, from its yearly table and that of its base."""
     has_other_prices = not reform["price_index"].equals(base["price_index"])
     values = {
@@ -103,9 +120,31 @@ def _effects_of(name: str, base: pl.DataFrame, reform: pl.DataFrame) -> str:
         "prices": phrase(" at the base's prices") if has_other_prices else "",
         "without": _position(base, base["reserves"][-1]),
     }
+    if scheme and all(_is_unmoved(base, reform, each) for each in ("technical_result", "reserves")):
+        return phrase("{name} leaves {left} in {end}{prices}, the same as without it.", **values)
     left = phrase("{name} leaves {left} in {end}{prices}, against {without} without it.", **values)
     why = [*(_of_inflation(base, reform) if has_other_prices else ()), *_other_sign(base, reform)]
-    return joined(" ", [left, *_exhaustion(base, reform), _saving(base, reform), *why])
+    saved = [_saving(base, reform, scheme), *(_transfers(base, reform) if scheme else ())]
+    return joined(" ", [left, *_exhaustion(base, reform), *saved, *why])
+
+
+def _is_unmoved(base: pl.DataFrame, reform: pl.DataFrame, column: str) -> bool:
+    noise = 1e-9 * (base["contributions"] + base["benefits"] + base[column].abs())
+    return bool(((at_prices_of(base, reform, column) - base[column]).abs() <= noise).all())
+
+
+def _transfers(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
+    change = at_prices_of(base, reform, "transfers") - base["transfers"]
+    if abs(amount := float((change / base["discount_index"]).sum())) < 1:
+        return
+    if amount > 0:
+        yield phrase(
+            "Apart from that, the change in transfers brings in {amount}.", amount=in_euros(amount)
+        )
+    else:
+        yield phrase(
+            "Apart from that, the change in transfers takes {amount}.", amount=in_euros(-amount)
+        )
 
 
 def _position(years: pl.DataFrame, reserves: float) -> str:
@@ -136,7 +175,7 @@ def _exhaustion(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
         )
 
 
-def _saving(base: pl.DataFrame, reform: pl.DataFrame) -> str:
+def _saving(base: pl.DataFrame, reform: pl.DataFrame, scheme: str) -> str:
     saved, index = saving(base, reform), base["discount_index"]
     rate, start = index[-1] ** (1 / len(index)) - 1, base["year"][0] - 1
     named = {
@@ -154,6 +193,10 @@ def _saving(base: pl.DataFrame, reform: pl.DataFrame) -> str:
             rate=rate,
         ),
     }
+    if scheme == TOTAL and saved >= 0:
+        return phrase("It saves the schemes {amount} up to {end}, {discount}.", **values)
+    if scheme == TOTAL:
+        return phrase("It costs the schemes {amount} up to {end}, {discount}.", **values)
     if saved >= 0:
         return phrase("It saves the scheme {amount} up to {end}, {discount}.", **values)
     return phrase("It costs the scheme {amount} up to {end}, {discount}.", **values)

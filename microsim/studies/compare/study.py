@@ -7,10 +7,12 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.room import FEWER_AGENTS, agents_of
+from microsim.affiliates.totals import people_of
 from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_in
-from microsim.analysis.findings import Findings, findings_of, saving
+from microsim.analysis.findings import findings_of, saving
 from microsim.analysis.groups import DIMENSIONS, with_groups
 from microsim.analysis.lives import measures_by
+from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.errors import InputError, suggest
 from microsim.language import listed, phrase, warning
 from microsim.limits import check_memory
@@ -18,6 +20,7 @@ from microsim.readers.inputs import Inputs
 from microsim.report.words import method
 from microsim.review.notes import notes_on, warnings_on_years
 from microsim.review.use import Use
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import write_parquet
 from microsim.studies.compare.findings import Comparison
@@ -26,7 +29,9 @@ from microsim.studies.pairing import (
     extended,
     labels_of,
     notes_by_scenario,
+    paired_years,
     refuse_other_people,
+    schemes_compared,
     with_label,
 )
 from microsim.studies.progress import Progress, no_progress
@@ -37,10 +42,12 @@ from microsim.studies.run.projection import Options, project, projector
 col = pl.col
 
 _BYTES_PER_LIFE, _BYTES_PER_COST = 700, 200
+_BYTES_PER_ACCOUNT, _BYTES_PER_SCHEME_COST = 200, 24
+_TAKEN_NAMES = ("over_benefits", "over_earnings")
 _GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
 
 _SUMMARY = pl.Schema(
-    {"scenario": pl.String()}
+    dict.fromkeys(("scenario", "scheme"), pl.String())
     | dict.fromkeys(("first_deficit", "reserves_exhausted"), pl.Int64())
     | dict.fromkeys(("final_reserves", "final_reserve_years", "saving", "paired"), pl.Float64())
 )
@@ -58,10 +65,13 @@ def compare(
         raise InputError("There is nothing to compare. Give a base and at least one reform.")
     for reform in scenarios[1:]:
         refuse_other_people(scenarios[0], reform)
+    schemes = _schemes_of(scenarios)
     groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
     runs, mean_rate = extended(scenarios)
     lives = max(agents_of(each).in_all for each in runs)
-    needed = lives * (_BYTES_PER_LIFE + _BYTES_PER_COST * (len(scenarios) - 1))
+    per_life = _BYTES_PER_LIFE + _BYTES_PER_ACCOUNT * len(schemes)
+    per_cost = _BYTES_PER_COST + _BYTES_PER_SCHEME_COST * len(schemes)
+    needed = lives * (per_life + per_cost * (len(scenarios) - 1))
     check_memory(needed, f"Comparing {lives:,.0f} lives", FEWER_AGENTS)
     with (
         progress("Projecting", sum(each.assumptions.years for each in runs), "years") as advance,
@@ -82,6 +92,15 @@ def against(base: Inputs) -> str:
     return phrase("Against {base}. {method}", base=base.assumptions.name, method=how)
 
 
+def _schemes_of(scenarios: Sequence[Inputs]) -> list[str]:
+    """Each name that a `[schemes]` gives. It must not make a column that has another meaning."""
+    givers = {name: each for each in scenarios for name in each.schemes if name}
+    for name in givers.keys() & _TAKEN_NAMES:
+        problem = f"would have its costs in the column cost_{name}, which is taken. Rename it."
+        raise givers[name].scenario.fault(f"schemes.{name}", problem)
+    return [*givers]
+
+
 def _compared(
     scenarios: Sequence[Inputs],
     runs: Sequence[Inputs],
@@ -93,39 +112,46 @@ def _compared(
     labels, horizon = labels_of(scenarios), scenarios[0].assumptions.horizon[-1]
     years, people, groups, measures, summary = [], [], [], [], []
     notes, finances, base, first = {}, [], None, scenarios[0]
+    named = _schemes_of(scenarios)
     for label, given, inputs in zip(labels, scenarios, runs, strict=True):
         result = project(inputs, options)
         table = result.years.with_columns(extension=col("year") > horizon)
-        lives, within = _lives(result.people, table, horizon), table.filter(~col("extension"))
+        total, within = overall(table), table.filter(~col("extension"))
+        lives = _lives(result._lives, total, horizon)
         notes[label] = notes_on(given, Use(runs_on=True))
         notes[label] += warnings_on_years(inputs, within)
-        row = {"scenario": label, **_headline(findings_of(within), within)}
+        headlines = {name or TOTAL: _headline(each) for name, each in by_scheme(within).items()}
         if base is None:
-            base, base_years, base_prices = lives, within, table["price_index"]
+            base, base_years, base_prices = lives, within, total["price_index"]
         else:
             rows = rows_in(base, lives)
-            deflator = _at_liquidation(base_prices / table["price_index"], table)
+            deflator = _at_liquidation(base_prices / total["price_index"], total)
             real = lives.with_columns(col("first_pension") * deflator)
-            costs = costs_of(base, real, rows, horizon)
+            schemes = named if schemes_compared(first, given) else []
+            costs = costs_of(base, real, rows, horizon, schemes)
             # Someone who is in the base keeps the decile that they have there.
             lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
-            people.append(with_label(costs, label))
-            groups.append(with_label(costs_by(costs, groupings), label))
-            row |= {"saving": saving(base_years, within), "paired": _share_paired(costs)}
+            people.append(with_label(people_of(costs), label))
+            groups.append(with_label(costs_by(costs, groupings, schemes), label))
+            for name, both in paired_years(base_years, within).items():
+                headlines.setdefault(name or TOTAL, {})["saving"] = saving(*both)
+            headlines[TOTAL]["paired"] = _share_paired(costs)
             finances.append(finances_of(label, first, given, base_years, within))
             notes[label] += warnings_on(first, given)
             notes[label] += _no_effect(first, given, costs, base_years, within)
+        if named and not given.scenario.has_schemes:
+            table = stacked({TOTAL: table})
         years.append(with_label(table, label))
         in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= horizon)
         measures.append(with_label(measures_by(in_time, [(), *groupings], mean_rate), label))
-        summary.append(row)
-    everyone = pl.concat(people)
+        summary += [{"scenario": label, "scheme": name, **row} for name, row in headlines.items()]
+    everyone = pl.concat(people, how="diagonal")
     return Comparison(
         pl.concat(years),
         everyone,
         _stacked(groups, "line"),
         _stacked(measures),
-        pl.DataFrame(summary, _SUMMARY),
+        pl.DataFrame(summary, _SUMMARY).drop([] if named else "scheme"),
         notes_by_scenario(notes),
         labels,
         horizon,
@@ -156,7 +182,11 @@ def _no_effect(
     base: Inputs, reform: Inputs, costs: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame
 ) -> list[str]:
     keys = changed_keys(base.scenario, reform.scenario)
-    if not keys or costs["cost"].abs().sum() or not before["reserves"].equals(after["reserves"]):
+    if not keys or costs["cost"].abs().sum() or ("scheme" in before) != ("scheme" in after):
+        return []
+    if not all(
+        a["reserves"].equals(b["reserves"]) for a, b in paired_years(before, after).values()
+    ):
         return []
     note = warning(
         "It changes {keys}, and that moves no contribution, pension or reserve. Check the dates, "
@@ -176,7 +206,8 @@ def _grouping(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def _headline(findings: Findings, years: pl.DataFrame) -> dict[str, float | None]:
+def _headline(years: pl.DataFrame) -> dict[str, float | None]:
+    findings = findings_of(years)
     return {
         "first_deficit": findings.first_deficit,
         "reserves_exhausted": findings.reserves_exhausted,

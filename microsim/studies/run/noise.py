@@ -35,7 +35,7 @@ def _replicated(inputs: Inputs, years_of: Projector) -> tuple[list[pl.DataFrame]
     for number in range(1, _REPLICATIONS + 1):
         other = inputs.with_values(scale=scale, replication=scenario.replication + number)
         other.central = inputs.central or inputs
-        tables.append(years_of(other))
+        tables.append(overall(years_of(other)))
     return tables, _REACH * math.sqrt(scale / scenario.scale)
 
 
@@ -44,7 +44,7 @@ def noise_of_run(inputs: Inputs, years: pl.DataFrame, years_of: Projector) -> li
     if inputs.assumptions.scale >= 1:
         return []
     tables, reach = _replicated(inputs, years_of)
-    years, tables = overall(years), [*map(overall, tables)]
+    years = overall(years)
     margins = {
         name: reach * np.std([table[name].to_numpy() for table in tables], axis=0, ddof=1)
         for name in ("technical_result", "reserves")

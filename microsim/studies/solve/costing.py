@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from microsim.analysis.costs import FOR_A_TOTAL, paired_cost
+from microsim.affiliates.totals import in_scheme
+from microsim.analysis.costs import FOR_A_TOTAL, paired_cost, with_accounts
 from microsim.errors import InputError
 from microsim.language import joined, phrase, warning
 from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.pairing import extended, refuse_other_people
 from microsim.studies.run.noise import small_scale
 from microsim.studies.run.projection import Options, project
@@ -25,6 +27,8 @@ class Costing:
     base: Inputs
     threads: int | None = None
     on_run: Callable[[], None] = lambda: None
+    scheme: str = ""
+    """The cost is that in one of `[schemes]`, if this names one."""
     _lives: dict[int, pl.DataFrame] = field(default_factory=dict)
 
     def __call__(self, reform: Inputs) -> float:
@@ -38,15 +42,20 @@ class Costing:
         return paired_cost(self._lives[years], self._lives_of(after), horizon)
 
     def _lives_of(self, inputs: Inputs) -> pl.DataFrame:
-        lives = project(inputs, Options(self.threads)).people.select(FOR_A_TOTAL)
+        lives = project(inputs, Options(self.threads))._lives
         self.on_run()
-        return lives
+        if self.scheme not in ("", TOTAL):
+            flows = {
+                each: in_scheme(each, self.scheme) for each in ("contributions_pv", "benefits_pv")
+            }
+            lives = with_accounts(lives, [self.scheme]).with_columns(**flows)
+        return lives.select(FOR_A_TOTAL)
 
 
-def unequal_sizes(base: Inputs, reforms: Mapping[str, Inputs]) -> list[str]:
+def unequal_sizes(base: Inputs, reforms: Mapping[str, Inputs], scheme: str) -> list[str]:
     """A warning if reforms that save the same do not cost people about the same."""
     scale = small_scale(base, _OPENING_AGENTS)
-    costing = Costing(base.with_values(scale=scale))
+    costing = Costing(base.with_values(scale=scale), scheme=scheme)
     try:
         costs = {name: costing(each.with_values(scale=scale)) for name, each in reforms.items()}
     except InputError:  # A saving needs no pairing, so they may have other people.

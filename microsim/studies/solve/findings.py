@@ -24,7 +24,7 @@ class Solution(Outcome):
     values: pl.DataFrame
     """For each lever: its value, the goal's figure there, its saving and its Monte Carlo error."""
     finances: pl.DataFrame
-    """The yearly result and reserves of the base and of each reform."""
+    """The yearly result and reserves of the base and of each reform, by `scheme` if need be."""
     reforms: list[Scenario]
     """A scenario for each lever, which `microsim.run` and `microsim.compare` take."""
     notes: list[str]
@@ -42,7 +42,7 @@ class Solution(Outcome):
 
     def _page(self) -> Page:
         """It goes on to who pays, if that was asked for."""
-        from microsim.studies.run.charts import finances
+        from microsim.studies.compare.charts import finances_by_scheme
 
         if self.comparison:
             page = self.comparison._page()
@@ -54,15 +54,19 @@ class Solution(Outcome):
             findings=sentences(self),
             caveat=tr("Each lever meets the goal on its own."),
             notes=self.notes,
-            figures=finances(years, years["scenario"].unique(maintain_order=True).to_list()),
+            figures=finances_by_scheme(
+                years, years["scenario"].unique(maintain_order=True).to_list()
+            ),
             tables=[],
             base_year=start_of(years),
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
         tables, who_pays = self.comparison._summary(path) if self.comparison else ([], [])
-        values = zip(sentences(self), reform_files(self), strict=True)
-        return tables, [*(f"{said}\n  {path / file}" for said, file in values), *who_pays]
+        said = []
+        for (value, *effects), file in zip(_by_lever(self), reform_files(self), strict=True):
+            said += [f"{value}\n  {path / file}", *effects]
+        return tables, [*said, *who_pays]
 
     @classmethod
     def _load(cls, stored: Stored, entry: str = "result") -> Self:
@@ -78,6 +82,11 @@ class Solution(Outcome):
 
 def sentences(solution: Solution) -> list[str]:
     """Each lever's value and, unless a comparison will tell it, its effect on the finances."""
+    return [paragraph for theirs in _by_lever(solution) for paragraph in theirs]
+
+
+def _by_lever(solution: Solution) -> list[list[str]]:
+    """With `[schemes]`, the effects open with a line on those that the goal leaves behind."""
     first, last, said = solution._first_year, solution._last_year, []
     for row, effects in zip(solution.values.rows(named=True), solution._effects, strict=True):
         how = (
@@ -90,7 +99,10 @@ def sentences(solution: Solution) -> list[str]:
         how += tr(" from {first}", first=first) if first else ""
         how += tr(" until {last}", last=last) if last else ""
         found = tr("For {goal}: {how}.", goal=solution._goal, how=how)
-        said.append(found if solution.comparison else f"{found} {language.said(effects)}")
+        opening, *others = language.said(effects).split("\n")
+        if solution.comparison:
+            opening, others = opening if "scheme" in row else "", []
+        said.append([f"{found} {opening}".rstrip(), *others])
     return said
 
 

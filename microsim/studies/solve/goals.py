@@ -1,17 +1,20 @@
 """What `solve` aims at."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import polars as pl
 
 from microsim.analysis.findings import saving
-from microsim.errors import InputError
+from microsim.analysis.schemes import by_scheme
+from microsim.errors import InputError, suggest
 from microsim.language import phrase
 from microsim.readers.inputs import Inputs
 from microsim.scenario.loading import ScenarioLike
-from microsim.studies.pairing import refuse_another_frame
+from microsim.scenario.schema.schemes import TOTAL
+from microsim.studies.pairing import paired_years, refuse_another_frame
 from microsim.studies.run.noise import Projector
 from microsim.studies.solve.costing import Costing
 
@@ -27,6 +30,8 @@ class Goal(NamedTuple):
     last_year: int
     rival: Inputs | None = None
     """The reform whose own figure is the level."""
+    scheme: str = ""
+    """With `[schemes]`, the one whose figure it is, or `total`."""
 
 
 class Asked(NamedTuple):
@@ -40,12 +45,45 @@ class Asked(NamedTuple):
     at: int | None
     read: Callable[[ScenarioLike], Inputs]
     """Reads a reform with the options of the base."""
+    scheme: str | None = None
 
 
 def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None) -> Goal:
     """The one goal that is given. An expected projection has no `costing`."""
+    scheme = _scheme_asked(base, asked.scheme)
+    goal = _goal_in(scheme, base, asked, years_of, costing)._replace(scheme=scheme)
+    if scheme == TOTAL:
+        return goal._replace(words=phrase("{goal} in all schemes together", goal=goal.words))
+    if scheme:
+        words = phrase("{goal} in the scheme {name}", goal=goal.words, name=scheme)
+        return goal._replace(words=words)
+    return goal
+
+
+def saving_in(scheme: str, base: pl.DataFrame, reform: pl.DataFrame) -> float:
+    """What a reform saves one scheme, their total, or a lone scheme."""
+    pairs = paired_years(base, reform)
+    return saving(*pairs[scheme or next(iter(pairs))])
+
+
+def _scheme_asked(base: Inputs, name: str | None) -> str:
+    if name is None:
+        return TOTAL if base.scenario.has_schemes else ""
+    if not base.scenario.has_schemes:
+        raise InputError(
+            f"--scheme names one of [schemes], and {base.scenario.source} has a lone [scheme]. "
+            "Remove --scheme."
+        )
+    if name not in (known := [*base.schemes, TOTAL]):
+        raise InputError(f'--scheme: there is no scheme "{name}". {suggest(name, known)}')
+    return name
+
+
+def _goal_in(
+    scheme: str, base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None
+) -> Goal:
     horizon = base.assumptions.horizon
-    no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at, read = asked
+    no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at, read, _ = asked
     goals = no_deficit_until, no_exhaustion_until, reserve_years, saves, costs
     if sum(each is not None for each in goals) != 1:
         raise InputError(
@@ -61,35 +99,55 @@ def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | 
             f"The goal is in {year}. Choose a year from {horizon[0]} to {horizon[-1]}."
         )
     if saves is not None:
-        refuse_another_frame(base, rival := read(saves), ("start", "years"))
-        measure = partial(saving, years_of(base))
+        refuse_another_frame(base, rival := _rival(read(saves), scheme), ("start", "years"))
+        measure = partial(saving_in, scheme, years_of(base))
         words = phrase("the same saving as {name}", name=rival.assumptions.name)
         return Goal(words, "the saving in euros", measure(years_of(rival)), measure, year, rival)
     if costs is not None:
         if costing is None:
             raise InputError("--same-cost-as follows each person's life. Leave out --expected.")
-        rival = read(costs)
+        rival, costing = _rival(read(costs), scheme), replace(costing, scheme=scheme)
         words = phrase("the same cost to people as {name}", name=rival.assumptions.name)
         return Goal(words, "the cost in euros", costing(rival), costing, year, rival)
     if reserve_years is not None:
         words = phrase("reserves of {count:g} years in {year}", count=reserve_years, year=year)
-        return Goal(words, "the reserves in years", reserve_years, _final_reserve_years, year)
+        return Goal(
+            words,
+            "the reserves in years",
+            reserve_years,
+            partial(_final_reserve_years, scheme),
+            year,
+        )
     if no_exhaustion_until is not None:
         words = phrase("reserves that last until {year}", year=year)
-        return Goal(words, "the lowest level of reserves", 0.0, _lowest_reserves, year)
+        return Goal(
+            words, "the lowest level of reserves", 0.0, partial(_lowest, "reserves", scheme), year
+        )
     words = phrase("no deficit until {year}", year=year)
-    return Goal(words, "the lowest technical result", 0.0, _lowest_result, year)
+    return Goal(
+        words,
+        "the lowest technical result",
+        0.0,
+        partial(_lowest, "technical_result", scheme),
+        year,
+    )
 
 
-def _final_reserve_years(years: pl.DataFrame) -> float:
+def _rival(reform: Inputs, scheme: str) -> Inputs:
+    if scheme not in ("", TOTAL) and not reform.scenario.has_schemes:
+        raise InputError(
+            f"{reform.scenario.source} has a lone [scheme], so it has no figure for {scheme}. "
+            "Write it with [schemes], or remove --scheme."
+        )
+    return reform
+
+
+def _final_reserve_years(scheme: str, years: pl.DataFrame) -> float:
+    years = by_scheme(years)[scheme]
     if years["reserve_years"][-1] is None:
         raise InputError(f"No benefits are paid in {years['year'][-1]}. Choose another date.")
     return float(years["reserve_years"][-1])
 
 
-def _lowest_reserves(years: pl.DataFrame) -> float:
-    return float(years["reserves"].to_numpy().min())
-
-
-def _lowest_result(years: pl.DataFrame) -> float:
-    return float(years["technical_result"].to_numpy().min())
+def _lowest(column: str, scheme: str, years: pl.DataFrame) -> float:
+    return float(by_scheme(years)[scheme][column].to_numpy().min())

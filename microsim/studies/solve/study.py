@@ -6,15 +6,17 @@ from dataclasses import replace
 import polars as pl
 import tomli_w
 
-from microsim.analysis.findings import saving
+from microsim.analysis.findings import findings_of
+from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.errors import InputError
-from microsim.language import labelled, phrase, warning
+from microsim.language import joined, labelled, listed, phrase, warning
 from microsim.readers.inputs import Inputs
 from microsim.report.words import method
 from microsim.review.notes import new_warnings, notes_on, warnings_on_levers, warnings_on_years
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
 from microsim.scenario.loading import load
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import write_parquet
 from microsim.storage.provenance import write_scenario
@@ -27,7 +29,7 @@ from microsim.studies.run.noise import Projector
 from microsim.studies.run.projection import projector
 from microsim.studies.solve.costing import Costing, unequal_sizes
 from microsim.studies.solve.findings import Solution, reform_files
-from microsim.studies.solve.goals import Asked, Goal, goal_of
+from microsim.studies.solve.goals import Asked, Goal, goal_of, saving_in
 from microsim.studies.solve.probability import Chance, Odds, chance_of
 from microsim.studies.solve.search import Trials, search
 
@@ -128,8 +130,9 @@ def _solved(
         named = load(lever.applied(base.scenario, value), {"name": lever.key})
         reforms[lever.key] = reform = base.read_again(named.without("description"))
         after = years_of(reform)
-        effects.append(finances_of(phrase("That"), base, reform, before, after))
-        saved = saving(before, after)
+        told = finances_of(phrase("That"), base, reform, before, after)
+        effects.append(joined("\n", [_left_behind(after, goal), told]) if goal.scheme else told)
+        saved = saving_in(goal.scheme, before, after)
         finances.append(_finances(after, lever.key))
         reached, error = goal.level + trials.excess(value), trials.error(value)
         rows.append((lever.key, lever.adds, float(value), goal.level, reached, saved, error))
@@ -137,17 +140,33 @@ def _solved(
         notes += [labelled(lever.key, note) for note in theirs]
     numbers = dict.fromkeys(("value", "goal", "reached", "saving", "value_error"), pl.Float64())
     schema = pl.Schema({"key": pl.String(), "added": pl.Boolean()} | numbers)
-    values = pl.DataFrame(rows, schema, orient="row")
+    values = stacked({goal.scheme: pl.DataFrame(rows, schema, orient="row")})
     notes += _overshoots(values)
     if goal.rival and not is_a_cost:
-        notes += unequal_sizes(base, {goal.rival.assumptions.name: goal.rival, **reforms})
+        notes += unequal_sizes(
+            base, {goal.rival.assumptions.name: goal.rival, **reforms}, goal.scheme
+        )
     scenarios = [each.scenario for each in reforms.values()]
     facts = base.assumptions.name, goal.words, levers[0].first, levers[0].last, effects
     return Solution(values, pl.concat(finances), scenarios, notes, *facts)
 
 
+def _left_behind(years: pl.DataFrame, goal: Goal) -> str:
+    """A sentence on the other schemes that are in deficit or in debt by the goal's date, if any."""
+    parts = []
+    for name, theirs in by_scheme(years.filter(pl.col("year") <= goal.last_year)).items():
+        if name in (goal.scheme, TOTAL):
+            continue
+        found = findings_of(theirs)
+        if year := found.first_deficit:
+            parts.append(phrase("{name} has a first deficit in {year}", name=name, year=year))
+        if year := found.reserves_exhausted:
+            parts.append(phrase("{name} falls into debt in {year}", name=name, year=year))
+    return phrase("The goal is met, but {parts}.", parts=listed(parts)) if parts else ""
+
+
 def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
-    columns = ("year", "technical_result", "reserves", "reserve_years", "price_index")
+    columns = ("year", "^scheme$", "technical_result", "reserves", "reserve_years", "price_index")
     return with_label(years.select(columns), label)
 
 
@@ -170,6 +189,6 @@ def _on_its_path(base: Inputs, lever: Lever, years_of: Projector) -> Lever:
         return lever
     scenario = base.assumptions
     longer = base.with_values(years=max(scenario.years, (lever.last or 0) + 1 - scenario.start))
-    return replace(
-        lever, path=dict(years_of(longer).select("year", lever.column).drop_nulls().rows())
-    )
+    years = years_of(longer)
+    years = by_scheme(years).get(lever.scheme, overall(years))
+    return replace(lever, path=dict(years.select("year", lever.column).drop_nulls().rows()))
