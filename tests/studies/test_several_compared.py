@@ -214,7 +214,7 @@ def test_the_same_size_in_one_scheme_leaves_out_the_others(goal):
 
 @pytest.mark.slow
 def test_a_goal_with_a_probability_in_one_scheme():
-    risk = {"risk__economy__wages": {"sd": 0.01}}
+    risk = {"risk__real_wages": {"sd": 0.01}}
     options = {
         "no_deficit_until": 2012,
         "probability": 0.5,
@@ -245,7 +245,7 @@ def test_a_goal_about_no_scheme_is_refused(scenario, options, message):
 @pytest.mark.slow
 def test_a_folder_in_french_loads_and_its_reform_meets_the_goal(cli):
     Path("base.toml").write_text(tomli_w.dumps(BASE))
-    goal = ("--reserve-years", "4", "--scheme", "basic", "--compare", "--lang", "fr", "--xlsx")
+    goal = ("--reserve-years", "12", "--scheme", "basic", "--compare", "--lang", "fr", "--xlsx")
     cli(
         "solve",
         "base.toml",
@@ -261,4 +261,4 @@ def test_a_folder_in_french_loads_and_its_reform_meets_the_goal(cli):
     assert {"reserves", "reserves_basic"} <= found.charts().keys()
     assert "cost_extra" in found.comparison.people
     years = microsim.run("o/reform-schemes-extra-transfers-to-basic.toml").years
-    assert_close(years.filter(scheme="basic")["reserve_years"][-1], 4, rel=1e-3)
+    assert_close(years.filter(scheme="basic")["reserve_years"][-1], 12, rel=1e-3)

@@ -120,12 +120,18 @@ def _effects_of(name: str, scheme: str, base: pl.DataFrame, reform: pl.DataFrame
         "prices": phrase(" at the base's prices") if has_other_prices else "",
         "without": _position(base, base["reserves"][-1]),
     }
-    if scheme and all(_is_unmoved(base, reform, each) for each in ("technical_result", "reserves")):
+    saves_nothing = _is_unmoved(base, reform, "technical_result")
+    if scheme and saves_nothing and _is_unmoved(base, reform, "reserves"):
         return phrase("{name} leaves {left} in {end}{prices}, the same as without it.", **values)
     left = phrase("{name} leaves {left} in {end}{prices}, against {without} without it.", **values)
     why = [*(_of_inflation(base, reform) if has_other_prices else ()), *_other_sign(base, reform)]
-    saved = [_saving(base, reform, scheme), *(_transfers(base, reform) if scheme else ())]
-    return joined(" ", [left, *_exhaustion(base, reform), *saved, *why])
+    transfers = [*_transfers(base, reform)] if scheme else []
+    saved = (
+        transfers
+        if transfers and saves_nothing
+        else [_saving(base, reform, scheme), *transfers, *why]
+    )
+    return joined(" ", [left, *_exhaustion(base, reform), *saved])
 
 
 def _is_unmoved(base: pl.DataFrame, reform: pl.DataFrame, column: str) -> bool:
@@ -139,11 +145,15 @@ def _transfers(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
         return
     if amount > 0:
         yield phrase(
-            "Apart from that, the change in transfers brings in {amount}.", amount=in_euros(amount)
+            "The change in transfers brings in {amount} in present value, which is no part of "
+            "the saving.",
+            amount=in_euros(amount),
         )
     else:
         yield phrase(
-            "Apart from that, the change in transfers takes {amount}.", amount=in_euros(-amount)
+            "The change in transfers takes {amount} in present value, which is no part of "
+            "the saving.",
+            amount=in_euros(-amount),
         )
 
 

@@ -157,12 +157,17 @@ def _left_behind(years: pl.DataFrame, goal: Goal) -> str:
     for name, theirs in by_scheme(years.filter(pl.col("year") <= goal.last_year)).items():
         if name in (goal.scheme, TOTAL):
             continue
-        found = findings_of(theirs)
+        found, troubles = findings_of(theirs), []
         if year := found.first_deficit:
-            parts.append(phrase("{name} has a first deficit in {year}", name=name, year=year))
+            troubles.append(phrase("has a first deficit in {year}", year=year))
         if year := found.reserves_exhausted:
-            parts.append(phrase("{name} falls into debt in {year}", name=name, year=year))
-    return phrase("The goal is met, but {parts}.", parts=listed(parts)) if parts else ""
+            troubles.append(phrase("falls into debt in {year}", year=year))
+        parts += [joined(" ", [name, listed(troubles)])] if troubles else []
+    return (
+        phrase("The goal is met, but {parts}.", parts=joined(phrase(", while "), parts))
+        if parts
+        else ""
+    )
 
 
 def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
