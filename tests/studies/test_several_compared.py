@@ -106,6 +106,7 @@ def test_a_change_under_schemes_that_does_nothing_is_named():
     assert any("It changes schemes.extra.call_rate," in note for note in found.warnings)
 
 
+@pytest.mark.slow
 def test_a_scheme_that_a_reform_adds_has_no_flows_in_the_base():
     found = microsim.compare(BASE, with_new_scheme())
     assert found.people["paired"].all()
@@ -193,6 +194,7 @@ def test_the_call_rate_that_avoids_a_deficit_in_one_scheme_or_in_total(scheme):
     assert f"The goal is met, but basic has a first deficit in {first}" in findings(found)
 
 
+@pytest.mark.slow
 def test_a_lever_adds_to_the_steered_value_of_its_own_scheme():
     rival = reform(DEARER)
     found = microsim.solve(
