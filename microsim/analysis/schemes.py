@@ -12,9 +12,31 @@ from microsim.analysis.indicators import (
     ratio,
     with_reserves,
 )
+from microsim.errors import InputError, suggest
+from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.schemes import TOTAL
 
 col = pl.col
+
+OF_THE_TOTAL = (
+    *(*OF_THE_WORLD, *OF_PEOPLE, *SUMMED, "first_deficit", "reserves_exhausted"),
+    *("reserve_years", "charge_ratio", "coverage", "replacement_rate", "required_return"),
+)
+"""The columns and the findings that several schemes have together."""
+
+
+def scheme_asked(name: str | None, scenario: Scenario) -> str:
+    """Whose figures an option asks for: by default the total's, or a lone scheme's, unnamed."""
+    if name is None:
+        return TOTAL if scenario.has_schemes else ""
+    if not scenario.has_schemes:
+        raise InputError(
+            f"--scheme names one of [schemes], and {scenario.source} has a lone [scheme]. "
+            "Remove --scheme."
+        )
+    if name not in (known := [*scenario.schemes, TOTAL]):
+        raise InputError(f'--scheme: "{name}" is no such scheme. {suggest(str(name), known)}')
+    return name
 
 
 def total_table(
@@ -68,6 +90,11 @@ def by_scheme(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
 def rows_of(table: pl.DataFrame, scheme: str) -> pl.DataFrame:
     """The rows of one scheme, if it has any. A lone scheme has them all."""
     return table.filter(scheme=scheme).drop("scheme") if "scheme" in table else table
+
+
+def total_first(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """The same, for a reader who starts from the total."""
+    return dict(sorted(by_scheme(table).items(), key=lambda part: part[0] != TOTAL))
 
 
 def overall(table: pl.DataFrame) -> pl.DataFrame:

@@ -1,7 +1,8 @@
 """What was stored in each format still opens.
 
 Each archive holds a folder of each command, less its page, and two unfinished studies, written from
-the three files at its top. `format-1.zip` is from commit 3185a28.
+the three files at its top. `format-1.zip` is from commit 3185a28. `format-2.zip` also has a run of
+several schemes.
 """
 
 import json
@@ -10,6 +11,7 @@ from zipfile import ZipFile
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import microsim
 from tests.support import assert_close
@@ -37,6 +39,16 @@ def test_a_folder_opens_whole(folder, written_in):
         assert len(result.to_pandas(name)) > 0
     assert result.charts(lang="fr")
     assert "<li>" in result._repr_html_()
+
+
+def test_a_folder_of_several_schemes_opens_whole_and_repeats(written_in):
+    if written_in == 1:
+        pytest.skip("Format 1 has a lone scheme.")
+    stored, again = microsim.load("run-schemes"), microsim.run("run-schemes/scenario.toml")
+    assert stored.findings_by_scheme.keys() == {"basic", "extra", "total"}
+    assert stored.charts(lang="fr")
+    for table in ("years", "people", "accounts"):
+        assert_frame_equal(getattr(stored, table), getattr(again, table), rel_tol=1e-9)
 
 
 def test_a_stored_scenario_gives_the_same_lives():

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from microsim.actuary.opening import OPENING_MEASURES
-from microsim.analysis.indicators import COLUMNS, OF_PEOPLE, OF_THE_WORLD, SUMMED, WORDS
+from microsim.analysis import schemes
+from microsim.analysis.indicators import COLUMNS, OF_PEOPLE, OF_THE_WORLD, WORDS
 from microsim.errors import InputError, all_at_once, suggest
 from microsim.scenario.loading import Scenario, load, load_unfinished
 from microsim.scenario.schema.schemes import TOTAL
@@ -38,10 +39,7 @@ _OF_NO_SCHEME = (
     *(*OF_THE_WORLD, *OF_PEOPLE, *_OF_THE_LAWS, *IMPLIED),
     *("deferred_mean_age", "mean_salary"),
 )
-OF_THE_TOTAL = (
-    *(*_OF_NO_SCHEME, *SUMMED, "first_deficit", "reserves_exhausted"),
-    *("reserve_years", "charge_ratio", "coverage", "replacement_rate", "required_return"),
-)
+OF_THE_TOTAL = (*_OF_NO_SCHEME, *schemes.OF_THE_TOTAL)
 """The measures that several schemes have together."""
 
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 import polars as pl
 
 from microsim import language
-from microsim.analysis.schemes import by_scheme
+from microsim.analysis.schemes import by_scheme, total_first
 from microsim.language import joined, labelled, tr
 from microsim.report.columns import scheme_label, titled_for
 from microsim.report.page import Page, Table
@@ -67,19 +67,14 @@ class Career(Outcome):
 
     def _parts(self) -> dict[str, "Career"]:
         """The career in all the schemes and then in each, or in a lone one under no name."""
-        statements, pensions, readings = map(
-            by_scheme, (self.statement, self.pensions, self.readings)
-        )
-        parts = {}
-        for name in sorted(pensions, key=lambda name: name != TOTAL):
+        statements, readings, parts = by_scheme(self.statement), by_scheme(self.readings), {}
+        for name, pensions in total_first(self.pensions).items():
             statement, reading = (
                 statements.get(name, self.statement.clear()),
                 readings.get(name, self.readings.clear()),
             )
             assumed = self._assumed if name in ("", TOTAL) else ()
-            parts[name] = Career(
-                statement, pensions[name], reading, [], self._name, self._start, assumed
-            )
+            parts[name] = Career(statement, pensions, reading, [], self._name, self._start, assumed)
         return parts
 
     def _sentences(self) -> list[str]:

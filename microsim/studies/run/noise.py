@@ -11,7 +11,7 @@ import polars as pl
 
 from microsim.affiliates.opening import opening_people
 from microsim.analysis.findings import findings_of, opens_with_reserves, saving
-from microsim.analysis.schemes import by_scheme
+from microsim.analysis.schemes import by_scheme, overall
 from microsim.language import listed, phrase
 from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
@@ -94,4 +94,5 @@ def noise_of_savings(scenarios: Sequence[Inputs], years_of: Projector) -> list[f
     if scenarios[0].assumptions.scale >= 1:
         return [0.0] * (len(scenarios) - 1)
     (bases, reach), *others = (_replicated(each, years_of) for each in scenarios)
-    return [reach * float(np.std([*map(saving, bases, theirs)], ddof=1)) for theirs, _ in others]
+    savings = ([*map(saving, map(overall, bases), map(overall, theirs))] for theirs, _ in others)
+    return [reach * float(np.std(each, ddof=1)) for each in savings]

@@ -6,17 +6,14 @@ from dataclasses import dataclass
 import polars as pl
 
 from microsim.analysis.findings import findings_of
-from microsim.analysis.indicators import COLUMNS, OF_PEOPLE, OF_THE_WORLD, SUMMED, WORDS
+from microsim.analysis.indicators import COLUMNS, WORDS
+from microsim.analysis.schemes import OF_THE_TOTAL, scheme_asked
 from microsim.errors import InputError, suggest
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.schemes import TOTAL
 
 DATES = ("first_deficit", "reserves_exhausted", "maturity")
 HEADLINES = (*DATES, "real_yield", "equilibrium_yield")
-_OF_THE_TOTAL = (
-    *(*OF_THE_WORLD, *OF_PEOPLE, *SUMMED, "first_deficit", "reserves_exhausted"),
-    *("reserve_years", "charge_ratio", "coverage", "replacement_rate", "required_return"),
-)
 
 
 @dataclass(frozen=True)
@@ -44,19 +41,10 @@ class Figure:
 
 
 def read_scheme(name: str | None, scenario: Scenario, figures: Sequence[Figure]) -> str:
-    """Whose figures they are: by default the total's, or those of a lone scheme, with no name."""
-    if not scenario.has_schemes:
-        if name is not None:
-            raise InputError(
-                f'scheme: "{name}" names one of several schemes, but {scenario.source} has a lone '
-                "[scheme]. Remove the option."
-            )
-        return ""
-    name, known = TOTAL if name is None else name, [*scenario.schemes, TOTAL]
-    if name not in known:
-        raise InputError(f'scheme: "{name}" is no such scheme. {suggest(str(name), known)}')
+    """Whose figures they are. It must have them all."""
+    name = scheme_asked(name, scenario)
     for figure in figures:
-        if name == TOTAL and figure.column not in _OF_THE_TOTAL:
+        if name == TOTAL and figure.column not in OF_THE_TOTAL:
             raise InputError(
                 f"figure: the total of the schemes has no {figure.column}. "
                 f"Name one with --scheme: {', '.join(scenario.schemes)}."
