@@ -7,7 +7,7 @@ from microsim.careers.laws import Laws
 from microsim.careers.statuses import WIDOWED
 from microsim.engine.compiling import kernel
 from microsim.engine.store import Blocks
-from microsim.measures import HEADS, LABELS, MEASURES, PAID_OFF, POINTS_GRANTED
+from microsim.measures import HEADS, LABELS, LEAVERS, MEASURES, PAID_OFF, POINTS_GRANTED
 from microsim.vocabulary import AGES, STATUSES, SURVIVOR, Floats, Integers
 
 _LABELS = len(LABELS)
@@ -42,6 +42,7 @@ def _gather(
         for stored in range(WIDOWED + 1):
             theirs, status, kind, age = sums[blocks[n], stored], stored, kinds[n], ages[n]
             if theirs[HEADS] == theirs[PAID_OFF] == theirs[POINTS_GRANTED] == 0:
+                theirs[LEAVERS] = 0  # They may have left work, and be no members of the scheme.
                 continue
             if stored == WIDOWED:  # The cell is the spouse's, who is of the other sex.
                 status, kind, age = SURVIVOR, kind ^ 1, spouse_age(age, spouse_gaps[kind & 1])

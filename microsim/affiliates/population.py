@@ -111,7 +111,7 @@ class Population(Columns):
         self.careers.put(
             "usual_years", usual_years + (np.nan if self.inputs.features.quarters else 0), By.AGE
         )
-        for account in (each for each in self.accounts if each.inputs.features.annuities):
+        for account in self.accounts:
             rulebook = Rulebook(account.inputs.scenario)
             account.put("rules", rulebook.opening_rules(), By.KIND, By.AGE)
             account.put("on_last_salary", rulebook.on_last_salary)

@@ -23,6 +23,7 @@ from microsim.rights import (
     child_bonus,
     coefficients,
     contributions,
+    coverage,
     free_points,
     lifetimes,
     lump_sums,
@@ -54,6 +55,7 @@ SETTLING: Steps = (
     statuses.count_in,
 )
 OPENING_ACCOUNTS = in_each_scheme(
+    coverage.open_membership,
     pensions.open_pensions,
     survivors.open_bases,
     lifetimes.note_opening_points,
@@ -131,7 +133,10 @@ def _living(*on_record: Step) -> Steps:
         ),
         statuses.count_out,
         in_each_scheme(
-            points.take_head_counts, lump_sums.recount_retirees, survivors.keep_the_block
+            points.take_head_counts,
+            lump_sums.recount_retirees,
+            coverage.count_members,
+            survivors.keep_the_block,
         ),
         *total.count_people,
         statuses.clear_sums,

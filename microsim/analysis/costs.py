@@ -64,7 +64,9 @@ def costs_of(
     apart: dict[str, pl.Expr] = {}
     for name in schemes:
         paid, received, funded = (change[in_scheme(flow, name)] for flow in _FLOWS)
+        flows = (col(f"{side}{in_scheme(flow, name)}") for side in ("", "new_") for flow in _FLOWS)
         apart |= {f"cost_{name}": paid - received, in_scheme("third_party_cost", name): funded}
+        apart[in_scheme("is_member", name)] = pl.sum_horizontal(flows) > 0
     is_over = col("finished") & col("new_finished")
     line = (
         pl.when(col("entry_year") > horizon).then(pl.lit(LATER)).when(paired).then(pl.lit(PAIRED))
@@ -109,12 +111,21 @@ def costs_by(
 ) -> pl.DataFrame:
     """The lines that add up to the whole saving, then the paired people by each grouping."""
     costs = ["cost", *(f"cost_{name}" for name in schemes)]
-    amounts = _amounts(costs)
+    amounts = _amounts(costs) | {
+        f"members_{name}": col("weight") * col(in_scheme("is_member", name)) for name in schemes
+    }
+    members = [f"members_{name}" for name in schemes]
     needed = {name for each in amounts.values() for name in each.meta.root_names()}
     paired = people.select(*needed, *DIMENSIONS).filter(people["line"] == PAIRED)
     cells = sums_by_cell(paired.with_columns(cell_of(paired)), amounts)
     everybody, *groups = (
-        sums_by(cells, by).select("by", *by, line=pl.lit(PAIRED), **_figures(costs))
+        sums_by(cells, by).select(
+            "by",
+            *by,
+            line=pl.lit(PAIRED),
+            **_figures(costs),
+            **{name: col(name) for name in members},
+        )
         for by in [(), *groupings]
     )
     added = [f"total_{cost}" for cost in costs]

@@ -145,7 +145,7 @@ class Lawgiver:
             self._median, self._tail = salary_law.median_and_tail(
                 mean, self._dispersion, table.spread(salary.tail)
             )
-        has_new_ages = self._update_legal_ages(year)
+        has_new_ages = self._update_legal_ages(date, year)
         if (
             table.has_changed("age", careers.liquidation_age, careers.liquidation_shift)
             or has_new_ages
@@ -171,9 +171,9 @@ class Lawgiver:
         table.follow("part_time_pay", careers.part_time.pay)
         table.follow("spouse", self._scenario.family.spouse)
 
-    def _update_legal_ages(self, year: int) -> bool:
-        """A person meets the strictest conditions among the schemes that ever cover them, or
-        among all if none does. Tell whether these may have changed."""
+    def _update_legal_ages(self, date: int, year: int) -> bool:
+        """A person meets the strictest conditions among the schemes that have covered their
+        cohort so far, or among all if none has. Tell whether these may have changed."""
         table, schemes = self._table, self._schemes
         keys = [getattr(each.scheme, name) for each in schemes for name in SHARED]
         is_partial = len(schemes) > 1 and not all(each.covers_everybody for each in schemes)
@@ -182,7 +182,14 @@ class Lawgiver:
         binds: Any = True
         if is_partial:
             ever = [
-                np.any([each.covered(date, year) for date in each.scheme.covers.years], 0)
+                np.any(
+                    [
+                        each.covered(since, year)
+                        for since in (date, *each.scheme.covers.years)
+                        if since <= date
+                    ],
+                    0,
+                )
                 for each in schemes
             ]
             binds = ever | ~np.any(ever, 0)

@@ -9,6 +9,7 @@ from microsim.readers.tables.account import Account, FaultyFilesError
 from microsim.report.scenario_summary import describe
 from microsim.review.notes import notes_on
 from microsim.review.use import Use
+from microsim.scenario.factors import factors_of_laws
 from microsim.scheme.books import Books
 from microsim.vocabulary import CONTRIBUTOR
 
@@ -17,6 +18,7 @@ def check_and_describe(read: Callable[[], Inputs]) -> None:
     """Faulty files are described too, since a fault may come from how they were understood."""
     try:
         inputs = read()
+        factors_of_laws(inputs.scenario)  # Only a stochastic study would find their faults.
     except FaultyFilesError as error:
         notes = [note for account in error.accounts for note in account.notes]
         terminal.warnings(notes)

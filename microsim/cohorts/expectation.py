@@ -54,7 +54,8 @@ class Expectation:
     def live(self) -> list[Floats]:
         """Live through the year, and return the cells of each scheme, then of any total."""
         cells = [cohorts.live() for cohorts in self.schemes]
-        return [*cells, _people_once(cells)] if self._has_total else cells
+        everybody = [cohorts.everybody for cohorts in self.schemes]
+        return [*cells, _people_once(everybody)] if self._has_total else cells
 
     def close_year(self, books: Sequence[Row]) -> None:
         """Cohorts keep no record of their own."""

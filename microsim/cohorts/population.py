@@ -19,6 +19,7 @@ from microsim.cohorts.spouses import spouse_cells, spouse_death_rates
 from microsim.cohorts.stocks import (
     ALL,
     AWAY,
+    COVERED,
     KNOWN_PAY,
     MARRIED,
     MEMBERS,
@@ -58,6 +59,8 @@ class Cohorts:
     """The expected people and points of each cohort. `laws` and `moves` are the latest year's."""
 
     moves: Moves
+    everybody: Floats
+    """The latest year's cells, with the people who are no members of the scheme."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._scenario, self._features = scenario, features = inputs.assumptions, inputs.features
@@ -111,6 +114,7 @@ class Cohorts:
         sums[measures.POINTS_GRANTED, SURVIVOR] += new.survivors
 
         from_work = leaving[ALL, WORKING].sum(axis=0)
+        self._retiring = leaving
         salary, is_paid = self._pay.last_salaries(self.laws, from_work, known)
         temporary = 0 if moves.temporary is None else moves.temporary[0]
         first = new.liquidated[WORKING] * (new.pension * (1 + temporary) + new.bonus)
@@ -167,10 +171,27 @@ class Cohorts:
         sums[measures.POINTS_EXTINGUISHED, CONTRIBUTOR] -= half_year * earned
 
         self._backgrounds.pass_year(laws, entrants, contributors, heads[DEFERRED])
+        self.everybody = cells = _cells_of(sums)
+        if len(self._heads) > COVERED:
+            cells = _cells_of(self._of_members(sums, dying))
         self._heads = stocks.die_and_age(self._heads, moves, moves.dying, 1.0)
         rights.close_year(moves, terms.conversion)
-        status, kind, age = np.nonzero((heads != 0) | (sums[measures.POINTS_GRANTED] != 0))
-        return np.concatenate([[status, kind, age], sums[:, status, kind, age]]).T
+        return cells
+
+    def _of_members(self, sums: Floats, dying: Floats) -> Floats:
+        """Those who pay for the first time are entrants, and those who never have are left out."""
+        working = self._heads[:, WORKING]
+        entrants = (working[ALL] - working[COVERED]) * self._terms.rules["covered"]
+        working[COVERED] += entrants
+        sums[measures.ENTRANTS, CONTRIBUTOR] = entrants.sum(axis=0)
+        sums[measures.HEADS, :SURVIVOR] = by_status(self._heads[COVERED])[:SURVIVOR]
+        sums[measures.DEATHS] = sums[measures.HEADS] * dying
+        retiring = self._retiring.sum(axis=2)
+        sums[measures.NEW_PENSIONERS, RETIREE] = retiring[COVERED].sum(axis=0)
+        sums[measures.LAST_SALARY, RETIREE] *= share_of(
+            retiring[COVERED, WORKING], retiring[ALL, WORKING]
+        )
+        return sums
 
     def _known_share(self) -> Floats:
         if self._inputs.members is None:
@@ -221,10 +242,14 @@ class Cohorts:
 
     def _opening_stocks(self, opening: list[Lines]) -> Floats:
         """The stocks of people and of points."""
-        totals = np.zeros((2, KNOWN_PAY + 1, SURVIVING + 1, 1, *self._shape))
+        scenario = self._scenario
+        covered = scenario.covered(scenario.start, scenario.start + 1) > 0
+        layers = COVERED + (not scenario.covers_everybody)
+        totals = np.zeros((2, layers, SURVIVING + 1, 1, *self._shape))
         for lines in opening:
             shares: list[Any] = [1.0, lines.married(self.laws), has_known_pay(lines)]
-            for layer, share in enumerate(shares):
+            shares.append(covered[lines.kind, lines.age] | (lines.points > 0))
+            for layer, share in enumerate(shares[:layers]):
                 for stock, each in zip(totals, (1.0, lines.points), strict=True):
                     stock[layer, :, 0] += lines.total(
                         share * each, PLACES[lines.status], shape=(SURVIVING + 1,)
@@ -235,3 +260,10 @@ class Cohorts:
         by_behaviour[:, :, SURVIVING] = 0  # Survivors have no behaviour: the first holds them all.
         by_behaviour[:, :, SURVIVING, :1] = totals[:, :, SURVIVING]
         return by_behaviour
+
+
+def _cells_of(sums: Floats) -> Floats:
+    status, kind, age = np.nonzero(
+        (sums[measures.HEADS] != 0) | (sums[measures.POINTS_GRANTED] != 0)
+    )
+    return np.concatenate([[status, kind, age], sums[:, status, kind, age]]).T

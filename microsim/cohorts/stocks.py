@@ -8,8 +8,9 @@ import numpy as np
 from microsim.vocabulary import Floats, Integers
 
 # A stock has the axes (layer, status, behaviour, kind, age).
-ALL, MARRIED, KNOWN_PAY = range(3)
-"""The layers: everybody, those with a living spouse, and members whose salary was given."""
+ALL, MARRIED, KNOWN_PAY, COVERED = range(4)
+"""The layers: everybody, those with a living spouse, those whose salary was given and, in a scheme
+that does not cover everybody, its own members."""
 WORKING, AWAY, STOPPED, RETIRED, WAITING, SURVIVING = range(6)
 """Deferred members are away, or have stopped for good. A spouse may wait for their pension."""
 UNLIQUIDATED: Final = slice(RETIRED)
@@ -87,7 +88,10 @@ def die_and_age(stock: Floats, moves: Moves, dying: Floats, conversion: Any) -> 
     left = stock * (1 - dying)
     if moves.spouse_dying is not None and moves.spouse_cell is not None:
         left[MARRIED] *= 1 - moves.spouse_dying
-        bereaved = (stock[MARRIED, MEMBERS] * dying[MEMBERS]).sum(axis=1) * (1 - moves.spouse_dying)
+        bereaved = stock[MARRIED, MEMBERS] * dying[MEMBERS]
+        if len(stock) > COVERED:
+            bereaved *= share_of(stock[COVERED, MEMBERS], stock[ALL, MEMBERS])
+        bereaved = bereaved.sum(axis=1) * (1 - moves.spouse_dying)
         held = bereaved[UNLIQUIDATED].sum(axis=0) * conversion + bereaved[RETIRED]
         if moves.survivor_rate > 0:
             waiting = np.bincount(moves.spouse_cell.ravel(), held.ravel(), held.size)

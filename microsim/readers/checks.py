@@ -111,11 +111,10 @@ def check_population(inputs: Contents) -> None:
         raise inputs.scenario.fault(
             "population", "has nobody in it. Give population.members or [population.contributors]."
         )
-    source, scenario = inputs.scenario.draft.source, inputs.assumptions
-    given_by = {source(("population", *key)) for key in (["members"], ["retirees", "points"])}
-    kind_given_by = source(("scheme", "kind"), scenario.start)
-    is_inherited = inputs.members_frame is None and kind_given_by not in given_by
-    if is_inherited and any(given_by) and "points" not in scenario.kinds_in(scenario.start):
+    layer, scenario = inputs.scenario.draft.layer, inputs.assumptions
+    given_in = max(layer(("population", *key)) for key in (["members"], ["retirees", "points"]))
+    is_inherited = inputs.members_frame is None and 0 <= given_in < layer(("scheme", "kind"))
+    if is_inherited and "points" not in scenario.kinds_in(scenario.start):
         note = warning(
             "The opening `points` are read as euros, since the scheme has no points at the "
             "start. To convert those of a points scheme, date scheme.kind after the start."

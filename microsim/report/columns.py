@@ -28,7 +28,7 @@ _IS_RATE = re.compile(
     r"|charge_ratio|coverage|paired|winners|losers|share_of_total|cost_over_benefits|deficit"
     r"|exhausted|first_order|total)(_error|_low|_high)?"
 ).fullmatch
-_IN_A_SCHEME = re.compile(r"(total_cost|mean_cost)_(.+)").fullmatch
+_IN_A_SCHEME = re.compile(r"(total_cost|mean_cost|members)_(.+)").fullmatch
 
 
 def label_of(column: str) -> str:

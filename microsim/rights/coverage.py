@@ -1,7 +1,7 @@
 """Whom a scheme counts, where it does not cover everybody.
 
-Its members are whole cohorts: those that it covers at the start or that hold its points, and those
-of which it has since taken the pay. In one that it does not cover now, people at work are deferred.
+Its members are those whom it covers at the start or who hold its points then, and those whose pay
+it has taken since. A member whose pay it does not take now is one of its deferred members.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim import measures
+from microsim.careers.statuses import DEAD, DYING
+from microsim.engine.finding import count_people
+from microsim.engine.steps import Bytes, Column, Feature, Table, Yearly
 from microsim.measures import LABELS, column
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, STATUSES, SURVIVOR, Floats
@@ -17,8 +20,45 @@ from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, STATUSES, SURVIVOR,
 _OF_WORK = slice(len(LABELS) + measures.INACTIVE, len(LABELS) + measures.LAST_SALARY)
 
 
+PARTIAL = Feature(
+    lambda run: not run.assumptions.covers_everybody,
+    is_member=Column(np.uint8, otherwise=1),
+    counted_as=Yearly(np.uint8),
+)
+
+
+@PARTIAL.step
+def open_membership(is_member: Bytes, covered: float, points: Floats) -> None:
+    """Of the opening population."""
+    for i in range(len(points)):
+        is_member[i] = (covered > 0) | (points[i] > 0)
+
+
+@PARTIAL.step
+def count_members(
+    is_member: Bytes,
+    sums: Table,
+    counted_as: Bytes,
+    covered: float,
+    standing: Bytes,
+    weight: Floats,
+    weight_line: int,
+) -> None:
+    """Whoever pays for the first time is an entrant. Those who are no members are left out."""
+    for i in range(len(standing)):
+        counted_as[i] = (covered > 0) & (standing[i] % DYING == CONTRIBUTOR) & (is_member[i] == 0)
+        is_member[i] |= counted_as[i]
+    sums[CONTRIBUTOR, measures.ENTRANTS] = count_people(counted_as, 1, weight, weight_line)
+    for i in range(len(standing)):
+        counted_as[i] = standing[i] if is_member[i] else DEAD
+    for code in range(SURVIVOR + 1):
+        deaths = count_people(counted_as, code + DYING, weight, weight_line)
+        sums[code, measures.HEADS] = deaths + count_people(counted_as, code, weight, weight_line)
+        sums[code, measures.DEATHS] = deaths
+
+
 class Coverage:
-    """That of one scheme, or of several together. It is given each year in turn."""
+    """The same for whole cohorts, of one scheme or of several together, year after year."""
 
     def __init__(self, schemes: Sequence[Assumptions]) -> None:
         self._schemes, self._start = schemes, schemes[0].start

@@ -38,11 +38,13 @@ def find_small_pensions(
     bonus_points: Floats,
     lump_sum_up_to: float,
     formula: float,
+    is_member: Bytes,
     liquidating: Rows,
 ) -> None:
     """The limit is in the points of the account, so this comes before they are converted."""
     for i in liquidating:
-        is_paid_off[i] = is_too_small(pension_points[i] + bonus_points[i], lump_sum_up_to, formula)
+        is_small = is_too_small(pension_points[i] + bonus_points[i], lump_sum_up_to, formula)
+        is_paid_off[i] = is_member[i] and is_small
 
 
 @LUMP_SUMS.step

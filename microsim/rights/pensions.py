@@ -60,12 +60,13 @@ def add_up_new_pensions(
     temporary_points: Floats,
     last_salary: Singles,
     is_paid_off: Bytes,
+    is_member: Bytes,
     liquidating: Rows,
     weight: Floats,
 ) -> None:
     """Their number and, for those who come from work, their first pensions and last salaries."""
     for i in liquidating:
-        people = weight[i] * (not is_paid_off[i])
+        people = weight[i] * is_member[i] * (not is_paid_off[i])
         first = pension_points[i] + bonus_points[i] + temporary_points[i]
         sums[RETIREE, measures.NEW_PENSIONERS] += people
         sums[RETIREE, measures.REPLACING_POINTS] += people * (last_salary[i] > 0) * first

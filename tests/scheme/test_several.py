@@ -209,6 +209,96 @@ def test_a_new_scheme_takes_over_the_later_generations(expected):
         assert_people_are_conserved(theirs, opening)
 
 
+def closed_in_2010():
+    """Entrants come at many ages, so a cohort has some who joined before that and some after."""
+    spouses = {"family__spouse": 0.8, "scheme__survivors": {"rate": 0.5}}
+    scenario = together(**pair(years=70, careers__leaving=0.05, careers__returning=0.2, **spouses))
+    scenario["schemes"]["extra"]["covers"] = {"2000": "all", "2010": []}
+    return scenario
+
+
+def test_a_closed_scheme_counts_those_who_hold_its_points():
+    result = microsim.run(closed_in_2010(), panel=True)
+    years = by_scheme(result.years)["extra"]
+    holders = result.panel.filter(col("points") > 0, scheme="extra", status="retiree").collect()
+    counted = years.join(holders.group_by("year").agg(col("weight").sum()), on="year", how="left")
+    assert_close(counted["retirees"], counted["weight"])
+    assert years.filter(col("year") >= 2010)["entrants"].sum() == 0
+    assert_people_are_conserved(years, 900)
+
+
+def test_the_expected_head_counts_of_a_closed_scheme_are_those_of_many_agents():
+    many, expected = (
+        by_scheme(microsim.run(closed_in_2010(), people=False, **how).years)["extra"]
+        for how in ({"scale": 300}, {"expected": True})
+    )
+    for column in (*GROUPS, "new_retirees", "replacement_rate"):
+        assert_close(many[column].sum(), expected[column].sum(), 0.02)
+    assert_people_are_conserved(expected, 900)
+
+
+def test_a_schemes_legal_age_binds_only_once_it_covers():
+    scenario = together(
+        **pair(careers__liquidation="legal_age", careers__liquidation_age=None, years=30)
+    )
+    later = {
+        "schemes.legal_age": 61,
+        "schemes.extra.legal_age": 66,
+        "schemes.extra.covers": {"2000": [], "2015": "all"},
+    }
+    years = by_scheme(microsim.run(scenario, overrides=later).years)["basic"]
+    ages = dict(years.select("year", "new_retirees_mean_age").rows())
+    assert [ages[year] for year in (2005, 2014, 2015, 2025)] == pytest.approx([61, 61, None, 66])
+
+
+def test_a_comparison_gives_a_schemes_cost_over_its_own_members():
+    base = flat()
+    base["schemes"]["extra"]["covers"] = ["cadre"]
+    dearer = deepcopy(base)
+    dearer["schemes"]["extra"]["call_rate"] = {"2000": 1, "2001": 2, "2002": 1}
+    found = microsim.compare(base, dearer)
+    everybody = found.groups.filter(by="all", line="paired").row(0, named=True)
+    assert_close(everybody["members_extra"], 300)
+    assert "the mean cost is €1.2k for" in found._repr_html_()  # 4% of 30,000, once.
+
+
+def test_a_comparison_says_when_entrants_move_heads_between_schemes():
+    base = together(**pair(years=30, **CATEGORIES))
+    base["schemes"]["extra"]["covers"] = ["cadre"]
+    earlier = deepcopy(base)
+    earlier["careers"]["liquidation_shift"] = {
+        "2000": 0,
+        "2003": {"category": {"cadre": 0, "other": -8}},
+    }
+    (note,) = (
+        each for each in microsim.compare(base, earlier).warnings if "contributors of" in each
+    )
+    assert "contributors of extra by +" in note
+
+
+def test_a_career_says_why_a_scheme_gives_nothing():
+    scenario = together(**pair(**CATEGORIES))
+    scenario["schemes"]["extra"]["covers"] = ["cadre"]
+    found = [microsim.career(scenario, 1, category=name).warnings for name in ("other", "cadre")]
+    assert [
+        [note.split(":")[0] for note in notes if "never covers" in note] for notes in found
+    ] == [["extra"], []]
+
+
+def test_new_opening_points_draw_no_warning_on_the_unit_of_an_annuity_scheme():
+    scenario = together(**{name: kinds()[name] for name in ("annuity", "ahead")})
+    result = microsim.run(scenario, overrides={"population.retirees.points.scheme.ahead": 3000})
+    assert not [note for note in result.notes if "read as euros" in note]
+
+
+def test_check_refuses_a_law_on_an_unknown_scheme(cli):
+    law = {"key": "schemes.extre.call_rate", "law": "normal", "mean": 1, "sd": 0.1}
+    Path("s.toml").write_text(tomli_w.dumps(together(**pair()) | {"risk": {"laws": [law]}}))
+    status, _, errors = cli("check", "s.toml")
+    assert status != 0
+    assert "extre" in errors
+
+
 def test_there_is_one_date_of_liquidation_at_the_latest_legal_age_of_ones_schemes():
     scenario = together(
         **pair(

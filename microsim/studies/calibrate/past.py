@@ -198,13 +198,13 @@ def _generations(document: str, scheme: str, drift: float) -> _Generations:
     rulebook = Rulebook(inputs.scenario)
     for year in horizon:
         terms = rulebook.frozen_terms(year)
-        for field_name in ("points_per_euro", "minimum_points"):
-            terms.rules[field_name] *= (1 + drift) ** (year - horizon[-1])
+        terms.rules["points_per_euro"] *= (1 + drift) ** (year - horizon[-1])
         cohorts.new_year(EconomicYear(year))
         cohorts.liquidate(terms)
         cohorts.change_statuses()
         cohorts.recruit(1.0)
-        cells = cohorts.live()
+        cohorts.live()
+    cells = cohorts.everybody
     heads, points = np.zeros((2, len(GROUPS), *cohorts.laws.cohorts.shape))
     at = measures.labels_of(cells)
     heads[at] = measures.column(cells, measures.HEADS) - measures.column(cells, measures.DEATHS)

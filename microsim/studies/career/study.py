@@ -8,7 +8,7 @@ import polars as pl
 
 from microsim.analysis.schemes import stacked
 from microsim.errors import InputError
-from microsim.language import joined, phrase
+from microsim.language import joined, labelled, phrase, warning
 from microsim.readers.inputs import Inputs
 from microsim.review.notes import notes_on
 from microsim.review.unlikely import small_salaries
@@ -113,6 +113,20 @@ def _notes(inputs: Inputs, person: Person) -> list[str]:
     if person.salaries:
         best = max(person.salaries[max(person.salaries)], fmean(person.salaries.values()))
         notes += small_salaries(phrase("this career"), best, inputs.assumptions)
+    for name, scheme in inputs.schemes.items():
+        dates = (person.first, *scheme.assumptions.scheme.covers.years)
+        covers = (scheme.assumptions.scheme.covers.at(max(date, person.first)) for date in dates)
+        if not any(
+            (names := each.of(0, "", person.born)) is None or person.category in names
+            for each in covers
+        ):
+            note = warning(
+                'The scheme never covers those born in {born} in the category "{category}". '
+                "For another, give --category or --born.",
+                born=person.born,
+                category=person.category,
+            )
+            notes.append(labelled(name, note) if name else note)
     if person.year_at(person.age) > last:
         notes.append(phrase("The scenario's last rules are held after {last}.", last=last))
     return notes

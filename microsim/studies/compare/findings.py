@@ -11,6 +11,7 @@ import polars as pl
 
 from microsim.analysis.costs import A_CENT, LATER, PAIRED, THIRD_PARTIES, UNPAIRED, schemes_in
 from microsim.analysis.findings import opens_with_reserves
+from microsim.analysis.indicators import ratio
 from microsim.analysis.schemes import by_scheme, overall, total_first
 from microsim.language import labelled, listed, phrase, said, tr
 from microsim.language.money import euros, in_euros
@@ -149,7 +150,7 @@ def _of_reform(
         " Other draws of this sample would put that saving within about {amount}, 19 times in 20.",
         amount=euros(margin),
     )
-    who = [*_who_pays(groups, "cost"), *_generations(groups, comparison._last_generation)]
+    who = [*_who_pays(groups, "cost", "people"), *_generations(groups, comparison._last_generation)]
     who.append(_winners(groups, reform))
     who += _beyond_the_horizon(groups, reform["saving"], comparison._horizon)
     total, *of_each = said(finances).split("\n")
@@ -172,14 +173,14 @@ def _in_scheme(groups: pl.DataFrame, scheme: str) -> str:
     if not _is_felt(groups, cost := f"cost_{scheme}"):
         return tr("Nobody gains or loses.")
     total = groups.filter(by="all", line=PAIRED)[f"total_{cost}"].item()
-    return " ".join([*_who_pays(groups, cost), _net_cost(total)])
+    return " ".join([*_who_pays(groups, cost, f"members_{scheme}"), _net_cost(total)])
 
 
-def _who_pays(groups: pl.DataFrame, cost: str) -> list[str]:
+def _who_pays(groups: pl.DataFrame, cost: str, among: str) -> list[str]:
     statuses = groups.filter(col("by") == "status_at_start").sort(f"total_{cost}", descending=True)
     found = []
     for what, sign in ((tr("cost"), 1), (tr("gain"), -1)):
-        mean = col(f"mean_{cost}")
+        mean = ratio(col(f"total_{cost}"), col(among))
         rows = statuses.filter(sign * mean >= 0.5).select("status_at_start", mean)
         parts = [
             tr("{amount} for {who}", amount=euros(abs(amount)), who=_WHO[status])

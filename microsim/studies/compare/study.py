@@ -1,6 +1,6 @@
 """The command `compare`: a base and its reforms, lived by the same people."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -44,6 +44,7 @@ col = pl.col
 _BYTES_PER_LIFE, _BYTES_PER_COST = 700, 200
 _BYTES_PER_ACCOUNT, _BYTES_PER_SCHEME_COST = 200, 24
 _TAKEN_NAMES = ("over_benefits", "over_earnings")
+_NOTICEABLE = 0.005  # Of a scheme's contributors.
 _GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
 
 _SUMMARY = pl.Schema(
@@ -138,6 +139,7 @@ def _compared(
             headlines[TOTAL]["paired"] = _share_paired(costs)
             finances.append(finances_of(label, first, given, base_years, within))
             notes[label] += warnings_on(first, given)
+            notes[label] += _other_members(first, given, base_years, within)
             notes[label] += _no_effect(first, given, costs, base_years, within)
         if named and not given.scenario.has_schemes:
             table = stacked({TOTAL: table})
@@ -194,6 +196,28 @@ def _no_effect(
         keys=listed(keys),
     )
     return [note]
+
+
+def _other_members(
+    base: Inputs, reform: Inputs, before: pl.DataFrame, after: pl.DataFrame
+) -> Iterator[str]:
+    """Entrants of every category replace those who leave, which moves heads between schemes."""
+    if any(key.endswith(".covers") for key in changed_keys(base.scenario, reform.scenario)):
+        return
+    changes = {
+        name: float(theirs["contributors"].sum()) / float(ours["contributors"].sum() or 1) - 1
+        for name, (ours, theirs) in paired_years(before, after).items()
+        if name in base.schemes or name == TOTAL
+    }
+    for name, change in changes.items():
+        if abs(change - changes.get(TOTAL, change)) > _NOTICEABLE:
+            yield warning(
+                "It changes the contributors of {name} by {change:+.1%} on average, since entrants "
+                "of every category replace those who leave work. Part of that scheme's saving or "
+                "cost comes from this.",
+                name=name,
+                change=change,
+            )
 
 
 def _grouping(text: str) -> tuple[str, ...]:

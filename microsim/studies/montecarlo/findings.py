@@ -280,7 +280,7 @@ def _noise(study: MonteCarlo, label: str, is_whole: bool) -> Iterator[str]:
         **values,
     )
     verdict = (
-        tr("That matters: use --expected, or raise the scale.")
+        tr("That matters: use --expected if no scheme is an annuity, or raise the scale.")
         if matters
         else tr("That is too little to matter.")
     )
