@@ -111,9 +111,13 @@ def check_population(inputs: Contents) -> None:
         raise inputs.scenario.fault(
             "population", "has nobody in it. Give population.members or [population.contributors]."
         )
-    layer, scenario = inputs.scenario.draft.layer, inputs.assumptions
-    given_in = max(layer(("population", *key)) for key in (["members"], ["retirees", "points"]))
-    is_inherited = inputs.members_frame is None and 0 <= given_in < layer(("scheme", "kind"))
+    draft, scenario = inputs.scenario.draft, inputs.assumptions
+    kinds = draft.timelines.get(("scheme", "kind"), {})
+    kind_in = draft.history.layer({year: kinds[year] for year in kinds if year <= scenario.start})
+    given_in = max(
+        draft.layer(("population", *key)) for key in (["members"], ["retirees", "points"])
+    )
+    is_inherited = inputs.members_frame is None and 0 <= given_in < kind_in
     if is_inherited and "points" not in scenario.kinds_in(scenario.start):
         note = warning(
             "The opening `points` are read as euros, since the scheme has no points at the "

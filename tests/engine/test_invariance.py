@@ -18,6 +18,7 @@ from tests.rulebooks import random_rulebook
 from tests.support import ROOT, assert_close, python, small
 
 
+@pytest.mark.slow
 def test_one_thread_or_two_give_identical_bytes():
     for count in (1, 2):
         arguments = ("run", "reference", "--set", "years=70", "--out", count, "--threads", count)

@@ -182,6 +182,7 @@ microsim.run(small(), out="old", force=True, panel=True, affiliate=Killed)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files as Unix does")
+@pytest.mark.slow
 def test_a_full_disk_or_a_kill_harms_no_result_and_leaves_none_that_looks_finished():
     microsim.run(small(seed=2), out="old")
     before = everything()

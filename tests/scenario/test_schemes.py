@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 import tomli_w
 from jsonschema import Draft7Validator
-from microsim.studies.projection import expectation
 
 import microsim
 from microsim.language import said, speaking, warnings_in
@@ -22,6 +21,7 @@ from microsim.scenario.history import FACTS
 from microsim.scenario.levers import read_levers
 from microsim.scenario.loading import load
 from microsim.scenario.schema.walk import field_at, split_path
+from microsim.studies.run.projection import Options, project
 from tests.docs import json_schema
 from tests.scenario.two_schemes import loaded, two
 from tests.support import assert_close, small
@@ -33,6 +33,10 @@ WITH_THIRD = {
     **{f"population__{group}__points": NO_POINTS for group in ("contributors", "retirees")},
 }
 BY_LEGAL_AGE = {"careers__liquidation": "legal_age", "careers__liquidation_age": None}
+
+
+def expectation(inputs):
+    return project(inputs, Options(expected=True))
 
 
 def rules(scenario, name):

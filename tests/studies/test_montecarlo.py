@@ -64,6 +64,7 @@ def test_the_chance_of_running_out_has_its_closed_form():
     assert_close(row["expected_shortfall"], (worst[:7].sum() + worst[7] / 2) / 7.5)
 
 
+@pytest.mark.slow
 def test_a_90_percent_interval_covers_90_percent_of_fresh_runs():
     first, fresh = (study(small(years=4, risk=RISK), runs=150, seed=seed) for seed in (1, 2))
     covered = [

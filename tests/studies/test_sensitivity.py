@@ -41,6 +41,7 @@ def test_a_grid_crosses_two_keys():
     assert_close(grid["result"], 30_000 * grid[RATE] * grid[CALL])
 
 
+@pytest.mark.slow
 def test_sobols_indices_are_those_of_a_product():
     """With c = variance / mean² for each factor, S1 = c / (Π (1 + c) − 1)."""
     found = study([*VARY, "economy.reserve_return=0:0.1"], method="sobol", samples=64).effects

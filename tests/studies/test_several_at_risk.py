@@ -88,7 +88,7 @@ def test_a_lone_scheme_is_paired_with_the_total_and_a_new_scheme_with_nothing():
     added = found.quantiles.filter(scheme="extra", **reserves)
     assert_close(found.differences.filter(**reserves)["mean"], added["mean"])
     paired = [each.split(":")[0] for each in sentences(found) if "same draws" in each]
-    assert paired == ["Both, All schemes", "Reform, All schemes"]
+    assert paired == ["Both, all schemes", "Reform, all schemes"]
 
 
 def test_a_run_is_replayed_with_its_laws_and_its_rules_in_python():
