@@ -12,6 +12,7 @@ import tomli_w
 from jsonschema import Draft7Validator
 
 import microsim
+from microsim.analysis.schemes import rows_of
 from microsim.language import said, speaking, warnings_in
 from microsim.readers.inputs import read_inputs
 from microsim.review.notes import notes_on
@@ -87,7 +88,7 @@ def test_each_scheme_has_its_view():
 
 def test_a_view_runs_as_the_same_scheme_alone():
     alone = expectation(read_inputs(load(small()))).years
-    assert expectation(read_inputs(loaded()).schemes["base"]).years.equals(alone)
+    assert rows_of(expectation(read_inputs(loaded()).schemes["base"]).years, "base").equals(alone)
 
 
 def test_a_single_scheme_needs_no_split_points():
