@@ -26,7 +26,7 @@ from microsim.vocabulary import (
 col = pl.col
 
 _RECORDED = (
-    *("salary", "share", "paid_share", "activity", "contribution_base", "due", "called_due"),
+    *("salary", "share", "paid_share", "activity", "base", "due", "called_due"),
     *("uncalled_due", "funded_due", "free_points", "accrued"),
 )
 _FLOWS = (
@@ -100,7 +100,7 @@ def _flows(year: int) -> dict[str, pl.Expr]:
     return {
         "status": status,
         "salary": col("salary") * paid,
-        "contribution_base": col("contribution_base") * paid,
+        "contribution_base": col("base") * paid,
         "called_dues": (col("due") + col("called_due")) * paid,
         "uncalled_dues": (col("uncalled_due") * paid).cast(pl.Float64),
         "third_party_dues": col("funded_due").cast(pl.Float64),

@@ -63,7 +63,7 @@ class Population(Columns):
     def heads(self, status: int) -> float:
         """The number of people who have a status now."""
         heads = self.store.column("heads")[self.store.in_use(), status]
-        return math.fsum(heads.tolist())  # Exact, so the blocks' order plays no part.
+        return math.fsum(heads[heads > 0].tolist())  # Exact, so the blocks' order plays no part.
 
     def holding(self, *statuses: int) -> Integers:
         """The blocks that hold somebody of one of these statuses."""

@@ -72,7 +72,7 @@ LIQUIDATING: Steps = (
         retirement.retire,
         statuses.recount.on(first=CONTRIBUTOR, last=RETIREE),
         in_each_scheme(
-            when("is_annuity", *annuity.restate),
+            when("is_annuity", annuity.restate),
             coefficients.apply_coefficients,
             child_bonus.grant_bonuses,
             lump_sums.find_small_pensions,
@@ -103,9 +103,8 @@ def _living(*on_record: Step) -> Steps:
         *free_points.grant_free_points,
         contributions.pay_extras,
         when("is_annuity", *annuity.accrue),
-        points.buy_points,
+        contributions.buy_points,
         contributions.defer_dues,
-        contributions.add_up_dues,
         total.note_salaries,
         *on_record,
     )
@@ -122,11 +121,19 @@ def _living(*on_record: Step) -> Steps:
             salaries.trim_salaries,
             *spells.interrupt_work,
             salaries.note_earnings,
-            in_each_scheme(when("covered", *contributing), points.add_up_contributors_points),
+            in_each_scheme(
+                when("covered", *contributing),
+                coverage.add_up_points,
+                points.extinguish.on(code=CONTRIBUTOR),
+            ),
         ),
         in_each_scheme(
             lump_sums.find_standings,
-            when(("heads", DEFERRED), points.add_up_deferred_points),
+            when(
+                ("heads", DEFERRED),
+                points.add_up_points.on(code=DEFERRED),
+                points.extinguish.on(code=DEFERRED),
+            ),
             when(("heads", RETIREE), *serving),
             when(("heads", SURVIVOR), pensions.serve_opening_survivors),
             *survivors.live,

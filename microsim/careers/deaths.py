@@ -60,15 +60,15 @@ def draw_deaths(
     """
     outlasted, last_alive, ages = spare_floats, found, hazards_met.shape[1]
     for i in range(len(key)):
-        outlasted[i], last_alive[i] = exponential(death_stream, key[i]), 0
+        outlasted[i], last_alive[i] = exponential(death_stream, key[i]), int(twentieth[i]) * ages
     for i in range(len(key)):
         outlasted[i] += hazards_met[twentieth[i], age]
     for power in range(lowest_bit(np.uint64(ages)) - 1, -1, -1):
+        further = hazards_met.reshape(hazards_met.size)[1 << power :]
         for i in range(len(key)):
-            further = np.uint64(last_alive[i] + (1 << power))
-            last_alive[i] += (hazards_met[twentieth[i], further] <= outlasted[i]) << power
+            last_alive[i] += (further[last_alive[i]] <= outlasted[i]) << power
     for i in range(len(key)):
-        dies_before[i] = last_alive[i] + 1
+        dies_before[i] = (last_alive[i] & (ages - 1)) + 1
 
 
 @DEATHS.step

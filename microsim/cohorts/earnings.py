@@ -12,7 +12,12 @@ from microsim.careers import salary_law
 from microsim.careers.laws import Law
 from microsim.careers.salary_law import LEAST_SPREAD, normal_below, part_of_mean
 from microsim.engine.compiling import compiled, kernel
-from microsim.rights.contributions import ceiling_share, due_on_tranche, pay_between, topped_up
+from microsim.rights.contributions import (
+    ceiling_share,
+    contribution_base,
+    due_on_tranche,
+    topped_up,
+)
 from microsim.rights.free_points import by_spell
 from microsim.rights.points import points_bought
 from microsim.scheme.terms import ABOVE, LOWER, RATE, UPPER, Rule
@@ -167,8 +172,8 @@ def _average(
         due = rule.flat_contribution + _due_on(salary, tranches[0], share)
         due = topped_up(due, rule.least_due, earners.worked[i])
         means[measures.SALARY] += at_work * salary
-        means[measures.CONTRIBUTION_BASE] += at_work * pay_between(
-            salary, rule.base_from, rule.base_to, share
+        means[measures.CONTRIBUTION_BASE] += at_work * contribution_base(
+            salary, earners.worked[i], rule
         )
         means[measures.CALLED_DUES] += at_work * (due + _due_on(salary, tranches[1], share))
         means[measures.UNCALLED_DUES] += at_work * _due_on(salary, tranches[2], share)

@@ -29,14 +29,23 @@ def _jit(function: Function, **options: Any) -> Function:
     return cast(Function, numba.njit(function, **_OPTIONS | options))
 
 
-def kernel(function: Function, for_python: bool = True) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     if numba.config.DISABLE_JIT:  # Hashes wrap around, and NumPy would warn of it.
         return np.errstate(over="ignore")(function)
-    options = {} if for_python else {"pipeline_class": _WideCompiler, "no_cpython_wrapper": True}
     dispatcher: Any = _jit(function, **options)
     dispatcher._cache = CodeCache(function, _CACHE_FOLDERS)
     return cast(Function, dispatcher)
+
+
+def entry_kernel(function: Function, is_wide: bool) -> Function:
+    """The same for one that only compiled code calls. Wide loops take four vectors at a time.
+
+    Left to itself, LLVM often takes one, and the processor waits for each part of a long formula.
+    A loop that keeps several sums would run out of registers.
+    """
+    pipeline = _WideCompiler if is_wide else compiler.Compiler
+    return kernel(function, no_cpython_wrapper=True, pipeline_class=pipeline)
 
 
 def compiled(function: Function) -> Function:

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from microsim.engine.compiling import compiled_step, kernel
+from microsim.engine.compiling import compiled_step, entry_kernel
 from microsim.engine.steps import Stream, Table
 from microsim.vocabulary import record_type
 
@@ -53,7 +53,7 @@ def entry_of(function: Callable[..., None], regroups: bool) -> Any:
     # The cache, and the symbols in it, go by these names.
     entry.__module__, entry.__name__ = function.__module__, function.__name__
     entry.__qualname__ = f"{function.__qualname__}_entry"
-    return kernel(entry, for_python=False)
+    return entry_kernel(entry, is_wide=not regroups)
 
 
 @cache

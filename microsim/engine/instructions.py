@@ -72,6 +72,15 @@ def prefetch(column: NDArray[Any], row: int) -> None:
     """Have a row of a column on its way to the cache, without waiting for it."""
 
 
+def _prefetch_at(builder: Any, address: Any) -> None:
+    _prefetch(builder, builder.inttoptr(address, ir.IntType(8).as_pointer()), address.type(0))
+
+
+@_compiles_to(_prefetch_at, lambda _: types.none(intp))
+def prefetch_at(address: int) -> None:
+    """The same for an address."""
+
+
 def _bits_within(builder: Any, column: Any, first: Any, low: Any, high: Any) -> Any:
     vector = ir.VectorType(low.type, WORD)
     address = builder.bitcast(builder.gep(column, [first]), vector.as_pointer())

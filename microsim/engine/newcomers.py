@@ -33,6 +33,7 @@ def place(newcomers: Newcomers, first_serial: int, year: int, kinds: int, store:
     _choose_rows(rows, newcomers, first_serial, year, store.blocks, store.width, next_row, free)
     keys, serials = (store.column(name).reshape(-1) for name in ("key", "serial"))
     _write_identities(keys, serials, rows, newcomers.key, first_serial)
+    store.clear_newcomers()
     return rows
 
 

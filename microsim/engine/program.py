@@ -1,6 +1,6 @@
 """Some steps, taken by one block after another, so that its rows stay in the processor's cache."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numba
@@ -10,6 +10,7 @@ from microsim.engine import entries
 from microsim.engine.compiling import compiled, kernel
 from microsim.engine.draws import Streams
 from microsim.engine.entries import ADDRESS, LENGTH, LINES, VIEW, count_at, enter, float_at
+from microsim.engine.instructions import CACHE_LINE, prefetch_at
 from microsim.engine.scope import By, Scope, Source
 from microsim.engine.steps import Group, Rows, Step, Steps, Stream
 from microsim.engine.store import Blocks, Store
@@ -41,7 +42,7 @@ class Program:
     def __init__(self, steps: Steps, store: Store, streams: Streams) -> None:
         self._steps, self._store, self._streams = steps, store, streams
         self._moves = -1
-        self._code: tuple[Integers, Integers] | None = None
+        self._code: tuple[Integers, Integers, Integers] | None = None
         self._orders: list[_Order] = []
 
     def prepare(self) -> bool:
@@ -96,10 +97,15 @@ class Program:
             yield source, _SELECTED if hint == Rows else _PEOPLE if source.has_rows else _WHOLE
 
 
-def _encoded(orders: list[_Order]) -> tuple[Integers, Integers]:
-    """The orders and their arguments as tables of whole numbers."""
+def _encoded(orders: list[_Order]) -> tuple[Integers, Integers, Integers]:
+    """The orders and their arguments as tables of whole numbers, and the columns to fetch ahead.
+
+    Those are the columns of bytes that every block reads: their lines are too short for the
+    processor to foresee.
+    """
     heads, slots = [], list[tuple[int, ...]]()
-    for step, arguments, governs in orders:
+    ahead, conditional_until = set(), 0
+    for n, (step, arguments, governs) in enumerate(orders):
         entry = entries.loaded(step.function, step.regroups)[0] if step else 0
         heads.append((entry, len(slots), len(arguments), governs))
         for (array, by, _), cut in arguments:
@@ -107,7 +113,14 @@ def _encoded(orders: list[_Order]) -> tuple[Integers, Integers]:
             shape = (1, 1, *array.shape[len(by) :])[-2:]
             address = array.__array_interface__["data"][0]
             slots.append((address, *axes[0], *axes[1], cut, array.itemsize, *shape))
-    return np.array(heads, np.int64).reshape(-1, 4), np.array(slots, np.int64).reshape(-1, 9)
+            if n >= conditional_until and (by, cut, array.itemsize) == ((By.BLOCK,), _PEOPLE, 1):
+                ahead.add((address, array.strides[0]))
+        conditional_until = max(conditional_until, n + 1 + governs)
+    return _table(heads, 4), _table(slots, 9), _table([*ahead], 2)
+
+
+def _table(rows: Sequence[tuple[int, ...]], width: int) -> Integers:
+    return np.array(rows, np.int64).reshape(-1, width)
 
 
 @compiled
@@ -158,9 +171,14 @@ def _run(
     places: Integers,
     heads: Integers,
     slots: Integers,
+    ahead: Integers,
     views: Integers,
 ) -> None:
-    for block in share:
+    for position in range(len(share)):
+        block, following = share[position], share[min(position + 1, len(share) - 1)]
+        for n in range(len(ahead)):
+            for row in range(0, blocks.size[following], CACHE_LINE):
+                prefetch_at(ahead[n, 0] + following * ahead[n, 1] + row)
         _locate(places, blocks, block, calendar)
         first, order = blocks.begun[block] * newcomers, 0
         size = blocks.size[block] - first

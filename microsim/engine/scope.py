@@ -61,7 +61,10 @@ class Scope:
         """Have a name stand for a copy of a number or a table. So do the fields of records."""
         held = self.sources.get(name)
         if held is not None and held.array.shape == getattr(values, "shape", ()):
-            held.array[...] = values
+            if held.array.dtype.names:  # NumPy would copy records one field at a time.
+                held.array.view(np.uint8)[...] = values.view(np.uint8)
+            else:
+                held.array[...] = values
             return
         self.hold(name, Source(np.array(values, order="C"), by))
         self.aliases |= {each: (name, each) for each in self.sources[name].array.dtype.names or ()}

@@ -11,9 +11,19 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from microsim.engine.compiling import kernel
 from microsim.engine.instructions import CACHE_LINE, WORD
 from microsim.engine.scope import By, Scope, Source
-from microsim.engine.steps import ByBlock, Column, Declaration, History, Steps, Yearly, features_of
+from microsim.engine.steps import (
+    ByBlock,
+    Bytes,
+    Column,
+    Declaration,
+    History,
+    Steps,
+    Yearly,
+    features_of,
+)
 from microsim.errors import InputError
 from microsim.limits import machine_memory
 from microsim.vocabulary import Floats, Integers
@@ -94,10 +104,13 @@ class Store:
         self.blocks = Blocks(*np.zeros((len(Blocks._fields), 0), np.int64))
         self._grow(int(min(rows, self._most_agents)) // width + 1)
         self.people.sources["weight"].array[0] = usual_weight
-        for n, (scope, name, column) in enumerate(layout.columns):
-            if isinstance(column, Yearly):
-                lines = _aligned((threads, width + WORD), column.kind, n)
-                scope.hold(name, Source(lines, (By.THREAD,), column.kind is not np.uint16))
+        yearly = (
+            (at, name, each.kind) for at, name, each in layout.columns if isinstance(each, Yearly)
+        )
+        for n, (scope, name, kind) in enumerate(yearly):
+            lines = _aligned((threads, width + WORD), kind, -1 - n)
+            lines[:] = 0
+            scope.hold(name, Source(lines, (By.THREAD,), kind is not np.uint16))
         for scope, name, (kind, otherwise) in layout.absent:
             if isinstance(otherwise, str):
                 scope.aliases[name] = otherwise
@@ -136,18 +149,24 @@ class Store:
         return self.free_blocks(needed)
 
     def release(self, blocks: Integers) -> None:
-        """Make these blocks free, with all their columns back at 0."""
-        if len(blocks) == 0:
-            return
-        rows = slice(self.blocks.size[blocks].max())
-        for scope, name, column in self._kept:
-            if name not in _IDENTITY:
-                written = slice(None) if isinstance(column, ByBlock) else rows
-                scope.sources[name].array[blocks, ..., written] = 0
+        """Make these blocks free."""
         lines = self.blocks.weight_line[blocks]
         self._spare_lines += lines[lines > 0].tolist()
         for labels in self.blocks:
             labels[blocks] = 0
+
+    def clear_newcomers(self) -> None:
+        """Bring their columns to 0, and those of the blocks that are new."""
+        blocks = self.with_newcomers()
+        begun, size = self.blocks.begun[blocks], self.blocks.size[blocks]
+        new = blocks[begun == 0]
+        for scope, name, column in self._kept[len(_IDENTITY) :]:
+            array = scope.sources[name].array
+            if isinstance(column, ByBlock):
+                array[new] = 0
+            else:
+                lines = array.reshape(len(array), -1, self.width).view(np.uint8)
+                _clear(lines, blocks, begun, size, array.itemsize)
 
     def set_weights(self, rows: Integers, weights: Floats) -> None:
         """Give some rows their weights. A block gets a line of its own once it needs one."""
@@ -218,9 +237,9 @@ class Store:
         """Each column is replaced before the next is made, so there are never two whole stores."""
         for n, (scope, name, column) in enumerate(self._kept):
             if isinstance(column, ByBlock):
-                new: NDArray[Any] = np.zeros((capacity, *column.shape), column.kind)
+                new: NDArray[Any] = np.empty((capacity, *column.shape), column.kind)
             elif isinstance(column, History):
-                new = np.zeros((capacity, column.lines, self.width))
+                new = np.empty((capacity, column.lines, self.width))
             else:
                 new = _aligned((capacity + 1, self.width), column.kind, n)
             if name in scope.sources:
@@ -235,11 +254,20 @@ class Store:
         self.people.aliases["stays_active"] = ("is_active", np.newaxis)
 
 
+@kernel
+def _clear(lines: Bytes, blocks: Integers, begun: Integers, size: Integers, item: int) -> None:
+    for n in range(len(blocks)):
+        for line in range(lines.shape[1]):
+            theirs = lines[blocks[n], line, begun[n] * item : size[n] * item]
+            for byte in range(len(theirs)):
+                theirs[byte] = 0
+
+
 def _aligned(shape: tuple[int, int], kind: type, line: int) -> NDArray[Any]:
-    """An array of zeros that starts on a cache line of its own, so that columns which are read
+    """An empty array that starts on a cache line of its own, so that columns which are read
     side by side do not compete for the same places in the cache."""
     size = shape[0] * shape[1] * np.dtype(kind).itemsize
-    memory = np.zeros(size + _PAGE, np.uint8)
+    memory = np.empty(size + _PAGE, np.uint8)
     first = (line * 5 * CACHE_LINE - memory.ctypes.data) % _PAGE
     aligned: NDArray[Any] = memory[first : first + size].view(kind).reshape(shape)
     return aligned

@@ -10,8 +10,9 @@ from microsim.careers.spells import SICK, UNEMPLOYED
 from microsim.engine.compiling import rule
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Shorts, Table, Yearly
 from microsim.rights.best_years import keep_the_best, open_histories
-from microsim.rights.contributions import add_up, ceiling_share, credit, pay_between
+from microsim.rights.contributions import add_up, contribution_base, credit
 from microsim.rights.free_points import by_spell
+from microsim.scheme.terms import Rule
 from microsim.vocabulary import DEFERRED, RETIREE, Floats, Singles
 
 ANNUITY = Feature(
@@ -46,6 +47,17 @@ def annuity(
     return rate * share_served(service_years, required_quarters) * reference_salary
 
 
+@rule
+def earned(
+    salary_total: float, paid_years: int, service_years: float, rules: Rule, on_last_salary: int
+) -> float:
+    """The annuity of a career so far, under the rules of the day."""
+    reference_salary = salary_total / years_in_reference(
+        paid_years, rules.best_years, on_last_salary
+    )
+    return annuity(rules.annuity_rate, service_years, rules.required_quarters, reference_salary)
+
+
 @ANNUITY.step
 def _count_the_year(
     counted_salary: Floats,
@@ -53,15 +65,13 @@ def _count_the_year(
     service_years: Floats,
     salary: Floats,
     paid_share: Singles,
-    base_from: float,
-    base_to: float,
     worked: Floats,
-    prorated_ceiling: float,
+    rules: Rule,
     accounts_index: float,
 ) -> None:
     """A year with pay in the contribution base is a year of service."""
     for i in range(len(salary)):
-        pay = pay_between(salary[i], base_from, base_to, ceiling_share(worked[i], prorated_ceiling))
+        pay = contribution_base(salary[i], worked[i], rules)
         counted_salary[i] = pay * (1 / accounts_index if paid_share[i] > 0 else 0.0)
         service_years[i] += 1.0 if counted_salary[i] > 0 else 0.0
     for i in range(len(salary)):
@@ -105,26 +115,33 @@ def _find_what_accrues(
     salary_total: Floats,
     paid_years: Bytes,
     service_years: Floats,
-    annuity_rate: float,
-    required_quarters: float,
-    best_years: float,
+    rules: Rule,
     on_last_salary: int,
 ) -> None:
-    """The annuity under the rules of the day, less what is on the account."""
     for i in range(len(points)):
-        reference = salary_total[i] / years_in_reference(paid_years[i], best_years, on_last_salary)
         accrued[i] = (
-            annuity(annuity_rate, service_years[i], required_quarters, reference) - points[i]
+            earned(salary_total[i], paid_years[i], service_years[i], rules, on_last_salary)
+            - points[i]
         )
 
 
 @ANNUITY.step
-def _grant_it(
-    points: Floats, sums: Table, accrued: Floats, liquidating: Rows, weight: Floats
+def restate(
+    points: Floats,
+    sums: Table,
+    salary_total: Floats,
+    paid_years: Bytes,
+    service_years: Floats,
+    rules: Rule,
+    on_last_salary: int,
+    liquidating: Rows,
+    weight: Floats,
 ) -> None:
+    """Those who liquidate get the rate and the required duration of the day."""
     for i in liquidating:
-        points[i] += accrued[i]
-        sums[RETIREE, measures.POINTS_GRANTED] += weight[i] * accrued[i]
+        theirs = earned(salary_total[i], paid_years[i], service_years[i], rules, on_last_salary)
+        sums[RETIREE, measures.POINTS_GRANTED] += weight[i] * (theirs - points[i])
+        points[i] = theirs
 
 
 @ANNUITY.step
@@ -171,5 +188,3 @@ accrue = (
     ANNUITY.step(credit).on(account="points", amounts="accrued", times=1),
     ANNUITY.step(add_up).on(measure=measures.POINTS_BOUGHT, amounts="accrued"),
 )
-# Those who liquidate get the rate and the required duration of the day.
-restate = (_find_what_accrues, _grant_it)

@@ -7,12 +7,12 @@ from microsim.engine.compiling import rule
 from microsim.engine.steps import Column, Feature, Table, Yearly, step, tally, when
 from microsim.rights.points import points_bought
 from microsim.scenario.values.varying import is_ever_used
-from microsim.scheme.terms import ABOVE, LOWER, RATE, UPPER
+from microsim.scheme.terms import ABOVE, LOWER, RATE, UPPER, Rule
 from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
 
 DUES = Feature(
     due=Yearly(np.float64),  # What buys points in a full year, before the call rate.
-    contribution_base=Yearly(np.float64),
+    base=Yearly(np.float64),
 )
 MINIMUM_POINTS = Feature(lambda run: is_ever_used(run.assumptions.scheme.minimum_points))
 EXTRAS = Feature(
@@ -35,8 +35,15 @@ def ceiling_share(worked: float, prorated_ceiling: float) -> float:
 
 @rule
 def pay_between(salary: float, lower: float, upper: float, ceiling_share: float) -> float:
-    """The part of a salary between two bounds, such as the contribution base."""
+    """The part of a salary between two bounds."""
     return min(max(salary, lower * ceiling_share), upper * ceiling_share) - lower * ceiling_share
+
+
+@rule
+def contribution_base(salary: float, worked: float, rules: Rule) -> float:
+    """The pay from the first tranche's floor to the last one's top (assiette)."""
+    share = ceiling_share(worked, rules.prorated_ceiling)
+    return pay_between(salary, rules.base_from, rules.base_to, share)
 
 
 @rule
@@ -83,44 +90,45 @@ def top_up(due: Floats, least_due: float, worked: Floats) -> None:
 
 
 @tally
-def add_up_dues(
+def buy_points(
+    points: Floats,
+    contributions_pv: Floats,
     sums: Table,
-    salary: Floats,
     due: Floats,
+    salary: Floats,
+    share: Singles,
     paid_share: Singles,
-    weight: Floats,
-    points_per_euro: float,
-    base_from: float,
-    base_to: float,
     worked: Floats,
-    prorated_ceiling: float,
+    weight: Floats,
+    called_cost: float,
+    rules: Rule,
 ) -> None:
-    """The block's pay, its contribution base, its dues and the points that they buy."""
-    salaries = bases = dues = 0.0
-    for i in range(len(due)):
-        people, share = weight[i] * paid_share[i], ceiling_share(worked[i], prorated_ceiling)
+    """Contributors pay for the part of the year that they are at work.
+
+    `called_cost` is the present value of a euro that is due: the call rate × the discount. The
+    block's totals are taken in the same loop, which would otherwise wait for memory.
+    """
+    salaries = bases = dues = outstanding = 0.0
+    for i in range(len(points)):
+        theirs, people = due[i] * paid_share[i], weight[i] * paid_share[i]
+        points[i] += points_bought(theirs, rules.points_per_euro)
+        contributions_pv[i] += theirs * called_cost
         salaries += people * salary[i]
-        bases += people * pay_between(salary[i], base_from, base_to, share)
+        bases += people * contribution_base(salary[i], worked[i], rules)
         dues += people * due[i]
+        outstanding += weight[i] * points[i] * (share[i] == 1)
     sums[CONTRIBUTOR, measures.SALARY] = salaries
     sums[CONTRIBUTOR, measures.CONTRIBUTION_BASE] = bases
     sums[CONTRIBUTOR, measures.CALLED_DUES] += dues
-    sums[CONTRIBUTOR, measures.POINTS_BOUGHT] += points_bought(dues, points_per_euro)
+    sums[CONTRIBUTOR, measures.POINTS_BOUGHT] += points_bought(dues, rules.points_per_euro)
+    sums[CONTRIBUTOR, measures.POINTS_OUTSTANDING] = outstanding
 
 
 @DUES.step
-def note_bases(
-    contribution_base: Floats,
-    salary: Floats,
-    base_from: float,
-    base_to: float,
-    worked: Floats,
-    prorated_ceiling: float,
-) -> None:
+def note_bases(base: Floats, salary: Floats, worked: Floats, rules: Rule) -> None:
     """Only a panel needs each one's own."""
     for i in range(len(salary)):
-        share = ceiling_share(worked[i], prorated_ceiling)
-        contribution_base[i] = pay_between(salary[i], base_from, base_to, share)
+        base[i] = contribution_base(salary[i], worked[i], rules)
 
 
 @tally

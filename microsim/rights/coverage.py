@@ -14,6 +14,7 @@ from microsim.careers.statuses import DEAD, DYING
 from microsim.engine.finding import count_people
 from microsim.engine.steps import Bytes, Column, Feature, Table, Yearly
 from microsim.measures import LABELS, column
+from microsim.rights.points import add_up_points as _add_up_points
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, STATUSES, SURVIVOR, Floats
 
@@ -55,6 +56,10 @@ def count_members(
         deaths = count_people(counted_as, code + DYING, weight, weight_line)
         sums[code, measures.HEADS] = deaths + count_people(counted_as, code, weight, weight_line)
         sums[code, measures.DEATHS] = deaths
+
+
+# Where it takes no pay, nothing else adds up the points of those at work.
+add_up_points = PARTIAL.step(_add_up_points).on(code=CONTRIBUTOR)
 
 
 class Coverage:

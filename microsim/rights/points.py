@@ -7,7 +7,7 @@ from microsim.careers.statuses import DYING, SUMS
 from microsim.engine.compiling import compiled, rule
 from microsim.engine.finding import total_of
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Table
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
+from microsim.vocabulary import DEFERRED, Floats
 
 ACCOUNT = Feature(points=Column(np.float64), contributions_pv=Column(np.float64), sums=SUMS)
 OTHER_KINDS = Feature(lambda run: run.features.accounts)
@@ -17,25 +17,6 @@ OTHER_KINDS = Feature(lambda run: run.features.accounts)
 def points_bought(due: float, points_per_euro: float) -> float:
     """What is due before the call rate / VA."""
     return due * points_per_euro
-
-
-@ACCOUNT.step
-def buy_points(
-    points: Floats,
-    contributions_pv: Floats,
-    due: Floats,
-    paid_share: Singles,
-    points_per_euro: float,
-    called_cost: float,
-) -> None:
-    """Contributors pay for the part of the year that they are at work.
-
-    `called_cost` is the present value of a euro that is due: the call rate × the discount.
-    """
-    for i in range(len(points)):
-        theirs = due[i] * paid_share[i]
-        points[i] += points_bought(theirs, points_per_euro)
-        contributions_pv[i] += theirs * called_cost
 
 
 @OTHER_KINDS.step
@@ -63,17 +44,19 @@ def points_of_the_dying(
 
 
 @ACCOUNT.step
-def _add_up_points(
+def add_up_points(sums: Table, points: Floats, status: Bytes, code: int, weight: Floats) -> None:
+    """The points of a status on 31 December."""
+    sums[code, measures.POINTS_OUTSTANDING] = total_of(points, status, code, weight)
+
+
+@ACCOUNT.step
+def extinguish(
     sums: Table, points: Floats, status: Bytes, code: int, dying: Rows, weight: Floats
 ) -> None:
-    sums[code, measures.POINTS_OUTSTANDING] = total_of(points, status, code, weight)
+    """Those who die before they liquidate lose theirs."""
     sums[code, measures.POINTS_EXTINGUISHED] = points_of_the_dying(
         points, status, code, dying, weight
     )
-
-
-add_up_contributors_points = _add_up_points.on(code=CONTRIBUTOR)
-add_up_deferred_points = _add_up_points.on(code=DEFERRED)
 
 
 @ACCOUNT.step

@@ -24,9 +24,8 @@ _LOOPS = [
     (turnover._mark_who_moves, [_HASH]),
     (retirement.follow_behaviours, [r"v(round|rndscale)pd"]),
     (contributions.assess, ["vminpd"]),
-    (contributions.add_up_dues, [_SUM, "vminpd"]),
-    (points.buy_points, ["vmulpd", "vaddpd"]),
-    (points.add_up_deferred_points, ["vmulpd", "vaddpd"]),
+    (contributions.buy_points, [_SUM, "vminpd"]),
+    (points.add_up_points, ["vmulpd", "vaddpd"]),
 ]
 
 

@@ -46,6 +46,7 @@ def store_of(*have_gifts):
     """Two blocks, of people aged 30 and 31, with a wage of their age."""
     store = Store(200, 64, 1.0, Layout(STEPS, None, have_gifts))
     store.blocks.size[:2], store.blocks.birth_year[:2] = (4, 2), (1969, 1968)
+    store.clear_newcomers()
     store.column("code")[:2, :4] = [[0, 1, 2, 3], [2, 0, 1, 1]]
     store.people.put("wage", np.arange(125.0), By.AGE)
     return store

@@ -28,6 +28,7 @@ class Twins(Columns):
         store, self._laws = Store(0, BLOCK, 1.0, layout_of(inputs)), Lawgiver(inputs).opening
         super().__init__(inputs, store, Threads(1), range(born, born + 1))
         store.blocks.size[0], store.blocks.birth_year[0], store.blocks.kind[0] = count, born, kind
+        store.clear_newcomers()
         store.column("heads")[0, CONTRIBUTOR] = count
         # `dies_before` is 0, an age that never comes. This key makes the lowest draw of birthday,
         # so they are born on 31 December.
