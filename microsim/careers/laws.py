@@ -10,6 +10,7 @@ from microsim.careers.mortality import Mortality
 from microsim.economy import EconomicYear
 from microsim.readers.inputs import Inputs
 from microsim.scenario.features import Features
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.schema.schemes import SHARED
 from microsim.scenario.values.ages import cumulated
@@ -173,33 +174,27 @@ class Lawgiver:
 
     def _update_legal_ages(self, date: int, year: int) -> bool:
         """A person meets the strictest conditions among the schemes that have covered their
-        cohort so far, or among all if none has. Tell whether these may have changed."""
+        cohort so far, or among all if none has. Tell whether the minimum age may have changed."""
         table, schemes = self._table, self._schemes
-        keys = [getattr(each.scheme, name) for each in schemes for name in SHARED]
         is_partial = len(schemes) > 1 and not all(each.covers_everybody for each in schemes)
-        if not (table.has_changed("legal", *keys) or is_partial):
-            return False
         binds: Any = True
         if is_partial:
-            ever = [
-                np.any(
-                    [
-                        each.covered(since, year)
-                        for since in (date, *each.scheme.covers.years)
-                        if since <= date
-                    ],
-                    0,
-                )
-                for each in schemes
-            ]
+            ever = [_covered_so_far(each, date, year) for each in schemes]
             binds = ever | ~np.any(ever, 0)
-        for name in SHARED:
-            given = np.array(
-                [table.spread(getattr(each.scheme, name), or_zero) for each in schemes]
+        keys = {name: [getattr(each.scheme, name) for each in schemes] for name in SHARED}
+        keys["legal_age"] += keys["minimum_age"]
+        changed = [name for name in SHARED if table.has_changed(name, *keys[name]) or is_partial]
+        for name in changed:
+            given = np.array([table.spread(key, or_zero) for key in keys[name]])
+            table[name] = (given.reshape(-1, len(schemes), *given.shape[1:]) * binds).max(
+                axis=(0, 1)
             )
-            table[name] = (given * binds).max(axis=0)
-        table["legal_age"] = np.maximum(table["legal_age"], table["minimum_age"])
-        return True
+        return "minimum_age" in changed
+
+
+def _covered_so_far(scheme: Assumptions, date: int, year: int) -> Any:
+    dates = (date, *(since for since in scheme.scheme.covers.years if since < date))
+    return np.any([scheme.covered(since, year) for since in dates], axis=0)
 
 
 def _up_to(law: Floats | None) -> Floats:

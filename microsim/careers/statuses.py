@@ -18,13 +18,10 @@ DEAD: Final = 6
 PAID_OFF: Final = 7  # In a scheme that they have left with a lump sum.
 DYING: Final = 8  # Added to the status of whoever dies in the year, until the next 1 January.
 
-SUMS: Final = ByBlock(np.float64, (WIDOWED + 1, len(measures.MEASURES)))
-"""A block's totals of the year, by status and measure."""
-
 STATUS = Feature(
     status=Column(np.uint8),
     heads=ByBlock(np.float64, (len(STATUSES),)),  # The people who have each status now.
-    career_sums=SUMS,
+    career_sums=ByBlock(np.float64, (len(STATUSES), measures.OF_PEOPLE)),
 )
 
 NOT_RETIRED: Final = ("heads", slice(RETIREE))

@@ -65,12 +65,16 @@ def add_up_new_pensions(
     weight: Floats,
 ) -> None:
     """Their number and, for those who come from work, their first pensions and last salaries."""
+    retirees = pensions = salaries = 0.0
     for i in liquidating:
-        people = weight[i] * is_member[i] * (not is_paid_off[i])
+        people = weight[i] * ((is_member[i] > 0) & (is_paid_off[i] == 0))
         first = pension_points[i] + bonus_points[i] + temporary_points[i]
-        sums[RETIREE, measures.NEW_PENSIONERS] += people
-        sums[RETIREE, measures.REPLACING_POINTS] += people * (last_salary[i] > 0) * first
-        sums[RETIREE, measures.LAST_SALARY] += people * last_salary[i]
+        retirees += people
+        pensions += people * (last_salary[i] > 0) * first
+        salaries += people * last_salary[i]
+    sums[RETIREE, measures.NEW_PENSIONERS] = retirees
+    sums[RETIREE, measures.REPLACING_POINTS] = pensions
+    sums[RETIREE, measures.LAST_SALARY] = salaries
 
 
 @PENSIONS.step

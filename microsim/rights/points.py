@@ -3,11 +3,14 @@
 import numpy as np
 
 from microsim import measures
-from microsim.careers.statuses import DYING, SUMS
+from microsim.careers.statuses import DYING, WIDOWED
 from microsim.engine.compiling import compiled, rule
 from microsim.engine.finding import total_of
-from microsim.engine.steps import Bytes, Column, Feature, Rows, Table
+from microsim.engine.steps import ByBlock, Bytes, Column, Feature, Rows, Table
 from microsim.vocabulary import DEFERRED, Floats
+
+SUMS = ByBlock(np.float64, (WIDOWED + 1, len(measures.MEASURES)))
+"""A block's totals of the year, by status and measure."""
 
 ACCOUNT = Feature(points=Column(np.float64), contributions_pv=Column(np.float64), sums=SUMS)
 OTHER_KINDS = Feature(lambda run: run.features.accounts)
@@ -62,6 +65,6 @@ def extinguish(
 @ACCOUNT.step
 def take_head_counts(sums: Table, career_sums: Table) -> None:
     """A scheme counts people as their careers do."""
-    for code in range(len(sums)):
-        for measure in range(measures.OF_PEOPLE):
+    for code in range(len(career_sums)):
+        for measure in range(measures.OF_PEOPLE if career_sums[code, measures.HEADS] else 0):
             sums[code, measure] += career_sums[code, measure]

@@ -4,10 +4,10 @@ import numpy as np
 
 from microsim import measures
 from microsim.careers.deaths import bury
-from microsim.careers.statuses import DEAD, SUMS, WIDOWED, recount
+from microsim.careers.statuses import DEAD, WIDOWED, recount
 from microsim.engine.steps import ByBlock, Bytes, Column, Feature, Rows, Table, Yearly
 from microsim.rights.lump_sums import find_standings, recount_retirees
-from microsim.rights.points import take_head_counts
+from microsim.rights.points import SUMS, take_head_counts
 from microsim.rights.survivors import lose_spouses
 from microsim.vocabulary import CONTRIBUTOR, RETIREE, Floats, Singles
 
@@ -51,11 +51,15 @@ def _find_who_leaves(has_left: Bytes, liquidating: Rows) -> None:
 def _count_new_retirees(
     total_sums: Table, has_left: Bytes, last_salary: Singles, liquidating: Rows, weight: Floats
 ) -> None:
+    retirees = paid_off = salaries = 0.0
     for i in liquidating:
-        total_sums[RETIREE, measures.PAID_OFF if has_left[i] else measures.NEW_PENSIONERS] += (
-            weight[i]
-        )
-        total_sums[RETIREE, measures.LAST_SALARY] += weight[i] * last_salary[i] * (not has_left[i])
+        stays = weight[i] * (has_left[i] == 0)
+        retirees += stays
+        paid_off += weight[i] - stays
+        salaries += stays * last_salary[i]
+    total_sums[RETIREE, measures.NEW_PENSIONERS] = retirees
+    total_sums[RETIREE, measures.PAID_OFF] = paid_off
+    total_sums[RETIREE, measures.LAST_SALARY] = salaries
 
 
 @_in_each_scheme(_SPOUSES).step

@@ -46,6 +46,9 @@ class Rulebook:
         self._table, self._changes_in = CohortTable(Rule, self._categories), scenario.changes_in
         self._table["carried"] = self._table["worth"] = 1
         self._scenario = scenario
+        self._plain_keys = {
+            field: attrgetter(key)(self._rules) for field, key in PLAIN_KEYS.items()
+        }
         self.on_last_salary = int(self._rules.annuity.reference_salary == "last_salary")
 
     def implied_purchase_value(self, year: int, ceiling: float, past: Past) -> float | None:
@@ -110,8 +113,14 @@ class Rulebook:
         """Take up the keys in force at a date, for the generations of a year."""
         rules, table, given = self._rules, self._table, self._rules.coefficients
         table.turn_to(date, year)
-        for field, key in PLAIN_KEYS.items():
-            table.follow(field, attrgetter(key)(rules))
+        for field, key in self._plain_keys.items():
+            table.follow(field, key)
+        # One that has the same value for all time and all generations is needed only once.
+        self._plain_keys = {
+            field: key
+            for field, key in self._plain_keys.items()
+            if len(key.values) > 1 or getattr(key.values[0], "is_generational", False)
+        }
         if table.has_changed("covered", rules.covers):
             table["covered"] = self._scenario.assumptions.covered(date, year)
         if table.has_changed("flat", rules.flat_contribution):

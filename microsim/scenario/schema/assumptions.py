@@ -87,7 +87,7 @@ class Assumptions(Section):
         has_points = "points" in self.kinds_in(self.start)
         return self.scheme.service_value.at(self.start) if has_points else 1.0
 
-    @property
+    @cached_property
     def covers_everybody(self) -> bool:
         """Whether the scheme takes the pay of every category and generation at every date."""
         everybody = (None, frozenset(self.categories))
