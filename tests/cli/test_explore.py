@@ -116,7 +116,7 @@ def test_the_page_shows_each_scheme_and_their_total():
     with explored("two.toml", "--expected") as page:
         expect(page.locator(".pictures h3")).to_have_text(
             [
-                *("Reserves, basic", "Reserves, extra", "Reserves, All schemes"),
+                *("Reserves, basic", "Reserves, extra", "Reserves, all schemes"),
                 *("Real and equilibrium yields, basic", "Real and equilibrium yields, extra"),
                 "Age pyramid in 2012",
             ]
