@@ -1,7 +1,7 @@
 """The ages, sexes and statuses that every layer shares."""
 
 from functools import cache
-from typing import Any, Final, TypeAlias
+from typing import Any, Final, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Singles: TypeAlias = NDArray[np.float32]
 Integers: TypeAlias = NDArray[np.int64]
+Item = TypeVar("Item", bound=np.generic)
 
 MAX_AGE: Final = 124
 AGES: Final = np.arange(MAX_AGE + 1)
@@ -47,6 +48,13 @@ def kind_of(category: Any, sex: Any) -> Any:
 def record_type(fields: type) -> np.dtype[Any]:
     """The type of a record that has a number for each annotated attribute of a class."""
     return np.dtype((np.record, [(name, np.float64) for name in fields.__annotations__]))
+
+
+def older(table: NDArray[Item]) -> NDArray[Item]:
+    """A table a year later: each cohort has moved up an age."""
+    moved = np.empty_like(table)
+    moved[..., 0], moved[..., 1:] = 0, table[..., :-1]
+    return moved
 
 
 def ahead(by_age: Floats) -> Floats:

@@ -11,12 +11,12 @@ from microsim.careers import salary_law
 from microsim.careers.laws import Lawgiver
 from microsim.cohorts.opening import opening_lines
 from microsim.cohorts.pay import Pay, has_known_pay
-from microsim.cohorts.stocks import older, share_of
+from microsim.cohorts.stocks import share_of
 from microsim.readers.inputs import Inputs
 from microsim.scheme import formulas
 from microsim.scheme.books import Books
 from microsim.scheme.rulebook import Rulebook
-from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, GROUPS, RETIREE, SEXES, Floats
+from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, GROUPS, RETIREE, SEXES, Floats, older
 
 OPENING_MEASURES = (
     *GROUPS,

@@ -13,11 +13,11 @@ import numpy as np
 from microsim import measures
 from microsim.cohorts import stocks
 from microsim.cohorts.rights import Rights
-from microsim.cohorts.stocks import Moves, older, share_of
+from microsim.cohorts.stocks import Moves, share_of
 from microsim.scenario.schema.assumptions import Economy
 from microsim.scheme.accounts import Counts
 from microsim.scheme.books import Books, Row
-from microsim.vocabulary import AGES, DEFERRED, RETIREE, Floats
+from microsim.vocabulary import AGES, DEFERRED, RETIREE, Floats, older
 
 _DUES = ("called_dues", "uncalled_dues", "third_party_dues")
 _FOLLOW_WAGES = (*_DUES, *(f"{name}_years" for name in _DUES), "contribution_base")

@@ -10,10 +10,10 @@ from microsim.actuary.annuities import Basis, Granted, fill_annuities, fill_reve
 from microsim.careers.laws import Laws
 from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.spouses import spouse_ages, spouse_death_rates
-from microsim.cohorts.stocks import older, share_of
+from microsim.cohorts.stocks import share_of
 from microsim.readers.inputs import Inputs
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, AGES_AHEAD, NOTIONAL, RETIREE, SEXES, SURVIVOR, Floats
+from microsim.vocabulary import AGES, AGES_AHEAD, NOTIONAL, RETIREE, SEXES, SURVIVOR, Floats, older
 
 
 class Valuation:

@@ -182,7 +182,7 @@ class Roster:
 
     def _agents_in(self, blocks: Integers, statuses: Sequence[int]) -> list[Affiliate]:
         store = self._population.store
-        is_there = np.arange(store.width) < store.blocks.size[blocks, None]
+        is_there = store.is_filled(blocks)
         is_there &= self._population.paid_off()[blocks] == 0
         line, row = np.nonzero(is_there & np.isin(store.column("status")[blocks], statuses))
         places = list(zip(blocks[line].tolist(), row.tolist(), strict=True))

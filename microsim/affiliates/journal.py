@@ -89,7 +89,7 @@ class Journal:
         }
         if not inputs.scenario.has_schemes:
             return lives[""]
-        is_filled = np.arange(population.store.width) < population.store.blocks.size[blocks, None]
+        is_filled = population.store.is_filled(blocks)
         return totals_of(lives, pl.Series(population.paid_off()[blocks][is_filled] > 0), inputs)
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from microsim.careers.laws import Laws
 from microsim.cohorts import pensions
 from microsim.cohorts.opening import Lines
-from microsim.cohorts.stocks import older, share_of
+from microsim.cohorts.stocks import share_of
 from microsim.readers.inputs import Inputs
 from microsim.scenario.values.varying import values_in
 from microsim.scheme.terms import Terms
-from microsim.vocabulary import AGES, DEFERRED, MAX_AGE, MAX_CHILDREN, Floats, Integers
+from microsim.vocabulary import AGES, DEFERRED, MAX_AGE, MAX_CHILDREN, Floats, Integers, older
 
 
 class Backgrounds:

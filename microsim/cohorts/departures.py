@@ -7,10 +7,10 @@ its laws have reached, and those who remain are spread evenly over the rest.
 import numpy as np
 
 from microsim.careers.laws import Laws
-from microsim.cohorts.stocks import older, share_of
+from microsim.cohorts.stocks import share_of
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.varying import values_in
-from microsim.vocabulary import Floats, Integers
+from microsim.vocabulary import Floats, Integers, older
 
 
 class Departures:

@@ -11,8 +11,8 @@ from scipy.special import ndtr
 
 from microsim.careers.laws import Laws
 from microsim.cohorts.opening import Lines
-from microsim.cohorts.stocks import older, share_of
-from microsim.vocabulary import SEXES, SURVIVOR, TWENTIETHS, Floats
+from microsim.cohorts.stocks import share_of
+from microsim.vocabulary import SEXES, SURVIVOR, TWENTIETHS, Floats, older
 
 _EDGES = np.linspace(0, 1, TWENTIETHS + 1)
 

@@ -6,10 +6,10 @@ from microsim.careers import salary_law
 from microsim.careers.laws import Laws
 from microsim.cohorts import earnings
 from microsim.cohorts.opening import Lines
-from microsim.cohorts.stocks import older, share_of
+from microsim.cohorts.stocks import share_of
 from microsim.measures import MEASURES
 from microsim.scheme.terms import RATE, Terms
-from microsim.vocabulary import DEFERRED, Floats
+from microsim.vocabulary import DEFERRED, Floats, older
 
 _CLASS_WIDTH = 0.2  # Known salaries are put in classes this wide, in logs...
 _CLASSES = 40  # ...on both sides of the median.

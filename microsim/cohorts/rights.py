@@ -7,18 +7,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from microsim.cohorts import stocks
-from microsim.cohorts.stocks import (
-    ALL,
-    MARRIED,
-    RETIRED,
-    SURVIVING,
-    UNLIQUIDATED,
-    WORKING,
-    Moves,
-    older,
-)
+from microsim.cohorts.stocks import ALL, MARRIED, RETIRED, SURVIVING, UNLIQUIDATED, WORKING, Moves
 from microsim.scheme.vintages import Vintage
-from microsim.vocabulary import RETIREE, Floats
+from microsim.vocabulary import RETIREE, Floats, older
 
 
 class NewPensions(NamedTuple):

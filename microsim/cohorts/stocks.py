@@ -5,7 +5,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from microsim.vocabulary import Floats, Integers
+from microsim.vocabulary import Floats, Integers, older
 
 # A stock has the axes (layer, status, behaviour, kind, age).
 ALL, MARRIED, KNOWN_PAY, COVERED = range(4)
@@ -97,13 +97,6 @@ def die_and_age(stock: Floats, moves: Moves, dying: Floats, conversion: Any) -> 
             waiting = np.bincount(moves.spouse_cell.ravel(), held.ravel(), held.size)
             left[ALL, WAITING, 0] += waiting.reshape(held.shape)
     return older(left)
-
-
-def older(table: Floats) -> Floats:
-    """A table a year later: each cohort has moved up an age."""
-    moved = np.empty_like(table)
-    moved[..., 0], moved[..., 1:] = 0, table[..., :-1]
-    return moved
 
 
 def share_of(part: Any, whole: Floats, otherwise: Any = 0.0) -> Floats:

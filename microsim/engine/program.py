@@ -17,7 +17,6 @@ from microsim.engine.store import Blocks, Store
 from microsim.vocabulary import MAX_AGE, SEXES, Integers
 
 _WHOLE, _PEOPLE, _SELECTED = range(3)  # What the last axis of an argument is cut to.
-_MOST_ARGUMENTS = 24
 _PLACES, _SEXES = len(By), len(SEXES)
 
 
@@ -63,8 +62,9 @@ class Program:
         if self._code is None:
             _interpret(share, blocks, calendar, newcomers, places, self._orders)
         else:
-            views = np.empty((_MOST_ARGUMENTS, VIEW), np.int64)
-            _run(share, blocks, calendar, newcomers, places, *self._code, views)
+            heads, slots, ahead = self._code
+            views = np.empty((len(slots), VIEW), np.int64)  # No step has more arguments than all.
+            _run(share, blocks, calendar, newcomers, places, heads, slots, ahead, views)
 
     def _orders_of(self, steps: Steps, scope: Scope) -> Iterator[_Order]:
         for each in steps:

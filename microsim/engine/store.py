@@ -138,6 +138,10 @@ class Store:
         """The blocks in which nothing more can happen."""
         return np.flatnonzero((self.blocks.size > 0) & (self.blocks.is_active == 0))
 
+    def is_filled(self, blocks: Integers) -> NDArray[np.bool_]:
+        """By block and row, whether somebody has that row."""
+        return np.arange(self.width) < self.blocks.size[blocks, None]
+
     def free_blocks(self, needed: int) -> Integers:
         """At least this many free blocks."""
         capacity = len(self.blocks.size)

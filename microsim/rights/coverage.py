@@ -16,7 +16,7 @@ from microsim.engine.steps import Bytes, Column, Feature, Table, Yearly
 from microsim.measures import LABELS, column
 from microsim.rights.points import add_up_points as _add_up_points
 from microsim.scenario.schema.assumptions import Assumptions
-from microsim.vocabulary import AGES, CONTRIBUTOR, DEFERRED, STATUSES, SURVIVOR, Floats
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, STATUSES, SURVIVOR, Floats, older
 
 _OF_WORK = slice(len(LABELS) + measures.INACTIVE, len(LABELS) + measures.LAST_SALARY)
 
@@ -95,7 +95,7 @@ class Coverage:
         np.copyto(column(cells, measures.ENTRANTS), people, where=is_new & ~is_spouse)
         cells[works & is_away, 0], cells[is_away, _OF_WORK] = DEFERRED, 0
         is_kept = np.where(is_spouse, held[status, kind, age], self._members[kind, age])
-        self._members, self._was_covered = (_older(each) for each in (self._members, covered))
+        self._members, self._was_covered = older(self._members), older(covered)
         return np.asarray(cells[is_kept])
 
     def _covered(self, date: int, year: int) -> NDArray[np.bool_]:
@@ -111,7 +111,3 @@ class Coverage:
             earned = column(cells, measures.POINTS_BOUGHT) + column(cells, measures.FREE_POINTS)
             held[measures.labels_of(cells)] |= points > earned * (1 + 1e-9)
         return held
-
-
-def _older(table: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    return np.pad(table, ((0, 0), (1, 0)))[:, : len(AGES)]

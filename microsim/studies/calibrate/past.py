@@ -16,7 +16,7 @@ import numpy as np
 from microsim import measures
 from microsim.cohorts.pay import Pay
 from microsim.cohorts.population import Cohorts
-from microsim.cohorts.stocks import older, share_of
+from microsim.cohorts.stocks import share_of
 from microsim.economy import EconomicYear
 from microsim.errors import suggest
 from microsim.readers.inputs import Inputs, read_inputs
@@ -36,7 +36,7 @@ from microsim.scenario.values.numbers import (
 )
 from microsim.scenario.values.varying import values_in
 from microsim.scheme.rulebook import Rulebook
-from microsim.vocabulary import AGES, CONTRIBUTOR, GROUPS, SEXES, Floats
+from microsim.vocabulary import AGES, CONTRIBUTOR, GROUPS, SEXES, Floats, older
 
 IMPLIED = tuple(f"implied_{group}" for group in GROUPS[1:])
 """The head counts that the past would have left beside today's contributors."""
