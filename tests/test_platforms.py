@@ -76,7 +76,7 @@ def small_paging_file():
     [
         ("affiliates.population.Store", lambda: microsim.PensionModel(small())),
         ("affiliates.individuals.Individuals.live", lambda: microsim.PensionModel(small()).step()),
-        ("affiliates.records.lives_frame", lambda: microsim.run(small()).people),
+        ("affiliates.tables.records.lives_frame", lambda: microsim.run(small()).people),
         ("api.prepare", lambda: microsim.run(small())),
         ("api.prepare", lambda: microsim.compare(small(), small())),
         ("api.prepare", lambda: microsim.solve(small(), ())),

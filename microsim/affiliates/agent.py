@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from microsim.affiliates.population import Population
-from microsim.affiliates.records import STATUS_NAMES
+from microsim.affiliates.tables.records import STATUS_NAMES
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.salaries import fill_relative_salaries
 from microsim.careers.statuses import DEAD, PAID_OFF

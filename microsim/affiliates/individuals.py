@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from microsim.affiliates.agent import Affiliate, Roster
-from microsim.affiliates.journal import Journal
 from microsim.affiliates.population import Population
 from microsim.affiliates.revaluing import revalue
 from microsim.affiliates.room import agents_of, check_room
+from microsim.affiliates.tables.journal import Journal
 from microsim.careers.laws import Laws
 from microsim.economy import EconomicYear
 from microsim.engine.threads import Threads

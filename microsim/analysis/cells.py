@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from microsim.affiliates.records import kinds_named, named
+from microsim.affiliates.tables.records import kinds_named, named
 from microsim.analysis.sums import summed
 from microsim.measures import LABELS, MEASURES
 from microsim.vocabulary import GROUPS, STATUSES, Floats

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from microsim.affiliates.totals import in_scheme
+from microsim.affiliates.tables.totals import in_scheme
 from microsim.analysis.groups import DIMENSIONS, IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
 

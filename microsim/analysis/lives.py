@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from microsim.affiliates.records import RECEIVED_COLUMNS
+from microsim.affiliates.tables.records import RECEIVED_COLUMNS
 from microsim.analysis.groups import IS_WHOLE, cell_of, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
 from microsim.rights.lifetimes import TRIAL_COLUMNS

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.room import FEWER_AGENTS, agents_of
-from microsim.affiliates.totals import people_of
+from microsim.affiliates.tables.totals import people_of
 from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_in
 from microsim.analysis.findings import findings_of, saving
 from microsim.analysis.groups import DIMENSIONS, with_groups

@@ -9,8 +9,8 @@ import polars as pl
 
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
-from microsim.affiliates.journal import Writer
 from microsim.affiliates.room import agents_of
+from microsim.affiliates.tables.journal import Writer
 from microsim.errors import InputError
 from microsim.limits import check_memory
 from microsim.model import PensionModel

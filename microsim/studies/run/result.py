@@ -9,8 +9,8 @@ from typing import ClassVar, Self
 import polars as pl
 
 from microsim.affiliates.individuals import Individuals
-from microsim.affiliates.journal import Journal
-from microsim.affiliates.totals import accounts_of, people_of
+from microsim.affiliates.tables.journal import Journal
+from microsim.affiliates.tables.totals import accounts_of, people_of
 from microsim.analysis.cells import cells_of_lines, pyramids_of
 from microsim.analysis.findings import Findings, findings_of
 from microsim.analysis.indicators import books_frame, yearly_table

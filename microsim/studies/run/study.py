@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from microsim.affiliates.agent import Affiliate
-from microsim.affiliates.totals import accounts_of, people_of
+from microsim.affiliates.tables.totals import accounts_of, people_of
 from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import description_of
 from microsim.report.columns import MONEY

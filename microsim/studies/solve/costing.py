@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from microsim.affiliates.totals import in_scheme
+from microsim.affiliates.tables.totals import in_scheme
 from microsim.analysis.costs import FOR_A_TOTAL, paired_cost, with_accounts
 from microsim.errors import InputError
 from microsim.language import joined, phrase, warning

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 import polars as pl
 
-from microsim.affiliates.records import RECEIVED_COLUMNS
+from microsim.affiliates.tables.records import RECEIVED_COLUMNS
 from microsim.readers.inputs import Inputs
 from microsim.rights.lifetimes import TRIAL_COLUMNS
 

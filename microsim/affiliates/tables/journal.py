@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 import polars as pl
 
-from microsim.affiliates import panel, records
 from microsim.affiliates.population import Population
-from microsim.affiliates.totals import totals_of
+from microsim.affiliates.tables import panel, records
+from microsim.affiliates.tables.totals import totals_of
 from microsim.scheme.books import Row
 from microsim.vocabulary import Floats, Integers
 

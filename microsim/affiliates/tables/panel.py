@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.population import Population
-from microsim.affiliates.records import kinds_named, named, state_frame
+from microsim.affiliates.tables.records import kinds_named, named, state_frame
 from microsim.careers import spells
 from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
 from microsim.engine.steps import Bytes

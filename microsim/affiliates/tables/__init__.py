@@ -1,0 +1,1 @@
+"""What a run keeps of its people: their lives, their accounts and the panel."""
