@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
-from microsim.scenario.schema.assumptions import Economy
+from microsim.scenario.schema.assumptions import Assumptions, Economy
 from microsim.scenario.values.surprise import NO_SURPRISE, Surprise
 
 
@@ -25,6 +25,15 @@ class EconomicYear:
     price_index: float = 1.0
     wage_index: float = 1.0
     discount_index: float = 1.0
+
+    @classmethod
+    def at_origin(cls, scenario: Assumptions) -> Self:
+        """The year before the first that is simulated."""
+        start = cls(scenario.origin)
+        while start.year < scenario.start:
+            start = start.following(scenario.economy)
+        names = ("price_index", "wage_index", "discount_index")
+        return cls(scenario.origin, {}, 0.0, *(1 / getattr(start, name) for name in names))
 
     def following(self, economy: Economy, surprise: Surprise = NO_SURPRISE) -> Self:
         """The next year. Wages take on a surprise in prices, so their own is a real one."""

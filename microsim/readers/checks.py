@@ -15,6 +15,8 @@ def check_ages_are_covered(inputs: Contents) -> None:
     """Refuse a life table that starts above someone's age, rather than let them never die."""
     population, careers = inputs.assumptions.population, inputs.assumptions.careers
     laws = [] if set(population.entrants.values) == {0} else list(values_in(careers.entry_age))
+    if lives := inputs.assumptions.lives:
+        laws = [np.eye(len(AGES))[lives.from_age]]
     if inputs.member_file is None:
         laws += [
             law for group in population.groups.values() if group.count for law in group.age.leaves()
@@ -65,7 +67,7 @@ def check_years_of_tables(inputs: Contents) -> None:
             )
             inputs.notes.append(labelled(table.name, note))
         if table.periods:
-            said = _years_of_periods(table.periods, scenario.start + 1)
+            said = _years_of_periods(table.periods, scenario.origin + 1)
             inputs.notes.append(labelled(table.name, said))
     if is_ever_used(scenario.mortality.improvement) and not all(
         table.is_steady for tables in inputs.life_tables.values for table in tables
@@ -94,6 +96,8 @@ def _years_of_periods(periods: range, first_year: int) -> str:
 def _first_generation(inputs: Contents) -> int:
     """The birth year of the oldest people at the start, but for the last 1%."""
     scenario, counts = inputs.assumptions, np.zeros(len(AGES))
+    if scenario.lives:
+        return scenario.lives.first_born
     if inputs.member_file:
         rows = inputs.member_file.rows
         counts += np.bincount(rows["age"], rows["weight"], len(AGES))
@@ -106,6 +110,10 @@ def _first_generation(inputs: Contents) -> int:
 def check_population(inputs: Contents) -> None:
     """Refuse a scheme with nobody in it, and note the keys that may not mean what they seem."""
     population = inputs.assumptions.population
+    if inputs.assumptions.lives:
+        if inputs.member_file:
+            raise InputError("A frame of members cannot open whole lives. Leave out members.")
+        return
     has_entrants = population.target is not None or any(population.entrants.values)
     if inputs.member_file is None and not population.groups and not has_entrants:
         raise inputs.scenario.fault(

@@ -159,6 +159,11 @@ class Draft:
         given = None if year is None else in_force(timeline, year)
         return (given or timeline[max(timeline)]).source
 
+    @staticmethod
+    def is_given(entry: Given) -> bool:
+        """Whether a file or an option gave a value, which is otherwise its key's default."""
+        return entry.source != _DEFAULT
+
     def layer(self, key: Key) -> int:
         """The place, among the files and options, of the last that gives a key. -1 if none does."""
         return self.history.layer(self.timelines.get(key, {}))

@@ -40,6 +40,7 @@ class Features:
     annuities: bool
     best_years: int
     """The length of the salary histories."""
+    whole_lives: bool
     trial_rates: tuple[float, ...] = ()
     """For a comparison, three discount rates at which each life's flows are also added up."""
 
@@ -62,6 +63,8 @@ def features_of(
     behaviours = list(values_in(careers.liquidation))
     by_quarters = any(table is not None for table in coefficients.by_missing_quarters.values)
     by_quarters |= any(coefficients.per_extra_quarter.values)
+    by_quarters |= is_ever_used(coefficients.per_missing_quarter)
+    is_whole = scenario.lives is not None
     return Features(
         spells=tuple(name for name in SPELLS if is_ever_used(getattr(careers, name).rate)),
         turnover=is_ever_used(careers.leaving)
@@ -69,18 +72,19 @@ def features_of(
         or is_ever_used(careers.exit_age, None),
         income_mortality=is_ever_used(scenario.mortality.by_income, None),
         behaviours=any(shares["age_law"] < 1 for shares in behaviours),
-        quarters=by_quarters or any(shares["full_rate"] > 0 for shares in behaviours),
+        quarters=is_whole or by_quarters or any(shares["full_rate"] > 0 for shares in behaviours),
         children=any(shares[0] < 1 for shares in values_in(scenario.family.children))
         or "children" in member_columns,
         spouses=is_ever_used(scenario.family.spouse) or "has_spouse" in member_columns,
         third_party=any(free.unemployment_funded.values + free.sickness_funded.values),
         extra_dues=any(values_in(rules.extra_tranches))
         or set(rules.points_rule.values) != {"contributions"}
-        or any(rules.called_rate_decimals.values),
+        or any(rules.called_rate_decimals.values)
+        or any(values_in(rules.merged.tranches)),
         coefficients=by_quarters
         or is_ever_used(coefficients.by_age, 1)
         or is_ever_used(coefficients.pivot_age, None),
-        temporary=is_ever_used(coefficients.temporary.from_year(scenario.start + 1), 1),
+        temporary=is_ever_used(coefficients.temporary.from_year(scenario.origin + 1), 1),
         child_bonus=any(rates.any() for rates in rules.child_bonus.rates.values),
         lump_sums=any(limit is not None for limit in rules.lump_sum.up_to_points.values),
         pensions_apart="pensions" in steered_in_python
@@ -89,5 +93,6 @@ def features_of(
         accounts=set(scenario.kinds) != {"points"},
         annuities="annuity" in scenario.kinds,
         best_years=max(rules.annuity.best_years.leaves()),
+        whole_lives=is_whole,
         median_wage=any("median_wage" in rule.series for rule in all_rules),
     )

@@ -10,14 +10,16 @@ from pydantic import ValidationError
 
 from microsim.errors import InputError, all_at_once
 from microsim.limits import MAX_ANCESTORS
-from microsim.scenario.checks.consistency import faults_of, value_at
+from microsim.scenario.checks.consistency import Fault, faults_of, value_at
 from microsim.scenario.checks.kinds import kind_faults
+from microsim.scenario.checks.lives import first_year_in, lives_faults
 from microsim.scenario.draft import Draft, Neighbours
 from microsim.scenario.history import History
 from microsim.scenario.overrides import split_key
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.keys import section_of
 from microsim.scenario.schema.schemes import OWN_SECTIONS, real_key
+from microsim.scenario.schema.steering import Horizon
 from microsim.scenario.schema.walk import Key, field_at, real_keys, split_path
 from microsim.scenario.sources import files
 from microsim.scenario.sources.files import as_toml
@@ -71,7 +73,7 @@ class Scenario:
         """One file's worth of keys that extends nothing and gives the same run."""
         fixed = ("name", "start", "years", "seed", "replication", "scale")
         head = {name: getattr(self.assumptions, name) for name in fixed}
-        return head | self.draft.document(self.assumptions.start)
+        return head | self.draft.document(first_year_in(self.draft) or self.assumptions.start)
 
     @cached_property
     def dates(self) -> set[int]:
@@ -81,7 +83,7 @@ class Scenario:
 
     def changes_in(self, year: int) -> bool:
         """Whether some key may give someone of a given age another value than the year before."""
-        return year in self.dates or year == self.assumptions.start + 1 or self._is_generational
+        return year in self.dates or year == self.assumptions.origin + 1 or self._is_generational
 
     @cached_property
     def _is_generational(self) -> bool:
@@ -128,6 +130,14 @@ class Scenario:
         if views:
             return _whole(self.draft, self.source, views)
         return replace(self, assumptions=self.assumptions.model_copy(update=values))
+
+    def without_horizons(self) -> "Scenario":
+        """With no scheme that looks ahead. It is not checked again."""
+        if self._views:
+            views = {name: view.without_horizons() for name, view in self._views.items()}
+            return _whole(self.draft, self.source, views)
+        steering = self.assumptions.steering.model_copy(update={"horizon": Horizon()})
+        return self.with_values(steering=steering)
 
     def without(self, *keys: str) -> "Scenario":
         """With some keys or sections back at their defaults."""
@@ -194,7 +204,8 @@ def load_unfinished(
 
 
 def _merge_file(draft: Draft, path: Path, children: list[Path]) -> str:
-    source = path.name if path in files.bundled().values() else str(path)
+    shelf = next(iter(files.bundled().values())).parent
+    source = path.relative_to(shelf).as_posix() if path.is_relative_to(shelf) else str(path)
     document = {"name": path.stem} | files.read_toml(path)
     _merge_family(draft, document, source, path.parent, [*children, path])
     draft.files.add(path.resolve())
@@ -267,7 +278,7 @@ def _check_one(draft: Draft, source: str) -> Scenario:
     # A start that is not a year is refused below, before any key that depends on it.
     year = start.value if start and isinstance(start.value, int | float) else ALWAYS
     unmerged = [fault for _, fault in draft.faults]
-    document = draft.document(int(year) if year < 1e4 else 0)
+    document = draft.document(first_year_in(draft) or (int(year) if year < 1e4 else 0))
     if draft.naming.scheme:  # So that what is missing is told key by key.
         document = {"scheme": {}, "steering": {}} | document
     try:
@@ -284,7 +295,9 @@ def _check_one(draft: Draft, source: str) -> Scenario:
     if draft.neighbours.transfers:
         assumptions = assumptions.receiving(draft.neighbours.transfers)
     scenario = Scenario(source, assumptions, draft)
-    if faults := list(kind_faults(assumptions, [".".join(key) for key in draft.timelines])):
+    given = [".".join(key) for key in draft.timelines]
+    faults = [Fault(*each) for each in kind_faults(assumptions, given)]
+    if faults := [*faults, *lives_faults(assumptions, draft)]:
         raise all_at_once(scenario.fault(*fault) for fault in faults)
     for key, timeline in draft.timelines.items():
         in_use = assumptions.first_year_of(".".join(key))

@@ -22,7 +22,7 @@ def adjusted(
     if not (is_ever_used(given.multiplier, 1) or is_ever_used(given.improvement)):
         return tables
     dates = {*tables.years, *given.multiplier.years, *given.improvement.years}
-    years = sorted({max(date, scenario.start) for date in dates})
+    years = sorted({max(date, scenario.origin) for date in dates})
     by_sex = (
         tuple(_table(table, sex, year, scenario) for sex, table in enumerate(tables.at(year)))
         for year in years
@@ -31,15 +31,20 @@ def adjusted(
 
 
 def _table(table: LifeTable, sex: int, date: int, scenario: Assumptions) -> LifeTable:
-    """hazard = the table's × multiplier × Π (1 − improvement) over the years since `start`."""
+    """hazard = the table's × multiplier × Π (1 − improvement) over the years since `start`.
+
+    Before `start`, it is divided by that product over the years to come.
+    """
     start, given = scenario.start, scenario.mortality
     multiple = given.multiplier.at(date).of(sex, "")
     for year in range(start + 1, date + 1):
         multiple = multiple * (1 - given.improvement.at(year).of(sex, ""))
+    for year in range(date + 1, start + 1):
+        multiple = multiple / (1 - given.improvement.at(year).of(sex, ""))
     kept = 1 - given.improvement.at(date).of(sex, "")
     first, rates = table.first_generation, table.rates
     if (kept != 1).any():
-        born = np.arange(start - 1 - MAX_AGE, scenario.horizon[-1] + _YEARS_AFTER)
+        born = np.arange(scenario.origin - 1 - MAX_AGE, scenario.horizon[-1] + _YEARS_AFTER)
         multiple = multiple * kept ** (born[:, None] + 1 + AGES - date)
         first, rates = int(born[0]), rates[(born - first).clip(0, len(rates) - 1)]
     name = phrase("{name}, adjusted", name=table.name)

@@ -35,12 +35,13 @@ def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
     for name in INDEXED_VALUES:
         value: Dated[float] = getattr(scenario.scheme, name)
         first = scenario.first_year_of(f"scheme.{name}")
-        is_start = first == scenario.start
+        is_start = first == scenario.origin
         if not any(value.fact(first + n, first) for n in range(1 + is_start)):
             when = "the start" if is_start else "the first year of points"
+            when = "the first year of whole lives" if is_start and scenario.lives else when
             problem = f"has no value for {first}, {when}, to grow from. Add one."
             yield Fault(f"scheme.{name}", problem)
-    for year in sorted({scenario.start + 1} | {date for date in dates if date > scenario.start}):
+    for year in sorted({scenario.origin + 1} | {date for date in dates if date > scenario.origin}):
         yield from _missing_partners(scenario, year)
         yield from _contradictions(scenario, year)
         yield from (Fault(*fault, year) for fault in steering_faults(scenario, year))
@@ -147,6 +148,7 @@ _PARTNERS = [
     ("careers.liquidation", _follows("full_rate"), "scheme.required_quarters"),
     ("careers.liquidation_shift", _differs(0), "careers.liquidation_age"),
     ("scheme.coefficients.by_missing_quarters", _is_given, "scheme.required_quarters"),
+    ("scheme.coefficients.per_missing_quarter", _differs(0), "scheme.required_quarters"),
     ("scheme.kind", lambda kind: kind == "annuity", "scheme.required_quarters"),
     ("scheme.coefficients.per_extra_quarter", _differs(0), "scheme.required_quarters"),
     ("scheme.coefficients.per_extra_quarter", _differs(0), "scheme.legal_age"),
@@ -158,8 +160,14 @@ _PARTNERS = [
 
 
 def _by_person(scenario: Assumptions, year: int, *keys: str) -> Iterator[list[Any]]:
-    """The values that some keys have together in a year, for each sort of person."""
-    values = [value_at(scenario, key).at(year) for key in keys]
+    """The values that some keys have together in a year, for each sort of person.
+
+    There are none if they are those of the year before, which has been checked.
+    """
+    dated = [value_at(scenario, key) for key in keys]
+    if year > scenario.origin + 1 and not any(year in each.years for each in dated):
+        return
+    values = [each.at(year) for each in dated]
     varying = [value for value in values if isinstance(value, Varying)]
     nodes = [node for value in varying for node in value.nodes() if node.by == "born"]
     by_kind = any(node.by in (SEX, CATEGORY) for value in varying for node in value.nodes())
@@ -170,7 +178,7 @@ def _by_person(scenario: Assumptions, year: int, *keys: str) -> Iterator[list[An
 
 
 def _missing_partners(scenario: Assumptions, year: int) -> Iterator[Fault]:
-    when = "" if year == scenario.start + 1 else f" from {year}"
+    when = "" if year == scenario.origin + 1 else f" from {year}"
     for key, is_used, needed in _PARTNERS:
         if any(is_used(a) and b is None for a, b in _by_person(scenario, year, key, needed)):
             yield Fault(needed, f"is missing, and {key} needs it{when}. Add it.", year)

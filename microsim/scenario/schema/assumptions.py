@@ -8,6 +8,7 @@ import numpy as np
 from microsim.limits import MAX_YEARS
 from microsim.scenario.schema.keys import Section, key
 from microsim.scenario.schema.kinds import kinds_of
+from microsim.scenario.schema.lives import Lives
 from microsim.scenario.schema.people import Careers, Family, Mortality, Population
 from microsim.scenario.schema.reading import Files
 from microsim.scenario.schema.risk import Risk
@@ -52,6 +53,7 @@ class Assumptions(Section):
     population: Population = Population()
     careers: Careers
     family: Family = Family()
+    lives: Lives | None = None
     scheme: Rules
     steering: Steering
     valuation: Valuation = Valuation()
@@ -75,6 +77,16 @@ class Assumptions(Section):
     def horizon(self) -> range:
         """The years projected."""
         return range(self.start + 1, self.start + self.years + 1)
+
+    @property
+    def origin(self) -> int:
+        """The year before the first that is simulated. It is `start`, unless lives are whole."""
+        return self.lives.origin if self.lives else self.start
+
+    @property
+    def span(self) -> range:
+        """The years simulated: any past, and the horizon."""
+        return range(self.origin + 1, self.horizon.stop)
 
     @property
     def merger_ratio(self) -> float:
@@ -109,15 +121,15 @@ class Assumptions(Section):
     @cached_property
     def kinds(self) -> dict[str, int]:
         """The kinds of scheme that there ever are, each with its first year."""
-        years = {max(year, self.start) for year in self.scheme.kind.years}
+        years = {max(year, self.origin) for year in self.scheme.kind.years}
         firsts = {
             kind: year for year in sorted(years, reverse=True) for kind in self.kinds_in(year)
         }
         return {kind: firsts[kind] for kind in SCHEME_KINDS if kind in firsts}
 
     def first_year_of(self, key: str) -> int:
-        """The year from which a key is in use, at the earliest `start`."""
-        return min((self.kinds[k] for k in kinds_of(key) if k in self.kinds), default=self.start)
+        """The year from which a key is in use, at the earliest the origin."""
+        return min((self.kinds[k] for k in kinds_of(key) if k in self.kinds), default=self.origin)
 
     def earliest_age(self, year: int) -> int:
         """The lowest whole age at which anybody liquidates under a year's rules."""

@@ -9,7 +9,7 @@ _OWNERS = {
         (
             *("scheme.purchase_value", "scheme.service_value", "scheme.merged_service_value"),
             *("scheme.minimum_points", "scheme.purchase_multiplier", "scheme.points_rule"),
-            *("scheme.mean_salary", "scheme.lump_sum", "scheme.child_bonus.cap"),
+            *("scheme.mean_salary", "scheme.lump_sum", "scheme.child_bonus.cap", "scheme.merged"),
             *("steering.purchase_value", "steering.service_value"),
         ),
         ("points",),
@@ -17,7 +17,13 @@ _OWNERS = {
     **dict.fromkeys(
         ("scheme.advance_rate", "scheme.divisor", "scheme.inheritance_gains"), ("notional",)
     ),
-    "scheme.annuity": ("annuity",),
+    **dict.fromkeys(
+        (
+            *("scheme.annuity", "scheme.minimum"),
+            *("scheme.survivors.minimum", "scheme.survivors.minimum_quarters"),
+        ),
+        ("annuity",),
+    ),
     "scheme.coefficients": ("points", "annuity"),
     "scheme.flat_contribution": ("points", "notional"),
     "steering.horizon": ("points", "notional"),

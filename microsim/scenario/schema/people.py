@@ -33,6 +33,7 @@ personal = partial(key, dated=True, by=EVERY_WAY)
 """A key that can be dated, and can differ by sex, category and generation."""
 
 _shares_by_age = partial(profile, parse=share)
+multiple = rate(0, 10)
 
 
 def _flow_of_entrants(raw: object) -> float | None:
@@ -151,7 +152,7 @@ class Population(Section):
 
 
 class Salary(Section):
-    """The law of full-time salaries. Their mean is level × by_age × the wage index."""
+    """The law of full-time salaries. Their mean is level × by_age × multiplier × wages."""
 
     level: Number = personal(positive, "Mean yearly salary, in wages of `start`.")
     by_age: ByAge = personal(
@@ -159,6 +160,7 @@ class Salary(Section):
         "Multiple of `level`, as a profile by age.",
         1.0,
     )
+    multiplier: Number = personal(rate(0.05, 10), "A further multiple of `level`.", 1.0)
     dispersion: Number = personal(rate(0, 3), "Standard deviation of z, the log salary.", 0.0)
     persistence: Number = personal(share, "Autocorrelation of z over a year.", 1.0)
     tail: Number = personal(
@@ -170,6 +172,7 @@ class Spell(Section):
     """A state in which people spend whole years."""
 
     rate: ByAge = personal(_shares_by_age, "Share of people in the state, by age.", 0.0)
+    multiplier: Number = personal(multiple, "Multiple of `rate`, up to a share of 1.", 1.0)
     persistence: Number = personal(share, "Autocorrelation of being in it over a year.", 0.0)
 
 
@@ -183,7 +186,12 @@ class Careers(Section):
     """When people join, leave and liquidate, and what they earn in between."""
 
     entry_age: ByAge = key(
-        partial(age_law, key="entry_age"), "Age law of entrants.", dated=True, by=[SEX, CATEGORY]
+        partial(age_law, key="entry_age"),
+        "Age law of entrants. Any scenario without `[lives]` needs it.",
+        None,
+        dated=True,
+        by=[SEX, CATEGORY],
+        unused=20,
     )
     liquidation: Dated[Varying[dict[str, float]]] = personal(
         one_or_mix(*BEHAVIOURS),

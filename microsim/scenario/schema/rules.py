@@ -22,11 +22,11 @@ from microsim.scenario.values.numbers import (
     shown,
     whole,
 )
-from microsim.scenario.values.shares import by_count
+from microsim.scenario.values.shares import by_children, by_count
 from microsim.scenario.values.table_names import is_published, tables_by_sex
-from microsim.scenario.values.tranches import Tranche, extra_tranches, tranches
+from microsim.scenario.values.tranches import Tranche, extra_tranches, merged_tranches, tranches
 from microsim.scenario.values.varying import BORN, CATEGORY, Varying
-from microsim.vocabulary import MAX_AGE, MAX_CHILDREN, MAX_QUARTERS, SCHEME_KINDS, Floats
+from microsim.vocabulary import MAX_AGE, MAX_QUARTERS, SCHEME_KINDS, Floats
 
 INDEXED_VALUES = ("ceiling", "purchase_value", "service_value")
 GIVEN_VALUES = (*INDEXED_VALUES, "call_rate")
@@ -38,6 +38,7 @@ TRANSFERS = ("scheme", "transfers_to")
 ONE_TRANSFER: FieldInfo = key(finite, "Euros paid a year to that scheme.", 0.0, dated=True)
 
 _age = number(0, MAX_AGE)
+_rise = rate(0, 0.1)
 _full_rate = rate(0.01, 2)
 _multiples_by_age = partial(profile, parse=rate(0, 5))
 
@@ -46,13 +47,6 @@ def _by_missing_quarters(raw: object) -> Floats:
     """A coefficient for each number of missing quarters, up to the last that is given."""
     given = {0: 1.0} | by_count(raw, share, "number of quarters", 0, MAX_QUARTERS)
     return np.interp(np.arange(max(given) + 1), list(given), list(given.values()))
-
-
-def _by_children(raw: object) -> Floats:
-    rates = np.zeros(MAX_CHILDREN + 1)
-    for count, bonus in by_count(raw, share, "number of children", 0, MAX_CHILDREN).items():
-        rates[count:] = bonus
-    return rates
 
 
 class FreePoints(Section):
@@ -75,6 +69,9 @@ class Coefficients(Section):
         "Coefficient by number of quarters short.",
         "none",
         dated=True,
+    )
+    per_missing_quarter: Number = personal(
+        rate(0, 0.05), "Cut for each quarter short, on top of any other.", 0.0
     )
     combine: Dated[str] = key(
         one_of("milder", "both"),
@@ -105,7 +102,13 @@ class ChildBonus(Section):
     """A rise in the pension, fixed at liquidation."""
 
     rates: Dated[Floats] = key(
-        _by_children, "Bonus from each number of children on: `{ 3 = 0.1 }`.", {"0": 0}, dated=True
+        partial(by_children, parse=share),
+        "Bonus from each number of children on: `{ 3 = 0.1 }`.",
+        {"0": 0},
+        dated=True,
+    )
+    on_pension: Dated[bool] = key(
+        boolean, "Whether it is a share of the pension after coefficients.", False, dated=True
     )
     cap: Dated[float | None] = key(
         or_none(number()), "Most that it adds a year, in euros that follow VS.", "none", dated=True
@@ -117,6 +120,18 @@ class Survivors(Section):
 
     rate: Dated[float] = key(share, "Share of the affiliate's points.", 0.0, dated=True)
     minimum_age: Dated[int] = key(whole(0, MAX_AGE), "Age from which it is paid.", 0, dated=True)
+    minimum: Dated[float] = key(
+        number(), "Its least yearly amount, in euros that follow prices.", 0.0, dated=True
+    )
+    minimum_quarters: Dated[int] = key(
+        whole(1, MAX_QUARTERS), "An annuity's duration below which that is prorated.", 1, dated=True
+    )
+    means_limit: Dated[float | None] = key(
+        or_none(number()),
+        "It is cut by what it and the spouse's income exceed this, in euros that follow wages.",
+        "none",
+        dated=True,
+    )
 
 
 class LumpSum(Section):
@@ -182,6 +197,73 @@ class Annuity(Section):
     best_years: Varying[int] = key(
         _best_years, 'The years whose mean it is: a number, or "all".', "all", by=[BORN]
     )
+    fewer_years: Dated[Floats] = key(
+        partial(by_children, parse=whole(0, MAX_BEST_YEARS)),
+        "Best years taken off for a parent who has quarters for children: `{ 1 = 1, 2 = 2 }`.",
+        {"0": 0},
+        dated=True,
+    )
+    least_quarters: Number = personal(
+        whole(0, 4), "Quarters that a year's pay must validate to be among the best.", 0
+    )
+    revalues_last_year: Dated[bool] = key(
+        boolean, "Whether salaries get the revaluation of the year of the claim.", True, dated=True
+    )
+    proration_quarters: Dated[Varying[int | None]] = personal(
+        or_none(whole(1, MAX_QUARTERS)),
+        "Quarters of a full pension, if not those required.",
+        "none",
+    )
+    late_claim: Dated[float] = key(
+        _rise, "Rise in duration for each quarter after `full_rate_age`.", 0.0, dated=True
+    )
+    cap: Dated[float | None] = key(
+        or_none(number(0.01, 10)),
+        "Highest pension before any rise, in ceilings.",
+        "none",
+        dated=True,
+    )
+
+
+class Minimum(Section):
+    """The least annuity at the full rate, for a full career. Its amounts follow wages."""
+
+    amount: Dated[float] = key(number(), "In euros a year, for all quarters.", 0.0, dated=True)
+    supplement: Dated[float] = key(
+        number(), "What is added for contributed quarters, in euros a year.", 0.0, dated=True
+    )
+    supplement_quarters: Dated[int] = key(
+        whole(0, MAX_QUARTERS), "Contributed quarters that the supplement needs.", 0, dated=True
+    )
+    at_home: Dated[int] = key(
+        whole(0, MAX_QUARTERS), "Quarters at home that count as contributed.", 0, dated=True
+    )
+    cap: Dated[float | None] = key(
+        or_none(number()),
+        "The top-up is cut by what all their own pensions exceed this, in euros a year.",
+        "none",
+        dated=True,
+    )
+
+
+class Merged(Section):
+    """A scheme that has since been merged in. Its points are converted as they are bought."""
+
+    tranches: Dated[Varying[tuple[Tranche, ...]]] = key(
+        merged_tranches,
+        "Its contribution rates, and `[]` once merged.",
+        [],
+        dated=True,
+        by=[CATEGORY],
+    )
+    purchase_value: Dated[float | None] = key(
+        or_none(positive), "Price of its point, in euros that follow wages.", "none", dated=True
+    )
+    call_rate: Dated[float] = key(rate(0.1, 5), "Its call rate.", 1.0, dated=True)
+    minimum_points: Dated[float] = key(
+        number(), "Its points that a full-time year must buy.", 0.0, dated=True
+    )
+    ratio: float = key(positive, "The points that each of its own became.", 1.0)
 
 
 def _covered(raw: object) -> frozenset[str] | None:
@@ -218,6 +300,12 @@ class Rules(Section):
     )
     tranches: Dated[Varying[tuple[Tranche, ...]]] = key(
         tranches, "Contribution rates: a list of `{ from, to, rate }`.", dated=True, by=[CATEGORY]
+    )
+    contractual_rates: Dated[str] = key(
+        one_of("mean", "minimum"),
+        'Whether each tranche\'s `rate` applies, which is the "mean", or its `minimum_rate`.',
+        "mean",
+        dated=True,
     )
     tranches_overlap: bool = key(
         boolean, "Whether tranches may overlap. Their rates then add up.", False
@@ -274,6 +362,9 @@ class Rules(Section):
     transfers: Dated[float] = key(
         finite, "Net transfers received a year, in euros that follow prices.", 0.0, dated=True
     )
+    other_resources: Dated[float] = key(
+        rate(0, 5), "Further transfers received, as a share of contributions.", 0.0, dated=True
+    )
     transfers_to: dict[str, Dated[float]] = key(
         finite,
         "Under `[schemes]`, what it pays a year to each other scheme, in euros that follow "
@@ -290,6 +381,8 @@ class Rules(Section):
     )
     divisor: Divisor = Divisor()
     annuity: Annuity = Annuity()
+    minimum: Minimum = Minimum()
+    merged: Merged = Merged()
     free_points: FreePoints = FreePoints()
     coefficients: Coefficients = Coefficients()
     child_bonus: ChildBonus = ChildBonus()

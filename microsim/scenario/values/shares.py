@@ -3,7 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from microsim.scenario.values.numbers import BadValueError, entry, one_of, share, shown, table
+from microsim.vocabulary import MAX_CHILDREN, Floats
 
 
 def adding_up(shares: Mapping[Any, float]) -> dict[Any, float]:
@@ -49,3 +52,11 @@ def by_count(
         if isinstance(value, Mapping):  # TOML reads `62.5 = x` as `62 = { 5 = x }`.
             raise BadValueError(f"has a table at {what} {key}. Give each whole {what} one number.")
     return {count: entry(raw, str(count), parse) for count in sorted(map(int, raw))}
+
+
+def by_children(raw: object, parse: Callable[[object], float]) -> Floats:
+    """A value for each number of children, from a table whose entries hold from their number on."""
+    values = np.zeros(MAX_CHILDREN + 1)
+    for count, value in by_count(raw, parse, "number of children", 0, MAX_CHILDREN).items():
+        values[count:] = value
+    return values

@@ -88,14 +88,14 @@ class Varying(Generic[T]):
         if self.by != BORN:
             branch = self.branches[SEXES[sex] if self.by == SEX else category]
             return branch._along_ages(sex, category, year, by_age)
-        values = None
-        for first_born, branch in sorted(self.branches.items()):
-            theirs = branch._along_ages(sex, category, year, by_age)
-            values = (
-                theirs
-                if values is None
-                else np.where(year - 1 - AGES >= first_born, theirs, values)
-            )
+        oldest, *others = sorted(self.branches)
+        values = self.branches[oldest]._along_ages(sex, category, year, by_age)
+        for first_born in (each for each in others if each < year):
+            branch, ages = self.branches[first_born], slice(year - first_born)
+            if branch.by is None and np.ndim(theirs := by_age(branch.only)) == 0:
+                values[..., ages] = theirs
+            else:
+                values[..., ages] = branch._along_ages(sex, category, year, by_age)[..., ages]
         return values
 
 
