@@ -1,6 +1,6 @@
 """The Mesa model. One step is one year."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from mesa.agent import AgentSet
 
 from microsim.actuary.actuary import Actuary
+from microsim.actuary.from_agents import CountedYear, counted_year
 from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
@@ -57,6 +58,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         steering: FunctionsLike | None = None,
         people: bool = True,
         expected: bool = False,
+        _before_the_past: "Callable[[PensionModel], None]" = lambda _: None,
     ) -> None:
         options = {"seed": seed, "replication": replication, "scale": scale}
         self._inputs = inputs = replayed(prepare(scenario, overrides, options, members, steering))
@@ -65,7 +67,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         if expected and affiliate is not Affiliate:
             raise InputError("The expected projection has no agents to ask. Leave out affiliate.")
 
-        self._economy = EconomicYear(assumptions.start)
+        self._economy = EconomicYear.at_origin(assumptions)
         self.schemes = {name: Scheme(self, each) for name, each in inputs.schemes.items()}
         """Each `Scheme` agent, by its name in `[schemes]`."""
         self._actuaries = [Actuary(each, _central_years) for each in inputs.schemes.values()]
@@ -84,12 +86,22 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         self.datacollector = mesa.DataCollector(
             {name: partial(_latest, name) for name in _REPORTED}
         )
+        _before_the_past(self)
+        while self.year < self.start:  # Only whole lives have a past.
+            self._live_a_year()
 
     @within_memory()
     def step(self) -> None:
         """Project one year."""
         if self.year == self._assumptions.horizon[-1]:
             raise InputError(f"The projection ends in {self.year}. Raise `years` to go further.")
+        self._live_a_year()
+        self.datacollector.collect(self)
+        if self.year == self._assumptions.horizon[-1]:
+            self.running = False
+            self._threads.close()
+
+    def _live_a_year(self) -> None:
         people, schemes = self._people, [*zip(self.schemes.values(), self._actuaries, strict=True)]
         surprise = self._inputs.surprises.get(self.year + 1, NO_SURPRISE)
         self._economy = economy = self._economy.following(self._assumptions.economy, surprise)
@@ -102,7 +114,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         people.liquidate(terms, [scheme._vintages for scheme, _ in schemes])
         people.change_statuses()
 
-        # 3. Entrants bring the contributors up to the target.
+        # 3. Entrants bring the contributors up to the target. In whole lives, a generation arrives.
         people.recruit(self._recruitment.entrants(self.year, people.contributors(), surprise))
 
         # 4. Contributors earn and buy points, pensions are served, and some people die.
@@ -170,12 +182,9 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
             self._cells[TOTAL].append(
                 total := self._coverage.cells(cells[-1], self.year, cells[:-1])
             )
-            self._latest = books[0] if len(books) == 1 else _total_of(books, total)
+            if len(books) > 1 and self.year > self.start:
+                self._latest = _total_of(books, total)
         self._people.close_year(books)
-        self.datacollector.collect(self)
-        if self.year == self._assumptions.horizon[-1]:
-            self.running = False
-            self._threads.close()
 
     def _dismantle(self) -> None:
         """Let go of everything at once. A model refers to itself and its agents to it, so it would
@@ -196,8 +205,24 @@ def _total_of(books: list[Row], cells: Floats) -> Row:
     return {"year": books[0]["year"], **dict(zip(GROUPS, heads.tolist(), strict=True)), **euros}
 
 
-def _central_years(inputs: Inputs) -> list[CentralYear]:
-    """The expected projection, year by year, as the actuary needs it."""
+def _central_years(inputs: Inputs) -> list[CentralYear] | list[CountedYear]:
+    """The central projection, year by year, as the actuary needs it."""
+    return _years_of_agents(inputs) if inputs.features.whole_lives else _expected_years(inputs)
+
+
+def _years_of_agents(inputs: Inputs) -> list[CountedYear]:
+    """From `start` on. The other schemes take part, since they share the people."""
+    model = PensionModel(inputs.whole, people=False, threads=1)
+    name, years = inputs.scenario.scheme_name, []
+    while True:
+        years.append(counted_year(model._cells[name][-1], model.schemes[name]._books.now))
+        if not model.running:
+            model._dismantle()
+            return years
+        model.step()
+
+
+def _expected_years(inputs: Inputs) -> list[CentralYear]:
     model, years = PensionModel(inputs, expected=True), []
     assert isinstance(model._people, Expectation)
     (cohorts,) = model._people.schemes

@@ -20,7 +20,7 @@ from microsim.scheme.books import Books, Row
 from microsim.vocabulary import AGES, DEFERRED, RETIREE, Floats, older
 
 _DUES = ("called_dues", "uncalled_dues", "third_party_dues")
-_FOLLOW_WAGES = (*_DUES, *(f"{name}_years" for name in _DUES), "contribution_base")
+FOLLOW_WAGES = (*_DUES, *(f"{name}_years" for name in _DUES), "contribution_base")
 
 
 class CentralYear(NamedTuple):
@@ -72,7 +72,7 @@ class Outlook:
             rights.close_year(year.moves, books.conversion)
             acquired, in_payment = (values @ rights.stock[stocks.ALL].ravel()).tolist()
             return counts | {
-                **{name: counts[name] * richer for name in _FOLLOW_WAGES},
+                **{name: counts[name] * richer for name in FOLLOW_WAGES},
                 "points_bought": year.books["points_bought"] * self._level * cheaper,
                 "pension_points": float(served.sum()),
                 "pension_points_years": float(served @ AGES),

@@ -32,7 +32,11 @@ class Valuation:
     def of_year(self, laws: Laws, terms: Terms, service_value: float) -> Floats:
         """The value of a point that is outstanding at the end of the year."""
         inputs, hazards = self._inputs, laws.hazard.tobytes()
-        if has_new_rules := inputs.scenario.changes_in(laws.year):
+        if laws.year < self._scenario.start:  # No rights are valued in the past.
+            self._note_life_expectancy(laws.year)
+            self._married_share(laws)
+            return np.zeros((SURVIVOR + 1, *laws.cohorts.shape))
+        if has_new_rules := inputs.scenario.changes_in(laws.year) or self._hazards is None:
             self._set_rules(laws, terms)
         if has_new_rules or hazards != self._hazards:
             self._hazards = hazards
@@ -82,7 +86,7 @@ class Valuation:
 
     def _set_values(self, laws: Laws) -> None:
         year, tables, counted = laws.year, self._inputs.tables_in(laws.year), self._counted
-        self.life_expectancy = sum(each.life_expectancy(year, 60) for each in tables) / len(tables)
+        self._note_life_expectancy(year)
         women, men = (np.array(table.ahead_of(year)) for table in tables)
         basis = Basis((women, men), self._discount, self._granted)
         served, acquired, reversion = np.empty((3, *counted.shape))
@@ -93,6 +97,10 @@ class Valuation:
             fill_reversions(reversion, basis, spouse_ages(laws), rules.minimum_age.at(year))
             is_member = (np.arange(SURVIVOR + 1) < SURVIVOR)[:, None, None]
             self._reversion = rules.rate.at(year) * reversion * counted * is_member
+
+    def _note_life_expectancy(self, year: int) -> None:
+        tables = self._inputs.tables_in(year)
+        self.life_expectancy = sum(each.life_expectancy(year, 60) for each in tables) / len(tables)
 
     def _married_share(self, laws: Laws) -> Floats:
         """As the scenario says at the start and up to the mean age of entry. Then spouses die."""

@@ -7,7 +7,16 @@ from microsim.careers.laws import Laws
 from microsim.careers.statuses import WIDOWED
 from microsim.engine.compiling import kernel
 from microsim.engine.store import Blocks
-from microsim.measures import HEADS, LABELS, LEAVERS, MEASURES, PAID_OFF, POINTS_GRANTED
+from microsim.measures import (
+    FREE_POINTS,
+    HEADS,
+    LABELS,
+    MEASURES,
+    OF_PEOPLE,
+    PAID_OFF,
+    POINTS_BOUGHT,
+    POINTS_GRANTED,
+)
 from microsim.vocabulary import AGES, STATUSES, SURVIVOR, Floats, Integers
 
 _LABELS = len(LABELS)
@@ -41,8 +50,10 @@ def _gather(
     for n in range(len(blocks)):
         for stored in range(WIDOWED + 1):
             theirs, status, kind, age = sums[blocks[n], stored], stored, kinds[n], ages[n]
-            if theirs[HEADS] == theirs[PAID_OFF] == theirs[POINTS_GRANTED] == 0:
-                theirs[LEAVERS] = 0  # They may have left work, and be no members of the scheme.
+            has_points = theirs[POINTS_GRANTED] or theirs[POINTS_BOUGHT] or theirs[FREE_POINTS]
+            if not (theirs[HEADS] or theirs[PAID_OFF] or has_points):
+                for measure in range(OF_PEOPLE):  # What their careers counted of non-members.
+                    theirs[measure] = 0
                 continue
             if stored == WIDOWED:  # The cell is the spouse's, who is of the other sex.
                 status, kind, age = SURVIVOR, kind ^ 1, spouse_age(age, spouse_gaps[kind & 1])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from microsim.affiliates.agent import Affiliate, Roster
+from microsim.affiliates.country import Country
 from microsim.affiliates.population import Population
 from microsim.affiliates.revaluing import revalue
 from microsim.affiliates.room import agents_of, check_room
@@ -29,7 +30,9 @@ class Individuals:
         agents = agents_of(inputs)
         check_room(agents, keeps_lives)
         rows = agents.rows_to_reserve(keeps_lives)
-        self.population = Population(inputs, threads, rows, keeps_lives)
+        self.population = (Country if inputs.assumptions.lives else Population)(
+            inputs, threads, rows, keeps_lives
+        )
         self.roster = Roster(model, self.population, kind)
         self.journal = Journal(self.population, keeps_lives)
 
@@ -52,7 +55,8 @@ class Individuals:
         population = self.population
         population.put_terms(terms)
         revalue(population, vintages)
-        if not self.roster.decides_in_python:
+        is_past = population.laws.year <= population.inputs.assumptions.start
+        if is_past or not self.roster.decides_in_python:
             population.take("liquidating", population.store.in_use())
             return
         blocks = population.holding(CONTRIBUTOR, DEFERRED)
@@ -73,7 +77,8 @@ class Individuals:
         """Live through the year, and return the cells of each scheme, then of any total."""
         features = self.population.inputs.features
         has_more_to_note = features.call_rate_waits or features.trial_rates
-        self._paying = self.population.holding(CONTRIBUTOR) if has_more_to_note else None
+        paying = (CONTRIBUTOR, DEFERRED) if features.whole_lives else (CONTRIBUTOR,)
+        self._paying = self.population.holding(*paying) if has_more_to_note else None
         return self.journal.live(self.population.store.in_use())
 
     def close_year(self, books: Sequence[Row]) -> None:
@@ -87,5 +92,8 @@ class Individuals:
                 waited = row["call_rate"] if row["call_rate_rule"] == "balance" else 0.0
                 account.put("balancing_cost", waited * population.laws.discount)
             population.take("closing", self._paying)
+        if isinstance(population, Country):
+            for row, subsamples in zip(books, population.subsamples, strict=True):
+                row |= population.census | {"subsamples": subsamples}
         self.roster.remove_the_gone()
         self.journal.close_year(books)

@@ -20,6 +20,8 @@ from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.ages import cumulated
 from microsim.vocabulary import AGES, CONTRIBUTOR, STATUSES, TWENTIETHS, Floats, Integers, kind_of
 
+_LIFE = 85
+
 Known: TypeAlias = dict[str, Any]
 """Some columns. NaN is a value that is not known."""
 Batches: TypeAlias = Iterator[tuple[Newcomers, Known, list[Known]]]
@@ -27,7 +29,13 @@ Batches: TypeAlias = Iterator[tuple[Newcomers, Known, list[Known]]]
 
 
 def opening_people(inputs: Inputs) -> float:
-    """The real number of people at the start, counting at least one for each member."""
+    """The real number of people at the start, counting at least one for each member.
+
+    With whole lives, it is an estimate.
+    """
+    if lives := inputs.assumptions.lives:
+        born = range(inputs.assumptions.start - _LIFE, inputs.assumptions.start - lives.from_age)
+        return sum(lives.generations.of(0, "", each) for each in born if each >= lives.first_born)
     if inputs.members is not None:
         return float(inputs.members["weight"].clip(lower_bound=1).sum())
     return sum(group.count for group in inputs.assumptions.population.groups.values())

@@ -15,7 +15,6 @@ from microsim.careers.entrants import (
     entrants_of_year,
     intake_of,
     last_weight,
-    traits_of,
 )
 from microsim.careers.laws import Lawgiver
 from microsim.careers.quarters import UNKNOWN_QUARTERS
@@ -39,12 +38,12 @@ class Population(Columns):
     def __init__(self, inputs: Inputs, threads: Threads, rows: float, keeps_lives: bool) -> None:
         self.inputs, self._scenario = inputs, inputs.assumptions
         scenario, kinds = self._scenario, len(self._scenario.categories) * len(SEXES)
-        width = block_width(opening.opening_people(inputs) * scenario.scale / kinds)
+        width = self._block_width(kinds)
         # Each birth year and kind leaves part of a block empty, and newcomers ask for free ones.
-        rows += kinds * (2 * len(AGES) + scenario.years * keeps_lives) * width
+        rows += kinds * (2 * len(AGES) + len(scenario.span) * keeps_lives) * width
         store = Store(rows, width, 1 / scenario.scale, layout_of(inputs), threads.count)
         super().__init__(
-            inputs, store, threads, range(scenario.start - MAX_AGE, scenario.horizon[-1])
+            inputs, store, threads, range(scenario.origin - MAX_AGE, scenario.horizon[-1])
         )
         self.register = Register()
         self._lawgiver = Lawgiver(inputs)
@@ -54,11 +53,14 @@ class Population(Columns):
         """Those of each scheme."""
         self.has_earned = False
         """Whether the year of `laws` has been lived through."""
-        own, spouses = self._lawgiver.hazards_met(scenario.horizon, inputs.features)
+        own, spouses = self._lawgiver.hazards_met(scenario.span, inputs.features)
         self.careers.hold("hazards_met", Source(own, (By.SEX, By.GENERATION)))
         self.careers.hold("spouse_hazards_met", Source(spouses, (By.SEX, By.GENERATION)))
         self.put_laws(self.laws)
         self._enrol_opening_population()
+
+    def _block_width(self, kinds: int) -> int:
+        return block_width(opening.opening_people(self.inputs) * self._scenario.scale / kinds)
 
     def heads(self, status: int) -> float:
         """The number of people who have a status now."""
@@ -148,9 +150,9 @@ class Population(Columns):
 
     def _put_traits(self, date: int, shares: Floats) -> None:
         """The laws at a date, for this year's newcomers, who have these shares of categories."""
-        self.careers.put("is_opening", int(date == self._scenario.start))
+        self.careers.put("is_opening", int(date == self._scenario.origin))
         self.careers.put("twentieth_bounds", self._ranking.bounds(shares), By.KIND)
-        for name, laws in traits_of(self.inputs, date, self.laws.year).items():
+        for name, laws in self._lawgiver.traits_of(date, self.laws.year).items():
             self.careers.put(name, laws, By.KIND, By.AGE)
 
     def _settle(self, program: str) -> None:

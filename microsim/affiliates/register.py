@@ -40,9 +40,9 @@ class Register:
         """Register an opening group."""
         self._add(STATUSES[status], STATUSES[status], None, count)
 
-    def add_entrants(self, year: int, count: int) -> None:
-        """Register a year's entrants."""
-        self._add(f"{ENTRANT}-{year}", ENTRANT, year, count)
+    def add_entrants(self, year: int, count: int, name: str = "") -> None:
+        """Register a year's entrants, or some of them under a name of their own."""
+        self._add(name or f"{ENTRANT}-{year}", ENTRANT, year, count)
 
     def identify(self, serials: NDArray[np.integer]) -> pl.DataFrame:
         """The `id`, `status_at_start` and `entry_year` of these people."""

@@ -8,6 +8,7 @@ import numpy as np
 from microsim.affiliates.columns import layout_of
 from microsim.affiliates.opening import opening_people
 from microsim.careers.recruitment import Recruitment
+from microsim.careers.whole.arrivals import arrivals_in
 from microsim.errors import InputError
 from microsim.limits import MAX_AGENTS, check_memory
 from microsim.readers.inputs import Inputs
@@ -16,6 +17,7 @@ from microsim.scenario.values.surprise import NO_SURPRISE
 FEWER_AGENTS = "Lower the scale (agents per real person), or the number or growth of contributors."
 
 _CAREER, _LIFE = 40, 55  # Years from entry to liquidation, and to death.
+_WHOLE_LIFE = 85
 _ROWS_PER_LIVING = 1.6  # The dead keep their rows until the last of their block has died.
 
 
@@ -43,6 +45,12 @@ class Agents(NamedTuple):
 def agents_of(inputs: Inputs) -> Agents:
     """From the opening population and the entrants that the scenario's targets call for."""
     scenario, contributors = inputs.assumptions, inputs.opening_contributors
+    if lives := scenario.lives:
+        arriving = [sum(each.people for each in arrivals_in(lives, year)) for year in scenario.span]
+        living = np.convolve(arriving, np.ones(_WHOLE_LIFE - lives.from_age)).max()
+        return Agents(
+            living * scenario.scale, sum(arriving) * scenario.scale, layout_of(inputs).row_bytes
+        )
     recruitment, entrants = Recruitment(scenario, contributors), []
     for year in scenario.horizon:
         contributors *= 1 - 1 / _CAREER

@@ -16,7 +16,8 @@ from microsim.careers import (
     twentieths,
 )
 from microsim.careers.statuses import NOT_RETIRED
-from microsim.engine.steps import Step, Steps, when
+from microsim.careers.whole import claims, traits, validation, work
+from microsim.engine.steps import Argument, Step, Steps, when
 from microsim.engine.steps import in_each_part as in_each_scheme
 from microsim.rights import (
     annuity,
@@ -32,7 +33,10 @@ from microsim.rights import (
     survivors,
     total,
 )
+from microsim.rights.whole import limits, means_test, merged, service, subsamples
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, SURVIVOR
+
+_AT_WORK = ("heads", CONTRIBUTOR)
 
 # Newcomers make their draws for life. What is known of an opening member replaces those of
 # `DRAWING`, before they settle.
@@ -54,6 +58,14 @@ SETTLING: Steps = (
     family.keep_real_spouses,
     statuses.count_in,
 )
+# In whole lives, they come with their skill and their attachment to work, and nothing else.
+ARRIVING: Steps = (
+    *traits.draw_for_life,
+    *work.draw_scores,
+    retirement.draw_behaviours.on(key="key"),
+    *SETTLING[:-1],
+    statuses.count_in.on(is_opening=1),
+)
 OPENING_ACCOUNTS = in_each_scheme(
     coverage.open_membership,
     pensions.open_pensions,
@@ -69,11 +81,17 @@ LIQUIDATING: Steps = (
     retirement.find_who_liquidates,
     when(
         "liquidating",
+        claims.settle,
         retirement.retire,
         statuses.recount.on(first=CONTRIBUTOR, last=RETIREE),
         in_each_scheme(
-            when("is_annuity", annuity.restate),
+            when("is_annuity", *service.complete, annuity.restate),
             coefficients.apply_coefficients,
+            when("is_annuity", limits.apply_the_cap),
+            limits.add_to_the_total,
+        ),
+        in_each_scheme(
+            when("is_annuity", limits.raise_to_the_minimum),
             child_bonus.grant_bonuses,
             lump_sums.find_small_pensions,
             pensions.convert,
@@ -91,35 +109,57 @@ LIQUIDATING: Steps = (
 # Then some leave work or come back, and survivors' pensions start.
 CHANGING_STATUS: Steps = (
     when(NOT_RETIRED, *turnover.turn_over),
-    in_each_scheme(when(survivors.ARE_WAITING, *survivors.start_pensions, total.note_survivors)),
+    in_each_scheme(
+        when(
+            survivors.ARE_WAITING,
+            means_test.test_means,
+            *survivors.start_pensions,
+            total.note_survivors,
+        )
+    ),
 )
 
 
-def _living(*on_record: Step) -> Steps:
-    """The year itself. Those who die in it live half of it."""
+# What they do in the year, and what they earn. Those who die in it live half of it.
+_DYING: Steps = (deaths.find_the_dying, deaths.die, family.find_dying_spouses)
+_CAREERS: Steps = (
+    deaths.bury,
+    *_DYING,
+    when(NOT_RETIRED, salaries.move_salaries, *spells.move_places, quarters.validate_quarters),
+    when(_AT_WORK, salaries.earn, salaries.trim_salaries, *spells.interrupt_work),
+)
+_VALIDATING = when(NOT_RETIRED, work.insure, *validation.validate)
+_WHOLE_CAREERS: Steps = (
+    deaths.bury,
+    work.open_the_census,
+    when(NOT_RETIRED, *work.find_work),
+    *_DYING,
+    when(NOT_RETIRED, *work.earn),
+    _VALIDATING,
+)
+
+
+def _living(careers: Steps, earning: Argument, *on_record: Step) -> Steps:
+    """The year itself. Rights are earned in the blocks that meet the condition `earning`."""
     contributing: Steps = (
         contributions.assess,
         contributions.top_up,
+        contributions.assess_extras,
+        merged.add_merged_dues,
         *free_points.grant_free_points,
         contributions.pay_extras,
         when("is_annuity", *annuity.accrue),
         contributions.buy_points,
         contributions.defer_dues,
         total.note_salaries,
+        subsamples.add_dues,
         *on_record,
     )
     serving = (pensions.serve_retirees, child_bonus.serve_bonuses, coefficients.serve_temporary)
     return (
-        deaths.bury,
-        deaths.find_the_dying,
-        deaths.die,
-        family.find_dying_spouses,
-        when(NOT_RETIRED, salaries.move_salaries, *spells.move_places, quarters.validate_quarters),
+        *careers,
         when(
-            ("heads", CONTRIBUTOR),
-            salaries.earn,
-            salaries.trim_salaries,
-            *spells.interrupt_work,
+            earning,
             salaries.note_earnings,
             in_each_scheme(
                 when("covered", *contributing),
@@ -137,6 +177,7 @@ def _living(*on_record: Step) -> Steps:
             when(("heads", RETIREE), *serving),
             when(("heads", SURVIVOR), pensions.serve_opening_survivors),
             *survivors.live,
+            subsamples.add_pensions,
         ),
         statuses.count_out,
         in_each_scheme(
@@ -161,11 +202,24 @@ PROGRAMS: dict[str, Steps] = {
     "choosing": (when(NOT_RETIRED, CARRYING_OVER, when("has_liquidations", *CHOOSING)),),
     "liquidating as marked": LIQUIDATING,
     "changing status": CHANGING_STATUS,
-    "living": _living(),
-    "living on record": _living(contributions.note_bases),
+    "living": _living(_CAREERS, _AT_WORK),
+    "living on record": _living(_CAREERS, _AT_WORK, contributions.note_bases),
     "closing": (
         in_each_scheme(
             contributions.collect, free_points.collect_from_third_parties, lifetimes.note_payments
         ),
     ),
+}
+_CLAIMING: Steps = (retirement.follow_the_age_law, claims.find_routes, claims.decide)
+PROGRAMS_OF_WHOLE_LIVES = PROGRAMS | {
+    "arriving": ARRIVING,
+    "liquidating": (
+        when(NOT_RETIRED, CARRYING_OVER, when("has_liquidations", *_CLAIMING, *LIQUIDATING)),
+    ),
+    "choosing": (when(NOT_RETIRED, CARRYING_OVER, when("has_liquidations", *_CLAIMING)),),
+    "living": _living(_WHOLE_CAREERS, NOT_RETIRED),
+    "living on record": _living(_WHOLE_CAREERS, NOT_RETIRED, contributions.note_bases),
+    # Somebody has written what `work.find_work` and `work.earn` would have.
+    "living as given": _living((*_DYING, _VALIDATING), NOT_RETIRED),
+    "noting the start": (work.note_the_start,),
 }

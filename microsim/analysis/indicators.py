@@ -89,6 +89,10 @@ _FROM_THE_BOOKS = (
 WORDS = [f"{name}_{what}" for name in STEERED.values() for what in ("rule", "bound")]
 
 
+OF_THE_COUNTRY = ("population_20_64", "employment", "unemployment_rate")
+"""The further columns of whole lives. They count everybody, in a scheme or not."""
+
+
 def books_frame(books: Books) -> pl.DataFrame:
     """What the yearly table takes from the scheme's books."""
     rows, held = books.rows[1:], books.scenario.valuation.reserve_years
@@ -102,6 +106,9 @@ def books_frame(books: Books) -> pl.DataFrame:
         for what in ("rule", "correction", "bound"):
             columns[f"{name}_{what}"] = [row[f"{value}_{what}"] for row in rows]
     types = dict.fromkeys(_FROM_THE_BOOKS, pl.Float64()) | dict.fromkeys(WORDS, pl.String())
+    if books.scenario.lives:
+        columns |= {name: [row[name] for row in rows] for name in OF_THE_COUNTRY}
+        types |= dict.fromkeys(OF_THE_COUNTRY, pl.Float64())
     return pl.DataFrame(columns, pl.Schema({"year": pl.Int64()} | types))
 
 

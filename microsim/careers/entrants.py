@@ -2,21 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from microsim.engine.draws import keys_in, stream, uniforms, word
 from microsim.engine.newcomers import BATCH, Newcomers
 from microsim.engine.outcomes import Choice, choice, outcomes_of
-from microsim.readers.inputs import Inputs
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.ages import cumulated
-from microsim.scenario.values.dated import Dated
-from microsim.scenario.values.varying import Varying
-from microsim.vocabulary import MAX_CHILDREN, Floats, kind_of
-
-_OLDEST_FIRST_JOB = 70  # One that would come later comes then.
+from microsim.vocabulary import Floats, kind_of
 
 _NEGLIGIBLE = 1e-6  # Of an agent: below this, a gap to the target is rounding.
 
@@ -36,23 +31,6 @@ def category_choice(scenario: Assumptions, shares: Floats) -> Choice:
     """A person's category, by the shares of their sex."""
     laws = np.array([cumulated(of_sex) for of_sex in shares.T])
     return choice(stream(scenario.seed, scenario.replication, "category"), laws)
-
-
-def traits_of(inputs: Inputs, date: int, year: int) -> dict[str, Floats]:
-    """The cumulated laws in force at `date` for the newcomers of `year`, by kind and age."""
-    scenario, features, laws = inputs.assumptions, inputs.features, {}
-
-    def by_cohort(key: Dated[Varying[Any]], size: int) -> Floats:
-        def up_to(law: Floats | None) -> Floats:
-            return (np.zeros(size) if law is None else cumulated(law)[:size])[:, None]
-
-        return key.at(date).spread(scenario.categories, year, up_to).swapaxes(1, 2)
-
-    if features.children:
-        laws["children_law"] = by_cohort(scenario.family.children, MAX_CHILDREN + 1)
-    if features.quarters or features.behaviours:
-        laws["first_job_law"] = by_cohort(scenario.careers.first_job_age, _OLDEST_FIRST_JOB + 1)
-    return laws
 
 
 class Intake(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from microsim.careers import salary_law
 from microsim.careers.deaths import hazards_met
 from microsim.careers.mortality import Mortality
+from microsim.careers.whole.laws import LifeLawgiver, LifeLaws
 from microsim.economy import EconomicYear
 from microsim.readers.inputs import Inputs
 from microsim.scenario.features import Features
@@ -15,8 +16,11 @@ from microsim.scenario.schema.people import SPELLS
 from microsim.scenario.schema.schemes import SHARED
 from microsim.scenario.values.ages import cumulated
 from microsim.scenario.values.cohort_table import CohortTable, or_zero
-from microsim.vocabulary import AGES, MAX_AGE, Floats, Integers
+from microsim.scenario.values.dated import Dated
+from microsim.scenario.values.varying import Varying
+from microsim.vocabulary import AGES, MAX_AGE, MAX_CHILDREN, Floats, Integers
 
+_OLDEST_FIRST_JOB = 70  # One that would come later comes then.
 _A_YEAR_YOUNGER = np.maximum(AGES - 1, 0)
 
 
@@ -68,6 +72,7 @@ class Laws(NamedTuple):
     hazard: Floats  # −log(1 − q), by sex and age.
     hazard_by_income: Floats  # By sex, age and twentieth.
     spouse_gaps: Integers  # A spouse's age less the affiliate's, by the affiliate's sex.
+    of_lives: LifeLaws | None = None
 
 
 class Lawgiver:
@@ -75,14 +80,17 @@ class Lawgiver:
 
     def __init__(self, inputs: Inputs) -> None:
         self._scenario = scenario = inputs.assumptions
+        self._features = inputs.features
         self._schemes = [each.assumptions for each in inputs.whole.schemes.values()]
         self._table = CohortTable(Law, scenario.categories)
         self.mortality, self._changes_in = Mortality(inputs), inputs.scenario.changes_in
         self._spouse_gaps = np.array([1, -1]) * scenario.family.husband_older_by
 
-        # The opening population has the ages of the first year, under the laws of `start`.
-        first = scenario.start + 1
-        self._update(scenario.start, first)
+        self._lives = scenario.lives and LifeLawgiver(inputs, scenario.lives)
+
+        # The opening population has the ages of the first year, under the laws of the year before.
+        first = scenario.origin + 1
+        self._update(scenario.origin, first)
         self._last_year, self._last_wage_index = self._salary_law(), 1.0
         self.opening = self._laws(first, 1.0, 1.0, (np.empty((0, 0)), np.empty((0, 0, 0))))
 
@@ -95,6 +103,26 @@ class Lawgiver:
         if self._changes_in(year):
             self._last_year = self._salary_law().take(_A_YEAR_YOUNGER, axis=-1)
         self._last_wage_index = economy.wage_index
+        if self._lives:
+            of_lives = self._lives.laws_of(economy, laws.cohorts)
+            laws.cohorts["has_liquidations"] += of_lives.earliest_age < AGES + 1
+            return laws._replace(of_lives=of_lives)
+        return laws
+
+    def traits_of(self, date: int, year: int) -> dict[str, Floats]:
+        """The cumulated laws in force at `date` for the newcomers of `year`, by kind and age."""
+        scenario, features, laws = self._scenario, self._features, {}
+
+        def by_cohort(key: Dated[Varying[Any]], size: int) -> Floats:
+            def up_to(law: Floats | None) -> Floats:
+                return _up_to(law)[:size, None]
+
+            return key.at(date).spread(scenario.categories, year, up_to).swapaxes(1, 2)
+
+        if features.children:
+            laws["children_law"] = by_cohort(scenario.family.children, MAX_CHILDREN + 1)
+        if features.quarters or features.behaviours:
+            laws["first_job_law"] = by_cohort(scenario.careers.first_job_age, _OLDEST_FIRST_JOB + 1)
         return laws
 
     def hazards_met(self, years: range, features: Features) -> tuple[Floats, Floats]:
@@ -143,6 +171,7 @@ class Lawgiver:
             self._dispersion = table.spread(salary.dispersion)
             self._persistence = table.spread(salary.persistence)
             mean = table.spread(salary.level) * table.spread(salary.by_age)
+            mean *= table.spread(salary.multiplier)
             self._median, self._tail = salary_law.median_and_tail(
                 mean, self._dispersion, table.spread(salary.tail)
             )
@@ -167,8 +196,12 @@ class Lawgiver:
         for name in ("leaving", "returning", "deferred_quarters"):
             table.follow(name, getattr(careers, name))
         for name in SPELLS:
-            table.follow(name, getattr(careers, name).rate)
-            table.follow(f"{name}_kept", getattr(careers, name).persistence)
+            spell = getattr(careers, name)
+            if table.has_changed(name, spell.rate, spell.multiplier):
+                table[name] = np.minimum(
+                    table.spread(spell.rate) * table.spread(spell.multiplier), 1
+                )
+            table.follow(f"{name}_kept", spell.persistence)
         table.follow("part_time_pay", careers.part_time.pay)
         table.follow("spouse", self._scenario.family.spouse)
 

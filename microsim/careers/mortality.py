@@ -27,10 +27,10 @@ class Mortality:
 
     def of(self, year: int) -> tuple[Floats, Floats]:
         """The hazards by sex and age, and by twentieth too."""
-        horizon = self._inputs.assumptions.horizon
-        for each in range(horizon[0] + len(self._hazards), year + 1):
+        span = self._inputs.assumptions.span
+        for each in range(span[0] + len(self._hazards), year + 1):
             self._hazards.append(self._of_next(each))
-        return self._hazards[year - horizon[0]]
+        return self._hazards[year - span[0]]
 
     def _of_next(self, year: int) -> tuple[Floats, Floats]:
         tables = self._inputs.tables_in(year)

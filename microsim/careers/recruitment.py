@@ -9,6 +9,7 @@ class Recruitment:
 
     def __init__(self, scenario: Assumptions, opening_contributors: float) -> None:
         self._population, self._start = scenario.population, scenario.start
+        self._has_whole_lives = scenario.lives is not None
         self._last = self._target(self._start, opening_contributors)
         self._employment = 1.0  # What surprises have made of the scenario's own figures.
         self.target: float | None = None
@@ -16,6 +17,8 @@ class Recruitment:
 
     def entrants(self, year: int, contributors: float, surprise: Surprise) -> float:
         """The year's entrants, given the contributors who remain from last year."""
+        if self._has_whole_lives:  # Their generations come whatever the count.
+            return 0.0
         flow = self._population.entrants.at(year)
         if flow is not None:
             self._employment *= 1 + surprise.rate("employment", 0.0)

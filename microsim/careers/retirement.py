@@ -27,7 +27,7 @@ RETIREMENT = Feature(
 )
 BEHAVIOURS = Feature(
     lambda run: run.features.behaviours,
-    behaviour=Column(np.float32),  # A uniform number, which decides which they follow.
+    behaviour=Column(np.float32, otherwise=0),  # A uniform number, which decides which they follow.
     plan_key=Yearly(np.uint64, otherwise="key"),  # What draws their behaviour and first job.
 )
 

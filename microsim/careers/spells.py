@@ -4,7 +4,7 @@ For each kind of spell, a person has a place from 0 to 1. Below the spell's rate
 Inactivity is a share of all, unemployment of the active, and sickness of the employed.
 """
 
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 
@@ -29,14 +29,19 @@ SPELLS: Final = {
 """The key of each spell, its activity and its measure."""
 
 
+def _drawn_in(run: Any) -> tuple[str, ...]:
+    """Whole lives draw their spells in their own way."""
+    return () if run.features.whole_lives else tuple(run.features.spells)
+
+
 def _feature_of(spell: str) -> Feature:
     place = {f"{spell}_place": Column(np.float32, otherwise=1)}
-    return Feature(lambda run: spell in run.features.spells, None, **place)
+    return Feature(lambda run: spell in _drawn_in(run), None, **place)
 
 
 _EACH = {spell: _feature_of(spell) for spell in SPELLS}
 ANY_SPELL = Feature(
-    lambda run: run.features.spells,
+    _drawn_in,
     activity=Yearly(np.uint8, otherwise=FULL_TIME),
     paid_share=Yearly(np.float32, otherwise="share"),  # The part of the year that is spent at work.
 )

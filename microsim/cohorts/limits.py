@@ -48,6 +48,7 @@ def limits_of(inputs: Inputs) -> list[str]:
 def notes_on_limits(inputs: Inputs, expected: bool) -> list[str]:
     """A note that names them, if a run or its horizon rule rests on the expected projection."""
     looks_ahead = any(inputs.assumptions.steering.horizon.years.values)
+    looks_ahead &= not inputs.features.whole_lives  # Their central projection is a run of agents.
     if not ((expected or looks_ahead) and (limits := limits_of(inputs))):
         return []
     listed = joined(phrase("; "), limits)

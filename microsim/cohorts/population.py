@@ -64,6 +64,9 @@ class Cohorts:
 
     def __init__(self, inputs: Inputs) -> None:
         self._scenario, self._features = scenario, features = inputs.assumptions, inputs.features
+        if features.whole_lives:
+            problem = "starts whole lives, which need each one's own past. Run it without expected."
+            raise inputs.scenario.fault("lives.generations", problem)
         if features.annuities:
             problem = (
                 'has "annuity", which needs each one\'s own salaries. Run it without expected.'

@@ -25,9 +25,9 @@ from numba.core import caching, compiler, serialize
 _PACKAGE = Path(__file__).resolve().parent.parent
 _SOURCES = (
     "affiliates/cells.py",
-    "careers/*.py",
+    "careers/**/*.py",
     "engine/*.py",
-    "rights/*.py",
+    "rights/**/*.py",
     "cohorts/earnings.py",
     "cohorts/pensions.py",
     "actuary/annuities.py",

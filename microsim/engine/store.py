@@ -70,6 +70,9 @@ class Layout:
                         self.columns.append((scope, name, column))
                     elif isinstance(column, Column | Yearly) and column.otherwise is not None:
                         self.absent.append((scope, name, column))
+        # Two features may keep the same column, each in its own way.
+        kept = {(scope, name) for scope, name, _ in self.columns}
+        self.absent = [each for each in self.absent if each[:2] not in kept]
 
     @property
     def row_bytes(self) -> int:

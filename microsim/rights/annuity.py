@@ -12,18 +12,20 @@ from microsim.engine.steps import Bytes, Column, Feature, Rows, Shorts, Table, Y
 from microsim.rights.best_years import keep_the_best, open_histories
 from microsim.rights.contributions import add_up, contribution_base, credit
 from microsim.rights.free_points import by_spell
+from microsim.rights.whole import service
 from microsim.scheme.terms import Rule
 from microsim.vocabulary import DEFERRED, RETIREE, Floats, Singles
 
 ANNUITY = Feature(
     lambda run: run.features.annuities,
-    service_years=Column(np.float64),  # Their duration in the scheme.
+    service_years=Column(np.float64, otherwise=0),  # Their duration in the scheme.
     paid_years=Column(np.uint8),  # The years in which they had a salary.
     salary_total=Column(np.float64),  # Of the salaries that make the reference.
     counted_salary=Yearly(np.float64),  # The year's. All are over the index of accounts.
     accrued=Yearly(np.float64),  # The points that a full year adds.
 )
-_WITH_SPELLS = Feature(lambda run: run.features.annuities and run.features.spells)
+_BY_YEARS = Feature(lambda run: run.features.annuities and not run.features.whole_lives)
+_WITH_SPELLS = Feature(lambda run: _BY_YEARS.is_used(run) and run.features.spells)
 
 
 @rule
@@ -55,10 +57,10 @@ def earned(
     reference_salary = salary_total / years_in_reference(
         paid_years, rules.best_years, on_last_salary
     )
-    return annuity(rules.annuity_rate, service_years, rules.required_quarters, reference_salary)
+    return annuity(rules.annuity_rate, service_years, rules.proration_quarters, reference_salary)
 
 
-@ANNUITY.step
+@_BY_YEARS.step
 def _count_the_year(
     counted_salary: Floats,
     paid_years: Bytes,
@@ -153,7 +155,7 @@ def _assume_a_past(
     points: Floats,
     status: Bytes,
     annuity_rate: float,
-    required_quarters: float,
+    proration_quarters: float,
     best_years: float,
     on_last_salary: int,
 ) -> None:
@@ -162,7 +164,7 @@ def _assume_a_past(
         if points[i] > 0 and status[i] <= DEFERRED:
             service_years[i] = years = max(service_years[i], 0.25)
             paid_years[i] = max(int(years + 0.5), 1)
-            counted_salary[i] = points[i] / annuity(annuity_rate, years, required_quarters, 1.0)
+            counted_salary[i] = points[i] / annuity(annuity_rate, years, proration_quarters, 1.0)
             count = years_in_reference(paid_years[i], best_years, on_last_salary)
             salary_total[i] = counted_salary[i] * count
 
@@ -182,9 +184,12 @@ open_annuities = (_assume_a_duration, _assume_a_past, open_histories)
 accrue = (
     _count_the_year,
     _allow_for_spells,
+    service.count_the_year,
     _add_the_salary,
     keep_the_best,
     _find_what_accrues,
-    ANNUITY.step(credit).on(account="points", amounts="accrued", times=1),
-    ANNUITY.step(add_up).on(measure=measures.POINTS_BOUGHT, amounts="accrued"),
+    ANNUITY.step(credit).on(account="points", amounts="accrued", share="insured_share", times=1),
+    ANNUITY.step(add_up).on(
+        measure=measures.POINTS_BOUGHT, amounts="accrued", share="insured_share"
+    ),
 )

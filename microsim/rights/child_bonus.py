@@ -19,7 +19,7 @@ CHILD_BONUS = Feature(
 
 @rule
 def child_bonus(points: float, rate: float, cap: float, formula: float) -> float:
-    """A share of the points before any coefficient. Only a scheme in points has a cap."""
+    """A share of the points, or of the pension that they give. Only points have a cap."""
     return min(points * rate, cap) if formula == POINTS else points * rate
 
 
@@ -27,6 +27,8 @@ def child_bonus(points: float, rate: float, cap: float, formula: float) -> float
 def grant_bonuses(
     bonus_points: Floats,
     points: Floats,
+    pension_points: Floats,
+    child_bonus_on_pension: float,
     children: Bytes,
     bonus_rates: Floats,
     bonus_cap: float,
@@ -35,7 +37,8 @@ def grant_bonuses(
 ) -> None:
     """Each new pension gets the rate for their number of children."""
     for i in liquidating:
-        bonus_points[i] = child_bonus(points[i], bonus_rates[children[i]], bonus_cap, formula)
+        base = pension_points[i] if child_bonus_on_pension else points[i]
+        bonus_points[i] = child_bonus(base, bonus_rates[children[i]], bonus_cap, formula)
 
 
 convert_bonuses = (

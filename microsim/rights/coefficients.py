@@ -7,6 +7,7 @@ import numpy as np
 from microsim import measures
 from microsim.careers.quarters import exact_age, missing_quarters
 from microsim.careers.statuses import share_of_year
+from microsim.careers.whole.claims import UNFIT
 from microsim.engine.compiling import rule
 from microsim.engine.finding import find
 from microsim.engine.steps import (
@@ -22,7 +23,7 @@ from microsim.engine.steps import (
 )
 from microsim.rights.pensions import ADJUSTED
 from microsim.scheme.terms import Rule
-from microsim.vocabulary import NOTIONAL, RETIREE, Floats
+from microsim.vocabulary import MAX_QUARTERS, NOTIONAL, RETIREE, Floats
 
 _NEVER = 2**15 - 1
 
@@ -62,18 +63,29 @@ def coefficient(
     if rules.formula == NOTIONAL:
         return 1.0
     rise = 1 + rules.coefficients_per_extra_quarter * extra
-    return reduction(rules.age_coefficient, by_missing_quarters, missing, stacks_cuts) * rise
+    cut = max(1 - rules.coefficients_per_missing_quarter * missing, 0.0)
+    return reduction(rules.age_coefficient, by_missing_quarters, missing, stacks_cuts) * cut * rise
 
 
 @rule
 def coefficient_at(
-    exact_age: float, quarters: int, rules: Rule, by_missing_quarters: Floats, stacks_cuts: int
+    exact_age: float,
+    quarters: int,
+    rules: Rule,
+    by_missing_quarters: Floats,
+    stacks_cuts: int,
+    is_excused: bool = False,
+    most_extra: int = MAX_QUARTERS,
 ) -> float:
-    """That of someone who liquidates at an age with some quarters."""
+    """That of someone who liquidates at an age with some quarters.
+
+    Whole lives also know who has the full rate by another route, and the extra quarters worked.
+    """
     missing = missing_quarters(
         float(quarters), exact_age, rules.required_quarters, rules.full_rate_age
     )
     extra = extra_quarters(quarters, exact_age, rules.required_quarters, rules.legal_age)
+    missing, extra = missing * (not is_excused), min(extra, most_extra)
     return coefficient(missing, extra, rules, by_missing_quarters, stacks_cuts)
 
 
@@ -89,6 +101,8 @@ def apply_coefficients(
     points: Floats,
     liquidating: Rows,
     quarters: Shorts,
+    route: Bytes,
+    extra_worked: Shorts,
     age: int,
     birthday_stream: Stream,
     key: Keys,
@@ -99,8 +113,9 @@ def apply_coefficients(
     """Pension = points × coefficient."""
     for i in liquidating:
         their_age, theirs = exact_age(age, birthday_stream, key[i]), int(quarters[i])
+        is_excused, most_extra = route[i] >= UNFIT, int(extra_worked[i])
         pension_points[i] = points[i] * coefficient_at(
-            their_age, theirs, rules, by_missing_quarters, stacks_cuts
+            their_age, theirs, rules, by_missing_quarters, stacks_cuts, is_excused, most_extra
         )
 
 

@@ -158,7 +158,7 @@ def collect(contributions_pv: Floats, dues_waiting: Floats, balancing_cost: floa
 _charge = EXTRAS.step(credit).on(account="contributions_pv", share="paid_share")
 _defer = CALL_RATE_WAITS.step(credit).on(account="dues_waiting", share="paid_share", times=1)
 defer_dues = _defer.on(amounts="due")
-pay_extras = when(
+assess_extras = when(
     "has_extras",
     EXTRAS.step(assess).on(
         due="called_due", buying_tranches="called_tranches", flat_contribution=0
@@ -166,6 +166,9 @@ pay_extras = when(
     EXTRAS.step(assess).on(
         due="uncalled_due", buying_tranches="uncalled_tranches", flat_contribution=0
     ),
+)
+pay_extras = when(
+    "has_extras",
     _charge.on(amounts="called_due", times="called_cost"),
     _charge.on(amounts="uncalled_due", times="discount"),
     _BOTH.step(_defer).on(amounts="called_due"),

@@ -22,7 +22,7 @@ _OF_WORK = slice(len(LABELS) + measures.INACTIVE, len(LABELS) + measures.LAST_SA
 
 
 PARTIAL = Feature(
-    lambda run: not run.assumptions.covers_everybody,
+    lambda run: not run.assumptions.covers_everybody or run.features.whole_lives,
     is_member=Column(np.uint8, otherwise=1),
     counted_as=Yearly(np.uint8),
 )
@@ -41,15 +41,20 @@ def count_members(
     sums: Table,
     counted_as: Bytes,
     covered: float,
+    points: Floats,
     standing: Bytes,
     weight: Floats,
     weight_line: int,
 ) -> None:
-    """Whoever pays for the first time is an entrant. Those who are no members are left out."""
+    """Whoever first pays, or first gets rights, is an entrant. Non-members are left out."""
     for i in range(len(standing)):
-        counted_as[i] = (covered > 0) & (standing[i] % DYING == CONTRIBUTOR) & (is_member[i] == 0)
-        is_member[i] |= counted_as[i]
-    sums[CONTRIBUTOR, measures.ENTRANTS] = count_people(counted_as, 1, weight, weight_line)
+        status = standing[i] % DYING
+        has_rights = (status == CONTRIBUTOR) | ((status == DEFERRED) & (points[i] > 0))
+        joins = (covered > 0) & has_rights & (is_member[i] == 0)
+        counted_as[i] = status if joins else DEAD
+        is_member[i] |= joins
+    for code in range(DEFERRED + 1):
+        sums[code, measures.ENTRANTS] = count_people(counted_as, code, weight, weight_line)
     for i in range(len(standing)):
         counted_as[i] = standing[i] if is_member[i] else DEAD
     for code in range(SURVIVOR + 1):
@@ -59,14 +64,15 @@ def count_members(
 
 
 # Where it takes no pay, nothing else adds up the points of those at work.
-add_up_points = PARTIAL.step(_add_up_points).on(code=CONTRIBUTOR)
+_UNCOVERED = Feature(lambda run: not run.assumptions.covers_everybody)
+add_up_points = _UNCOVERED.step(_add_up_points).on(code=CONTRIBUTOR)
 
 
 class Coverage:
     """The same for whole cohorts, of one scheme or of several together, year after year."""
 
     def __init__(self, schemes: Sequence[Assumptions]) -> None:
-        self._schemes, self._start = schemes, schemes[0].start
+        self._schemes, self._start = schemes, schemes[0].origin
         self.is_whole = any(each.covers_everybody for each in schemes)
         self._was_covered = self._covered(self._start, self._start + 1)
         self._members = self._was_covered.copy()

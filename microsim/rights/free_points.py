@@ -40,7 +40,7 @@ def _grant(
     idle: Rows,
     activity: Bytes,
     due: Floats,
-    share: Singles,
+    insured_share: Singles,
     points_per_euro: float,
     free_points_unemployment: float,
     free_points_sickness: float,
@@ -54,8 +54,8 @@ def _grant(
         funded = by_spell(
             unemployed, sick, free_points_unemployment_funded, free_points_sickness_funded
         )
-        free_points[i] = points_bought(granted * due[i], points_per_euro) * share[i]
-        funded_due[i] = granted * funded * due[i] * share[i]
+        free_points[i] = points_bought(granted * due[i], points_per_euro) * insured_share[i]
+        funded_due[i] = granted * funded * due[i] * insured_share[i]
 
 
 @step

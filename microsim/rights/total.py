@@ -6,6 +6,7 @@ from microsim import measures
 from microsim.careers.deaths import bury
 from microsim.careers.statuses import DEAD, WIDOWED, recount
 from microsim.engine.steps import ByBlock, Bytes, Column, Feature, Rows, Table, Yearly
+from microsim.rights.coverage import count_members
 from microsim.rights.lump_sums import find_standings, recount_retirees
 from microsim.rights.points import SUMS, take_head_counts
 from microsim.rights.survivors import lose_spouses
@@ -17,7 +18,12 @@ TOTAL = Feature(lambda run: run.scenario.has_schemes, total_sums=SUMS)
 _LUMP_SUMS = Feature(
     lambda run: TOTAL.is_used(run) and run.whole.features.lump_sums,
     has_left=Column(np.uint8, otherwise=0),  # They were paid off, and have no pension elsewhere.
-    total_standing=Yearly(np.uint8),
+    total_standing=Yearly(np.uint8, otherwise="status"),
+)
+_WHOLE_LIVES = Feature(
+    lambda run: TOTAL.is_used(run) and run.features.whole_lives,
+    is_counted=Column(np.uint8, otherwise=1),  # They are a member of some scheme.
+    total_counted_as=Yearly(np.uint8),
 )
 _SPOUSES = Feature(
     lambda run: TOTAL.is_used(run) and run.features.spouses,
@@ -49,13 +55,18 @@ def _find_who_leaves(has_left: Bytes, liquidating: Rows) -> None:
 
 @TOTAL.step
 def _count_new_retirees(
-    total_sums: Table, has_left: Bytes, last_salary: Singles, liquidating: Rows, weight: Floats
+    total_sums: Table,
+    has_left: Bytes,
+    is_counted: Bytes,
+    last_salary: Singles,
+    liquidating: Rows,
+    weight: Floats,
 ) -> None:
     retirees = paid_off = salaries = 0.0
     for i in liquidating:
-        stays = weight[i] * (has_left[i] == 0)
+        stays = weight[i] * is_counted[i] * (has_left[i] == 0)
         retirees += stays
-        paid_off += weight[i] - stays
+        paid_off += weight[i] * is_counted[i] - stays
         salaries += stays * last_salary[i]
     total_sums[RETIREE, measures.NEW_PENSIONERS] = retirees
     total_sums[RETIREE, measures.PAID_OFF] = paid_off
@@ -84,6 +95,14 @@ count_people = (
     TOTAL.step(take_head_counts).on(sums="total_sums"),
     _LUMP_SUMS.step(find_standings).on(standing="total_standing", is_paid_off="has_left"),
     _LUMP_SUMS.step(recount_retirees).on(sums="total_sums", standing="total_standing"),
+    _WHOLE_LIVES.step(count_members).on(
+        is_member="is_counted",
+        sums="total_sums",
+        counted_as="total_counted_as",
+        covered=1,
+        points="home_pay",
+        standing="total_standing",
+    ),
     _SPOUSES.step(bury).on(status="any_spouse_status"),
     _SPOUSES.step(recount).on(
         heads="any_spouses", status="any_spouse_status", first=WIDOWED, last=WIDOWED

@@ -34,6 +34,11 @@ def service_month(books: Books) -> int:
     return 1 if is_balanced else books.scenario.scheme.service_month.at(books.year)
 
 
+def value_on_1_january(books: Books) -> float:
+    """What a point in payment pays a year on that day."""
+    return float((books.now if service_month(books) == 1 else books.last)["pensions"])
+
+
 def paid_value(books: Books) -> float:
     """What a point in payment pays over the year."""
     month = service_month(books)
@@ -56,6 +61,7 @@ def close(books: Books, counts: Counts) -> None:
     transfers = _amount(books, rules.transfers) + sum(
         sign * _amount(books, each) for sign, each in between
     )
+    transfers += rules.other_resources.at(year) * contributions
     technical = formulas.technical_result(contributions, benefits)
     overall = formulas.overall_result(technical, management + social_action, transfers)
     now.update(
@@ -68,26 +74,37 @@ def close(books: Books, counts: Counts) -> None:
         management_costs=management,
         social_action_costs=social_action,
         transfers=transfers,
-        reserves=formulas.closing_reserves(books.last["reserves"], now["reserve_return"], overall),
+        reserves=_reserves(books, overall),
     )
+
+
+def _reserves(books: Books, result: float) -> float | None:
+    """The past is not simulated well enough to add up a century of results: `start`'s are given."""
+    if books.is_past:
+        return books.scenario.scheme.reserves if books.year == books.start else None
+    return formulas.closing_reserves(books.last["reserves"], books.now["reserve_return"], result)
 
 
 def measure(books: Books, counts: Counts) -> None:
     """Write the figures of a closed year that rules can read."""
     now = books.now
     now.update({name: counts.get(name) for name in _COPIED})
+    pensioners = formulas.pensioners(counts["retirees"], counts["survivors"])
+    now.update(
+        demographic_ratio=_ratio(counts["contributors"], pensioners),
+        total_base=counts["contribution_base"],
+        mean_base=_ratio(counts["contribution_base"], counts["contributors"]),
+    )
+    if now["reserves"] is None:
+        return
     liabilities = formulas.benefits_for(
         counts["acquired_liability"], now["service_value"], now["levy_rate"]
     ) + formulas.benefits_for(counts["served_liability"], now["pensions"], now["levy_rate"])
     paying_age = _ratio(contributions_in(books, counts, "_years"), now["contributions"])
     paid_age = _ratio(points_paid(counts, "_years"), points_paid(counts))
     duration = None if paid_age is None or paying_age is None else paid_age - paying_age
-    pensioners = formulas.pensioners(counts["retirees"], counts["survivors"])
     now.update(
-        demographic_ratio=_ratio(counts["contributors"], pensioners),
         reserve_years=_ratio(now["reserves"], now["benefits"]),
-        total_base=counts["contribution_base"],
-        mean_base=_ratio(counts["contribution_base"], counts["contributors"]),
         liabilities=liabilities,
         coverage=_ratio(now["reserves"], liabilities),
         turnover_duration=duration,

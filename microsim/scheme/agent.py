@@ -6,7 +6,7 @@ from typing import Any
 from microsim.economy import EconomicYear
 from microsim.mesa_agent import Agent
 from microsim.readers.inputs import Inputs
-from microsim.scheme.accounts import Counts
+from microsim.scheme.accounts import Counts, value_on_1_january
 from microsim.scheme.board import Board
 from microsim.scheme.books import Books, Row
 from microsim.scheme.horizon import Outlook, corrections_in
@@ -29,6 +29,17 @@ class Scheme(Agent):
         self._rulebook = Rulebook(inputs.scenario)
         self._kinds, self._has_accounts = Kinds(inputs), inputs.features.accounts
         self._board = Board(inputs.assumptions, inputs.functions, self._rulebook, self._kinds)
+        if self._books.origin < self._books.start and self._has_accounts:
+            self._rebase()
+
+    def _rebase(self) -> None:
+        """Go through the past once with nobody in it, to know where the indices must begin."""
+        books = Books(self._books.scenario)
+        if books.kind_in(books.origin) != "points":
+            while books.year < books.start:
+                books.open(books.now["economy"].following(books.scenario.economy))
+                self._board.set_values(books, {})
+            self._books.rebase(books.now)
 
     @property
     def ceiling(self) -> float:
@@ -67,7 +78,10 @@ class Scheme(Agent):
         books.open(economy)
         self._board.set_values(books, corrections_in(books, self._board, look_ahead))
         call_rate = 0.0 if books.now["call_rate_rule"] == "balance" else self.call_rate
-        values = Values(books.year, self.ceiling, self.purchase_value, call_rate, books.conversion)
+        values = Values(
+            *(books.year, self.ceiling, self.purchase_value, call_rate),
+            *(books.conversion, value_on_1_january(books)),
+        )
         accounts = self._kinds.accounts(books) if self._has_accounts else None
         self._terms = self._rulebook.terms(values, books.level, accounts)
         return self._terms

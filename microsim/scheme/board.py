@@ -88,7 +88,11 @@ class Board:
                 name: getattr(scenario.scheme, name).fact(year, self._firsts[name])
                 for name in GIVEN_VALUES
             }
-            functions = {name: dated.at(year) for name, dated in self._functions.items()}
+            functions = {
+                name: dated.at(year)
+                for name, dated in self._functions.items()
+                if year > scenario.start
+            }
             self._agendas[year] = [
                 Item(name, rules[name], facts.get(name), functions.get(name))
                 for name in self._orders[which]

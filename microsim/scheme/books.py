@@ -16,22 +16,22 @@ _FROM_THE_ECONOMY = ("year", "reserve_return", "wage_index", "price_index", "dis
 
 
 class Books:
-    """The rows from `start` on. The last is the year in hand: its values start as last year's.
+    """The rows from the origin on. The last is the year in hand: its values start as last year's.
 
     `pensions` is what a point in payment pays, which is VS unless it has a rule of its own.
     """
 
     def __init__(self, scenario: Assumptions, rows: list[Row] | None = None) -> None:
-        self.scenario, self.start = scenario, scenario.start
+        self.scenario, self.start, self.origin = scenario, scenario.start, scenario.origin
         self.is_imagined = rows is not None
         if rows is None:
             rules = scenario.scheme
-            opening = {name: getattr(rules, name).at(self.start) for name in GIVEN_VALUES}
-            if self.kind_in(self.start) != "points":  # Pensions in payment are in euros.
+            opening = {name: getattr(rules, name).at(self.origin) for name in GIVEN_VALUES}
+            if self.kind_in(self.origin) != "points":  # Pensions in payment are in euros.
                 opening |= {"purchase_value": 1.0, "service_value": 1.0}
             opening |= {"pensions": opening["service_value"], "reserves": rules.reserves}
             opening["accounts"] = 1.0
-            rows = [opening | _of_economy(EconomicYear(self.start))]
+            rows = [opening | _of_economy(EconomicYear.at_origin(scenario))]
         self.rows = rows
         self.now = rows[-1]
         self.last = rows[max(len(rows) - 2, 0)]
@@ -42,6 +42,17 @@ class Books:
         self.last, self.year = self.now, economy.year
         self.now = {name: self.last[name] for name in VALUES} | _of_economy(economy)
         self.rows.append(self.now)
+
+    @property
+    def is_past(self) -> bool:
+        """Whether the year in hand is one of whole lives' past, which ends with `start`."""
+        return self.year <= self.start
+
+    def rebase(self, at_start: Row) -> None:
+        """Make the opening indices of a scheme with no points those that give 1 at `start`."""
+        accounts = self.now["accounts"] / at_start["accounts"]
+        self.now |= dict.fromkeys(("accounts", "purchase_value", "service_value"), accounts)
+        self.now["pensions"] /= at_start["pensions"]
 
     @property
     def conversion(self) -> float:
@@ -65,12 +76,12 @@ class Books:
 
     def level(self, name: str, year: int) -> float:
         """The level of a value or an index in a year. A value with no date is that of `start`."""
-        if year >= self.start or year == ALWAYS:
-            return float(self.rows[max(year - self.start, 0)][name])
+        if year >= self.origin or year == ALWAYS:
+            return float(self.rows[max(year - self.origin, 0)][name])
         series = {"price_index": "prices", "wage_index": "wages"}.get(name, name)
-        since = (1 + self.growth(series, each) for each in range(year + 1, self.start + 1))
+        since = (1 + self.growth(series, each) for each in range(year + 1, self.origin + 1))
         given = (
-            getattr(self.scenario.scheme, name).fact(year, self.start)
+            getattr(self.scenario.scheme, name).fact(year, self.origin)
             if name in GIVEN_VALUES
             else None
         )
@@ -78,9 +89,9 @@ class Books:
 
     def change(self, name: str, year: int) -> float | None:
         """A figure of a year over that of the year before, if both are known and above zero."""
-        if year <= self.start:
+        if year <= self.origin:
             return None
-        row = year - self.start
+        row = year - self.origin
         before, after = self.rows[row - 1].get(name), self.rows[row].get(name)
         return after / before if before and after else None
 
@@ -93,10 +104,10 @@ class Books:
             return change - 1
         if series in VALUES:
             return self._given_growth(series, year)
-        if series in OBSERVED_SERIES and year > self.start + 1:
+        if series in OBSERVED_SERIES and year > self.origin + 1:
             return 0.0  # There was nobody to measure.
         economy = self.scenario.economy
-        growth = self.rows[year - self.start]["economy"].growth if year > self.start else None
+        growth = self.rows[year - self.origin]["economy"].growth if year > self.origin else None
         growth = growth or growth_in(economy, year)
         if series not in OBSERVED_SERIES:
             if series not in growth:  # A series that starts later takes its first value.
@@ -107,15 +118,15 @@ class Books:
         return float((1 + growth["wages"]) * (1 + heads) - 1)
 
     def _changes_unit(self, year: int) -> bool:
-        before = "points" if year == self.start + 1 else self.kind_in(year - 1)
-        return year > self.start and {before, self.kind_in(year - 1)} != {self.kind_in(year)}
+        before = "points" if year == self.origin + 1 else self.kind_in(year - 1)
+        return year > self.origin and {before, self.kind_in(year - 1)} != {self.kind_in(year)}
 
     def _given_growth(self, name: str, year: int) -> float:
-        """A value's growth up to `start`, where the scenario gives both years. Otherwise 0."""
+        """A value's growth up to the origin, where the scenario gives both years. Otherwise 0."""
         if name == "accounts":
             return 0.0
         given = getattr(self.scenario.scheme, "service_value" if name == "pensions" else name)
-        before, after = (given.fact(each, self.start) for each in (year - 1, year))
+        before, after = (given.fact(each, self.origin) for each in (year - 1, year))
         return after / before - 1 if before and after else 0.0
 
 

@@ -56,7 +56,7 @@ def corrections_in(
 ) -> Mapping[str, float]:
     """The year's correction of each lever: last year's, unless a review is due."""
     rule, year = books.scenario.steering.horizon, books.year
-    if rule.years.at(year) is None:
+    if rule.years.at(year) is None or books.is_past:
         return {}
     plan: Plan | None = books.last.get("plan")
     has_changed = any(year in getattr(rule, key).years for key in type(rule).model_fields)

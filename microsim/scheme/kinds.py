@@ -115,7 +115,9 @@ class Kinds:
 
     def _annuity_value(self, books: Books) -> float:
         """A last salary is not revalued for those who liquidate straight from work."""
-        is_last = self._rules.annuity.reference_salary == "last_salary"
+        annuity = self._rules.annuity
+        is_last = annuity.reference_salary == "last_salary"
+        is_last |= not annuity.revalues_last_year.at(books.year)
         return float((books.last if is_last else books.now)["accounts"])
 
     def _formulas(self, date: int, year: int) -> Integers:

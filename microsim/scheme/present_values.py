@@ -14,12 +14,15 @@ from microsim.vocabulary import AGES
 
 
 class Annuities:
-    """The value of a point served, from the books so far. A `rate` replaces their discount.
+    """The value of a point served, from the books so far. A `rate` from `start` replaces their
+    discount.
 
     Its expressions read a column `vintage`. Points stand at their vintage's latest level.
     """
 
-    def __init__(self, books: list[dict[str, Any]], rate: float | None = None) -> None:
+    def __init__(
+        self, books: list[dict[str, Any]], rate: float | None = None, start: int = 0
+    ) -> None:
         self._first, self._last = books[0]["year"], books[-1]["year"]
         vintages = range(len(books[-1]["vintages"]))
         levels = np.array([[paid_level(year, each) for year in books] for each in vintages])
@@ -27,8 +30,8 @@ class Annuities:
         self._paid = pl.Series((levels * [year["paid_service_value"] for year in books]).ravel())
         yearly = levels * [
             benefits_for(1.0, year["paid_service_value"], year["levy_rate"])
-            / (year["discount_index"] if rate is None else (1 + rate) ** count)
-            for count, year in enumerate(books, start=1)
+            / (year["discount_index"] if rate is None else (1 + rate) ** (year["year"] - start))
+            for year in books
         ]
         # Each first year has its own running sum: a difference of two long sums would lose digits.
         padded = np.pad(yearly, ((0, 0), (0, len(AGES))))

@@ -1,7 +1,7 @@
 """From the scenario's rules and the year's values to the terms that affiliates apply."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
@@ -21,6 +21,10 @@ Past: TypeAlias = Callable[[str, int], float]
 """The level of a value or an index in a year up to this one."""
 
 _NO_TABLE = np.empty(0)
+_FOLLOWED = {
+    **dict.fromkeys(("minimum.amount", "minimum.supplement", "minimum.cap"), "wage_index"),
+    **{"survivors.minimum": "price_index", "survivors.means_limit": "wage_index"},
+}
 
 
 class Values(NamedTuple):
@@ -31,6 +35,7 @@ class Values(NamedTuple):
     purchase_value: float
     call_rate: float
     conversion: float
+    euros_per_point: float = 1.0
 
 
 def revaluation(key: Dated[Any], follows: str, year: int, past: Past) -> float:
@@ -62,23 +67,29 @@ class Rulebook:
         """The year's terms. With no `accounts`, all generations are in points."""
         rules, year = self._rules, values.year
         buying, called, uncalled = self._tranches(values, past)
+        merged = self._merged_tranches(values)
         by_quarters = rules.coefficients.by_missing_quarters.at(year)
         cap, limit = rules.child_bonus.cap.at(year), rules.lump_sum.up_to_points.at(year)
         if self._changes_in(year) or year <= self._scenario.assumptions.start:
             self._update_rules(year, year)
         self._update_amounts(values, past, accounts)
+        if self._scenario.assumptions.lives:
+            self._update_limits(values, past)
+            self._update_merged(values, past, merged)
         return Terms(
             self._table.copy(),
             buying,
             called,
             uncalled,
-            has_extras=float(called[..., RATE].any() or uncalled[..., RATE].any()),
+            merged,
+            has_extras=float(any(each[..., RATE].any() for each in (called, uncalled, merged))),
             call_rate=float(values.call_rate),
             conversion=values.conversion,
             by_missing_quarters=_NO_TABLE if by_quarters is None else by_quarters,
             stacks_cuts=int(rules.coefficients.combine.at(year) == "both"),
             accounts_index=1.0 if accounts is None else past("accounts", year),
             on_last_salary=self.on_last_salary,
+            fewer_years=rules.annuity.fewer_years.at(year),
             bonus_rates=rules.child_bonus.rates.at(year),
             bonus_cap=math.inf
             if cap is None
@@ -87,9 +98,9 @@ class Rulebook:
         )
 
     def opening_rules(self) -> Any:
-        """The rules of `start`, for the ages of the first year. Amounts in euros are left out."""
-        start = self._scenario.assumptions.start
-        self._update_rules(start, start + 1)
+        """The rules before the first year, for the ages of that year, without amounts in euros."""
+        origin = self._scenario.assumptions.origin
+        self._update_rules(origin, origin + 1)
         return self._table.copy()
 
     def frozen_terms(self, year: int) -> Terms:
@@ -107,7 +118,7 @@ class Rulebook:
         """A cap that is older than the first points is counted in those."""
         scenario, date = self._scenario.assumptions, self._rules.child_bonus.cap.since(year)
         first = scenario.first_year_of("scheme.service_value")
-        return date if first == scenario.start else min(max(date, first), year)
+        return date if first == scenario.origin else min(max(date, first), year)
 
     def _update_rules(self, date: int, year: int) -> None:
         """Take up the keys in force at a date, for the generations of a year."""
@@ -125,8 +136,11 @@ class Rulebook:
             table["covered"] = self._scenario.assumptions.covered(date, year)
         if table.has_changed("flat", rules.flat_contribution):
             self._flat = table.spread(rules.flat_contribution)
-        if table.has_changed("base", rules.tranches):
-            self._base = [table.spread(rules.tranches, bound) for bound in (_lowest, _highest)]
+        if table.has_changed("base", rules.tranches, rules.merged.tranches):
+            tops = (
+                table.spread(each, _highest) for each in (rules.tranches, rules.merged.tranches)
+            )
+            self._base = [table.spread(rules.tranches, _lowest), np.maximum(*tops)]
         if table.has_changed("ages", rules.legal_age, rules.minimum_age):
             legal_age = table.spread(rules.legal_age, or_zero)
             table["legal_age"] = np.maximum(legal_age, table["minimum_age"])
@@ -134,6 +148,11 @@ class Rulebook:
         table.follow("is_annuity", rules.kind, lambda kind: kind == "annuity")
         table.follow("best_years", Dated((ALWAYS,), (rules.annuity.best_years,)))
         table.follow("required_quarters", rules.required_quarters, or_zero)
+        if table.has_changed(
+            "proration", rules.annuity.proration_quarters, rules.required_quarters
+        ):
+            own = table.spread(rules.annuity.proration_quarters, or_zero)
+            table["proration_quarters"] = np.where(own > 0, own, table["required_quarters"])
         table.follow("lump_sum_years", rules.lump_sum.years, or_zero)
         if table.has_changed("coefficient", given.by_age, given.pivot_age, given.early, given.late):
             late_by = table.spread(given.pivot_age, lambda age: 0 if age is None else AGES - age)
@@ -158,27 +177,51 @@ class Rulebook:
                 [per_euro, 1 / past("accounts", year), 0.0]
             )
 
+    def _update_limits(self, values: Values, past: Past) -> None:
+        """The floors and caps on pensions, in the year's euros."""
+        table, year = self._table, values.year
+        for name, index in _FOLLOWED.items():
+            key = attrgetter(name)(self._rules)
+            amount = math.inf if key.at(year) is None else key.at(year)
+            table[name.replace(".", "_")] = amount * revaluation(key, index, year, past)
+        table["annuity_cap"] = (self._rules.annuity.cap.at(year) or math.inf) * values.ceiling
+        table["euros_per_point"] = values.euros_per_point
+
+    def _update_merged(self, values: Values, past: Past, tranches: Floats) -> None:
+        table, year, merged = self._table, values.year, self._rules.merged
+        table["has_merged"] = tranches[..., RATE].any(axis=1, keepdims=True)
+        if price := merged.purchase_value.at(year):
+            price *= revaluation(merged.purchase_value, "wage_index", year, past)
+            own_price = values.purchase_value * table["purchase_multiplier"]
+            called = merged.call_rate.at(year) / values.call_rate if values.call_rate else 1.0
+            table["merged_least_due"] = merged.minimum_points.at(year) * price
+            table["merged_buying"] = buying = merged.ratio * own_price / price
+            table["merged_called"] = called - buying
+
+    def _paid(self, key: Dated[Any], category: str, year: int) -> list[Tranche]:
+        """A category's tranches, at the mean rates or at the legal minimum."""
+        is_least = self._rules.contractual_rates.at(year) == "minimum"
+        return [each.at_minimum() if is_least else each for each in key.at(year).of(0, category)]
+
+    def _merged_tranches(self, values: Values) -> Floats:
+        key, year = self._rules.merged.tranches, values.year
+        by_category = [
+            [(each, each.rate) for each in self._paid(key, name, year)] for name in self._categories
+        ]
+        return np.asarray(_by_kind(by_category, 1, values.ceiling)[0])
+
     def _tranches(self, values: Values, past: Past) -> Floats:
         """By kind of person, the tranches that buy points, that are called, and that are not."""
-        rules, year, ceiling = self._rules, values.year, values.ceiling
+        rules, year = self._rules, values.year
         by_category = [
             [
                 (each, *self._rates(each, values, past), 0)
-                for each in rules.tranches.at(year).of(0, name)
+                for each in self._paid(rules.tranches, name, year)
             ]
             + [(each, 0, 0, each.rate) for each in rules.extra_tranches.at(year).of(0, name)]
             for name in self._categories
         ]
-        tables = np.zeros((3, len(by_category), max(map(len, by_category)), RATE + 1))
-        for category, tranches in enumerate(by_category):
-            for n, (each, *rates) in enumerate(tranches):
-                tables[:, category, n, :RATE] = (
-                    each.lower * ceiling,
-                    each.upper * ceiling,
-                    each.above * ceiling,
-                )
-                tables[:, category, n, RATE] = rates
-        return tables.repeat(len(SEXES), axis=1)
+        return _by_kind(by_category, 3, values.ceiling)
 
     def _rates(self, tranche: Tranche, values: Values, past: Past) -> tuple[float, float]:
         """Of a tranche that gives points: the rate that buys them, and what is called besides."""
@@ -201,12 +244,22 @@ class Rulebook:
         return 1 / ((key.at(year) or math.nan) * revaluation(key, "wage_index", year, past))
 
 
+def _by_kind(by_category: Sequence[Sequence[Any]], count: int, ceiling: float) -> Floats:
+    """Some tables by kind and tranche, from each category's tranches and their rate in each."""
+    tables = np.zeros((count, len(by_category), max(map(len, by_category)), RATE + 1))
+    for category, tranches in enumerate(by_category):
+        for n, (each, *rates) in enumerate(tranches):
+            bounds = each.lower * ceiling, each.upper * ceiling, each.above * ceiling
+            tables[:, category, n, :RATE], tables[:, category, n, RATE] = bounds, rates
+    return tables.repeat(len(SEXES), axis=1)
+
+
 def _lowest(tranches: tuple[Tranche, ...]) -> float:
     return min(tranche.lower for tranche in tranches)
 
 
 def _highest(tranches: tuple[Tranche, ...]) -> float:
-    return max(tranche.upper for tranche in tranches)
+    return max((tranche.upper for tranche in tranches), default=0.0)
 
 
 def _rounded(rate: float, decimals: int) -> float:

@@ -34,6 +34,18 @@ class Rule:
     required_quarters: float
     age_coefficient: float
     lump_sum_years: float
+    proration_quarters: float
+    euros_per_point: float  # What a point in payment pays a year, on 1 January.
+    annuity_cap: float  # These caps and limits are infinite where there is none.
+    minimum_amount: float
+    minimum_supplement: float
+    minimum_cap: float
+    survivors_minimum: float
+    survivors_means_limit: float
+    has_merged: float  # 1 if they pay into a scheme that has since been merged in.
+    merged_least_due: float
+    merged_buying: float  # For each euro due there, the euros that would buy its points here.
+    merged_called: float  # What is called besides.
 
     def __getattr__(self, key: str) -> float:
         raise AttributeError(key)
@@ -63,13 +75,15 @@ class Terms(NamedTuple):
     buying_tranches: Floats  # By kind: what buys points, at VA.
     called_tranches: Floats  # What is paid besides, times the call rate. It may be negative.
     uncalled_tranches: Floats  # What is paid besides, whatever the call rate.
-    has_extras: float  # 1 if one of those two has a rate.
+    merged_tranches: Floats
+    has_extras: float  # 1 if one of those three has a rate.
     call_rate: float  # 0 in a year in which it waits for the dues to be counted.
     conversion: float  # VS / what a point in payment pays.
     by_missing_quarters: Floats  # Empty where quarters play no part.
     stacks_cuts: int  # 1 if the cuts by age and by missing quarters both apply.
     accounts_index: float
     on_last_salary: int
+    fewer_years: Floats  # By number of children.
     bonus_rates: Floats  # By number of children.
     bonus_cap: float  # In points.
     lump_sum_up_to: float  # In points; negative where nothing is paid off.

@@ -31,7 +31,7 @@ def advance_in(books: Books, year: int) -> float:
 
 def vintages_of(books: Books, repays: bool) -> list[Vintage]:
     """The year's vintages. Under a rule of the scenario's own for pensions, none `repays`."""
-    opening = Vintage(books.start, advance_in(books, books.start))
+    opening = Vintage(books.origin, advance_in(books, books.origin))
     before, advance = books.last.get("vintages", [opening]), advance_in(books, books.year)
     if advance == before[-1].advance:
         *earlier, latest = before

@@ -34,7 +34,12 @@ class Outcome:
     """The other attributes that a folder keeps. Their names are part of its format."""
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {self._name}: {', '.join(self._TABLES)}>"
+        return f"<{type(self).__name__} of {self._name}: {', '.join(self._files)}>"
+
+    @property
+    def _files(self) -> dict[str, str]:
+        """The same as `_TABLES`, with any that only some results have."""
+        return self._TABLES
 
     @property
     def warnings(self) -> list[str]:
@@ -43,7 +48,7 @@ class Outcome:
 
     def to_pandas(self, table: str | None = None) -> "pd.DataFrame":
         """One of the tables, by default the main one, as a pandas frame."""
-        names = [*self._TABLES, *self._LARGE_TABLES]
+        names = [*self._files, *self._LARGE_TABLES]
         if table is not None and table not in names:
             raise InputError(f'There is no table "{table}". {suggest(table, names)}')
         frame: pl.DataFrame | pl.LazyFrame = getattr(self, table or names[0])
@@ -82,7 +87,7 @@ class Outcome:
 
     def _write(self, folder: Path) -> Record:
         """Write its CSV files, and give its record in the manifest."""
-        tables = {file: getattr(self, name) for name, file in self._TABLES.items()}
+        tables = {file: getattr(self, name) for name, file in self._files.items()}
         facts = {name: getattr(self, f"_{name}") for name in ("name", *self._FACTS)}
         return write_tables(folder, tables, facts, self.notes)
 

@@ -59,7 +59,7 @@ class Publication:
             if self._folder.xlsx:
                 from microsim.report.workbook import workbook_of
 
-                tables = {name: getattr(o, name) for o in outcomes.values() for name in o._TABLES}
+                tables = {name: getattr(o, name) for o in outcomes.values() for name in o._files}
                 tables |= more_sheets or {}
                 (self.path / "report.xlsx").write_bytes(workbook_of(page, tables))
         write_manifest(self.path, outcome._COMMAND, options, members_record(base) | records)

@@ -26,9 +26,10 @@ from microsim.vocabulary import (
 col = pl.col
 
 _RECORDED = (
-    *("salary", "share", "paid_share", "activity", "base", "due", "called_due"),
+    *("salary", "share", "paid_share", "insured_share", "activity", "base", "due", "called_due"),
     *("uncalled_due", "funded_due", "free_points", "accrued"),
 )
+_SHARES = ("paid_share", "insured_share")
 _FLOWS = (
     *("salary", "contribution_base", "called_dues", "uncalled_dues", "third_party_dues"),
     *("points_bought", "free_points"),
@@ -72,8 +73,8 @@ def live_on_record(population: Population, blocks: Integers, before: Before) -> 
         rules = account.find("points_per_euro").array
         ages = (year - 1 - store.blocks.birth_year[blocks]).clip(max=MAX_AGE)
         people = state_frame(population, blocks, n).with_columns(
-            **{"paid_share": noted["share"]} | noted,
-            **{name: pl.lit(0) for name in _RECORDED if name not in (*noted, "paid_share")},
+            **dict.fromkeys(_SHARES, noted["share"]) | noted,
+            **{name: pl.lit(0) for name in _RECORDED if name not in (*noted, *_SHARES)},
             before=as_it_was(before.status),
             points_per_euro=rules[store.blocks.kind[blocks], ages].repeat(sizes),
         )
@@ -104,7 +105,8 @@ def _flows(year: int) -> dict[str, pl.Expr]:
         "called_dues": (col("due") + col("called_due")) * paid,
         "uncalled_dues": (col("uncalled_due") * paid).cast(pl.Float64),
         "third_party_dues": col("funded_due").cast(pl.Float64),
-        "points_bought": col("due") * paid * col("points_per_euro") + col("accrued") * col("share"),
+        "points_bought": col("due") * paid * col("points_per_euro")
+        + col("accrued") * col("insured_share"),
         "free_points": col("free_points").cast(pl.Float64),
         "pension_served": pension * served * (status % DYING).is_between(RETIREE, WIDOWED),
         "bonus_served": col("bonus_points") * served * is_retired,

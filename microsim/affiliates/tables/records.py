@@ -6,9 +6,11 @@ from typing import Any
 import polars as pl
 
 from microsim.affiliates.population import Population
+from microsim.affiliates.register import ENTRANT
 from microsim.affiliates.revaluing import vintage_of
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
+from microsim.careers.whole.claims import ROUTES
 from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.scenario.features import Features
 from microsim.scheme.books import Row
@@ -114,6 +116,7 @@ _WAS_IN_PAYMENT = col("status_at_start").is_in(["retiree", "survivor"])
 
 
 def _paid_since(first_year: int) -> pl.Expr:
+    """Whole lives all come as entrants, so each has a year of liquidation."""
     return pl.when(_WAS_IN_PAYMENT).then(first_year).otherwise(_if_set("liquidation_year"))
 
 
@@ -132,7 +135,7 @@ def _benefits(annuities: Annuities, first_year: int, features: Features) -> tupl
     return own, survivor
 
 
-def _lifetimes(books: list[dict[str, Any]], features: Features) -> dict[str, pl.Expr]:
+def _lifetimes(books: list[dict[str, Any]], features: Features, start: int) -> dict[str, pl.Expr]:
     """The further columns of a comparison."""
     first, since = books[0]["year"], _paid_since(books[0]["year"])
     wages = pl.lit(pl.Series([year["wage_index"] for year in books])).gather(since - first)
@@ -140,7 +143,7 @@ def _lifetimes(books: list[dict[str, Any]], features: Features) -> dict[str, pl.
     own = pl.coalesce(_if_set("death_year") + 0.5, books[-1]["year"] + 1) - since
     columns = {name: col(name) for name in ("key", "opening_points", "earnings_pv", *TRIAL_COLUMNS)}
     for name, rate in zip(RECEIVED_COLUMNS, features.trial_rates, strict=True):
-        theirs, spouses = _benefits(Annuities(books, rate), first, features)
+        theirs, spouses = _benefits(Annuities(books, rate, start), first, features)
         columns[name] = theirs + spouses
     return columns | {
         "mean_pay": pl.when(col("years_worked") > 0).then(col("indexed_pay") / col("years_worked")),
@@ -150,6 +153,32 @@ def _lifetimes(books: list[dict[str, Any]], features: Features) -> dict[str, pl.
         "years_retired": pl.when(~_IS_PAID_OFF).then(own).fill_null(0.0),
         "finished": ((col("death_year") > 0) | _IS_PAID_OFF) & ~has_spouse_left,
     }
+
+
+def _of_whole_lives(population: Population, blocks: Integers, scheme: int) -> dict[str, pl.Expr]:
+    """The further columns of whole lives."""
+    names = ("first_job", "is_affiliated", "route", "top_up")
+    rows = population.store.copy_rows(blocks, names, population.accounts[scheme])
+    first_job, is_affiliated, route, top_up = (pl.lit(rows.get(name, 0.0)) for name in names)
+    has_claimed = col("liquidation_year") > 0
+    return {
+        "first_job_year": pl.max_horizontal(col("birth_year") + 1 + first_job, "entry_year"),
+        "affiliated": is_affiliated > 0,
+        "route": pl.when(has_claimed).then(named(route, ROUTES)),
+        "minimum_top_up": pl.when(has_claimed).then(top_up.cast(pl.Float64)),
+    }
+
+
+def _status_at_start(population: Population, blocks: Integers) -> pl.Expr:
+    """Those who had not started work by then are entrants."""
+    codes = pl.lit(population.store.copy_rows(blocks, ["opening_status"])["opening_status"])
+    is_dead = (
+        col("birth_year")
+        + pl.lit(population.store.copy_rows(blocks, ["dies_before"])["dies_before"])
+        <= population.inputs.assumptions.start
+    )
+    noted = named(codes.clip(upper_bound=DYING + 1), (ENTRANT, *STATUS_NAMES))
+    return pl.when(is_dead).then(pl.lit("dead")).otherwise(noted)
 
 
 def lives_frame(
@@ -190,6 +219,11 @@ def lives_frame(
         children="children",
         quarters=pl.when(col("quarters") != UNKNOWN_QUARTERS).then(col("quarters").clip(0)),
         income_twentieth=col("twentieth") + 1,
-        **_lifetimes(books, features) if features.trial_rates else {},
+        **_of_whole_lives(population, blocks, scheme) if features.whole_lives else {},
+        **_lifetimes(books, features, population.inputs.assumptions.start)
+        if features.trial_rates
+        else {},
     )
+    if features.whole_lives:
+        lives = lives.with_columns(status_at_start=_status_at_start(population, blocks))
     return lives.collect(engine="in-memory")

@@ -27,6 +27,7 @@ def _sum(parts: Sequence[pl.Expr]) -> pl.Expr:
 _TOTALS: dict[str, Callable[[Any], pl.Expr]] = {
     **dict.fromkeys(("first_pension", "contributions_pv", "benefits_pv", "lump_sum"), _sum),
     **dict.fromkeys(("third_party_pv", "survivor_benefits_pv", "indexed_pension"), _sum),
+    "minimum_top_up": _sum,
     **dict.fromkeys(("opening_points", *TRIAL_COLUMNS, *RECEIVED_COLUMNS), _sum),
     # A scheme that has paid someone off knows no more of them. Another may.
     **dict.fromkeys(

@@ -1,20 +1,26 @@
 """The noise of a sample of agents: how far other draws would move a headline.
 
-A few replications of a small sample measure it. Its variance goes as 1 / scale.
+A few replications of a small sample measure it. Its variance goes as 1 / scale. Whole lives
+measure it on subsamples of the run itself.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 import polars as pl
 
 from microsim.affiliates.opening import opening_people
 from microsim.analysis.findings import findings_of, opens_with_reserves, saving
-from microsim.analysis.schemes import by_scheme, overall
+from microsim.analysis.schemes import by_scheme, overall, stacked
+from microsim.cohorts.stocks import share_of
 from microsim.language import listed, phrase
 from microsim.language.money import in_euros
 from microsim.readers.inputs import Inputs
+from microsim.rights.whole.subsamples import SUBSAMPLES
+from microsim.scenario.schema.schemes import TOTAL
+from microsim.scheme.formulas import closing_reserves
+from microsim.vocabulary import Floats
 
 Projector = Callable[[Inputs], pl.DataFrame]
 """A function that gives a scenario's yearly table."""
@@ -22,6 +28,7 @@ Projector = Callable[[Inputs], pl.DataFrame]
 _REPLICATIONS = 6
 _OPENING_AGENTS = 5000
 _REACH = 2.57  # Student's, for 19 times in 20 with a standard deviation from six replications.
+SUBSAMPLE_REACH = 2.36 / math.sqrt(SUBSAMPLES)  # The same, for the mean of the subsamples.
 
 
 def small_scale(inputs: Inputs, agents: int) -> float:
@@ -39,11 +46,45 @@ def _replicated(inputs: Inputs, years_of: Projector) -> tuple[list[pl.DataFrame]
     return tables, _REACH * math.sqrt(scale / scenario.scale)
 
 
-def noise_of_run(inputs: Inputs, years: pl.DataFrame, years_of: Projector) -> list[str]:
+def subsample_tables(years: pl.DataFrame, sums: Mapping[str, Floats]) -> list[pl.DataFrame]:
+    """The yearly table that each subsample would give, under the run's own values.
+
+    `sums` has each scheme's dues and pensions, by year and subsample.
+    """
+    tables = by_scheme(years)
+    gaps = {}
+    for name, theirs in sums.items():
+        excess = share_of(theirs, theirs.mean(axis=-1, keepdims=True), 1.0) - 1
+        gaps[name] = excess * tables[name].select("contributions", "benefits").to_numpy()[..., None]
+    gaps.setdefault(TOTAL, sum(gaps.values()))
+    return [
+        stacked({name: _moved(table, *gaps[name][..., n].T) for name, table in tables.items()})
+        for n in range(SUBSAMPLES)
+    ]
+
+
+def _moved(years: pl.DataFrame, contributions: Floats, benefits: Floats) -> pl.DataFrame:
+    result, reserves = contributions - benefits, [0.0]
+    for reserve_return, theirs in zip(years["reserve_return"], result, strict=True):
+        reserves.append(closing_reserves(reserves[-1], reserve_return, theirs))
+    gaps = {
+        "contributions": contributions,
+        "benefits": benefits,
+        "reserves": np.array(reserves[1:]),
+    }
+    gaps |= dict.fromkeys(("technical_result", "overall_result"), result)
+    return years.with_columns(pl.col(name) + pl.Series(gap) for name, gap in gaps.items())
+
+
+def noise_of_run(
+    inputs: Inputs, years: pl.DataFrame, years_of: Projector, sums: Mapping[str, Floats]
+) -> list[str]:
     """A sentence on the margin of a sampled run's findings: one for each scheme, or none."""
     if inputs.assumptions.scale >= 1:
         return []
-    tables, reach = _replicated(inputs, years_of)
+    tables, reach = (
+        (subsample_tables(years, sums), SUBSAMPLE_REACH) if sums else _replicated(inputs, years_of)
+    )
     others = [*map(by_scheme, tables)]
     said = [
         _noise(ours, [each[name] for each in others], reach)

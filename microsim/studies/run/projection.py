@@ -50,18 +50,23 @@ def project(
         raise InputError(
             "The expected projection has no individuals, so no panel. Drop one of the two."
         )
+
+    def keep_records(model: PensionModel) -> None:
+        if isinstance(model._people, Individuals):
+            journal = model._people.journal
+            journal.write_lives = write_lives
+            if every:
+                journal.write_panel, journal.panel_years = write_panel, horizon[every - 1 :: every]
+
     model = PensionModel(
         inputs,
         expected=options.expected,
         threads=options.threads,
         affiliate=options.affiliate,
         people=options.people and write_lives is None,
+        _before_the_past=keep_records,
     )
     journal = model._people.journal if isinstance(model._people, Individuals) else None
-    if journal:
-        journal.write_lives = write_lives
-    if journal and every:
-        journal.write_panel, journal.panel_years = write_panel, horizon[every - 1 :: every]
     try:
         while model.running:
             model.step()
@@ -73,7 +78,9 @@ def project(
         result = Result.from_model(model)
         if not options.expected and options.affiliate is Affiliate:
             years_of = projector(expected=False, threads=1)
-            result._measure_noise = partial(noise_of_run, result._inputs, result.years, years_of)
+            result._measure_noise = partial(
+                noise_of_run, result._inputs, result.years, years_of, result._subsamples
+            )
         return result
     finally:
         model._dismantle()

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import ClassVar, Self
 
+import numpy as np
 import polars as pl
 
 from microsim.affiliates.individuals import Individuals
@@ -13,7 +14,7 @@ from microsim.affiliates.tables.journal import Journal
 from microsim.affiliates.tables.totals import accounts_of, people_of
 from microsim.analysis.cells import cells_of_lines, pyramids_of
 from microsim.analysis.findings import Findings, findings_of
-from microsim.analysis.indicators import books_frame, yearly_table
+from microsim.analysis.indicators import OF_THE_COUNTRY, books_frame, yearly_table
 from microsim.analysis.schemes import by_scheme, overall, stacked, total_table
 from microsim.analysis.steering import steering_of_run
 from microsim.errors import InputError
@@ -33,6 +34,8 @@ from microsim.studies.outcome import Outcome
 from microsim.studies.run.findings import sentences, short_tables
 from microsim.vocabulary import Floats
 
+_PAST = "past.csv"
+
 
 class Result(Outcome):
     """What `microsim.run` returns."""
@@ -43,6 +46,7 @@ class Result(Outcome):
     _COMMAND = "run"
     _TABLES: ClassVar = {"years": "years.csv", "pyramids": "pyramids.csv"}
     _FACTS = ("is_expected", "is_in_points", "noise")
+    _past: pl.DataFrame | None = None
     _read_lives: Callable[[], pl.DataFrame] | None = None
     _read_accounts: Callable[[], pl.DataFrame] | None = None
     _read_panel: Callable[[], pl.LazyFrame] | None = None
@@ -53,6 +57,7 @@ class Result(Outcome):
         self._name = inputs.assumptions.name
         self._is_in_points = not inputs.features.accounts
         self._cells: dict[str, list[Floats]] = {}
+        self._subsamples: dict[str, Floats] = {}
         self.years = years
 
     def __repr__(self) -> str:
@@ -69,8 +74,16 @@ class Result(Outcome):
         if model.year == model.start:
             raise InputError("The model has no result yet. Call step() or run_model() first.")
         people = model._people
-        result = cls(model._inputs, _years_of(model), not isinstance(people, Individuals))
-        result._cells = {name: list(lines) for name, lines in model._cells.items()}
+        past = model.start - model._assumptions.origin
+        years = _years_of(model, slice(past, None))
+        result = cls(model._inputs, years, not isinstance(people, Individuals))
+        result._cells = {name: lines[past:] for name, lines in model._cells.items()}
+        if past:
+            result._past = _years_of(model, slice(past))
+            result._subsamples = {
+                name: np.array([row["subsamples"] for row in scheme._books.rows[past + 1 :]])
+                for name, scheme in model.schemes.items()
+            }
         if isinstance(people, Individuals) and people.journal.keeps_lives:
             result._read_lives = partial(_lives, people.journal)
             if model.running:  # Later steps would change the lives.
@@ -133,6 +146,24 @@ class Result(Outcome):
         return lives
 
     @property
+    def past(self) -> pl.DataFrame:
+        """With whole lives, the same columns as `years` for each year up to `start`."""
+        if self._past is None:
+            raise InputError("This run has no past. Only a scenario with [lives] simulates one.")
+        return self._past
+
+    @property
+    def _files(self) -> dict[str, str]:
+        return self._TABLES | ({} if self._past is None else {"past": _PAST})
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        result = super()._load(stored, entry)
+        if _PAST in stored.manifest[entry].get("columns", ()):
+            result._past = stored.table(entry, _PAST)
+        return result
+
+    @property
     def panel(self) -> pl.LazyFrame:
         """A row for each affiliate and year."""
         if self._read_panel is None:
@@ -193,20 +224,26 @@ def _hidden_debts(findings: dict[str, Findings]) -> list[str]:
     return [tr("That sum hides a debt in {schemes}.", schemes=listed(sooner))] if sooner else []
 
 
-def _years_of(model: PensionModel) -> pl.DataFrame:
-    first, categories = model.start + 1, model._assumptions.categories
-    cells = {name: cells_of_lines(each, first, categories) for name, each in model._cells.items()}
-    books = {name: books_frame(scheme._books) for name, scheme in model.schemes.items()}
+def _years_of(model: PensionModel, some: slice) -> pl.DataFrame:
+    """The yearly table of some of the years that were simulated."""
+    first, categories = model._assumptions.span[some][0], model._assumptions.categories
+    lines = {name: each[some] for name, each in model._cells.items()}
+    cells = {name: cells_of_lines(each, first, categories) for name, each in lines.items()}
+    books = {name: books_frame(scheme._books)[some] for name, scheme in model.schemes.items()}
     tables = {name: yearly_table(cells[name], books[name]) for name in books}
     if TOTAL in cells:
         # A scheme that covers everybody knows their target.
         world = min(books.values(), key=lambda each: each["target_contributors"].null_count())
         salaries = [
-            pl.Series([column(year, LAST_SALARY).sum() for year in each])
-            for each in model._cells.values()
+            pl.Series([column(year, LAST_SALARY).sum() for year in each]) for each in lines.values()
         ]
         tables[TOTAL] = total_table(yearly_table(cells[TOTAL], world), [*tables.values()], salaries)
-    return stacked(tables)
+    country = next(iter(books.values())).select(
+        pl.selectors.by_name(OF_THE_COUNTRY, require_all=False)
+    )
+    return stacked(
+        {name: each.hstack(country) if country.width else each for name, each in tables.items()}
+    )
 
 
 def _lives(journal: Journal) -> pl.DataFrame:
