@@ -246,7 +246,7 @@ class Rulebook:
 
 def _by_kind(by_category: Sequence[Sequence[Any]], count: int, ceiling: float) -> Floats:
     """Some tables by kind and tranche, from each category's tranches and their rate in each."""
-    tables = np.zeros((count, len(by_category), max(map(len, by_category)), RATE + 1))
+    tables = np.zeros((count, len(by_category), max(1, *map(len, by_category)), RATE + 1))
     for category, tranches in enumerate(by_category):
         for n, (each, *rates) in enumerate(tranches):
             bounds = each.lower * ceiling, each.upper * ceiling, each.above * ceiling
