@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import polars as pl
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, lsq_linear
 
 from microsim.analysis.schemes import overall
 from microsim.errors import InputError
@@ -25,6 +25,8 @@ from microsim.vocabulary import Floats
 
 _WEAK_PRIORS = 0.02  # The priors' weight in a second try, if they kept a target out of reach.
 _MOST_STEPS = 40
+_SAMPLE_STEP = 0.5  # In priors' standard deviations: enough to move many agents across a threshold.
+_ROUNDS, _ROUNDS_WITH_SLOPES = 5, 2
 
 
 def fit(problem: Problem, on_trial: Callable[[], None]) -> Calibration:
@@ -49,11 +51,11 @@ def fit(problem: Problem, on_trial: Callable[[], None]) -> Calibration:
 
 def _warnings_on(scenario: Scenario) -> list[str]:
     inputs = read_inputs(scenario)
+    warnings = warnings_in(notes_on(inputs, Use(at_risk=True)))
+    if inputs.features.whole_lives:  # They have no opening position to break with.
+        return warnings
     years = overall(first_years(inputs, not inputs.features.annuities))
-    return [
-        *warnings_in(notes_on(inputs, Use(at_risk=True))),
-        *breaks_in(years, inputs.opening_contributors),
-    ]
+    return [*warnings, *breaks_in(years, inputs.opening_contributors)]
 
 
 def target_table(targets: Sequence[Target], figures: Sequence[float | None]) -> pl.DataFrame:
@@ -116,6 +118,8 @@ def _solve(
     if len(start) == 0:
         return Optimum(start, first, np.empty((len(targets), 0)))
     bounds = np.array([(np.array([p.min, p.max]) - p.prior) / p.sd for p in problem.parameters]).T
+    if problem.scenario.assumptions.lives:
+        return _solve_on_a_sample(gaps, start, bounds, weight)
     # The solver's first step is only as long as its start is far from zero, unless it starts at
     # zero itself. It also needs room on both sides.
     room = np.minimum(0.01, (bounds[1] - bounds[0]) / 10)
@@ -132,3 +136,21 @@ def _solve(
     return Optimum(
         origin + found.x, found.fun[: len(targets)], np.asarray(found.jac)[: len(targets)]
     )
+
+
+def _solve_on_a_sample(
+    gaps: Callable[[Floats], Floats], steps: Floats, bounds: Floats, weight: float
+) -> Optimum:
+    """A few rounds of Gauss-Newton. A sample's figures move by jumps, and each trial is a run."""
+    tried: list[tuple[float, Floats]] = []
+    for n in range(_ROUNDS + 1):
+        here = gaps(steps)
+        tried.append((float(here @ here + weight**2 * steps @ steps), steps))
+        if n < _ROUNDS_WITH_SLOPES:
+            moves = np.where(steps + _SAMPLE_STEP < bounds[1], _SAMPLE_STEP, -_SAMPLE_STEP)
+            slopes = np.array([gaps(steps + move) - here for move in np.diag(moves)]).T / moves
+        system = np.vstack([slopes, weight * np.eye(len(steps))])
+        wanted = np.r_[slopes @ steps - here, np.zeros(len(steps))]
+        steps = lsq_linear(system, wanted, tuple(bounds)).x.round(4).clip(*bounds)
+    _, best = min(tried, key=lambda each: each[0])
+    return Optimum(best, gaps(best), slopes)

@@ -35,7 +35,12 @@ _STEP = 0.02
 def ranges_of(
     problem: Problem, values: Sequence[float], on_trial: Callable[[], None]
 ) -> pl.DataFrame:
-    """A row for each finding of each scheme. A date that is not reached is empty."""
+    """A row for each finding of each scheme. A date that is not reached is empty.
+
+    Whole lives have none: in their sample, small steps would measure only noise.
+    """
+    if problem.scenario.assumptions.lives:
+        return SCHEMA.to_frame()
     spreads = list(_spreads(problem))
     wider = replace(problem, parameters=[*problem.parameters, *spreads])
     space = _Space(wider, [*values, *(each.prior for each in spreads)], on_trial)

@@ -36,9 +36,8 @@ def calibrate(
             (path / "inputs").mkdir(exist_ok=True)
             (path / "inputs" / "targets.toml").write_bytes(problem.path.read_bytes())
             expected = phrase("The figures are those of the expected projection.")
-            subtitles = [
-                method(inputs.assumptions, False) if inputs.features.annuities else expected
-            ]
+            has_agents = inputs.features.annuities or inputs.features.whole_lives
+            subtitles = [method(inputs.assumptions, False) if has_agents else expected]
             publication.finish(found, inputs, {}, subtitles)
     return found
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from microsim.actuary.opening import OPENING_MEASURES
 from microsim.analysis import schemes
-from microsim.analysis.indicators import COLUMNS, OF_PEOPLE, OF_THE_WORLD, WORDS
+from microsim.analysis.indicators import COLUMNS, OF_PEOPLE, OF_THE_COUNTRY, OF_THE_WORLD, WORDS
 from microsim.errors import InputError, all_at_once, suggest
 from microsim.scenario.loading import Scenario, load, load_unfinished
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.sources import files
 from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR
@@ -28,15 +29,19 @@ from microsim.scenario.values.numbers import (
     text,
     whole,
 )
+from microsim.studies.calibrate.lives import OF_A_GENERATION, OF_RETIREES
 from microsim.studies.calibrate.past import IMPLIED, Past, read_past
 from microsim.vocabulary import GROUPS, MAX_AGE, SEXES
 
+RETIRED_BY = 73
+"""The age by which a generation is taken to have liquidated."""
 DATES = ("first_deficit", "reserves_exhausted", "maturity")
 LONG_RUN = ("long_run_real_yield", "long_run_equilibrium_yield")
 _OF_THE_LAWS = ("life_expectancy", "wage_percentile")
 _YEARLY = [name for name in COLUMNS if name not in WORDS]
+_OF_WHOLE_LIVES = (*OF_THE_COUNTRY, *OF_A_GENERATION, "mean_pension")
 _OF_NO_SCHEME = (
-    *(*OF_THE_WORLD, *OF_PEOPLE, *_OF_THE_LAWS, *IMPLIED),
+    *(*OF_THE_WORLD, *OF_PEOPLE, *_OF_THE_LAWS, *IMPLIED, *OF_THE_COUNTRY, *OF_A_GENERATION),
     *("deferred_mean_age", "mean_salary"),
 )
 OF_THE_TOTAL = (*_OF_NO_SCHEME, *schemes.OF_THE_TOTAL)
@@ -58,6 +63,9 @@ class Target:
     sex: str | None = None
     age: int = 60
     percentile: float = 50
+    born: int | None = None
+    over: int | None = None
+    """A year whose figure divides that of `year`."""
     reform: Path | None = None
     set: Mapping[str, Any] = field(default_factory=dict)
     scheme: str = ""
@@ -75,7 +83,7 @@ class Target:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number that the fit may move. With `times`, its key is that table × the number."""
+    """A number that the fit may move. Its key is `plus` + `times` × it, where both may be tables."""
 
     key: str
     prior: float
@@ -83,6 +91,7 @@ class Parameter:
     min: float
     max: float
     times: Any = 1
+    plus: Any = 0
 
     @property
     def is_of_the_past(self) -> bool:
@@ -91,13 +100,20 @@ class Parameter:
 
     def applied(self, value: float) -> Any:
         """What its key is given."""
-        return _scaled(self.times, value)
+        return _scaled(self.times, value, self.plus)
 
 
-def _scaled(times: Any, value: float) -> Any:
-    if isinstance(times, Mapping):
-        return {name: _scaled(part, value) for name, part in times.items()}
-    return float(f"{finite(times) * value:.12g}")
+def _scaled(times: Any, value: float, plus: Any = 0) -> Any:
+    """Where one of the two is a table, a number in the other stands for each of its parts."""
+    tables = [each for each in (plus, times) if isinstance(each, Mapping)]
+    if not tables:
+        return float(f"{finite(plus) + finite(times) * value:.12g}")
+
+    def part(whole: Any, name: str) -> Any:
+        return whole.get(name, 0) if isinstance(whole, Mapping) else whole
+
+    names = dict.fromkeys(name for each in tables for name in each)
+    return {name: _scaled(part(times, name), value, part(plus, name)) for name in names}
 
 
 @dataclass(frozen=True)
@@ -208,7 +224,9 @@ def _settings(raw: object) -> Mapping[str, Any]:
     return raw
 
 
-_MEASURES = dict.fromkeys([*_YEARLY, *OPENING_MEASURES, *IMPLIED, *DATES, *LONG_RUN, *_OF_THE_LAWS])
+_MEASURES = dict.fromkeys(
+    [*_YEARLY, *OPENING_MEASURES, *IMPLIED, *DATES, *LONG_RUN, *_OF_THE_LAWS, *_OF_WHOLE_LIVES]
+)
 _TARGET: dict[str, Callable[[object], Any]] = {
     "measure": one_of(*_MEASURES),
     "value": finite,
@@ -221,11 +239,19 @@ _TARGET: dict[str, Callable[[object], Any]] = {
     "sex": one_of(*SEXES),
     "age": whole(0, MAX_AGE),
     "percentile": number(1, 99.9, "The ninth decile is 90."),
+    "born": whole(FIRST_YEAR, LAST_YEAR),
+    "over": whole(FIRST_YEAR, LAST_YEAR),
     "reform": text,
     "set": _settings,
     "scheme": text,
 }
-_ONLY_FOR = {"sex": _OF_THE_LAWS, "age": _OF_THE_LAWS[:1], "percentile": _OF_THE_LAWS[1:]}
+_ONLY_FOR: dict[str, Collection[str]] = {
+    "sex": (*_OF_THE_LAWS, *OF_A_GENERATION),
+    "age": _OF_THE_LAWS[:1],
+    "percentile": _OF_THE_LAWS[1:],
+    "born": OF_A_GENERATION,
+    "over": (*_YEARLY, *OF_THE_COUNTRY, "mean_pension"),
+}
 
 
 def _target(raw: Any, scenario: Scenario | None, folder: Path) -> Target:
@@ -239,15 +265,21 @@ def _target(raw: Any, scenario: Scenario | None, folder: Path) -> Target:
     if measure == "wage_percentile" and "percentile" not in given:
         raise BadValueError("is missing. The ninth decile is 90.", ".percentile")
     start = scenario.assumptions.start if scenario else 0
-    if scenario:
-        _check_year(measure, given.get("year"), start, scenario.assumptions.horizon[-1])
+    if scenario and scenario.assumptions.lives:
+        _check_on_lives(given, scenario.assumptions)
+    elif scenario and measure in _OF_WHOLE_LIVES:
+        raise BadValueError(f"is {measure}, which needs a scenario with [lives].", ".measure")
+    elif scenario:
+        for key in ("year", "over")[: 1 + ("over" in given)]:
+            _check_year(measure, key, given.get(key), scenario.assumptions)
     if ("reform" in given or "set" in given) and not given.get("check"):
         raise BadValueError("is on another scenario, so it cannot be fitted. Add check = true.")
     details = [
         given.get("sex"),
-        *(f"{key} {given[key]:g}" for key in ("age", "percentile") if key in given),
+        *(f"{key} {given[key]:g}" for key in ("age", "percentile", "born") if key in given),
     ]
     parts = [given.get("reform"), measure, *details, given.get("year")]
+    parts += [f"over {given['over']}"] if "over" in given else []
     given.setdefault("label", ", ".join(str(part) for part in parts if part))
     if "reform" in given:
         given["reform"] = files.find(given["reform"], folder)
@@ -277,7 +309,30 @@ def _scheme(measure: str, given: str | None, scenario: Scenario) -> str:
     raise BadValueError(f'is "{given}", and there is no such scheme. {suggest(str(given), names)}')
 
 
-def _check_year(measure: str, year: int | None, start: int, last: int) -> None:
+def _check_on_lives(given: Mapping[str, Any], scenario: Assumptions) -> None:
+    """Whole lives have no opening position: any year that they simulate has its figures."""
+    measure, span = given["measure"], scenario.span
+    assert scenario.lives is not None
+    if measure in OF_A_GENERATION:
+        if "year" in given:
+            raise BadValueError(f"does not apply to {measure}. Give born.", ".year")
+        first, last = scenario.lives.first_born, span[-1] - RETIRED_BY
+        if not first <= given.get("born", 0) <= last:
+            problem = f"The generations of {first} to {last} have retired by {span[-1]}."
+            raise BadValueError(f"is {given.get('born', 'missing')}. {problem}", ".born")
+    elif measure in (*_YEARLY, *OF_THE_COUNTRY, *OF_RETIREES, "life_expectancy"):
+        for key in (key for key in ("year", "over") if given.get(key, span[0]) not in span):
+            problem = f"The scenario gives {measure} from {span[0]} to {span[-1]}."
+            raise BadValueError(f"is {given[key]}. {problem}", f".{key}")
+    elif measure in (*DATES, *LONG_RUN):
+        _check_year(measure, "year", given.get("year"), scenario)
+    else:
+        problem = "is of an opening population, which whole lives do not have."
+        raise BadValueError(f"{measure} {problem} Name a yearly column.", ".measure")
+
+
+def _check_year(measure: str, key: str, year: int | None, scenario: Assumptions) -> None:
+    start, last = scenario.start, scenario.horizon[-1]
     if measure in (*DATES, *LONG_RUN, *IMPLIED, "wage_percentile"):
         if year is not None:
             raise BadValueError(f"does not apply to {measure}. Remove it.", ".year")
@@ -286,16 +341,19 @@ def _check_year(measure: str, year: int | None, start: int, last: int) -> None:
     last = last if measure in _YEARLY else start
     if not first <= (year or start) <= last:
         problem = f"is {year or 'missing'}. The scenario gives {measure} from {first} to {last}."
-        raise BadValueError(problem, ".year")
+        raise BadValueError(problem, f".{key}")
 
 
 def _parameter(raw: Any) -> Parameter:
-    given = table(raw, ("key", "prior", "min", "max"), ("sd", "times"))
+    given = table(raw, ("key", "prior", "min", "max"), ("sd", "times", "plus"))
     low, high = entry(given, "min", finite), entry(given, "max", finite)
     if low >= high:
         raise BadValueError(f"has a min of {low:g}, which is not below its max.")
     sd = entry(given, "sd", positive) if "sd" in given else (high - low) / math.sqrt(12)
     with inside(".times"):
         _scaled(given.get("times", 1), 1)
+    with inside(".plus"):
+        _scaled(0, 1, given.get("plus", 0))
     prior = entry(given, "prior", number(low, high, "A prior lies between min and max."))
-    return Parameter(entry(given, "key", text), prior, sd, low, high, given.get("times", 1))
+    times, plus = given.get("times", 1), given.get("plus", 0)
+    return Parameter(entry(given, "key", text), prior, sd, low, high, times, plus)

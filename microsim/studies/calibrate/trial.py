@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -20,8 +21,9 @@ from microsim.scenario.loading import Scenario, load
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.values.numbers import BadValueError
 from microsim.scheme.books import Books
+from microsim.studies.calibrate.lives import Lives
 from microsim.studies.calibrate.past import IMPLIED, derive, read_past
-from microsim.studies.calibrate.targets import DATES, LONG_RUN, Problem, Target
+from microsim.studies.calibrate.targets import DATES, LONG_RUN, RETIRED_BY, Problem, Target
 from microsim.studies.run.projection import Options, project
 from microsim.vocabulary import SEXES
 
@@ -74,10 +76,7 @@ def figures_of(
 ) -> list[float | None]:
     """A scenario's value of each target, or None where it has none."""
     start, last = scenario.assumptions.start, scenario.assumptions.horizon[-1]
-    needed = max(
-        (last if each.measure in (*DATES, *LONG_RUN) else each.year for each in targets),
-        default=last,
-    )
+    needed = max((_last_year_of(each, last) for each in targets), default=last)
     gauges: dict[str, _Gauge] = {}
     figures = []
     for target in targets:
@@ -93,6 +92,12 @@ def figures_of(
     return figures
 
 
+def _last_year_of(target: Target, horizon: int) -> int:
+    if target.measure in (*DATES, *LONG_RUN):
+        return horizon
+    return target.born + RETIRED_BY if target.born else max(target.year, target.over or 0)
+
+
 class _Gauge:
     """Reads one scenario, and does no more work than its targets need."""
 
@@ -102,6 +107,14 @@ class _Gauge:
 
     def read(self, target: Target, smooth: bool) -> float | None:
         measure, scheme, start = target.measure, target.scheme, self._inputs.assumptions.start
+        if target.over:
+            now, then = (
+                self.read(replace(target, year=year, over=None), smooth)
+                for year in (target.year, target.over)
+            )
+            return now / then if now is not None and then else None
+        if target.born:
+            return self._lives.of_generation(measure, target.born, target.sex)
         if measure == "life_expectancy":
             return self._life_expectancy(target)
         if measure == "wage_percentile":
@@ -112,13 +125,21 @@ class _Gauge:
             findings = findings_of(self._tables[scheme])
             found: float | None = getattr(findings, measure.removeprefix("long_run_"))
             return found
+        if self._inputs.features.whole_lives:
+            return self._lives.of_year(measure, scheme, target.year)
         if target.year == start:
             return self._opening_figures[scheme][measure]
         figure: float | None = self._tables[scheme][measure][target.year - start - 1]
         return figure
 
     @cached_property
+    def _lives(self) -> Lives:
+        return Lives(self._inputs, self._years)
+
+    @cached_property
     def _tables(self) -> dict[str, pl.DataFrame]:
+        if self._inputs.features.whole_lives:
+            return by_scheme(self._lives.projected)
         inputs = self._inputs.with_values(years=self._years)
         # Annuities need agents. Their draws are the same in every trial.
         options = Options(expected=not inputs.features.annuities, people=False)
