@@ -55,9 +55,10 @@ def _link(draws: Singles, trait: Singles, link: float) -> None:
 
 
 @step
-def _make_uniform(draws: Singles) -> None:
+def _rank_from_the_top(draws: Singles) -> None:
+    """The link is that of being unfit, and the unfit are those whose number is lowest."""
     for i in range(len(draws)):
-        draws[i] = normal_below(draws[i])
+        draws[i] = normal_below(-draws[i])
 
 
 @step
@@ -87,7 +88,7 @@ draw_for_life = (
     *_drawn(_CHILDREN, "children", "attachment"),
     _CHILDREN.step(_choose).on(outcomes="children", law="children_law"),
     *_drawn(TRAITS, "unfit", "attachment", into="health"),
-    TRAITS.step(_make_uniform).on(draws="health"),
+    TRAITS.step(_rank_from_the_top).on(draws="health"),
     TRAITS.step(draw_uniforms).on(places="entitlement", stream="at_home_stream"),
     TRAITS.step(draw_uniforms).on(places="keenness", stream="staying_on_stream"),
     _TWENTIETH.step(twentieths.rank_newcomers).on(draws="skill"),
