@@ -71,6 +71,7 @@ class Columns:
             self.careers.put(f"{name}_link", np.array(by_sex), By.SEX)
         for name in Lasting.model_fields:
             self.careers.put(f"{name}_lasting", getattr(lives.lasting, name))
+        self.careers.put("abroad", lives.quarters.abroad)
         self.careers.put("elsewhere_kept", lives.elsewhere.persistence)
         self.careers.put("spouse_dispersion", lives.spouse_income.dispersion)
 

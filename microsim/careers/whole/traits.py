@@ -10,7 +10,17 @@ from microsim.careers.whole import lifelong
 from microsim.engine.compiling import rule
 from microsim.engine.draws import blend_normals, draw_uniforms
 from microsim.engine.outcomes import outcome_of
-from microsim.engine.steps import Bytes, Column, Feature, Keys, Selection, Step, Stream, step
+from microsim.engine.steps import (
+    Bytes,
+    Column,
+    Feature,
+    Keys,
+    Selection,
+    Shorts,
+    Step,
+    Stream,
+    step,
+)
 from microsim.vocabulary import DEFERRED, Floats, Singles
 
 TRAITS = lifelong(
@@ -73,6 +83,13 @@ def _wait_for_work(status: Bytes) -> None:
         status[i] = DEFERRED
 
 
+@TRAITS.step
+def _bring_quarters(quarters: Shorts, first_job: Bytes, age: int, abroad: float) -> None:
+    """Treaties let a migrant's years abroad count towards the full rate. They give no pension."""
+    for i in range(len(quarters)):
+        quarters[i] = int(4 * abroad * max(age - int(first_job[i]), 0))
+
+
 def _drawn(feature: Feature, name: str, trait: str, into: str = "draws") -> tuple[Step, Step]:
     """Normal draws that have the scenario's link with a trait."""
     return (
@@ -85,6 +102,7 @@ draw_for_life = (
     _wait_for_work,
     *_drawn(TRAITS, "first_job", "skill"),
     TRAITS.step(_choose).on(outcomes="first_job", law="first_job_law"),
+    _bring_quarters,
     *_drawn(_CHILDREN, "children", "attachment"),
     _CHILDREN.step(_choose).on(outcomes="children", law="children_law"),
     *_drawn(TRAITS, "unfit", "attachment", into="health"),

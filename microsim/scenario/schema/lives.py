@@ -90,6 +90,9 @@ class Quarters(Section):
     credited: Dated[int] = key(
         whole(0, 4), "Quarters for a year of unemployment or sickness.", 4, dated=True
     )
+    abroad: float = key(
+        share, "Share of a migrant's years since their first job that count as quarters.", 0.0
+    )
     per_child: Number = personal(whole(0, 40), "Quarters added at liquidation for each child.", 0)
 
 
