@@ -105,7 +105,9 @@ class Lawgiver:
         self._last_wage_index = economy.wage_index
         if self._lives:
             of_lives = self._lives.laws_of(economy, laws.cohorts)
-            laws.cohorts["has_liquidations"] += of_lives.earliest_age < AGES + 1
+            # Even where all follow the age law, the years in which they could go are counted.
+            earliest = np.minimum(of_lives.earliest_age, laws.cohorts["legal_age"])
+            laws.cohorts["has_liquidations"] += earliest < AGES + 1
             return laws._replace(of_lives=of_lives)
         return laws
 
