@@ -19,8 +19,9 @@ from microsim.studies.calibrate import study as calibrate_study
 from microsim.studies.calibrate.findings import Calibration
 from microsim.studies.calibrate.targets import read_problem
 from microsim.studies.career import study as career_study
+from microsim.studies.career.details import Details
 from microsim.studies.career.findings import Career
-from microsim.studies.career.person import Details, person_of
+from microsim.studies.career.person import person_of
 from microsim.studies.compare import study as compare_study
 from microsim.studies.compare.findings import Comparison
 from microsim.studies.execution.campaign import Execution
@@ -289,6 +290,7 @@ def career(
     category: str | None = None,
     quarters: int = 0,
     children: int = 0,
+    points: Mapping[str, float] | float | None = None,
     seed: int | None = None,
     scale: float | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -301,18 +303,20 @@ def career(
     """Follow one salary history through a scenario's rules. Other arguments are those of `run`.
 
     Args:
-        salaries: A file or a frame of `year` and `salary`, or a multiple of the mean wage.
+        salaries: A file or a frame of `year` and `salary`, or a multiple of the mean wage. With
+            whole lives, it may have `credited_quarters` and `avpf_pay` too.
         born: By default, such that a history ends at liquidation, or a typical case starts now.
         liquidate_at: Their age on that 1 January.
-        from_age: When a typical case starts work. By default, the mean age of entry.
+        from_age: When a typical case starts work. By default, the mean age of entry or first job.
         category: By default, the largest.
         quarters: Those that they have validated in other schemes.
+        points: Those that they hold before the first year, by scheme if several are in points.
 
     Raises:
         InputError: If an input cannot be used, or if a salary's year is outside the scenario's.
     """
     inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, None, steering)
-    details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
+    details = Details(born, liquidate_at, from_age, sex, category, quarters, children, points)
     person = person_of(inputs, salaries, details)
     return career_study.career(inputs, person, _folder(out, force, lang, xlsx))
 

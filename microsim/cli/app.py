@@ -321,6 +321,10 @@ def career(
     category: Annotated[str | None, typer.Option(help="By default, the largest.")] = None,
     quarters: Annotated[int, typer.Option(help="Those validated in other schemes.")] = 0,
     children: Annotated[int, typer.Option(help="Their number.")] = 0,
+    points: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SCHEME=N", help="Points held before the first year. Repeatable."),
+    ] = None,
     out: Out = None,
     force: Force = False,
     lang: Lang = "en",
@@ -335,9 +339,11 @@ def career(
     from microsim.cli.progress import progress
     from microsim.storage.folder import ResultFolder
     from microsim.studies.career import study
-    from microsim.studies.career.person import Details, person_of
+    from microsim.studies.career.details import Details, points_in
+    from microsim.studies.career.person import person_of
 
-    details = Details(born, liquidate_at, from_age, sex, category, quarters, children)
+    opening = points_in(points or [])
+    details = Details(born, liquidate_at, from_age, sex, category, quarters, children, opening)
     person = person_of(inputs, salaries, details)
     folder = ResultFolder(out, f"career-{inputs.assumptions.name}", force, lang, xlsx)
     terminal.summary(study.career(inputs, person, folder, progress), folder)

@@ -1,5 +1,8 @@
 """Each scheme's values and terms in each year of a life."""
 
+from typing import NamedTuple
+
+from microsim.careers.laws import Laws
 from microsim.measures import HEADS, INACTIVE, SALARY, SICK, UNEMPLOYED, column, labels_of
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
@@ -10,29 +13,57 @@ from microsim.scheme.terms import Terms
 from microsim.vocabulary import CONTRIBUTOR, Floats
 
 
-def courses_of(inputs: Inputs, first: int, last: int) -> tuple[dict[str, "Course"], float | None]:
-    """The course of each scheme, and the mean wage of the first projected year, if it has one.
+class World(NamedTuple):
+    """All that a career needs of a scenario. It can serve any life that its years hold."""
+
+    courses: dict[str, "Course"]
+    laws: dict[int, Laws]
+    """Those of each year, in whole lives."""
+    mean_wage: float | None
+    """That of the first projected year, if it has one."""
+
+    def wage_index(self, year: int) -> float:
+        """It is 1 at `start`."""
+        return float(next(iter(self.courses.values())).rows[year]["wage_index"])
+
+
+def world_of(inputs: Inputs, first: int, last: int) -> World:
+    """From one year to another.
 
     Values may depend on all the people, so these are projected, by cohort where they can be. The
     last rules that are given hold beyond the scenario's years.
     """
-    longer = inputs.with_values(years=last - inputs.assumptions.start)
-    model = PensionModel(longer, expected=not inputs.features.annuities, people=False)
+    scenario, courses = inputs.assumptions, {name: Course() for name in inputs.schemes}
+    laws: dict[int, Laws] = {}
+    model = _Watched(inputs.with_values(years=max(last - scenario.start, 1)), courses, laws)
     try:
-        courses = {
-            name: Course(inputs.schemes[name], each._books, first)
-            for name, each in model.schemes.items()
-        }
+        for year in () if scenario.lives else range(first, scenario.start + 1):
+            for name, course in courses.items():
+                course.add_past_year(inputs.schemes[name], model.schemes[name]._books, year)
         while model.running:
             model.step()
-            for course, scheme in zip(courses.values(), model.schemes.values(), strict=True):
-                # The call rate is known now, even where it has waited for the year's count.
-                course.terms[model.year] = scheme._terms._replace(call_rate=scheme.call_rate)
-                course.rows[model.year] = scheme._books.now
         *_, everybody = model._cells.values()
-        return courses, _mean_wage(everybody[0])
+        return World(courses, laws, _mean_wage(everybody[scenario.start - scenario.origin]))
     finally:
         model._dismantle()
+
+
+class _Watched(PensionModel):
+    """A model that writes down each year that it lives, those of its past included."""
+
+    def __init__(self, inputs: Inputs, courses: dict[str, "Course"], laws: dict[int, Laws]) -> None:
+        self._courses, self._laws = courses, laws
+        needs_agents = inputs.features.annuities or inputs.features.whole_lives
+        super().__init__(inputs, expected=not needs_agents, people=False)
+
+    def _live_a_year(self) -> None:
+        super()._live_a_year()
+        for course, scheme in zip(self._courses.values(), self.schemes.values(), strict=True):
+            # The call rate is known now, even where it has waited for the year's count.
+            course.terms[self.year] = scheme._terms._replace(call_rate=scheme.call_rate)
+            course.rows[self.year] = scheme._books.now
+        if self._assumptions.lives:
+            self._laws[self.year] = self._people.laws
 
 
 def _mean_wage(cells: Floats) -> float | None:
@@ -44,15 +75,14 @@ def _mean_wage(cells: Floats) -> float | None:
 
 
 class Course:
-    """One scheme's. It starts with the years up to `start`."""
+    """One scheme's."""
 
-    def __init__(self, inputs: Inputs, books: Books, first: int) -> None:
+    def __init__(self) -> None:
         self.terms: dict[int, Terms] = {}
         self.rows: dict[int, Row] = {}
-        for year in range(first, books.start + 1):
-            self._add_past_year(inputs, books, year)
 
-    def _add_past_year(self, inputs: Inputs, books: Books, year: int) -> None:
+    def add_past_year(self, inputs: Inputs, books: Books, year: int) -> None:
+        """A year up to `start` that is not simulated, from the books as they open."""
         names = ("ceiling", "purchase_value", "service_value", "wage_index", "price_index")
         self.rows[year] = row = {name: books.level(name, year) for name in names}
         row["accounts"], call_rate = 1.0, inputs.assumptions.scheme.call_rate.at(year)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import polars as pl
 
@@ -12,9 +12,12 @@ from microsim.analysis.schemes import by_scheme, total_first
 from microsim.language import joined, labelled, tr
 from microsim.report.columns import scheme_label, titled_for
 from microsim.report.page import Page, Table
-from microsim.report.words import table_of
 from microsim.scenario.schema.schemes import TOTAL
+from microsim.storage.manifest import Stored
+from microsim.studies.career.tables import route_in_words, tables
 from microsim.studies.outcome import Outcome
+
+_CONTINUED = "continued.csv"
 
 
 @dataclass(eq=False, repr=False)
@@ -28,6 +31,8 @@ class Career(Outcome):
     `[schemes]`, each table has a `scheme` column, and this one has rows for `total` too."""
     readings: pl.DataFrame
     """For a career in points, the pension as a sum of revalued salaries, in two ways."""
+    continued: pl.DataFrame
+    """For someone still at work, `pensions` with their last pay continued. Otherwise, no row."""
     notes: list[str]
     _name: str
     _start: int
@@ -40,6 +45,18 @@ class Career(Outcome):
         "readings": "readings.csv",
     }
     _FACTS = ("start", "assumed")
+
+    @property
+    def _files(self) -> dict[str, str]:
+        return self._TABLES | ({"continued": _CONTINUED} if self.continued.height else {})
+
+    @classmethod
+    def _load(cls, stored: Stored, entry: str = "result") -> Self:
+        career = super()._load(stored, entry)
+        has_it = _CONTINUED in stored.manifest[entry]["columns"]
+        continued = stored.table(entry, _CONTINUED) if has_it else None
+        career.continued = career.pensions.clear() if continued is None else continued
+        return career
 
     def _page(self) -> Page:
         from microsim.studies.career.charts import figures
@@ -57,7 +74,7 @@ class Career(Outcome):
                 if name
                 else figure
                 for name, each in self._parts().items()
-                for figure in figures(each.statement, each.pensions, self._start)
+                for figure in figures(each.statement, each.pensions, each.continued, self._start)
             ],
             tables=self._tables(None),
         )
@@ -67,18 +84,20 @@ class Career(Outcome):
 
     def _parts(self) -> dict[str, "Career"]:
         """The career in all the schemes and then in each, or in a lone one under no name."""
-        statements, readings, parts = by_scheme(self.statement), by_scheme(self.readings), {}
+        parts = {}
         for name, pensions in total_first(self.pensions).items():
-            statement, reading = (
-                statements.get(name, self.statement.clear()),
-                readings.get(name, self.readings.clear()),
+            statement, readings, continued = (
+                by_scheme(table).get(name, table.clear())
+                for table in (self.statement, self.readings, self.continued)
             )
             assumed = self._assumed if name in ("", TOTAL) else ()
-            parts[name] = Career(statement, pensions, reading, [], self._name, self._start, assumed)
+            parts[name] = Career(
+                statement, pensions, readings, continued, [], self._name, self._start, assumed
+            )
         return parts
 
     def _sentences(self) -> list[str]:
-        parts = {name: sentences(each) for name, each in self._parts().items()}
+        parts = {name: sentences(each, name in ("", TOTAL)) for name, each in self._parts().items()}
         return parts.get("") or [
             language.said(labelled(scheme_label(name), " ".join(said)))
             for name, said in parts.items()
@@ -88,26 +107,15 @@ class Career(Outcome):
         return [
             table._replace(title=titled_for(table.title, name))
             for name, each in self._parts().items()
-            for table in tables(each)[:most]
+            for table in tables(each.statement, each.pensions, each.continued, each.readings)[:most]
         ]
 
 
-def sentences(career: Career) -> list[str]:
-    """The pension, its return and, for points, its two readings."""
+def sentences(career: Career, tells_the_route: bool = True) -> list[str]:
+    """The pension, what makes it, its return and, for points, its two readings."""
     row = career.pensions.filter("chosen").row(0, named=True)
-    if row["lump_sum"]:
-        said = [tr("At {age}, in {year}, the pension is paid off for €{lump_sum:,.0f}.", **row)]
-    else:
-        said = [
-            tr(
-                "At {age}, in {year}, the gross pension is €{pension:,.0f} a year "
-                "(€{real_pension:,.0f} in euros of {start}): {replacement_rate:.1%} of the last "
-                "gross salary.",
-                start=career._start,
-                **row,
-            )
-        ]
-    said[0] = language.said(joined(" ", [said[0], *career._assumed]))
+    said = [language.said(joined(" ", [*_amounts(row, career._start), *career._assumed]))]
+    said += _notice(row, tells_the_route)
     if row["divisor"] is not None:
         said.append(tr("The capital is divided by {divisor:.2f}.", **row))
     if row["internal_rate_of_return"] is not None and row["real_rate_of_return"] is not None:
@@ -119,6 +127,82 @@ def sentences(career: Career) -> list[str]:
                 **row,
             )
         )
+    said += _if_continued(career, row, tells_the_route)
+    return said + _readings(career, row)
+
+
+def _amounts(row: dict[str, Any], start: int) -> list[str]:
+    if row["lump_sum"] and not row["pension"]:
+        return [tr("At {age}, in {year}, the pension is paid off for €{lump_sum:,.0f}.", **row)]
+    said = [
+        tr(
+            "At {age}, in {year}, the gross pension is €{pension:,.0f} a year "
+            "(€{real_pension:,.0f} in euros of {start}): {replacement_rate:.1%} of the last "
+            "gross salary.",
+            start=start,
+            **row,
+        ),
+        tr(
+            "That is €{monthly:,.0f} a month (€{real:,.0f} in euros of {start}).",
+            monthly=row["pension"] / 12,
+            real=row["real_pension"] / 12,
+            start=start,
+        ),
+    ]
+    if row["lump_sum"]:
+        said.append(tr("A small pension is paid off besides, for €{lump_sum:,.0f}.", **row))
+    return said
+
+
+def _notice(row: dict[str, Any], tells_the_route: bool) -> list[str]:
+    if "route" not in row:
+        return []
+    said = [_route(row)] * tells_the_route
+    if row["rate"] is not None:
+        said.append(
+            tr(
+                "The reference salary is €{reference_salary:,.0f} and the rate {rate:.3%}, with "
+                "{scheme_quarters:g} quarters in the scheme for {proration_quarters:g}.",
+                **row,
+            )
+        )
+    elif row["coefficient"] is not None and row["divisor"] is None:
+        said.append(
+            tr("They have {points:,.2f} points, with a coefficient of {coefficient:.4g}.", **row)
+        )
+    if row["coefficient"] is not None and row["minimum_top_up"]:
+        said.append(tr("It includes €{minimum_top_up:,.0f} a year to reach the minimum.", **row))
+    if row["coefficient"] is not None and row["child_bonus"] and row["pension"]:
+        said.append(tr("It includes €{child_bonus:,.0f} a year for their children.", **row))
+    return said
+
+
+def _route(row: dict[str, Any]) -> str:
+    return tr(
+        "They have {quarters} quarters, where {required_quarters} are required: {route}.",
+        quarters=row["quarters"],
+        required_quarters=row["required_quarters"],
+        route=route_in_words(row["route"]),
+    )
+
+
+def _if_continued(career: Career, as_given: dict[str, Any], tells_the_route: bool) -> list[str]:
+    rows = career.continued.filter("chosen").to_dicts()
+    if not rows or rows[0] == as_given:
+        return []
+    row = rows[0]
+    words = tr(
+        "If the last pay goes on until then and follows wages, the pension is €{pension:,.0f} a "
+        "year, or €{monthly_pension:,.0f} a month (€{real:,.0f} in euros of {start}).",
+        real=row["real_pension"] / 12,
+        start=career._start,
+        **row,
+    )
+    return [words, _route(row)] if tells_the_route and "route" in row else [words]
+
+
+def _readings(career: Career, row: dict[str, Any]) -> list[str]:
+    said = []
     total = float(career.readings["pension"].sum()) if career.readings.height else 0.0
     if total and row["pension"] and abs(row["pension"] / total - 1) > 0.0005:
         said.append(
@@ -145,49 +229,3 @@ def sentences(career: Career) -> list[str]:
             )
         )
     return said
-
-
-def _table(
-    title: str, frame: pl.DataFrame, columns: dict[str, tuple[str, str]], note: str
-) -> Table:
-    used = {name: each for name, each in columns.items() if frame[name].fill_null(0).abs().sum()}
-    return table_of(title, frame, used, note)
-
-
-def tables(career: Career) -> list[Table]:
-    """The pension at each age, the statement, and any readings."""
-    when = {"age": (tr("Age"), "d"), "year": (tr("Year"), "d")}
-    pensions = {
-        "pension": (tr("Pension (€)"), ",.0f"),
-        "lump_sum": (tr("Lump sum (€)"), ",.0f"),
-        "divisor": (tr("Divisor"), ".2f"),
-        "replacement_rate": (tr("Replacement rate"), ".1%"),
-        "internal_rate_of_return": (tr("Rate of return"), "z.2%"),
-        "real_rate_of_return": (tr("After inflation"), "z.2%"),
-    }
-    statement = {
-        "salary": (tr("Salary (€)"), ",.0f"),
-        "contributions": (tr("Contributions (€)"), ",.2f"),
-        "points_bought": (tr("Points bought"), "z,.2f"),
-        "points": (tr("Points"), ",.2f"),
-        "capital": (tr("Capital (€)"), ",.0f"),
-        "accrued_pension": (tr("Pension earned (€)"), ",.0f"),
-    }
-    if "points" not in career.statement["kind"]:
-        del statement["points_bought"], statement["points"]
-    readings = {
-        "year": when["year"],
-        "salary": statement["salary"],
-        "annuity_rate_of_year": (tr("Rate of the year"), ".3%"),
-        "revaluation_by_service_value": ("× VS", ".3f"),
-        "annuity_rate_at_liquidation": (tr("Rate at liquidation"), ".3%"),
-        "revaluation_by_purchase_value": ("× VA", ".3f"),
-        "pension": (tr("Pension (€)"), ",.2f"),
-    }
-    current = tr("Amounts are in {unit}.", unit=tr("current euros"))
-    found = [
-        _table(tr("By age of liquidation"), career.pensions, when | pensions, current),
-        _table(tr("Statement"), career.statement, when | statement, current),
-        _table(tr("Two readings"), career.readings, readings, tr("Each gives the last column.")),
-    ]
-    return [table for table in found if table.rows]

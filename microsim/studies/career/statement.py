@@ -10,14 +10,15 @@ from microsim.readers.inputs import Inputs
 from microsim.scheme.formulas import benefits_for
 from microsim.scheme.vintages import paid_level
 from microsim.studies.career.course import Course
+from microsim.studies.career.notice import RECORD, notice_of
 from microsim.studies.career.person import Person
-from microsim.vocabulary import MAX_AGE, NOTIONAL, POINTS, SCHEME_KINDS, Floats, kind_of
+from microsim.vocabulary import MAX_AGE, NOTIONAL, POINTS, SCHEME_KINDS, Floats
 
 col = pl.col
 
 COLUMNS = (
     *("contributions_pv", "points", "pension_points", "bonus_points", "lump_sum_points"),
-    *("temporary_points", "temporary_end"),
+    *("temporary_points", "temporary_end", *RECORD),
 )
 
 
@@ -33,23 +34,29 @@ class Statement:
         held: list[dict[str, Floats]],
     ) -> None:
         self._inputs, self._person, self._course, self._salaries = inputs, person, course, salaries
-        self._kind = kind_of(inputs.assumptions.categories.index(person.category), person.sex)
+        self._is_whole, self._opening = (
+            inputs.features.whole_lives,
+            person.points.get(inputs.scenario.scheme_name, 0.0),
+        )
         paid, points = (
             np.transpose([year[name] for year in held]) for name in ("contributions_pv", "points")
         )
         contributions, chosen = np.diff(paid, prepend=0), person.ages.index(person.age)
-        self.statement = self._statement(contributions[chosen], points[chosen])
+        quarters = [year["quarters"][chosen] for year in held if self._is_whole]
+        self.statement = self._statement(contributions[chosen], points[chosen], quarters)
         self.flows: list[Floats] = []
         """For each age of liquidation, what they expect to receive less what they pay, by year."""
-        rows = [self._pension(held[-1], twin, theirs) for twin, theirs in enumerate(contributions)]
+        rows = [self._pension(held, twin, theirs) for twin, theirs in enumerate(contributions)]
         self.pensions = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
         self.readings = self._readings()
 
     def _rule(self, year: int) -> Any:
-        return self._course.terms[year].rules[self._kind, year - 1 - self._person.born]
+        return self._course.terms[year].rules[self._person.kind, self._person.age_in(year)]
 
-    def _statement(self, contributions: Floats, points: Floats) -> pl.DataFrame:
-        person, rows, held = self._person, [], 0.0
+    def _statement(
+        self, contributions: Floats, points: Floats, quarters: list[float]
+    ) -> pl.DataFrame:
+        person, rows, held = self._person, [], self._opening
         for n, year in enumerate(range(person.first, person.year_at(person.age))):
             rule, values = self._rule(year), self._course.rows[year]
             formula, carried = int(rule["formula"]), held * (rule["carried"] - 1)
@@ -69,13 +76,17 @@ class Statement:
                     "purchase_value": values["purchase_value"] if formula == POINTS else np.nan,
                     "service_value": values["service_value"] if formula == POINTS else np.nan,
                     "price_index": values["price_index"],
+                    **({"quarters": int(quarters[n])} if self._is_whole else {}),
                 }
             )
         return pl.DataFrame(rows).fill_nan(None)
 
-    def _pension(self, held: dict[str, Floats], twin: int, contributions: Floats) -> dict[str, Any]:
+    def _pension(
+        self, held: list[dict[str, Floats]], twin: int, contributions: Floats
+    ) -> dict[str, Any]:
         person, rows, age = self._person, self._course.rows, self._person.ages[twin]
-        year, theirs = person.year_at(age), {name: held[name][twin] for name in COLUMNS}
+        year = person.year_at(age)
+        theirs = {name: each[twin] for name, each in held[year - person.first].items()}
         years = np.arange(year, person.year_at(MAX_AGE) + 1)
         lump_sum = theirs["lump_sum_points"]
         served = theirs["pension_points"] + theirs["bonus_points"]
@@ -102,7 +113,10 @@ class Statement:
         self.flows.append(flows)
         last = max(each for each in self._salaries if each < year)
         last_salary = self._salaries[last] * rows[year - 1]["wage_index"] / rows[last]["wage_index"]
-        pension, rule = served[0] * rows[year]["paid_service_value"], self._rule(year)
+        rule, terms = self._rule(year), self._course.terms[year]
+        # A notice gives the pension at the values of the day, not its mean over the year.
+        value = rule["euros_per_point"] if self._is_whole else rows[year]["paid_service_value"]
+        pension, returns = served[0] * value, self.returns_on(flows, is_paid_for=not self._opening)
         worth = rule["worth"] * rows[year]["service_value"]
         return {
             "age": age,
@@ -113,18 +127,28 @@ class Statement:
             "real_pension": pension / rows[year]["price_index"],
             "lump_sum": lump_sum * rows[year]["paid_service_value"],
             "replacement_rate": pension / last_salary,
-            **self.returns_on(flows),
+            **{
+                name: returns.pop(name)
+                for name in ("internal_rate_of_return", "real_rate_of_return")
+            },
             "years_retired": lived.sum(),
             "divisor": rows[year]["accounts"] / worth if rule["formula"] == NOTIONAL else np.nan,
+            **returns,
+            "monthly_pension": pension / 12,
+            **(notice_of(theirs, terms, person.kind, age) if self._is_whole else {}),
         }
 
-    def returns_on(self, flows: Floats) -> dict[str, float]:
-        """The nominal and real rates of return of yearly flows from the career's first year."""
-        years = range(self._person.first, self._person.first + len(flows))
-        prices = np.array([self._course.rows[year]["price_index"] for year in years])
+    def returns_on(self, flows: Floats, is_paid_for: bool) -> dict[str, float]:
+        """The rates of return of yearly flows from the career's first year, if none is missing."""
+        rows = [self._course.rows[self._person.first + n] for n in range(len(flows))]
+        deflators: dict[str, Any] = {
+            "internal_rate_of_return": 1.0,
+            "real_rate_of_return": [row["price_index"] for row in rows],
+            "return_over_wages": [row["wage_index"] for row in rows],
+        }
         return {
-            "internal_rate_of_return": _rate_of_return(flows),
-            "real_rate_of_return": _rate_of_return(flows / prices),
+            name: _rate_of_return(flows / index) if is_paid_for else np.nan
+            for name, index in deflators.items()
         }
 
     def _readings(self) -> pl.DataFrame:
@@ -141,7 +165,7 @@ class Statement:
         } == {"points"}
         their_rate = col("points_bought") * col("purchase_value") / col("salary")
         price_now = values["purchase_value"] / rate
-        return self.statement.filter(col("salary") > 0, is_in_points).select(
+        return self.statement.filter(col("salary") > 0, is_in_points and not self._opening).select(
             "year",
             "salary",
             annuity_rate_of_year=their_rate * col("service_value") / col("purchase_value"),
