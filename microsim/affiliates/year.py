@@ -186,7 +186,7 @@ def _living(careers: Steps, earning: Argument, *on_record: Step) -> Steps:
             coverage.count_members,
             survivors.keep_the_block,
         ),
-        *total.count_people,
+        *total.count_members_of_any,
         statuses.clear_sums,
     )
 
@@ -210,7 +210,7 @@ PROGRAMS: dict[str, Steps] = {
         ),
     ),
 }
-_CLAIMING: Steps = (retirement.follow_the_age_law, claims.find_routes, claims.decide)
+_CLAIMING: Steps = (retirement.follow_the_age_law, *claims.choose)
 PROGRAMS_OF_WHOLE_LIVES = PROGRAMS | {
     "arriving": ARRIVING,
     "liquidating": (

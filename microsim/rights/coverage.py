@@ -13,7 +13,7 @@ from microsim import measures
 from microsim.careers.statuses import DEAD, DYING
 from microsim.engine.finding import count_people
 from microsim.engine.steps import Bytes, Column, Feature, Table, Yearly
-from microsim.measures import LABELS, column
+from microsim.measures import HEADS, LABELS, column
 from microsim.rights.points import add_up_points as _add_up_points
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, STATUSES, SURVIVOR, Floats, older
@@ -39,6 +39,7 @@ def open_membership(is_member: Bytes, covered: float, points: Floats) -> None:
 def count_members(
     is_member: Bytes,
     sums: Table,
+    career_sums: Table,
     counted_as: Bytes,
     covered: float,
     points: Floats,
@@ -47,20 +48,24 @@ def count_members(
     weight_line: int,
 ) -> None:
     """Whoever first pays, or first gets rights, is an entrant. Non-members are left out."""
+    sums[CONTRIBUTOR, measures.ENTRANTS] = sums[DEFERRED, measures.ENTRANTS] = 0
+    if covered > 0 and career_sums[CONTRIBUTOR, HEADS] + career_sums[DEFERRED, HEADS] > 0:
+        for i in range(len(standing)):
+            status = np.uint8(standing[i] & (DYING - 1))
+            has_rights = (status == CONTRIBUTOR) | ((status == DEFERRED) & (points[i] > 0))
+            joins = has_rights & (is_member[i] == 0)
+            counted_as[i] = status if joins else np.uint8(DEAD)
+            is_member[i] |= np.uint8(joins)
+        for code in range(DEFERRED + 1):
+            sums[code, measures.ENTRANTS] = count_people(counted_as, code, weight, weight_line)
     for i in range(len(standing)):
-        status = standing[i] % DYING
-        has_rights = (status == CONTRIBUTOR) | ((status == DEFERRED) & (points[i] > 0))
-        joins = (covered > 0) & has_rights & (is_member[i] == 0)
-        counted_as[i] = status if joins else DEAD
-        is_member[i] |= joins
-    for code in range(DEFERRED + 1):
-        sums[code, measures.ENTRANTS] = count_people(counted_as, code, weight, weight_line)
-    for i in range(len(standing)):
-        counted_as[i] = standing[i] if is_member[i] else DEAD
+        theirs = standing[i]
+        counted_as[i] = theirs if is_member[i] else np.uint8(DEAD)
     for code in range(SURVIVOR + 1):
-        deaths = count_people(counted_as, code + DYING, weight, weight_line)
-        sums[code, measures.HEADS] = deaths + count_people(counted_as, code, weight, weight_line)
-        sums[code, measures.DEATHS] = deaths
+        if career_sums[code, HEADS] > 0:
+            deaths = count_people(counted_as, code + DYING, weight, weight_line)
+            sums[code, HEADS] = deaths + count_people(counted_as, code, weight, weight_line)
+            sums[code, measures.DEATHS] = deaths
 
 
 # Where it takes no pay, nothing else adds up the points of those at work.

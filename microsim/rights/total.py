@@ -5,6 +5,7 @@ import numpy as np
 from microsim import measures
 from microsim.careers.deaths import bury
 from microsim.careers.statuses import DEAD, WIDOWED, recount
+from microsim.engine.finding import count_people
 from microsim.engine.steps import ByBlock, Bytes, Column, Feature, Rows, Table, Yearly
 from microsim.rights.coverage import count_members
 from microsim.rights.lump_sums import find_standings, recount_retirees
@@ -28,6 +29,7 @@ _WHOLE_LIVES = Feature(
 _SPOUSES = Feature(
     lambda run: TOTAL.is_used(run) and run.features.spouses,
     any_spouse_status=Column(np.uint8),  # `WIDOWED` from their first pension in any scheme.
+    is_new=Yearly(np.uint8),
     any_spouses=ByBlock(np.float64, (DEAD,)),
 )
 
@@ -75,13 +77,20 @@ def _count_new_retirees(
 
 @_in_each_scheme(_SPOUSES).step
 def note_survivors(
-    any_spouse_status: Bytes, total_sums: Table, spouse_status: Bytes, weight: Floats
+    any_spouse_status: Bytes,
+    total_sums: Table,
+    sums: Table,
+    spouse_status: Bytes,
+    is_new: Bytes,
+    weight: Floats,
+    weight_line: int,
 ) -> None:
     """A spouse is a new survivor with their first pension."""
-    for i in range(len(spouse_status)):
-        if spouse_status[i] == WIDOWED and any_spouse_status[i] == 0:
-            any_spouse_status[i] = WIDOWED
-            total_sums[WIDOWED, measures.NEW_PENSIONERS] += weight[i]
+    if sums[WIDOWED, measures.NEW_PENSIONERS] > 0:
+        for i in range(len(spouse_status)):
+            is_new[i] = (spouse_status[i] == WIDOWED) & (any_spouse_status[i] == 0)
+            any_spouse_status[i] |= np.uint8(WIDOWED) * is_new[i]
+        total_sums[WIDOWED, measures.NEW_PENSIONERS] += count_people(is_new, 1, weight, weight_line)
 
 
 @_in_each_scheme(TOTAL).step
@@ -91,7 +100,7 @@ def note_salaries(total_sums: Table, sums: Table) -> None:
 
 
 count_new_retirees = (_find_who_leaves, _count_new_retirees)
-count_people = (
+count_members_of_any = (
     TOTAL.step(take_head_counts).on(sums="total_sums"),
     _LUMP_SUMS.step(find_standings).on(standing="total_standing", is_paid_off="has_left"),
     _LUMP_SUMS.step(recount_retirees).on(sums="total_sums", standing="total_standing"),

@@ -14,8 +14,9 @@ from microsim.careers.quarters import exact_age
 from microsim.careers.whole import lifelong
 from microsim.careers.whole.laws import Life
 from microsim.engine.compiling import rule
+from microsim.engine.finding import select
 from microsim.engine.steps import Bytes, Column, Keys, Rows, Shorts, Stream, Yearly
-from microsim.vocabulary import RETIREE, Floats, Singles
+from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
 
 ROUTES: Final = ("reduced", "age", "quarters", "extra_quarters", "unfit", "long_career")
 REDUCED, BY_AGE, BY_QUARTERS, EXTRA, UNFIT, LONG_CAREER = range(len(ROUTES))
@@ -24,6 +25,7 @@ REDUCED, BY_AGE, BY_QUARTERS, EXTRA, UNFIT, LONG_CAREER = range(len(ROUTES))
 CLAIMS = lifelong(
     route=Column(np.uint8, otherwise=REDUCED),
     years_ready=Column(np.uint8),  # The 1 Januaries on which they could have gone.
+    unretired=Yearly(np.uint16),
     late_quarters=Yearly(np.int16),  # These three are written for those who liquidate.
     child_quarters=Yearly(np.int16),
     total_pension=Yearly(np.float64),
@@ -68,9 +70,9 @@ def stays_on(keenness: float, years_ready: int, life: Life) -> bool:
 
 
 @CLAIMS.step
-def find_routes(
+def _find_routes(
     route: Bytes,
-    status: Bytes,
+    unretired: Rows,
     quarters: Shorts,
     children: Bytes,
     paid_quarters: Shorts,
@@ -86,25 +88,24 @@ def find_routes(
     key: Keys,
 ) -> None:
     """That of each person who has yet to liquidate."""
-    for i in range(len(key)):
-        if status[i] < RETIREE:
-            route[i] = route_of(
-                exact_age(age, birthday_stream, key[i]),
-                quarters[i] + life.quarters_per_child * children[i],
-                contributed(paid_quarters[i], credited_total[i], at_home_total[i], life),
-                long_career_ages[started_by[i]],
-                health[i] < life.unfit_share,
-                law,
-                life,
-            )
+    for i in unretired:
+        route[i] = route_of(
+            exact_age(age, birthday_stream, key[i]),
+            quarters[i] + life.quarters_per_child * children[i],
+            contributed(paid_quarters[i], credited_total[i], at_home_total[i], life),
+            long_career_ages[started_by[i]],
+            health[i] < life.unfit_share,
+            law,
+            life,
+        )
 
 
 @CLAIMS.step
-def decide(
+def _decide(
     is_due: Bytes,
     years_ready: Bytes,
     route: Bytes,
-    status: Bytes,
+    unretired: Rows,
     behaviour: Singles,
     keenness: Singles,
     is_employed: Bytes,
@@ -118,11 +119,11 @@ def decide(
 
     Those who follow the age law have been marked already.
     """
-    for i in range(len(key)):
+    for i in unretired:
         their_age = exact_age(age, birthday_stream, key[i])
         accepts_a_cut = behaviour[i] < law.follows_age_law + law.follows_legal_age
         is_ready = route[i] != REDUCED or (accepts_a_cut and their_age >= law.legal_age)
-        is_ready = is_ready and status[i] < RETIREE and their_age >= law.minimum_age
+        is_ready = is_ready and their_age >= law.minimum_age
         can_stay = is_employed[i] > 0 and route[i] != UNFIT and route[i] != REDUCED
         if behaviour[i] >= law.follows_age_law:
             is_due[i] = is_ready and not (can_stay and stays_on(keenness[i], years_ready[i], life))
@@ -158,3 +159,10 @@ def settle(
         extra_worked[i] *= has_waited
         route[i] = EXTRA if extra_worked[i] > 0 else route[i]
         total_pension[i] = elsewhere_pension[i] * wage_index
+
+
+choose = (
+    CLAIMS.step(select).on(found="unretired", codes="status", code=CONTRIBUTOR, span=2),
+    _find_routes,
+    _decide,
+)

@@ -37,14 +37,13 @@ def count_the_year(
     accounts_index: float,
 ) -> None:
     """The year's quarters are the scheme's unless they come from work elsewhere."""
+    least = np.uint8(rules.annuity_least_quarters)
     for i in range(len(salary)):
-        pay = contribution_base(
-            (salary[i] if share[i] > 0 else 0.0) + home_pay[i], worked[i], rules
-        )
-        counts = year_on_pay[i] >= np.uint8(rules.annuity_least_quarters)
-        counted_salary[i] = pay * (1 / accounts_index) if counts else 0.0
+        pay = contribution_base(salary[i] * (share[i] > 0) + home_pay[i], worked[i], rules)
+        counted_salary[i] = pay * (1 / accounts_index) * (year_on_pay[i] >= least)
+    for i in range(len(salary)):
         is_ours = (activity[i] != AWAY) | (home_pay[i] > 0)
-        service_years[i] += 0.25 * year_quarters[i] if is_ours else 0.0
+        service_years[i] += 0.25 * np.int32(year_quarters[i]) * is_ours
     for i in range(len(salary)):
         paid_years[i] += counted_salary[i] > 0
 

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim.careers.statuses import WIDOWED
+from microsim.engine.compiling import compiled
 from microsim.engine.steps import ByBlock, Bytes, Feature, Table, when
 from microsim.vocabulary import RETIREE, Floats, Singles
 
-SUBSAMPLES: Final = 8
+SUBSAMPLES: Final = 8  # A power of two.
 DUES, PENSIONS = range(2)
 
 _SPLIT = Feature(
@@ -22,12 +23,17 @@ _SPLIT = Feature(
 _SPOUSES = Feature(lambda run: run.features.whole_lives and run.features.spouses)
 
 
+@compiled
+def _subsample(serial: int) -> np.uint64:
+    return np.uint64(serial & (SUBSAMPLES - 1))
+
+
 @_SPLIT.step
 def _add_dues(
     by_subsample: Table, serial: NDArray[np.int32], due: Floats, paid_share: Singles
 ) -> None:
     for i in range(len(serial)):
-        by_subsample[DUES, np.uint64(serial[i] % SUBSAMPLES)] += due[i] * paid_share[i]
+        by_subsample[DUES, _subsample(serial[i])] += due[i] * paid_share[i]
 
 
 @_SPLIT.step
@@ -40,14 +46,17 @@ def _add_pensions(
 ) -> None:
     for i in range(len(serial)):
         points = pension_points[i] * (standing[i] == code)
-        by_subsample[PENSIONS, np.uint64(serial[i] % SUBSAMPLES)] += points
+        by_subsample[PENSIONS, _subsample(serial[i])] += points
 
 
 add_dues = when("is_projected", _add_dues)
 add_pensions = when(
     "is_projected",
     when(("heads", RETIREE), _add_pensions.on(code=RETIREE)),
-    _SPOUSES.step(_add_pensions).on(
-        pension_points="survivor_points", standing="spouse_status", code=WIDOWED
+    when(
+        ("spouses", WIDOWED),
+        _SPOUSES.step(_add_pensions).on(
+            pension_points="survivor_points", standing="spouse_status", code=WIDOWED
+        ),
     ),
 )
