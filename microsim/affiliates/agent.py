@@ -101,7 +101,8 @@ class Affiliate(Agent):
         """A contributor's latest full-time salary: on 1 January, last year's. 0 for the others."""
         if self._state("status") != CONTRIBUTOR:
             return 0.0
-        law = self._population.laws.cohorts[self._kind, self.age]
+        laws = self._population.laws  # Before any step, those of whole lives are the start's.
+        law = laws.cohorts[self._kind, laws.year - 1 - self.birth_year]
         prefix = "" if self._population.has_earned else "last_"
         relative, gap = np.empty(1), np.array([self._state("salary_gap")], np.float32)
         fill_relative_salaries(relative, gap, np.array([law[f"{prefix}tail"]]))

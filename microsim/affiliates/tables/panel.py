@@ -42,6 +42,8 @@ class Before(NamedTuple):
 
     status: Bytes
     points: list[Floats | None]
+    members: list[Bytes]
+    """Of whole lives only, who was a member of each scheme. Many of their people never are."""
 
 
 def before(population: Population) -> Before:
@@ -52,7 +54,9 @@ def before(population: Population) -> Before:
         store.column("points", each)[lines].copy() if each.inputs.features.accounts else None
         for each in population.accounts
     ]
-    return Before(store.column("status")[lines].copy(), points)
+    accounts = population.accounts if population.inputs.features.whole_lives else []
+    members = [store.column("is_member", each)[lines].copy() for each in accounts]
+    return Before(store.column("status")[lines].copy(), points, members)
 
 
 def live_on_record(population: Population, blocks: Integers, before: Before) -> list[pl.DataFrame]:
@@ -78,9 +82,16 @@ def live_on_record(population: Population, blocks: Integers, before: Before) -> 
             before=as_it_was(before.status),
             points_per_euro=rules[store.blocks.kind[blocks], ages].repeat(sizes),
         )
-        people, carried = people.with_columns(**_flows(year)), pl.lit(0.0)
+        is_new = col("entry_year").eq_missing(year)
+        people = people.with_columns(**_flows(year), is_member=True, enters=is_new)
+        if before.members:
+            people = people.with_columns(
+                is_member=pl.lit(store.copy_rows(blocks, ["is_member"], account)["is_member"]) > 0,
+                enters=is_new | (as_it_was(before.members[n]) == 0),
+            )
+        carried = pl.lit(0.0)
         if (points := before.points[n]) is not None:
-            had_account = (col("before") <= DEFERRED) & col("entry_year").ne_missing(year)
+            had_account = (col("before") <= DEFERRED) & ~is_new
             change = col("points") - col("points_bought") - col("free_points") - as_it_was(points)
             carried = pl.when(had_account).then(change).otherwise(0.0)
         frames.append(_rows(people.with_columns(carried=carried), population, n))
@@ -115,11 +126,12 @@ def _flows(year: int) -> dict[str, pl.Expr]:
 
 def _rows(people: pl.DataFrame, population: Population, scheme: int) -> pl.DataFrame:
     year, categories = population.laws.year, population.inputs.assumptions.categories
-    status, enters = col("status") % DYING, col("entry_year").eq_missing(year)
+    status, enters = col("status") % DYING, col("enters")
     is_spouse, is_paid_off = status == WIDOWED, status == PAID_OFF
     age = year - 1 - col("birth_year")
     gap = pl.lit(pl.Series(population.laws.spouse_gaps)).gather(col("kind") % len(SEXES))
     is_there = ~status.is_in([WAITING, DEAD]) & (~is_paid_off | (col("liquidation_year") == year))
+    is_there &= col("is_member")
     liquidates = pl.when(is_spouse).then("survivor_year").otherwise("liquidation_year") == year
     points = (
         pl.when(is_spouse)
@@ -140,7 +152,7 @@ def _rows(people: pl.DataFrame, population: Population, scheme: int) -> pl.DataF
         age=pl.when(is_spouse).then((age + gap).clip(0, MAX_AGE)).otherwise(age),
         spell=col("activity").replace_strict(_SPELL_OF, default=None, return_dtype=pl.String),
         enters=enters,
-        leaves=(status == DEFERRED) & (col("before") == CONTRIBUTOR),
+        leaves=(status == DEFERRED) & (col("before") == CONTRIBUTOR) & ~enters,
         returns=(status == CONTRIBUTOR) & (col("before") == DEFERRED) & ~enters,
         liquidates=liquidates,
         dies=col("status") >= DYING,
