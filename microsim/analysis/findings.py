@@ -14,6 +14,7 @@ _SETTLED = 0.05  # How near its long-run mean the equilibrium yield of a mature 
 # A sum that is zero but for rounding is not a deficit.
 _ROUNDING = 1e-9 * (col("contributions") + col("benefits"))
 IN_DEFICIT = col("technical_result") < -_ROUNDING
+_IN_OVERALL_DEFICIT = col("overall_result") < -_ROUNDING
 IS_EXHAUSTED = col("reserves") < -_ROUNDING.cum_sum()
 
 
@@ -32,6 +33,8 @@ class Findings:
     equilibrium_yield: float | None
     maturity: int | None
     """The year from which the equilibrium yield stays within 5% of that mean."""
+    first_overall_deficit: int | None = None
+    """The first year with a negative overall result, which also counts transfers and costs."""
 
 
 def findings_of(years: pl.DataFrame) -> Findings:
@@ -46,6 +49,7 @@ def findings_of(years: pl.DataFrame) -> Findings:
     return Findings(
         **years.select(
             first_deficit=col("year").filter(IN_DEFICIT).min(),
+            first_overall_deficit=col("year").filter(_IN_OVERALL_DEFICIT).min(),
             reserves_exhausted=col("year").filter(IS_EXHAUSTED).min(),
             long_run_from=col("year").tail(long_run).min(),
             real_yield=col("real_yield").tail(long_run).mean(),
@@ -55,6 +59,17 @@ def findings_of(years: pl.DataFrame) -> Findings:
             ),
         ).row(0, named=True)
     )
+
+
+def has_transfers(years: pl.DataFrame) -> bool:
+    """Whether contributions are not all that comes in, or benefits and costs all that goes out."""
+    return bool(years.select((col("transfers").abs() > _ROUNDING).any()).item())
+
+
+def has_two_deficits(years: pl.DataFrame) -> bool:
+    """Whether "the first deficit" would mislead, unless it is said of which result."""
+    findings = findings_of(years)
+    return has_transfers(years) or findings.first_deficit != findings.first_overall_deficit
 
 
 def missed_targets(years: pl.DataFrame) -> list[str]:

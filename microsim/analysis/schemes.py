@@ -7,6 +7,7 @@ import polars as pl
 from microsim.analysis.indicators import (
     COLUMNS,
     OF_PEOPLE,
+    OF_THE_COUNTRY,
     OF_THE_WORLD,
     SUMMED,
     ratio,
@@ -19,7 +20,8 @@ from microsim.scenario.schema.schemes import TOTAL
 col = pl.col
 
 OF_THE_TOTAL = (
-    *(*OF_THE_WORLD, *OF_PEOPLE, *SUMMED, "first_deficit", "reserves_exhausted"),
+    *(*OF_THE_WORLD, *OF_PEOPLE, *SUMMED, *OF_THE_COUNTRY),
+    *("first_deficit", "first_overall_deficit", "reserves_exhausted"),
     *("reserve_years", "charge_ratio", "coverage", "replacement_rate", "required_return"),
 )
 """The columns and the findings that several schemes have together."""

@@ -18,6 +18,7 @@ _ENGLISH = {
     "purchase_value": "Purchase value (VA)",
     "service_value": "Service value (VS)",
     "reserve_years": "Years of reserves",
+    "population_20_64": "Population aged 20 to 64",
     "sd": "Standard deviation",
     "mu_star": "Mean size of effect",
     "mu": "Mean effect",

@@ -15,7 +15,10 @@ from microsim.report.page import Page
 
 _MOST_ROWS = 1_048_575  # Those of a sheet, less its header.
 _LINE = 90  # Characters.
-_DATES = ("year", "generation", "decade", "first_deficit", "reserves_exhausted", "maturity")
+_DATES = (
+    *("year", "generation", "decade"),
+    *("first_deficit", "first_overall_deficit", "reserves_exhausted", "maturity"),
+)
 _HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#dcebf5", "bottom": 1}
 
 

@@ -11,6 +11,7 @@ def years_of(results, reserves, equilibrium=0.04):
             "technical_result": [float(result) for result in results],
             "reserves": [float(amount) for amount in reserves],
             "overall_result": [float(result) for result in results],
+            "transfers": 0.0,
             "reserve_return": 0.0,
             "contributions": 100.0,
             "benefits": 100.0,

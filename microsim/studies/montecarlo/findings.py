@@ -280,7 +280,7 @@ def _noise(study: MonteCarlo, label: str, is_whole: bool) -> Iterator[str]:
         **values,
     )
     verdict = (
-        tr("That matters: use --expected if no scheme is an annuity, or raise the scale.")
+        tr("That matters: use --expected if the scenario allows it, or raise the scale.")
         if matters
         else tr("That is too little to matter.")
     )
@@ -307,6 +307,9 @@ def _chances_table(study: MonteCarlo, label: str, scheme: str) -> Table:
         "of the worst 5% of the runs. Each ± is one Monte Carlo standard error, "
         "and each < or > the end of a 95% interval."
     )
+    transfers = _row(study.quantiles, label, dates_of(study)[-1], "transfers")
+    if transfers["q50"]:
+        footnote += " " + tr("A deficit is of contributions alone, with no other resources.")
     rows = [_chances(study, label, year) for year in dates_of(study)]
     return Table(titled_for(label, scheme), headers, rows, footnote)
 

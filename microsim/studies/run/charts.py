@@ -1,10 +1,12 @@
 """The charts of a projection, as Altair objects."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import polars as pl
 
+from microsim.analysis.findings import has_transfers
 from microsim.analysis.schemes import by_scheme
 from microsim.language import tr
 from microsim.report.columns import label_of, scheme_label, titled_for
@@ -82,12 +84,16 @@ def _of_several(years: pl.DataFrame) -> list[Figure]:
 
 
 def _flows(years: pl.DataFrame, money: Euros) -> Figure:
-    columns = ("contributions", "benefits", "technical_result")
+    columns = ["contributions", "benefits", "technical_result"]
+    caption = tr("The technical result is their difference, before the return on reserves.")
+    if has_transfers(years):
+        columns.append("overall_result")
+        caption += " " + tr("The overall result also counts other resources, transfers and costs.")
     flows, prefix = money.scaled(years, *columns)
     return Figure(
         "flows",
         tr("Contributions and benefits"),
-        tr("The technical result is their difference, before the return on reserves."),
+        caption,
         _lines(flows, columns, money.unit(prefix)),
         money.kind,
     )
@@ -104,7 +110,9 @@ def yields(years: pl.DataFrame) -> Figure:
     return Figure(
         "yields",
         tr("Real and equilibrium yields"),
-        tr("The scheme is in deficit when the real yield is above the equilibrium yield."),
+        tr("Contributions fall short of benefits when the real yield is above the equilibrium one.")
+        if has_transfers(years)
+        else tr("The scheme is in deficit when the real yield is above the equilibrium yield."),
         _lines(years, ["real_yield", "equilibrium_yield"], unit, ".1~%", limit),
     )
 
@@ -178,14 +186,17 @@ def _lines(
 
 
 def finances(years: pl.DataFrame, names: Sequence[str]) -> list[Figure]:
-    """The technical result and the reserves of each `scenario`."""
-    charts = []
-    for money in both_euros(years):
-        scaled, prefix = money.scaled(years, "technical_result")
-        results = scaled.select("year", series="scenario", value="technical_result")
-        title, caption = label_of("technical_result"), tr("Contributions less benefits.")
+    """The results and the reserves of each `scenario`."""
+    captions, charts = {"technical_result": tr("Contributions less benefits.")}, []
+    if "overall_result" in years and has_transfers(years):  # A solution keeps few columns.
+        captions["overall_result"] = tr(
+            "With other resources, transfers and costs, and before the return on reserves."
+        )
+    for (name, caption), money in product(captions.items(), both_euros(years)):
+        scaled, prefix = money.scaled(years, name)
+        results = scaled.select("year", series="scenario", value=name)
         chart = lines(results, names, money.unit(prefix))
-        charts.append(Figure("technical_result", title, caption, chart, money.kind))
+        charts.append(Figure(name, label_of(name), caption, chart, money.kind))
     return [*charts, reserves_of_each(years, names)]
 
 

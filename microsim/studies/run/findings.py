@@ -4,7 +4,12 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from microsim.analysis.findings import Findings, opens_with_reserves
+from microsim.analysis.findings import (
+    Findings,
+    has_transfers,
+    has_two_deficits,
+    opens_with_reserves,
+)
 from microsim.analysis.schemes import by_scheme
 from microsim.language import tr
 from microsim.language.money import euros
@@ -17,15 +22,39 @@ from microsim.report.words import table_of
 def sentences(findings: Findings, years: pl.DataFrame, noise: Sequence[str] = ()) -> list[str]:
     """The first deficit, the reserves, their noise, and the yields."""
     end = years["year"][-1]
-    if findings.first_deficit is None:
-        deficit = tr(
-            "There is no deficit up to {end}: contributions cover benefits every year.", end=end
-        )
-    else:
-        deficit = tr("The first deficit comes in {year}.", year=findings.first_deficit)
+    deficit = _deficits(findings, years) if has_two_deficits(years) else _deficit(findings, end)
     position = _reserves(findings, years) if opens_with_reserves(years) else _balance(years)
     yields = [] if findings.real_yield is None else [_yields(findings, years)]
     return [deficit, position, *noise, *yields]
+
+
+def _deficit(findings: Findings, end: int) -> str:
+    if findings.first_deficit is None:
+        return tr(
+            "There is no deficit up to {end}: contributions cover benefits every year.", end=end
+        )
+    return tr("The first deficit comes in {year}.", year=findings.first_deficit)
+
+
+def _deficits(findings: Findings, years: pl.DataFrame) -> str:
+    """A scheme that lives partly on taxes is not in deficit for want of contributions."""
+    end, technical, overall = (
+        years["year"][-1],
+        findings.first_deficit,
+        findings.first_overall_deficit,
+    )
+    alone = (
+        tr("Contributions alone cover benefits every year up to {end}.", end=end)
+        if technical is None
+        else tr("Contributions alone first fall short of benefits in {year}.", year=technical)
+    )
+    rest = tr("other resources, transfers and costs") if has_transfers(years) else tr("costs")
+    in_all = (
+        tr("Counting {rest}, there is no deficit up to {end}.", rest=rest, end=end)
+        if overall is None
+        else tr("Counting {rest}, the first deficit comes in {year}.", rest=rest, year=overall)
+    )
+    return f"{alone} {in_all}"
 
 
 def _balance(years: pl.DataFrame) -> str:
@@ -95,13 +124,16 @@ def _yields(findings: Findings, years: pl.DataFrame) -> str:
 def short_tables(years: pl.DataFrame, money: Euros, title: str = "") -> list[Table]:
     """That of a lone scheme, or one for each scheme and for their total."""
     title = title or tr("Selected years")
+    footnote = tr("Amounts are in {unit}.", unit=money.name)
+    if has_transfers(years):
+        footnote += " " + tr("The result is contributions less benefits, with no other resources.")
     return [
-        _short_table(theirs, money, titled_for(title, name))
+        _short_table(theirs, money, titled_for(title, name), footnote)
         for name, theirs in by_scheme(years).items()
     ]
 
 
-def _short_table(years: pl.DataFrame, money: Euros, title: str) -> Table:
+def _short_table(years: pl.DataFrame, money: Euros, title: str, footnote: str) -> Table:
     """About ten years, the first and the last among them."""
     step = next(step for step in (1, 2, 5, 10, 20, 25, 50) if years.height <= 11 * step)
     year = pl.col("year")
@@ -124,5 +156,4 @@ def _short_table(years: pl.DataFrame, money: Euros, title: str) -> Table:
     }
     if not years["real_yield"].count():
         del columns["equilibrium_yield"]
-    footnote = tr("Amounts are in {unit}.", unit=money.name)
     return table_of(title, rows, columns, footnote)._replace(euros=money.kind)

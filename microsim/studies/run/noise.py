@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.opening import opening_people
-from microsim.analysis.findings import findings_of, opens_with_reserves, saving
+from microsim.analysis.findings import findings_of, has_two_deficits, opens_with_reserves, saving
 from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.cohorts.stocks import share_of
 from microsim.language import listed, phrase
@@ -96,7 +96,7 @@ def noise_of_run(
 def _noise(years: pl.DataFrame, tables: list[pl.DataFrame], reach: float) -> str:
     margins = {
         name: reach * np.std([table[name].to_numpy() for table in tables], axis=0, ddof=1)
-        for name in ("technical_result", "reserves")
+        for name in ("technical_result", "overall_result", "reserves")
     }
     if not margins["reserves"].any():
         return ""
@@ -110,13 +110,14 @@ def _noise(years: pl.DataFrame, tables: list[pl.DataFrame], reach: float) -> str
     )
     return phrase(
         "This run is a sample. Other draws would put {parts}, 19 times in 20.",
-        parts=listed([*_dates(low, high, opens_with_reserves(years)), final]),
+        parts=listed([*_dates(low, high, years), final]),
     )
 
 
-def _dates(low: pl.DataFrame, high: pl.DataFrame, can_run_out: bool) -> Iterator[str]:
-    events = {"first_deficit": phrase("the first deficit")}
-    if can_run_out:
+def _dates(low: pl.DataFrame, high: pl.DataFrame, years: pl.DataFrame) -> Iterator[str]:
+    deficit = "first_overall_deficit" if has_two_deficits(years) else "first_deficit"
+    events = {deficit: phrase("the first deficit")}
+    if opens_with_reserves(years):
         events["reserves_exhausted"] = phrase("the end of the reserves")
     for name, event in events.items():
         first, last = (getattr(findings_of(each), name) for each in (low, high))

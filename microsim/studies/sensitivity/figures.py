@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import polars as pl
 
 from microsim.analysis.findings import findings_of
-from microsim.analysis.indicators import COLUMNS, WORDS
+from microsim.analysis.indicators import COLUMNS, OF_THE_COUNTRY, WORDS
 from microsim.analysis.schemes import OF_THE_TOTAL, scheme_asked
 from microsim.errors import InputError, suggest
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.schemes import TOTAL
 
-DATES = ("first_deficit", "reserves_exhausted", "maturity")
+DATES = ("first_deficit", "first_overall_deficit", "reserves_exhausted", "maturity")
 HEADLINES = (*DATES, "real_yield", "equilibrium_yield")
 
 
@@ -44,6 +44,8 @@ def read_scheme(name: str | None, scenario: Scenario, figures: Sequence[Figure])
     """Whose figures they are. It must have them all."""
     name = scheme_asked(name, scenario)
     for figure in figures:
+        if figure.column in OF_THE_COUNTRY and not scenario.assumptions.lives:
+            raise InputError(f"figure: only a scenario with [lives] has {figure.column}.")
         if name == TOTAL and figure.column not in OF_THE_TOTAL:
             raise InputError(
                 f"figure: the total of the schemes has no {figure.column}. "
@@ -57,7 +59,7 @@ def read_figure(text: str, horizon: range) -> Figure:
     name, at, year = (part.strip() for part in text.partition("@"))
     if name in HEADLINES and not at:
         return Figure(name, None)
-    columns = [each for each in COLUMNS if each not in ("year", *WORDS)]
+    columns = [each for each in (*COLUMNS, *OF_THE_COUNTRY) if each not in ("year", *WORDS)]
     if name not in columns:
         fix = "It takes no year." if name in DATES else suggest(name, [*HEADLINES, *columns])
         raise InputError(f'figure: "{name}" is not a column of numbers in years.csv. {fix}')

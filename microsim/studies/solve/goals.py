@@ -18,6 +18,8 @@ from microsim.studies.pairing import paired_years, refuse_another_frame
 from microsim.studies.run.noise import Projector
 from microsim.studies.solve.costing import Costing
 
+NO_DEFICIT = "the lowest technical result"
+
 
 class Goal(NamedTuple):
     """A figure that must reach a level."""
@@ -111,13 +113,7 @@ def _goal_in(
             words, "the lowest level of reserves", 0.0, partial(_lowest, "reserves", scheme), year
         )
     words = phrase("no deficit until {year}", year=year)
-    return Goal(
-        words,
-        "the lowest technical result",
-        0.0,
-        partial(_lowest, "technical_result", scheme),
-        year,
-    )
+    return Goal(words, NO_DEFICIT, 0.0, partial(_lowest, "technical_result", scheme), year)
 
 
 def _rival(reform: Inputs, scheme: str) -> Inputs:

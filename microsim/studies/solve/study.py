@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 import tomli_w
 
-from microsim.analysis.findings import findings_of
+from microsim.analysis.findings import findings_of, has_transfers
 from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.errors import InputError
 from microsim.language import joined, labelled, listed, phrase, warning
@@ -29,7 +29,7 @@ from microsim.studies.run.noise import Projector
 from microsim.studies.run.projection import projector
 from microsim.studies.solve.costing import Costing, unequal_sizes
 from microsim.studies.solve.findings import Solution, reform_files
-from microsim.studies.solve.goals import Asked, Goal, goal_of, saving_in
+from microsim.studies.solve.goals import NO_DEFICIT, Asked, Goal, goal_of, saving_in
 from microsim.studies.solve.probability import Chance, Odds, chance_of
 from microsim.studies.solve.search import Trials, search
 
@@ -119,6 +119,13 @@ def _solved(
     use = Use(expected, at_risk=chance is not None, runs_on=is_a_cost)
     notes = [*notes_on(base, use), *warnings_on_years(base, before)]
     notes += new_warnings(base, goal.rival, use) if goal.rival else []
+    if goal.figure == NO_DEFICIT and has_transfers(by_scheme(before)[goal.scheme]):
+        notes.append(
+            warning(
+                "The goal is that contributions alone cover benefits. To count other resources, "
+                "transfers and costs too, use --no-exhaustion-until or --reserve-years."
+            )
+        )
     finances = [_finances(before, base.assumptions.name)]
     for lever in levers:
         trials = Trials(base, lever, goal, years_of, chance)
@@ -158,7 +165,7 @@ def _left_behind(years: pl.DataFrame, goal: Goal) -> str:
         if name in (goal.scheme, TOTAL):
             continue
         found, troubles = findings_of(theirs), []
-        if year := found.first_deficit:
+        if year := found.first_overall_deficit if has_transfers(theirs) else found.first_deficit:
             troubles.append(phrase("has a first deficit in {year}", year=year))
         if year := found.reserves_exhausted:
             troubles.append(phrase("falls into debt in {year}", year=year))
