@@ -49,7 +49,8 @@ class Exploration:
     def sliders(self) -> dict[str, Slider]:
         """Those of each scheme, then the age of liquidation, which is the same in all."""
         sliders: dict[str, Slider] = {}
-        ages = ["careers.liquidation_shift"]
+        has_law = is_ever_used(self.inputs.assumptions.careers.liquidation_age, None)
+        ages = ["careers.liquidation_shift"] if has_law else []
         for name, view in self.inputs.scenario.schemes.items():
             sliders |= self._sliders_of(name, view.assumptions)
             if is_ever_used(view.assumptions.scheme.legal_age, None):

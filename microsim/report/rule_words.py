@@ -11,6 +11,7 @@ from microsim.scenario.values.correlations import SHOCKED
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.indices import Index
 from microsim.scenario.values.steering_rule import Reading, SteeringRule
+from microsim.scenario.values.varying import BORN, Varying
 
 Lines = list[tuple[str, str]]
 
@@ -31,7 +32,20 @@ SERIES = {
     "ceiling": phrase("the ceiling"),
     "accounts": phrase("the accounts"),
 }
+_MOST_GENERATIONS = 4
 _SAID_IN_WORDS = ("rule", "readings", "takes_higher", "margin", "target", "by")
+
+
+def by_branch(label: str, varying: Varying[Any], show: Callable[[Any], str]) -> Lines:
+    """A line for each branch of a value. Of many generations, the first and the last."""
+    if varying.by is None:
+        return [] if varying.only is None else [(label, show(varying.only))]
+    since, names = tr("from") + " " if varying.by == BORN else "", [*varying.branches]
+    lines = [by_branch(f"{label}, {since}{name}", varying.branches[name], show) for name in names]
+    if varying.by == BORN and len(names) > _MOST_GENERATIONS:
+        between = tr("{count} steps", count=len(names) - 2)
+        lines[1:-1] = [[(f"{label}, {names[1]}-{names[-2]}", between)]]
+    return [line for each in lines for line in each]
 
 
 def economy_lines(scenario: Assumptions) -> Lines:

@@ -1,8 +1,7 @@
 """How a scenario was understood, in a few lines."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -11,10 +10,11 @@ from microsim.language import number, phrase, tr
 from microsim.language.money import euros
 from microsim.readers.inputs import Inputs
 from microsim.report.columns import label_of
-from microsim.report.rule_words import economy_lines, steering_lines
+from microsim.report.lives_words import further_rules_lines, given_in, lives_lines
+from microsim.report.rule_words import by_branch, economy_lines, steering_lines
 from microsim.scenario.pyramids import pyramid_of
 from microsim.scenario.values.tranches import Tranche
-from microsim.scenario.values.varying import BORN, Varying
+from microsim.scenario.values.varying import BORN
 from microsim.scheme.formulas import real_yield
 from microsim.vocabulary import AGES, GROUPS, RETIREE, SEXES, Floats
 
@@ -50,34 +50,48 @@ def _scheme_lines(inputs: Inputs) -> list[tuple[str, str]]:
     """The people and the rules, as one scheme has them."""
     scenario = inputs.assumptions
     start, rules, careers = scenario.start, scenario.scheme, scenario.careers
-    va, vs = rules.purchase_value.at(start), rules.service_value.at(start)
-    call_rate, has_points = rules.call_rate.at(start), "points" in scenario.kinds_in(start)
-    point = [
-        (
-            tr("Point"),
-            tr("VA €{va:g}, VS €{vs:g}, call rate {rate:.1%}", va=va, vs=vs, rate=call_rate),
-        ),
-        (label_of("real_yield"), number(real_yield(vs, va, call_rate), ".2%")),
-    ]
+    are_least = rules.contractual_rates.at(start) == "minimum"
+    ceiling = tr("€{amount:,.0f}", amount=rules.ceiling.at(start))
     return [
-        *_opening(inputs),
-        *_each(tr("Entry"), careers.entry_age.at(start), _mean_age),
-        *_each(tr("Law of liquidation"), careers.liquidation_age.at(start), _mean_age),
+        *(lives_lines(scenario) if scenario.lives else _opening(inputs)),
+        *([] if scenario.lives else by_branch(tr("Entry"), careers.entry_age.at(start), _mean_age)),
+        *by_branch(tr("Law of liquidation"), careers.liquidation_age.at(start), _mean_age),
         *_legal_age(inputs),
         *_mortality(inputs),
         *economy_lines(scenario),
-        (label_of("ceiling"), tr("€{amount:,.0f}", amount=rules.ceiling.at(start))),
-        *_each(tr("Tranches"), rules.tranches.at(start), _tranches),
-        *_each(tr("Covers"), rules.covers.at(start), _categories),
+        (label_of("ceiling"), ceiling + given_in(scenario, rules.ceiling)),
+        *by_branch(tr("Tranches"), rules.tranches.at(start), partial(_tranches, are_least)),
+        *by_branch(tr("Covers"), rules.covers.at(start), _categories),
         *(
             (tr("Transfer to {name}", name=name), euros(amounts.at(start + 1)))
             for name, amounts in rules.transfers_to.items()
         ),
-        *_each(tr("Kind"), rules.kind.at(start), _KINDS.__getitem__),
-        *(point if has_points else [(label_of("call_rate"), number(call_rate, ".1%"))]),
+        *by_branch(tr("Kind"), rules.kind.at(start), _KINDS.__getitem__),
+        *_point(inputs),
         *_formula(inputs),
+        *further_rules_lines(scenario),
         (tr("Reserves"), euros(rules.reserves)),
         *steering_lines(scenario),
+    ]
+
+
+def _point(inputs: Inputs) -> list[tuple[str, str]]:
+    scenario, start = inputs.assumptions, inputs.assumptions.start
+    given = scenario.scheme.purchase_value, scenario.scheme.service_value
+    call_rate = scenario.scheme.call_rate.at(start)
+    if "points" not in scenario.kinds_in(start):
+        return [(label_of("call_rate"), number(call_rate, ".1%"))]
+    (va, vs), dates = (each.at(start) for each in given), [given_in(scenario, e) for e in given]
+    if any(dates):  # Their rules have moved them since, so they do not give the yield.
+        return [
+            (label_of("purchase_value"), tr("€{amount:g}", amount=va) + dates[0]),
+            (label_of("service_value"), tr("€{amount:g}", amount=vs) + dates[1]),
+            (label_of("call_rate"), number(call_rate, ".1%")),
+        ]
+    values = tr("VA €{va:g}, VS €{vs:g}, call rate {rate:.1%}", va=va, vs=vs, rate=call_rate)
+    return [
+        (tr("Point"), values),
+        (label_of("real_yield"), number(real_yield(vs, va, call_rate), ".2%")),
     ]
 
 
@@ -85,24 +99,16 @@ def _categories(names: frozenset[str]) -> str:
     return ", ".join(sorted(names)) or tr("nobody")
 
 
-def _each(label: str, varying: Varying[Any], show: Callable[[Any], str]) -> list[tuple[str, str]]:
-    """A line for each branch of a value."""
-    if varying.by is None:
-        return [] if varying.only is None else [(label, show(varying.only))]
-    since = tr("from") + " " if varying.by == BORN else ""
-    return [
-        line
-        for name, branch in varying.branches.items()
-        for line in _each(f"{label}, {since}{name}", branch, show)
-    ]
-
-
 def _legal_age(inputs: Inputs) -> list[tuple[str, str]]:
     """The legal age, and who goes by it rather than by the law of liquidation."""
     scenario = inputs.assumptions
     ages, label = scenario.scheme.legal_age.at(scenario.start), tr("Legal age")
-    lines = _each(label, ages, lambda age: number(age, "g"))
-    if ages.by == BORN and len(ages.branches) > 2 and len(ages.branches) == len(lines):
+    lines = by_branch(label, ages, lambda age: number(age, "g"))
+    if (
+        ages.by == BORN
+        and len(ages.branches) > 2
+        and all(b.by is None for b in ages.branches.values())
+    ):
         (_, first), (start, _), *_, (end, last) = ages.branches.items()
         if first.only and last.only:
             text = tr(
@@ -114,7 +120,9 @@ def _legal_age(inputs: Inputs) -> list[tuple[str, str]]:
             )
             lines = [(label, text)]
     if inputs.features.behaviours:
-        lines += _each(tr("Leave at"), scenario.careers.liquidation.at(scenario.start), _behaviours)
+        lines += by_branch(
+            tr("Leave at"), scenario.careers.liquidation.at(scenario.start), _behaviours
+        )
     return lines
 
 
@@ -132,11 +140,13 @@ def _formula(inputs: Inputs) -> list[tuple[str, str]]:
         lines.append((tr("Divisor"), text))
     if year := kinds.get("annuity"):
         annuity, label = rules.annuity, tr("Reference salary")
-        lines += _each(tr("Annuity rate"), annuity.rate.at(year), lambda rate: number(rate, ".1%"))
+        lines += by_branch(
+            tr("Annuity rate"), annuity.rate.at(year), lambda rate: number(rate, ".1%")
+        )
         if annuity.reference_salary == "last_salary":
             lines.append((label, tr("the last salary")))
         else:
-            lines += _each(label, annuity.best_years, _best_years)
+            lines += by_branch(label, annuity.best_years, _best_years)
     return lines
 
 
@@ -159,12 +169,12 @@ def _mean_age(law: Floats) -> str:
     return tr("mean age {age:.1f}", age=law @ AGES)
 
 
-def _tranches(tranches: tuple[Tranche, ...]) -> str:
+def _tranches(are_least: bool, tranches: tuple[Tranche, ...]) -> str:
     return tr("; ").join(
         tr("{each.rate:.2%} from {each.lower:g} up", each=each)
         if math.isinf(each.upper)
         else tr("{each.rate:.2%} from {each.lower:g} to {each.upper:g}", each=each)
-        for each in tranches
+        for each in (map(Tranche.at_minimum, tranches) if are_least else tranches)
     )
 
 

@@ -49,4 +49,12 @@ def method(scenario: Assumptions, is_expected: bool) -> str:
         )
     )
     first, last = scenario.horizon[0], scenario.horizon[-1]
-    return joined(" ", [phrase("Projection of {first} to {last},", first=first, last=last), how])
+    said = [phrase("Projection of {first} to {last},", first=first, last=last), how]
+    if lives := scenario.lives:
+        said.append(
+            phrase(
+                "The generations from {born} are simulated over their whole lives.",
+                born=lives.first_born,
+            )
+        )
+    return joined(" ", said)
