@@ -111,8 +111,6 @@ def check_population(inputs: Contents) -> None:
     """Refuse a scheme with nobody in it, and note the keys that may not mean what they seem."""
     population = inputs.assumptions.population
     if inputs.assumptions.lives:
-        if inputs.member_file:
-            raise InputError("A frame of members cannot open whole lives. Leave out members.")
         return
     has_entrants = population.target is not None or any(population.entrants.values)
     if inputs.member_file is None and not population.groups and not has_entrants:

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from microsim.errors import InputError
 from microsim.language import phrase
 from microsim.readers.checks import (
     check_ages_are_covered,
@@ -134,6 +135,8 @@ def read_inputs(
 
     A file that `earlier` inputs hold is not looked for again.
     """
+    if members is not None and scenario.assumptions.lives:
+        raise InputError("A frame of members cannot open whole lives. Leave out members.")
     inputs = Inputs(scenario, functions=read_functions(steering or {}, scenario))
     for key, names in names_of(inputs.functions).items():
         scheme, _, name = key.rpartition(".")

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from microsim.language import as_warning, listed, phrase
 from microsim.readers.inputs import Inputs
+from microsim.review.causes import Idle, needs
+from microsim.review.idle_in_lives import counts_children, idle_in_lives
 from microsim.review.use import Use
 from microsim.scenario.draft import Draft
 from microsim.scenario.loading import Scenario
@@ -26,20 +27,6 @@ from microsim.scenario.values.varying import is_ever_used, values_in
 from microsim.vocabulary import AGES, DEFERRED, GROUPS
 
 _MOST_NAMED = 4
-
-
-class Idle(NamedTuple):
-    """Keys or sections that play no part, the key that is the cause, and the reason in words."""
-
-    keys: Sequence[str]
-    cause: str
-    reason: str
-    is_usual: bool = False
-    """Any scenario may have such keys, so they mislead nobody. Inherited ones get no remark."""
-
-    def covers(self, key: str) -> bool:
-        """Whether a key is one of them, or in one of the sections."""
-        return any(f"{key}.".startswith(f"{each}.") for each in self.keys)
 
 
 def named(keys: Sequence[str]) -> str:
@@ -69,19 +56,25 @@ def idle_keys(inputs: Inputs, use: Use) -> Iterator[str]:
     yield from _overruled(inputs.scenario)
 
 
+def _first_date(scenario: Scenario) -> int:
+    """The date of the first values that are read."""
+    assumptions = scenario.assumptions
+    return assumptions.span[0] if assumptions.lives else assumptions.start
+
+
 def _shared_at_first(scenario: Scenario, in_use: set[str]) -> set[str]:
     """The keys of `[schemes]` that a scheme uses until its own value starts."""
     return {
         ".".join(shared)
         for key, timeline in scenario.draft.timelines.items()
         if (shared := shared_key(key)) and ".".join(key) in in_use
-        if not in_force(timeline, scenario.assumptions.start)
+        if not in_force(timeline, _first_date(scenario))
     }
 
 
 def _overruled(scenario: Scenario) -> Iterator[str]:
     """The keys of `[schemes]` that every scheme replaces from the start."""
-    timelines, start = scenario.draft.timelines, scenario.assumptions.start
+    timelines, start = scenario.draft.timelines, _first_date(scenario)
     for name in (name for name in SHARED if (SCHEMES, name) in timelines):
         own = (timelines.get((SCHEMES, scheme, name), {}) for scheme in scenario.schemes)
         if all(in_force(timeline, start) for timeline in own):
@@ -131,16 +124,13 @@ def _no_part(keys: str, count: int, reason: str) -> str:
     return phrase("{keys} play no part: {reason}", keys=keys, reason=reason)
 
 
-def _needs(cause: str, *keys: str) -> Idle:
-    return Idle(keys, cause, phrase("give {cause} too.", cause=cause))
-
-
 def _idle_in(inputs: Inputs, use: Use) -> Iterator[Idle]:
     yield from _in_use(inputs, use)
     yield from _in_population(inputs)
     yield from _in_careers(inputs)
     yield from _in_liquidation(inputs)
     yield from _in_pensions(inputs)
+    yield from idle_in_lives(inputs)
     yield from _in_steering(inputs.assumptions)
     yield from _in_series(inputs.whole.scenario)
 
@@ -157,16 +147,16 @@ def _in_use(inputs: Inputs, use: Use) -> Iterator[Idle]:
         )
     for name in SHOCKED:
         if not any(getattr(risk, name).sd.values):
-            yield _needs(f"risk.{name}.sd", f"risk.{name}.persistence")
+            yield needs(f"risk.{name}.sd", f"risk.{name}.persistence")
     if not any(risk.mortality.sd.values + risk.mortality.drift.values):
-        yield _needs("risk.mortality.sd", "risk.mortality.by_age")
+        yield needs("risk.mortality.sd", "risk.mortality.by_age")
     if use.expected:
         draws = ["scale", *([] if use.at_risk else ["seed", "replication"])]
         yield Idle(draws, "start", phrase("the expected projection has no draws of people."), True)
     if inputs.paths is None:
-        yield _needs("risk.paths", "files.paths")
+        yield needs("risk.paths", "files.paths")
     if inputs.member_file is None:
-        yield _needs("population.members", "files.members")
+        yield needs("population.members", "files.members")
     if not inputs.tables_read:
         keys = [f"files.life_tables.{name}" for name in LifeTableReading.model_fields]
         if any(not each.is_steady for tables in inputs.life_tables.values for each in tables):
@@ -201,7 +191,7 @@ def _in_population(inputs: Inputs) -> Iterator[Idle]:
         for group in population.groups.values()
         for points in group.merged_points.leaves()
     ):
-        yield _needs("population.contributors.merged_points", "scheme.merged_service_value")
+        yield needs("population.contributors.merged_points", "scheme.merged_service_value")
     if all(each is None or len(set(each)) == 1 for each in values_in(scenario.mortality.by_income)):
         reason = phrase("only the gaps between twentieths count. Give at least two that differ.")
         yield Idle(["mortality.by_income"], "mortality.by_income", reason)
@@ -211,23 +201,23 @@ def _in_careers(inputs: Inputs) -> Iterator[Idle]:
     scenario, members = inputs.assumptions, inputs.member_file
     careers, group = scenario.careers, scenario.population.deferred
     if not is_ever_used(careers.salary.dispersion) and members is None:
-        yield _needs(
+        yield needs(
             "careers.salary.dispersion", "careers.salary.persistence", "careers.salary.tail"
         )
     for spell in (each for each in SPELLS if each not in inputs.features.spells):
         granted = (f"scheme.free_points.{spell}{end}" for end in ("", "_funded"))
-        yield _needs(f"careers.{spell}.rate", f"careers.{spell}", *granted)
+        yield needs(f"careers.{spell}.rate", f"careers.{spell}", *granted)
     if "part_time" not in inputs.features.spells:
-        yield _needs("careers.part_time.rate", "scheme.prorated_ceiling")
+        yield needs("careers.part_time.rate", "scheme.prorated_ceiling")
     for spell in ("unemployment", "sickness"):
         key = f"scheme.free_points.{spell}"
         if not any(getattr(scenario.scheme.free_points, spell).values):
-            yield _needs(key, f"{key}_funded")
+            yield needs(key, f"{key}_funded")
     has_deferred = (members.rows["status"] == DEFERRED).any() if members else group and group.count
     if not (has_deferred or is_ever_used(careers.leaving)):
-        yield _needs("careers.leaving", "careers.returning")
+        yield needs("careers.leaving", "careers.returning")
         if not is_ever_used(careers.exit_age, None):
-            yield _needs("careers.leaving", "careers.deferred_quarters")
+            yield needs("careers.leaving", "careers.deferred_quarters")
 
 
 def _in_liquidation(inputs: Inputs) -> Iterator[Idle]:
@@ -240,7 +230,8 @@ def _in_liquidation(inputs: Inputs) -> Iterator[Idle]:
         )
         keys = ["careers.liquidation_age", "careers.liquidation_shift"]
         yield Idle(keys, "careers.liquidation", reason)
-    if not (features.behaviours or any(given.per_extra_quarter.values)):
+    is_whole = features.whole_lives  # Both ages decide the route of each claim.
+    if not (is_whole or features.behaviours or any(given.per_extra_quarter.values)):
         reason = phrase(
             "everybody liquidates by careers.liquidation_age. Set careers.liquidation to "
             '"legal_age" or "full_rate", or move the ages with careers.liquidation_shift.'
@@ -255,10 +246,11 @@ def _in_liquidation(inputs: Inputs) -> Iterator[Idle]:
         keys += [] if features.annuities else ["scheme.required_quarters"]
         yield Idle(keys, "careers.liquidation", reason)
     has_table = any(table is not None for table in given.by_missing_quarters.values)
-    if not (has_table or "full_rate" in followed):
+    has_cut = has_table or is_ever_used(given.per_missing_quarter)
+    if not (is_whole or has_cut or "full_rate" in followed):
         yield Idle(["scheme.full_rate_age"], "careers.liquidation", reason)
     if not has_table:
-        yield _needs("scheme.coefficients.by_missing_quarters", "scheme.coefficients.combine")
+        yield needs("scheme.coefficients.by_missing_quarters", "scheme.coefficients.combine")
     if max(values_in(rules.minimum_age)) <= (earliest := _earliest_wish(scenario, followed)):
         reason = phrase("nobody would liquidate before {age:g} anyway.", age=earliest)
         yield Idle(["scheme.minimum_age"], "start", reason)
@@ -272,6 +264,9 @@ def _earliest_wish(scenario: Assumptions, followed: set[str]) -> float:
         ages += [math.floor(AGES[law > 0][0] + shift) for law in laws]
     if followed != {"age_law"}:
         ages += [age for age in values_in(scenario.scheme.legal_age) if age is not None]
+        if lives := scenario.lives:
+            ages += [age for age in values_in(lives.unfit.age) if age is not None]
+            ages += [each.min() for each in values_in(lives.long_career.ages)]
     return min(ages, default=0)
 
 
@@ -279,18 +274,30 @@ def _in_pensions(inputs: Inputs) -> Iterator[Idle]:
     features, rules = inputs.features, inputs.assumptions.scheme
     given, prefix = rules.coefficients, "scheme.coefficients"
     if not any(given.early.values + given.late.values):
-        yield _needs(f"{prefix}.early", f"{prefix}.pivot_age")
+        yield needs(f"{prefix}.early", f"{prefix}.pivot_age")
     if not is_ever_used(given.temporary, 1):
-        yield _needs(f"{prefix}.temporary", f"{prefix}.temporary_years")
+        yield needs(f"{prefix}.temporary", f"{prefix}.temporary_years")
     if not features.child_bonus:
-        yield _needs("scheme.child_bonus.rates", "family.children", "scheme.child_bonus.cap")
+        children = [] if counts_children(inputs) else ["family.children"]
+        keys = (f"scheme.child_bonus.{name}" for name in ("cap", "on_pension"))
+        yield needs("scheme.child_bonus.rates", *children, *keys)
     if not any(rules.survivors.rate.values):
-        keys = ("family.spouse", "family.husband_older_by", "scheme.divisor.survivors")
-        yield _needs("scheme.survivors.rate", *keys, "scheme.survivors.minimum_age")
+        spouses = ("family.spouse", "family.husband_older_by", "scheme.divisor.survivors")
+        yield needs("scheme.survivors.rate", *spouses, "scheme.survivors")
+    tranches = (*values_in(rules.tranches), *values_in(rules.merged.tranches))
+    if all(each.minimum_rate is None for some in tranches for each in some):
+        yield Idle(
+            ["scheme.contractual_rates"],
+            "scheme.tranches",
+            phrase("no tranche has a minimum_rate."),
+        )
+    if rules.annuity.reference_salary == "last_salary":
+        reason = phrase("a last salary is never revalued in the year of the claim.")
+        yield Idle(["scheme.annuity.revalues_last_year"], "scheme.annuity.reference_salary", reason)
     if not any(map(overlap_in, values_in(rules.tranches))):
         yield Idle(["scheme.tranches_overlap"], "scheme.tranches", phrase("no tranches overlap."))
     if not features.lump_sums:
-        yield _needs("scheme.lump_sum.up_to_points", "scheme.lump_sum.years")
+        yield needs("scheme.lump_sum.up_to_points", "scheme.lump_sum.years")
     if "mean_salary" not in rules.points_rule.values:
         reason = phrase('set scheme.points_rule to "mean_salary".')
         yield Idle(["scheme.mean_salary"], "scheme.points_rule", reason)
@@ -305,18 +312,18 @@ def _in_steering(scenario: Assumptions) -> Iterator[Idle]:
     steering, rules = scenario.steering, scenario.scheme
     for name in GIVEN_VALUES:
         key, facts = f"scheme.{name}", getattr(rules, name)
-        if all(facts.fact(year, scenario.start) for year in scenario.horizon):
+        if all(facts.fact(year, scenario.origin) for year in scenario.span):
             reason = phrase("{key} gives the value of every year. Change that.", key=key)
             yield Idle([f"steering.{name}"], key, reason)
     for name, keys in (
         ("service_value", ["scheme.service_month"]),
         ("call_rate", ["scheme.called_rate_decimals"]),
     ):
-        if all(getattr(steering, name).at(year).rule == "balance" for year in scenario.horizon):
+        if all(getattr(steering, name).at(year).rule == "balance" for year in scenario.span):
             cause = f"steering.{name}"
             yield Idle(keys, cause, phrase("{key} balances each year.", key=cause))
     if not any(steering.horizon.years.values):
-        yield _needs("steering.horizon.years", "steering.horizon")
+        yield needs("steering.horizon.years", "steering.horizon")
         if _is_round_already(scenario):
             reason = phrase("rate × call rate has no more decimals than that.")
             yield Idle(["scheme.called_rate_decimals"], "start", reason)

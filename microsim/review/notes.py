@@ -14,7 +14,7 @@ from microsim.readers.inputs import Inputs
 from microsim.review import overridden
 from microsim.review.first_year import breaks_in
 from microsim.review.idle import idle_keys
-from microsim.review.traps import guessed_ages, traps_in, uncovered_categories
+from microsim.review.traps import guessed_ages, short_past, traps_in, uncovered_categories
 from microsim.review.unlikely import unlikely_values
 from microsim.review.use import Use
 from microsim.scenario.levers import Lever
@@ -29,6 +29,7 @@ def notes_on(inputs: Inputs, use: Use) -> list[str]:
     notes = [
         *_of_each_scheme(inputs, unlikely_values),
         *overridden.dropped_dates(scenario, use),
+        *overridden.rewritten_past(scenario),
         *overridden.endings(scenario),
         *overridden.cancelled_growth(scenario, inputs.opening_contributors),
         *overridden.late_dates(scenario, use),
@@ -36,6 +37,7 @@ def notes_on(inputs: Inputs, use: Use) -> list[str]:
         *idle_keys(inputs, use),
         *_of_each_scheme(inputs, lambda view: traps_in(view.scenario)),
         *uncovered_categories(inputs.whole.scenario),
+        *short_past(scenario.assumptions),
         *guessed_ages(scenario),
         *overridden.set_aside(scenario),
         *_of_each_scheme(inputs, lambda view: notes_on_limits(view, use.expected)),
@@ -87,16 +89,18 @@ def warnings_on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
 def first_year_breaks(inputs: Inputs, years: pl.DataFrame) -> list[str]:
     """Of those, the warnings that a scenario's first few years are enough for."""
     return _of_each_scheme(
-        inputs,
-        lambda view: breaks_in(
-            rows_of(years, view.scenario.scheme_name or TOTAL), view.opening_contributors
-        ),
+        inputs, lambda view: _breaks(view, rows_of(years, view.scenario.scheme_name or TOTAL))
     )
+
+
+def _breaks(inputs: Inputs, years: pl.DataFrame) -> Iterable[str]:
+    """Whole lives have no opening position to break with."""
+    return () if inputs.assumptions.lives else breaks_in(years, inputs.opening_contributors)
 
 
 def _on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
     return [
-        *breaks_in(years, inputs.opening_contributors),
+        *_breaks(inputs, years),
         *missed_targets(years),
         *missed_balances(years),
         *_idle_horizon(inputs, years),

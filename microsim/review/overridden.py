@@ -7,6 +7,7 @@ from microsim.language import as_warning, listed, phrase, warning
 from microsim.review.idle import named
 from microsim.review.use import Use
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.keys import traits_of
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.schemes import plain_key
 from microsim.scenario.schema.walk import field_at
@@ -15,6 +16,15 @@ from microsim.scenario.values.dated import ALWAYS
 
 _GROWTH, _TARGET = ("population", "growth"), ("population", "target")
 _VISIBLE = 0.001
+_RULES = (
+    *("scheme.", "steering.", "lives.quarters.", "lives.long_career.", "lives.unfit.age"),
+    *("lives.at_home.pay", "lives.at_home.years"),
+)
+# The reserves of `start` are given, so the past of a scheme's finances leaves no trace.
+_NOT_REFORMS_OF_RIGHTS = (
+    *("scheme.costs", "scheme.transfers", "scheme.other_resources", "steering.horizon"),
+    "scheme.contractual_rates",  # It says which firm is meant.
+)
 
 
 def dropped_dates(scenario: Scenario, use: Use) -> Iterator[str]:
@@ -36,6 +46,29 @@ def dropped_dates(scenario: Scenario, use: Use) -> Iterator[str]:
                 key=".".join((*key, *part)),
                 dates=listed(lost),
             )
+
+
+def rewritten_past(scenario: Scenario) -> Iterator[str]:
+    """Rules of whole lives that a change with no date replaces in the past too."""
+    draft, assumptions = scenario.draft, scenario.assumptions
+    later = draft.history.sources[draft.layer(("start",)) + 1 :] if assumptions.lives else []
+    for source, key in draft.history.undated:
+        if source in later and key in draft.timelines and _shapes_rights(key):
+            yield warning(
+                "{source} gives {key} no date, so it holds from {first} and changes the past of "
+                "whole lives too. For a reform, write {{ {year} = ... }}. "
+                "To confirm it, write {{ {first} = ... }}.",
+                source=source,
+                key=".".join(key),
+                first=assumptions.span[0],
+                year=assumptions.horizon[0],
+            )
+
+
+def _shapes_rights(key: tuple[str, ...]) -> bool:
+    name = ".".join(plain_key(key))
+    is_a_rule = name.startswith(_RULES) and not name.startswith(_NOT_REFORMS_OF_RIGHTS)
+    return is_a_rule and traits_of(field_at(key)).dated
 
 
 def endings(scenario: Scenario) -> Iterator[str]:

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 from microsim.language import listed, warning
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.age_shapes import written_laws
 from microsim.scenario.values.varying import values_in
+
+_OLD_AGE = 95  # Older people draw about 1% of pensions.
 
 
 def traps_in(scenario: Scenario) -> Iterator[str]:
@@ -55,6 +58,18 @@ def uncovered_categories(scenario: Scenario) -> Iterator[str]:
             "Check {keys}.",
             categories=listed(left_out),
             keys=listed(view.renamed("scheme.covers") for view in views),
+        )
+
+
+def short_past(scenario: Assumptions) -> Iterator[str]:
+    """Nobody is older than the first generation of whole lives, so retirees may be missing."""
+    if scenario.lives and (age := scenario.start - scenario.lives.first_born) < _OLD_AGE:
+        yield warning(
+            "lives.generations starts in {born}, so nobody is over {age} at the start, and older "
+            "people's pensions are missing. To have them, start it by {wanted}.",
+            born=scenario.lives.first_born,
+            age=age,
+            wanted=scenario.start - _OLD_AGE,
         )
 
 

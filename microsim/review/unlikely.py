@@ -6,11 +6,13 @@ from itertools import pairwise
 
 import polars as pl
 
+from microsim.economy import growth_in
 from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.checks.consistency import value_at
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.indices import Index
 from microsim.scenario.values.numbers import UNLIKELY_GROWTH
 from microsim.scenario.values.steering_rule import VALUES, SteeringRule
@@ -19,6 +21,11 @@ from microsim.vocabulary import CONTRIBUTOR
 _A_MONTH = 9_000  # Euros. No mean yearly salary or ceiling is lower, and no monthly one higher.
 _TIMES = 5  # Months and years differ by 12, so this leaves room on both sides.
 _YIELDS = (0.01, 1.0)  # Of VS / VA.
+_OF_WHOLE_LIVES = (
+    *("lives.quarters.pay", "lives.at_home.pay", "scheme.merged.purchase_value"),
+    *(f"scheme.minimum.{name}" for name in ("amount", "cap")),
+    *(f"scheme.survivors.{name}" for name in ("minimum", "means_limit")),
+)
 _FOR_ONE_YEAR, _LASTING = 0.25, 3
 _GROWTHS = {
     "population.growth": 0.1,
@@ -37,14 +44,13 @@ def unlikely_values(inputs: Inputs) -> Iterator[str]:
     yield from _point(scenario)
     yield from _jumps(scenario)
     yield from _growths(scenario)
+    yield from _quarter(scenario)
 
 
 def small_salaries(source: str, mean: float, scenario: Assumptions) -> Iterator[str]:
     """A warning if a mean salary is that of a month, or in thousands."""
-    start = scenario.start
-    usual = max(
-        scenario.scheme.ceiling.at(start), *scenario.careers.salary.level.at(start).leaves()
-    )
+    levels = scenario.careers.salary.level.at(scenario.start).leaves()
+    usual = max(_at_the_start(scenario, scenario.scheme.ceiling), *levels)
     if 0 < mean < min(_A_MONTH, usual / _TIMES):
         yield warning(
             "The mean salary of {source} is €{mean:,.0f}, where the ceiling or "
@@ -54,6 +60,33 @@ def small_salaries(source: str, mean: float, scenario: Assumptions) -> Iterator[
             mean=mean,
             usual=usual,
         )
+
+
+def _at_the_start(scenario: Assumptions, amounts: Dated[float]) -> float:
+    """An amount that was last given in the past of whole lives, as if it had followed wages."""
+    start = scenario.start
+    return amounts.at(start) * _past_wages(scenario, amounts.since(start), start)
+
+
+def _past_wages(scenario: Assumptions, first: int, last: int) -> float:
+    """What wages were multiplied by between two years, within the past of whole lives."""
+    years = range(max(first, scenario.origin) + 1, min(last, scenario.start) + 1)
+    return math.prod(1 + growth_in(scenario.economy, year)["wages"] for year in years)
+
+
+def _quarter(scenario: Assumptions) -> Iterator[str]:
+    if lives := scenario.lives:
+        pay = _at_the_start(scenario, lives.quarters.pay)
+        mean = max(scenario.careers.salary.level.at(scenario.start).leaves())
+        if 4 * pay > mean:
+            yield warning(
+                "lives.quarters.pay comes to €{pay:,.0f} in {year}, so a mean salary of "
+                "€{mean:,.0f} does not validate a full year. It is the pay for one quarter, in "
+                "euros of its date.",
+                pay=pay,
+                year=scenario.start,
+                mean=mean,
+            )
 
 
 def _salaries(inputs: Inputs) -> Iterator[str]:
@@ -67,7 +100,7 @@ def _salaries(inputs: Inputs) -> Iterator[str]:
             means[inputs.member_file.account.source] = mean
     for source, mean in means.items():
         yield from small_salaries(source, mean, scenario)
-    ceiling, highest = scenario.scheme.ceiling.at(start), max(means.values())
+    ceiling, highest = _at_the_start(scenario, scenario.scheme.ceiling), max(means.values())
     tops = [max(t.upper for t in each) for each in scenario.scheme.tranches.at(start).leaves()]
     starts = [t.lower for each in scenario.scheme.tranches.at(start).leaves() for t in each]
     is_used = any(starts) or math.isfinite(min(tops))
@@ -85,7 +118,10 @@ def _point(scenario: Assumptions) -> Iterator[str]:
     if "points" not in scenario.kinds:
         return
     year = scenario.kinds["points"]
-    price, pension = rules.purchase_value.at(year), rules.service_value.at(year)
+    values = rules.purchase_value, rules.service_value
+    price, pension = (
+        _at_the_start(scenario, each) if year < scenario.start else each.at(year) for each in values
+    )
     is_priced = rules.points_rule.at(year) == "contributions"
     if is_priced and not _YIELDS[0] <= pension / price <= _YIELDS[1]:
         yield warning(
@@ -100,14 +136,16 @@ def _point(scenario: Assumptions) -> Iterator[str]:
 
 def _jumps(scenario: Assumptions) -> Iterator[str]:
     """One date of a value may be in another unit than the next."""
-    for name in INDEXED_VALUES:
-        given = getattr(scenario.scheme, name)
+    origin, keys = scenario.origin, [f"scheme.{name}" for name in INDEXED_VALUES]
+    for key in (*keys, *(_OF_WHOLE_LIVES if scenario.lives else ())):
+        given = value_at(scenario, key)
         for (first, before), (year, after) in pairwise(zip(given.years, given.values, strict=True)):
-            most = _TIMES * 1.05 ** (year - max(first, min(scenario.start, year - 1)))
-            if year > scenario.start and not 1 / _TIMES < after / before < most:
+            most = _TIMES * 1.05 ** (year - max(first, min(origin, year - 1)))
+            most *= _past_wages(scenario, first, year)
+            if year > origin and before and after and not 1 / _TIMES < after / before < most:
                 yield warning(
                     "{key} goes from {before:g} to {after:g} in {year}. Check its unit.",
-                    key=f"scheme.{name}",
+                    key=key,
                     before=before,
                     after=after,
                     year=year,

@@ -77,7 +77,7 @@ class Draft:
         for key, raw in given.items():
             try:
                 timeline = lay_over(self.timeline_of(key), _with_paths(raw, key, folder), source)
-                self._put(key, timeline)
+                self._put(key, timeline, raw)
             except BadValueError as error:
                 self.faults.append((key, _blamed(source, key, error)))
         for key in given:
@@ -179,15 +179,16 @@ class Draft:
             new |= {date: entry for date, entry in patched.items() if date > year}
             if at_year := in_force(patched, year):
                 new[year] = at_year
-        self._put(key, dict(sorted(new.items())), inner)
+        self._put(key, dict(sorted(new.items())), raw, inner)
 
-    def _put(self, key: Key, timeline: Timeline, part: Key = ()) -> None:
+    def _put(self, key: Key, timeline: Timeline, raw: object, part: Key = ()) -> None:
         if not traits_of(field_at(key)).dated and set(timeline) != {ALWAYS}:
             raise BadValueError("cannot be dated: it holds once, at the start. Give it one value.")
         if shared := shared_key(key):  # Until its own first date, it goes on following that key.
             theirs = self.timeline_of(shared)
             timeline = dict(dropwhile(lambda each: _is_from(theirs, *each), timeline.items()))
         self.history.note_losses(key, part, self.timelines.get(key, {}), timeline)
+        self.history.note_undated(key, nested(part, raw), self.timeline_of(key), timeline)
         self.timelines[key] = timeline
 
     def _set_aside(self, cause: Key, keys: Sequence[Key]) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.schemes import plain_key
-from microsim.scenario.timeline import Timeline, dates_of, in_force, part_of
+from microsim.scenario.timeline import Timeline, dates_of, in_force, names_a_year, part_of
 
 
 class _Facts:
@@ -37,6 +37,13 @@ class Ending(NamedTuple):
     end: int
 
 
+class Undated(NamedTuple):
+    """A key that a source has changed with no date and no generation, and so for all time."""
+
+    source: str
+    key: tuple[str, ...]
+
+
 class SetAside(NamedTuple):
     """Inherited keys that another key has made needless."""
 
@@ -52,10 +59,11 @@ class History:
     losses: list[Loss] = field(default_factory=list)
     endings: list[Ending] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
+    undated: list[Undated] = field(default_factory=list)
 
     def copy(self) -> "History":
         """One that can go on apart."""
-        return History([*self.sources], [*self.losses], [*self.endings], [*self.set_aside])
+        return History(*([*each] for each in vars(self).values()))
 
     def add_source(self, source: str) -> None:
         """Put a source above all the others."""
@@ -65,6 +73,12 @@ class History:
         """The place of the last source that gives a value, or -1 if none does."""
         given = {each.source for each in timeline.values()}
         return max((n for n, source in enumerate(self.sources) if source in given), default=-1)
+
+    def note_undated(self, key: tuple[str, ...], raw: object, old: Timeline, new: Timeline) -> None:
+        """Note what the latest source wrote, if it names no year and changes a value."""
+        before, after = ([each.value for each in timeline.values()] for timeline in (old, new))
+        if before != after and not names_a_year(raw):
+            self.undated.append(Undated(self.sources[-1], key))
 
     def note_losses(
         self, key: tuple[str, ...], part: tuple[str, ...], old: Timeline, new: Timeline

@@ -75,6 +75,13 @@ def from_start(timeline: Timeline, start: int) -> Timeline:
     return dated
 
 
+def names_a_year(raw: object) -> bool:
+    """Whether a value has a date or a generation anywhere in it."""
+    if isinstance(raw, Mapping):
+        return any(is_year(key) or names_a_year(part) for key, part in raw.items())
+    return isinstance(raw, list) and any(map(names_a_year, raw))
+
+
 def _dates_in(raw: object, name: str = "") -> set[int]:
     if isinstance(raw, list):
         return set().union(*map(_dates_in, raw))

@@ -1,6 +1,6 @@
 """Keys that do not suit whole lives, or need them, and years that are left without a value."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from microsim.scenario.checks.consistency import Fault
@@ -76,7 +76,7 @@ def lives_faults(scenario: Assumptions, draft: Draft) -> Iterator[Fault]:
 def _problem_of(key: str, timeline: Timeline, scenario: Assumptions, lives: Lives) -> str | None:
     if _is_among(key, _REPLACED):
         return "plays no part in whole lives, which [lives] describes. Remove it."
-    first = min(year for year, entry in timeline.items() if Draft.is_given(entry))
+    first = _first_given(key, timeline)
     needed = max(scenario.first_year_of(key), lives.origin + 1)
     is_filled = ALWAYS in timeline and not (_is_among(key, _OF_LIFE) and first <= scenario.start)
     if first > needed and not is_filled:
@@ -91,9 +91,27 @@ def _problem_of(key: str, timeline: Timeline, scenario: Assumptions, lives: Live
     return None
 
 
+def _first_given(key: str, timeline: Timeline) -> int:
+    """The first date of a value, or of a part of it that has its key's default until then."""
+    first, *later = (year for year, entry in timeline.items() if Draft.is_given(entry))
+    if first == ALWAYS and later and timeline[first].source == timeline[later[0]].source:
+        default = field_at(tuple(key.split("."))).default
+        if _leaves_default(timeline[first].value, timeline[later[0]].value, default):
+            return later[0]
+    return first
+
+
+def _leaves_default(before: object, after: object, default: object) -> bool:
+    if isinstance(before, Mapping) and isinstance(after, Mapping):
+        return any(_leaves_default(part, after.get(name), default) for name, part in before.items())
+    return before == default != after
+
+
 def _missing(scenario: Assumptions) -> Iterator[Fault]:
     if any(law is None for law in values_in(scenario.careers.first_job_age)):
         yield Fault("careers.first_job_age", "is missing, and whole lives start with it. Add it.")
+    if scenario.lives and not any(scenario.lives.generations.leaves()):
+        yield Fault("lives.generations", "has nobody in it. Give a generation its size.")
     merged = scenario.scheme.merged
     if unpriced := [
         year
