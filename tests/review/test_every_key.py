@@ -57,7 +57,7 @@ CHANGES = {
         "elsewhere": {"rate": 0.5, "multiplier": 2, "persistence": 0.2, "accrual": 0.1},
         "quarters": {"pay": {"1979": 9_000}, "credited": 1, "per_child": 5, "abroad": 0.9},
         "at_home": {"pay": {"1979": 3e3}, "share": 0.2, "from_age": 27, "years": {"1": 2}},
-        "long_career": {"ages": {"20": 29.5}, "first_quarters": 12, "credited": 40, "at_home": 40},
+        "long_career": {"ages": {"21": 29.5}, "first_quarters": 12, "credited": 40, "at_home": 40},
         "unfit": {"share": 0.6, "age": 27},
         "staying_on": {"share": 0.9, "again": 0.1},
         "spouse_income": {"level": 3e4, "dispersion": 1.5},
@@ -154,8 +154,8 @@ IN_WHOLE_LIVES = {
 }
 UNEVEN = {
     "economy": {"prices": 0.01, "wages": 0.02, "reserve_return": 0.03},
-    "careers__first_job_age": {"19": 0.5, "24": 0.5},
-    "careers__salary__by_age": {"19": 0.4, "24": 0.3, "30": 1.5},
+    "careers__first_job_age": {"19": 0.5, "27": 0.5},
+    "careers__salary__by_age": {"19": 0.5, "29": 1.5, "30": 0.3},
     "careers__liquidation": {"legal_age": 0.5, "full_rate": 0.5},
 }
 KEYS = [key for key in all_keys() if ".".join(key) not in WORDS]
