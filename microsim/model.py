@@ -12,6 +12,7 @@ from microsim.actuary.actuary import Actuary
 from microsim.actuary.from_agents import CountedYear, counted_year
 from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.country import Country
 from microsim.affiliates.individuals import Individuals
 from microsim.careers.recruitment import Recruitment
 from microsim.cohorts.expectation import Expectation
@@ -20,6 +21,7 @@ from microsim.engine.threads import Threads
 from microsim.errors import InputError
 from microsim.limits import within_memory
 from microsim.measures import HEADS, column, labels_of
+from microsim.pasts import Past, identity_of, memory_of, recall
 from microsim.readers.inputs import Inputs, prepare
 from microsim.readers.tables.frames import Frame
 from microsim.rights.coverage import Coverage
@@ -42,6 +44,8 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
     The arguments are those of `microsim.run`. To sweep runs with `mesa.batch_run`, vary
     `replication`: Mesa 3.5 sets `seed` itself, from its own `rng` argument.
     """
+
+    _MEMORY = ("_economy", "schemes", "_actuaries", "_people", "_coverage", "_cells")
 
     @within_memory()
     def __init__(
@@ -87,8 +91,8 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
             {name: partial(_latest, name) for name in _REPORTED}
         )
         _before_the_past(self)
-        while self.year < self.start:  # Only whole lives have a past.
-            self._live_a_year()
+        if assumptions.lives:
+            self._reach_the_start()
 
     @within_memory()
     def step(self) -> None:
@@ -166,6 +170,23 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
     def agent_types(self) -> list[type]:
         """The classes of the agents."""
         return list(self.agents_by_type)
+
+    def _reach_the_start(self) -> None:
+        """Live through the past, unless another run has and left it on the shelf."""
+        people, shelf, identity = self._people, self._inputs.pasts, identity_of(self._inputs)
+        assert isinstance(people, Individuals)
+        assert isinstance(people.population, Country)
+        journal, past = people.journal, shelf.get(identity)
+        if past and (past.has_the_dead or not (journal.keeps_lives or journal.write_lives)):
+            recall(self, past.memory)
+            people.population.resume()
+            if not shelf.is_kept:
+                shelf.clear()
+            return
+        while self.year < self.start:
+            self._live_a_year()
+        if shelf.is_kept or any(each.will_need_the_past for each in self._actuaries):
+            shelf[identity] = Past(memory_of(self), journal.keeps_lives)
 
     def _living(self) -> list[Affiliate]:
         return self._people.roster.living() if isinstance(self._people, Individuals) else []

@@ -18,7 +18,7 @@ from microsim.scheme.accounts import Counts
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import Floats
 
-_CENTRAL_AGENTS = 30_000
+_CENTRAL_AGENTS = 150_000
 
 # The runs of a stochastic study share their central projection.
 _PROJECTED: WeakKeyDictionary[Inputs, list[Any]] = WeakKeyDictionary()
@@ -26,6 +26,8 @@ _PROJECTED: WeakKeyDictionary[Inputs, list[Any]] = WeakKeyDictionary()
 
 class Actuary:
     """`project` gives the years of a central projection. `values` are the latest of a point."""
+
+    _MEMORY = ("cells", "values", "_cells", "_counts", "_coverage", "_valuation")
 
     values: Floats
     cells: Floats
@@ -49,6 +51,14 @@ class Actuary:
         self._years_seen = laws.year - self._inputs.assumptions.start
         self._cells, self._counts = everybody, counts
         return counts
+
+    @property
+    def will_need_the_past(self) -> bool:
+        """Whether its central projection will go on from this run's own past."""
+        inputs, rule = self._inputs, self._inputs.assumptions.steering.horizon
+        looks_ahead = any(map(rule.years.at, inputs.assumptions.horizon))
+        is_small = opening_people(inputs) * inputs.assumptions.scale <= _CENTRAL_AGENTS
+        return looks_ahead and is_small and inputs.central is None and inputs not in _PROJECTED
 
     def look_ahead(self) -> horizon.Outlook:
         """The years to come, from the last that was counted."""

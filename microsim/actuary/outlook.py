@@ -20,7 +20,7 @@ from microsim.scheme.books import Books, Row
 from microsim.vocabulary import AGES, DEFERRED, RETIREE, Floats, older
 
 _DUES = ("called_dues", "uncalled_dues", "third_party_dues")
-FOLLOW_WAGES = (*_DUES, *(f"{name}_years" for name in _DUES), "contribution_base")
+FOLLOW_WAGES = (*_DUES, *(f"{name}_years" for name in _DUES), "contribution_base", "salary")
 
 
 class CentralYear(NamedTuple):

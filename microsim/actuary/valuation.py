@@ -19,6 +19,8 @@ from microsim.vocabulary import AGES, AGES_AHEAD, NOTIONAL, RETIREE, SEXES, SURV
 class Valuation:
     """Works out the values of each year in turn, again only when their basis has changed."""
 
+    _MEMORY = ("_married",)
+
     life_expectancy: float
     """At 60, on the latest year's death rates: the mean of women's and men's."""
 

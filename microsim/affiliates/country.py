@@ -18,6 +18,8 @@ WORKING_AGES = range(20, 65)
 class Country(Population):
     """Everybody, whether or not a scheme has ever covered them."""
 
+    _MEMORY = ("store", "register", "laws", "has_earned", "vintages", "_lawgiver")
+
     census: dict[str, Any]
     """The latest year's figures of the whole country."""
     subsamples: list[Floats]
@@ -28,6 +30,11 @@ class Country(Population):
         assert self._scenario.lives is not None
         agents = max(self._scenario.lives.generations.leaves()) * self._scenario.scale
         return min(max(1 << int(2 * agents / kinds).bit_length(), WORD), BLOCK)
+
+    def resume(self) -> None:
+        """Go on from a past that another run has simulated."""
+        self.put_laws(self.laws)
+        self.take("resuming", np.flatnonzero(self.store.blocks.size))
 
     def recruit(self, people: float) -> None:
         """Take in the year's generation and its migrants. No head count calls for more."""

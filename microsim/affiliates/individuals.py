@@ -24,6 +24,8 @@ from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats
 class Individuals:
     """Each person has their own draws. `Cohorts` takes the same steps on their expectation."""
 
+    _MEMORY = ("population", "journal")
+
     def __init__(
         self, model: Any, inputs: Inputs, threads: Threads, kind: type[Affiliate], keeps_lives: bool
     ) -> None:

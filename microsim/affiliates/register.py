@@ -24,6 +24,11 @@ class Register:
         self._groups: list[tuple[str, str, int | None, int]] = []
         self._families: pl.DataFrame | None = None
 
+    def __copy__(self) -> "Register":
+        other = Register()
+        vars(other).update(vars(self), _groups=[*self._groups])
+        return other
+
     def add_members(self, ids: pl.Series, statuses: pl.Series, copies: Integers) -> None:
         """Register the members, before anybody else."""
         self._members = pl.DataFrame(

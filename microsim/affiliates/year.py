@@ -51,19 +51,15 @@ DRAWING: Steps = (
     retirement.draw_behaviours,
     quarters.draw_quarters,
 )
-SETTLING: Steps = (
-    retirement.draw_places,
-    deaths.draw_deaths,
-    family.draw_spouses_deaths,
-    family.keep_real_spouses,
-    statuses.count_in,
-)
+_DRAWING_DEATHS: Steps = (deaths.draw_deaths, family.draw_spouses_deaths, family.keep_real_spouses)
+SETTLING: Steps = (retirement.draw_places, *_DRAWING_DEATHS, statuses.count_in)
 # In whole lives, they come with their skill and their attachment to work, and nothing else.
 ARRIVING: Steps = (
     *traits.draw_for_life,
     *work.draw_scores,
     retirement.draw_behaviours.on(key="key"),
-    *SETTLING[:-1],
+    retirement.draw_places,
+    *_DRAWING_DEATHS,
     statuses.count_in.on(is_opening=1),
 )
 OPENING_ACCOUNTS = in_each_scheme(
@@ -221,5 +217,6 @@ PROGRAMS_OF_WHOLE_LIVES = PROGRAMS | {
     "living on record": _living(_WHOLE_CAREERS, NOT_RETIRED, contributions.note_bases),
     # Somebody has written what `work.find_work` and `work.earn` would have.
     "living as given": _living((*_DYING, _VALIDATING), NOT_RETIRED),
+    "resuming": _DRAWING_DEATHS,  # The mortality to come may not be that of the run before.
     "noting the start": (work.note_the_start,),
 }

@@ -49,6 +49,7 @@ def draw_deaths(
     hazards_met: Table,
     twentieth: Bytes,
     age: int,
+    entry_age: Bytes,
     death_stream: Stream,
     key: Keys,
     spare_floats: Floats,
@@ -62,7 +63,7 @@ def draw_deaths(
     for i in range(len(key)):
         outlasted[i], last_alive[i] = exponential(death_stream, key[i]), int(twentieth[i]) * ages
     for i in range(len(key)):
-        outlasted[i] += hazards_met[twentieth[i], age]
+        outlasted[i] += hazards_met[twentieth[i], min(age, entry_age[i])]
     for power in range(lowest_bit(np.uint64(ages)) - 1, -1, -1):
         further = hazards_met.reshape(hazards_met.size)[1 << power :]
         for i in range(len(key)):

@@ -78,6 +78,8 @@ class Laws(NamedTuple):
 class Lawgiver:
     """Works out the laws of each year in turn, from the first projected year on."""
 
+    _MEMORY = ("_last_year", "_last_wage_index", "_lives")
+
     def __init__(self, inputs: Inputs) -> None:
         self._scenario = scenario = inputs.assumptions
         self._features = inputs.features

@@ -240,6 +240,32 @@ class Store:
             for scope, name, source in usual:
                 scope.hold(name, source)
 
+    def remember(self) -> tuple[Blocks, dict[tuple[int, str], NDArray[Any]], dict[Any, Any]]:
+        """A copy of people who all have the usual weight, and the columns that stand for others."""
+        used = int(np.flatnonzero(self.blocks.size).max(initial=0)) + 1
+        columns = {
+            (self.scopes.index(scope), name): scope.sources[name].array[:used].copy()
+            for scope, name, _ in self._kept
+            if name != "weight"
+        }
+        aliases = {
+            (n, name): to for n, at in enumerate(self.scopes) for name, to in at.aliases.items()
+        }
+        return Blocks(*(each[:used].copy() for each in self.blocks)), columns, aliases
+
+    def recall(self, memory: Any) -> None:
+        """Take in those people. A column that they lack starts as what stood for it, or at 0."""
+        blocks, columns, aliases = memory
+        used = len(blocks.size)
+        self.free_blocks(used)
+        for ours, theirs in zip(self.blocks, blocks, strict=True):
+            ours[:used] = theirs
+        for scope, name, _ in self._kept:
+            n = self.scopes.index(scope)
+            if name != "weight":
+                theirs = columns.get((n, name), columns.get((n, aliases.get((n, name))), 0))
+                scope.sources[name].array[:used] = theirs
+
     def _grow(self, capacity: int) -> None:
         """Each column is replaced before the next is made, so there are never two whole stores."""
         for n, (scope, name, column) in enumerate(self._kept):

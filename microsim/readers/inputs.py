@@ -27,6 +27,17 @@ from microsim.scenario.values.surprise import NO_SURPRISE, Surprise
 from microsim.vocabulary import CONTRIBUTOR
 
 
+class Shelf(dict[str, Any]):
+    """Simulated pasts, by identity. Unless it `is_kept`, each serves once. It is sent empty."""
+
+    def __init__(self, is_kept: bool = False) -> None:
+        super().__init__()
+        self.is_kept = is_kept
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Shelf, (self.is_kept,)
+
+
 @dataclass(eq=False)
 class Inputs(Contents):
     """All that a run needs."""
@@ -35,6 +46,8 @@ class Inputs(Contents):
     """In a stochastic run, those of each year."""
     central: "Inputs | None" = field(default=None, repr=False)
     """In a stochastic run, what the scheme goes on assuming."""
+    pasts: Shelf = field(default_factory=Shelf, repr=False)
+    """Its variants share it."""
     _whole: "Inputs | None" = field(default=None, init=False, repr=False)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -147,6 +160,8 @@ def read_inputs(
         )
         inputs.notes.append(scenario.schemes.get(scheme, scenario).renamed(note))
     read_files(inputs, members, earlier)
+    if earlier and earlier.pasts.is_kept:
+        inputs.pasts = earlier.pasts
     for view in inputs.schemes.values():  # They add to the notes of the whole.
         check_years_of_tables(view)
         check_ages_are_covered(view)

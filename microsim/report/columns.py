@@ -27,7 +27,7 @@ _ENGLISH = {
 _IS_RATE = re.compile(
     r"(.*(_yield|_rate|_return|_growth|_correction|_gap|_by)|equilibrium_yield.*|annuity_rate.*"
     r"|charge_ratio|coverage|paired|winners|losers|share_of_total|cost_over_benefits|deficit"
-    r"|exhausted|first_order|total)(_error|_low|_high)?"
+    r"|exhausted|first_order|total|rate|return_over_wages)(_error|_low|_high)?"
 ).fullmatch
 _IN_A_SCHEME = re.compile(r"(total_cost|mean_cost|members)_(.+)").fullmatch
 

@@ -58,7 +58,7 @@ def further_rules_lines(scenario: Assumptions) -> Lines:
         ratio = tr("each of its points counts for {ratio:g}", ratio=rules.merged.ratio)
         lines.append((tr("Merged scheme"), ratio))
     if share := rules.other_resources.at(start + 1):
-        text = tr("{share} of contributions", share=number(share, ".1%"))
+        text = tr("{share} of the wage bill", share=number(share, ".1%"))
         lines.append((tr("Other resources"), text))
     return lines
 

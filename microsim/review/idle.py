@@ -291,9 +291,6 @@ def _in_pensions(inputs: Inputs) -> Iterator[Idle]:
             "scheme.tranches",
             phrase("no tranche has a minimum_rate."),
         )
-    if rules.annuity.reference_salary == "last_salary":
-        reason = phrase("a last salary is never revalued in the year of the claim.")
-        yield Idle(["scheme.annuity.revalues_last_year"], "scheme.annuity.reference_salary", reason)
     if not any(map(overlap_in, values_in(rules.tranches))):
         yield Idle(["scheme.tranches_overlap"], "scheme.tranches", phrase("no tranches overlap."))
     if not features.lump_sums:

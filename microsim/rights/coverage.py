@@ -76,6 +76,8 @@ add_up_points = _UNCOVERED.step(_add_up_points).on(code=CONTRIBUTOR)
 class Coverage:
     """The same for whole cohorts, of one scheme or of several together, year after year."""
 
+    _MEMORY = ("_was_covered", "_members")
+
     def __init__(self, schemes: Sequence[Assumptions]) -> None:
         self._schemes, self._start = schemes, schemes[0].origin
         self.is_whole = any(each.covers_everybody for each in schemes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import SPELLS
@@ -44,9 +45,14 @@ class Features:
     trial_rates: tuple[float, ...] = ()
     """For a comparison, three discount rates at which each life's flows are also added up."""
 
+    @property
+    def of_people(self) -> dict[str, Any]:
+        """The switches that describe people, whatever their scheme."""
+        return {name: getattr(self, name) for name in _OF_PEOPLE}
+
     def within(self, whole: "Features") -> "Features":
         """One scheme's, with the switches that describe people as all the schemes need them."""
-        return replace(self, **{name: getattr(whole, name) for name in _OF_PEOPLE})
+        return replace(self, **whole.of_people)
 
     def joined(self, other: "Features") -> "Features":
         """Every switch that either of two schemes needs. They have the same spells."""

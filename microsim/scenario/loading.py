@@ -83,7 +83,8 @@ class Scenario:
 
     def changes_in(self, year: int) -> bool:
         """Whether some key may give someone of a given age another value than the year before."""
-        return year in self.dates or year == self.assumptions.origin + 1 or self._is_generational
+        is_first = year - 1 in (self.assumptions.origin, self.assumptions.start)
+        return year in self.dates or is_first or self._is_generational
 
     @cached_property
     def _is_generational(self) -> bool:

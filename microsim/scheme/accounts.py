@@ -61,7 +61,7 @@ def close(books: Books, counts: Counts) -> None:
     transfers = _amount(books, rules.transfers) + sum(
         sign * _amount(books, each) for sign, each in between
     )
-    transfers += rules.other_resources.at(year) * contributions
+    transfers += rules.other_resources.at(year) * counts["salary"]
     technical = formulas.technical_result(contributions, benefits)
     overall = formulas.overall_result(technical, management + social_action, transfers)
     now.update(

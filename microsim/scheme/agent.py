@@ -20,6 +20,8 @@ from microsim.vocabulary import Floats
 class Scheme(Agent):
     """A pension scheme. Its attributes are those of the latest year."""
 
+    _MEMORY = ("_books", "_kinds")
+
     name: str
     """Its name in `[schemes]`, which is empty for a lone `[scheme]`."""
 

@@ -21,6 +21,8 @@ class Books:
     `pensions` is what a point in payment pays, which is VS unless it has a rule of its own.
     """
 
+    _MEMORY = ("rows", "now", "last", "year")
+
     def __init__(self, scenario: Assumptions, rows: list[Row] | None = None) -> None:
         self.scenario, self.start, self.origin = scenario, scenario.start, scenario.origin
         self.is_imagined = rows is not None

@@ -32,6 +32,8 @@ class Accounts(NamedTuple):
 class Kinds:
     """The kinds of scheme of one run."""
 
+    _MEMORY = ("_bequests",)
+
     def __init__(self, inputs: Inputs) -> None:
         self._scenario, self._rules = inputs.assumptions, inputs.assumptions.scheme
         self._divisors = Divisors(inputs)
@@ -115,9 +117,7 @@ class Kinds:
 
     def _annuity_value(self, books: Books) -> float:
         """A last salary is not revalued for those who liquidate straight from work."""
-        annuity = self._rules.annuity
-        is_last = annuity.reference_salary == "last_salary"
-        is_last |= not annuity.revalues_last_year.at(books.year)
+        is_last = self._rules.annuity.reference_salary == "last_salary"
         return float((books.last if is_last else books.now)["accounts"])
 
     def _formulas(self, date: int, year: int) -> Integers:

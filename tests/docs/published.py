@@ -13,6 +13,7 @@ _HEAD = """# Published figures, and ours
 
 Each figure is that of the bundled scenario's expected projection. A *fitted* one was used to
 [calibrate](../calibration/README.md) it, so its agreement proves little. A *check* was not.
+[`france`](france.md) has a page of its own.
 This page is written by `python -m tests.docs.published`.
 """
 
@@ -89,15 +90,21 @@ The published count of deferred members is small, so few retirees come from them
 }
 
 
+def markdown(headers, rows):
+    return "".join(f"| {' | '.join(line)} |\n" for line in [headers, ["---"] * len(headers), *rows])
+
+
+def target_lines(problem):
+    targets = [target for target in problem.targets if target.measure not in IMPLIED]
+    figures = figures_of(problem.scenario, targets, {}, smooth=False)
+    table = target_rows(target_table(targets, figures))
+    return markdown(table.headers, table.rows)
+
+
 def page():
     parts = [_HEAD]
     for name, text in _SECTIONS.items():
-        problem = read_problem(name)
-        targets = [target for target in problem.targets if target.measure not in IMPLIED]
-        figures = figures_of(problem.scenario, targets, {}, smooth=False)
-        table = target_rows(target_table(targets, figures))
-        lines = [table.headers, ["---"] * len(table.headers), *table.rows]
-        parts += [text, "".join(f"| {' | '.join(line)} |\n" for line in lines)]
+        parts += [text, target_lines(read_problem(name))]
     return "\n".join(parts)
 
 

@@ -13,7 +13,7 @@ import pytest
 from jsonschema import Draft7Validator
 
 import microsim
-from tests.docs import json_schema, keys, published
+from tests.docs import france, json_schema, keys, published
 from tests.support import ROOT, python, small
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("calibration/*.md")]
@@ -27,7 +27,9 @@ def blocks(language):
 
 
 @pytest.mark.parametrize(
-    "writer", [keys, json_schema, published], ids=lambda writer: writer.PAGE.name
+    "writer",
+    [keys, json_schema, published, pytest.param(france, marks=pytest.mark.slow)],
+    ids=lambda writer: writer.PAGE.name,
 )
 def test_a_page_that_a_command_writes_is_up_to_date(writer):
     assert writer.PAGE.read_text("utf-8") == writer.page(), f"run python -m {writer.__name__}"

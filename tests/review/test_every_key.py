@@ -72,10 +72,10 @@ CHANGES = {
         **{"levy": 0.1, "transfers": 1e5, "advance_rate": 0.02},
         **{"tranches_overlap": True, "prorated_ceiling": True},
         **{"covers": [], "transfers_to": {"other": 1e5}},
-        **{"other_resources": 0.5, "contractual_rates": "minimum"},
+        **{"other_resources": 0.05, "contractual_rates": "minimum"},
         "annuity": {
             **{"rate": 0.7, "best_years": 2, "fewer_years": {"1": 3}, "least_quarters": 4},
-            **{"revalues_last_year": False, "proration_quarters": 300, "late_claim": 0.1},
+            **{"proration_quarters": 300, "late_claim": 0.1},
             "cap": 0.1,
         },
         "minimum": {

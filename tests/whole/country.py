@@ -84,7 +84,7 @@ _EVERYTHING = {
         "means_limit": {"1979": 14_000},
     },
     "basic__child_bonus": {"rates": {"3": 0.1}, "on_pension": True},
-    "basic__other_resources": 0.2,
+    "basic__other_resources": 0.02,
     "points__tranches": [{"from": 0, "to": 1, "rate": 0.06, "minimum_rate": 0.04}],
     "points__merged": {
         "tranches": {"1979": [{"from": 1, "to": 4, "rate": 0.16}], "1990": []},

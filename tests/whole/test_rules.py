@@ -349,10 +349,10 @@ def test_a_merged_scheme_has_its_own_rates_prices_and_minimum(rates, salary, own
     assert_close(people["contributions_pv"], 10 * own_due * 1.25 + 5 * merged_due * 1.1)
 
 
-def test_other_resources_are_a_share_of_contributions_and_reserves_start_as_given(tmp_path):
+def test_other_resources_are_a_share_of_pay_and_reserves_start_as_given(tmp_path):
     scenario = plain(
         mortality__table=certain_death(tmp_path, 100),
-        basic__other_resources=0.2,
+        basic__other_resources=0.03,
         basic__reserves=5e6,
     )
     years = every_year(microsim.run(scenario, people=False), "basic").filter(col("year") >= 1994)

@@ -107,7 +107,7 @@ def test_a_decision_in_python_acts_from_the_start_and_earns_its_cut_or_rise(immo
 
 
 def test_solve_finds_a_call_rate_and_says_what_its_goal_leaves_out(immortal):
-    immortal["schemes"]["basic"]["other_resources"] = 0.2
+    immortal["schemes"]["basic"]["other_resources"] = 0.03
     found = microsim.solve(
         immortal | {"scale": 0.01},
         "schemes.basic.call_rate=1:3",
@@ -121,7 +121,7 @@ def test_solve_finds_a_call_rate_and_says_what_its_goal_leaves_out(immortal):
 def test_sensitivity_reads_the_countrys_columns_and_the_wider_deficit(immortal):
     found = microsim.sensitivity(
         immortal | {"scale": 0.01},
-        "schemes.basic.other_resources=0:3",
+        "schemes.basic.other_resources=0:0.45",
         figures=["first_overall_deficit", "employment"],
         scheme="basic",
         replications=1,

@@ -39,13 +39,16 @@ def test_the_summary_dates_an_amount_that_has_moved_since():
     assert (lines["basic: Ceiling"], lines["points: Ceiling"]) == ("€40,000", "€40,000 in 1979")
     assert lines["points: Service value (VS)"] == "€1.25 in 1979"
     assert lines["basic: Minimum pension"] == "€6,000 in 1979"
-    assert lines["basic: Other resources"] == "20.0% of contributions"
+    assert lines["basic: Other resources"] == "2.0% of the wage bill"
     assert not any("yield" in label for label in lines)
 
 
 @pytest.mark.parametrize(
     ("other_resources", "year", "words"),
-    [(1.5, 1998, "the first deficit comes in 1998"), (2.5, None, "there is no deficit up to 1999")],
+    [
+        (0.225, 1998, "the first deficit comes in 1998"),
+        (0.375, None, "there is no deficit up to 1999"),
+    ],
 )
 def test_the_findings_tell_the_two_deficits_apart(basic, other_resources, year, words):
     basic["scheme"]["other_resources"] = other_resources

@@ -23,6 +23,8 @@ _ROWS_AT_A_TIME = 1 << 16
 class Journal:
     """The record of one run. Lives that are not kept go to `write_lives`, if there is one."""
 
+    _MEMORY = ("books",)
+
     population: Population
     keeps_lives: bool
     write_lives: Writer | None = None

@@ -62,6 +62,8 @@ class LifeLaws(NamedTuple):
 class LifeLawgiver:
     """Works out the laws of each year in turn."""
 
+    _MEMORY = ("_wages",)
+
     def __init__(self, inputs: Inputs, lives: Lives) -> None:
         self._inputs, self._lives = inputs, lives
         self._table = CohortTable(Life, inputs.assumptions.categories)

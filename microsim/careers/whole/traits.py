@@ -21,11 +21,12 @@ from microsim.engine.steps import (
     Stream,
     step,
 )
-from microsim.vocabulary import DEFERRED, Floats, Singles
+from microsim.vocabulary import DEFERRED, MAX_AGE, Floats, Singles
 
 TRAITS = lifelong(
     skill=Column(np.float32),
     attachment=Column(np.float32),
+    entry_age=Column(np.uint8, otherwise=MAX_AGE),  # So that deaths can be drawn again.
     first_job=Column(np.uint8),  # The age on the 1 January from which they can work.
     health=Column(np.float32),  # A uniform number. Below the share of the unfit, they are.
     entitlement=Column(np.float32),  # The same for the salary of a parent at home.
@@ -78,9 +79,9 @@ def _choose(outcomes: Bytes, law: Floats, draws: Singles) -> None:
 
 
 @TRAITS.step
-def _wait_for_work(status: Bytes) -> None:
+def _wait_for_work(status: Bytes, entry_age: Bytes, age: int) -> None:
     for i in range(len(status)):
-        status[i] = DEFERRED
+        status[i], entry_age[i] = DEFERRED, age
 
 
 @TRAITS.step

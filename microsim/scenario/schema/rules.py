@@ -206,9 +206,6 @@ class Annuity(Section):
     least_quarters: Number = personal(
         whole(0, 4), "Quarters that a year's pay must validate to be among the best.", 0
     )
-    revalues_last_year: Dated[bool] = key(
-        boolean, "Whether salaries get the revaluation of the year of the claim.", True, dated=True
-    )
     proration_quarters: Dated[Varying[int | None]] = personal(
         or_none(whole(1, MAX_QUARTERS)),
         "Quarters of a full pension, if not those required.",
@@ -363,7 +360,7 @@ class Rules(Section):
         finite, "Net transfers received a year, in euros that follow prices.", 0.0, dated=True
     )
     other_resources: Dated[float] = key(
-        rate(0, 5), "Further transfers received, as a share of contributions.", 0.0, dated=True
+        share, "Further transfers received, as a share of the wage bill.", 0.0, dated=True
     )
     transfers_to: dict[str, Dated[float]] = key(
         finite,

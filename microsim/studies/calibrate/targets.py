@@ -83,7 +83,7 @@ class Target:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number that the fit may move. Its key is `plus` + `times` × it, where both may be tables."""
+    """A number that the fit may move. Its key is `plus` + `times` × it, and both may be tables."""
 
     key: str
     prior: float

@@ -1,0 +1,132 @@
+"""Writes docs/france.md from a run of that scenario: `python -m tests.docs.france`."""
+
+import polars as pl
+
+import microsim
+from microsim.studies.calibrate.targets import read_problem
+from tests.docs import typical_cases
+from tests.docs.published import markdown, target_lines
+from tests.support import ROOT
+
+col = pl.col
+
+PAGE = ROOT / "docs" / "france.md"
+
+_HEAD = """# France's private sector
+
+`microsim run france` follows a sample of the generations born since 1910 over their [whole
+lives](whole-lives.md), to 2070. Its schemes are `cnav`, the régime général, and `agirc-arrco`. Its
+files are in `scenarios/france/`, one for each subject, with the source of each figure. All of them
+were read in secondary sources.
+
+## Scope
+
+- **It is not the whole pension system.** Civil servants, farmers and the self-employed validate
+  quarters, but their pensions and contributions are not counted.
+- **It has no households.** So it has no old-age minimum (ASPA), and a spouse's income is drawn.
+- **The Cnav's balance rests on an assumption.** Contributions are only part of its resources. The
+  rest is `schemes.cnav.other_resources`, a constant share of pay that about balances 2024. Its
+  technical result, which leaves those out, is always a deficit.
+- People live in France from their arrival on. Retirees abroad are not modelled apart, and the fit
+  absorbs them.
+- It leaves out AGIRC-ARRCO's temporary cut of 2019-23, the surcote of parents, the rise in small
+  survivors' pensions, and the rules of pensions claimed before 1983.
+- The simulated mean pay rises by some 3% more than `economy.wages` between 2024 and 2070, as better
+  paid generations of women replace the earlier ones.
+
+## Published figures, and ours
+
+Fifteen parameters of careers and behaviour are fitted by `microsim calibrate france`, on 2024 and
+on the generations that have retired. No result is scaled. The agreement of a *fitted* figure proves
+little. A *check* was not fitted.
+
+The checks are not blind. After a first look at them, the model gained migrants' quarters from
+abroad, more work outside the private sector before 2010, and past pay that follows mean earnings.
+That brought the Cnav's growth to 2050 from 4.5% under the COR's to within 1%, and took
+AGIRC-ARRCO's benefits of 2010 from 11% under theirs to 14%.
+
+- **AGIRC-ARRCO's benefits of 2010 are too low**, so they grow too fast from then to 2024. Older
+  generations had rights that the model lacks, such as AGIRC's larger family bonuses and free rises
+  in past points. We have not measured how much of the gap those explain.
+- **Men born in 1966 and 1975 leave too late.** The COR's ages cover all schemes, some of which let
+  people go earlier. For the generation of 1950, they are 0.6 year under the Cnav's. The model's men
+  of that generation are also half a year late.
+- Too few men get the minimum, since the model has few years of very low pay.
+
+A mean pension is a year's own-right benefits, without the child bonus, over the retirees of 1
+January.
+"""
+
+_RETIREES = """## Figures without a target
+
+The COR's count of AGIRC-ARRCO's retirees grows much faster than ours, for about the same benefits.
+It probably includes many small pensions that are paid abroad. The counts are in thousands.
+"""
+# The COR: observed for 2010 (June 2024), and derived from its ratios of June 2026 for the rest.
+_COUNTS = {
+    "agirc-arrco": {2010: 9952, 2025: 12950, 2030: 14158, 2050: 18925},
+    "cnav": {2010: 12092},
+}
+
+_DECILES = """The DREES's deciles are those of the generation of 1953 in 2020, in euros a month,
+from all schemes. Ours are the first pensions of the two schemes, at the prices of 2020. They lack
+the pensions of people's years in other schemes, which lowers the first deciles most.
+"""
+_PUBLISHED_DECILES = {
+    "F": (317, 581, 809, 954, 1133, 1330, 1582, 1906, 2320),
+    "M": (648, 1037, 1294, 1483, 1676, 1912, 2169, 2511, 3147),
+}
+
+_TYPICAL = """## Typical cases
+
+These are the COR's typical careers, computed with [`microsim career`](kinds.md#one-career). Each
+rate of return is the exact root of that one person's expected flows, net of the growth of wages.
+"""
+
+
+def _retirees(years):
+    rows = [
+        [scheme, str(year), f"{count:,}", f"{ours / 1000:,.0f}", f"{ours / 1000 / count - 1:+.0%}"]
+        for scheme, counts in _COUNTS.items()
+        for year, count in counts.items()
+        for ours in years.filter(scheme=scheme, year=year)["retirees"]
+    ]
+    return markdown(["Scheme", "Year", "COR", "Ours", "Gap"], rows)
+
+
+def _deciles(people, years):
+    prices = dict(years.filter(scheme="total").select("year", "price_index").rows())
+    theirs = people.filter(
+        col("birth_year") == 1953,
+        col("first_pension") > 0,
+        col("liquidation_year") <= 2021,
+        col("death_year").fill_null(2021) > 2020,
+    ).with_columns(
+        monthly=col("first_pension")
+        / col("liquidation_year").replace_strict(prices)
+        * prices[2020]
+        / 12
+    )
+    rows = []
+    for sex, name in (("F", "Women"), ("M", "Men")):
+        ours = (theirs.filter(sex=sex)["monthly"].quantile(n / 10) for n in range(1, 10))
+        rows.append([f"{name}, DREES", *(f"{each:,}" for each in _PUBLISHED_DECILES[sex])])
+        rows.append([f"{name}, ours", *(f"{round(each, -1):,.0f}" for each in ours)])
+    return markdown(["Decile", *map(str, range(1, 10))], rows)
+
+
+def page():
+    result = microsim.run("france")
+    years = pl.concat([result.past, result.years])
+    return "\n".join(
+        [
+            *(_HEAD, target_lines(read_problem("france")), _RETIREES, _retirees(years)),
+            *(_DECILES, _deciles(result.people, years)),
+            *(_TYPICAL, typical_cases.table()),
+            "This page is written by `python -m tests.docs.france`.\n",
+        ]
+    )
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")
