@@ -137,6 +137,7 @@ def batch(replications, processes=1, period=1):
     return sorted((row["replication"], row["year"], row["reserves"]) for row in rows)
 
 
+@pytest.mark.slow
 def test_batch_run_gives_distinct_replications_that_repeat_on_any_number_of_workers():
     rows = batch(range(10))
     assert len({reserves for _, _, reserves in rows}) == len(rows) == 30

@@ -214,6 +214,7 @@ def test_a_first_deficit_is_found_from_a_prior_that_has_none(write):
     )
 
 
+@pytest.mark.slow
 def test_the_starting_file_needs_only_mean_ages_and_its_range_covers_other_guesses(cli):
     assert cli("init", "--targets")[0] == 0
     status, out, _ = cli("calibrate", "targets.toml", "--out", "fit")

@@ -212,6 +212,7 @@ def test_under_several_advances_lives_panel_cohorts_and_totals_agree():
         assert_close(each["points_outstanding"].diff()[1:], flows[1:], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_todays_retirees_pay_nothing_for_an_advance_to_later_ones():
     reform = switch("points", "notional", scheme__advance_rate={"2005": 0.016})
     people = microsim.compare(small(), reform).people.filter(status_at_start="retiree")

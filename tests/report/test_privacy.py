@@ -126,6 +126,7 @@ def test_a_frame_is_not_kept_either():
     assert microsim.run("out/scenario.toml", members=members(2)).years.equals(first.years)
 
 
+@pytest.mark.slow
 def test_a_study_on_workers_puts_no_member_in_a_temporary_file(tmp_path, monkeypatch):
     """The folder is searched from within the runs, so what a kill would leave is seen."""
     (spare := tmp_path / "spare").mkdir()

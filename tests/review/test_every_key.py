@@ -28,7 +28,7 @@ CHANGES = {
     **{"start": 2001, "years": 5, "seed": 2, "replication": 1, "scale": 0.5},
     "economy": {
         **{"prices": 0.03, "wages": 0.04, "reserve_return": 0.05, "discount": 0.06},
-        "series": {"turnover": 0.02},
+        **{"series": {"turnover": 0.02}, "gdp": {"2000": 1e9}, "incidence": 0.5},
     },
     "mortality": {"multiplier": 2, "improvement": 0.05, "by_income": {"1": 19, "20": 29}},
     "population": {
@@ -195,7 +195,7 @@ def fault_of(key, kind, is_rich):
     return None
 
 
-@pytest.mark.parametrize("is_rich", [False, True])
+@pytest.mark.parametrize("is_rich", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "kind",
     [

@@ -153,6 +153,7 @@ def test_a_study_whose_runs_all_fail_says_why_and_leaves_nothing():
     assert list(Path().iterdir()) == []
 
 
+@pytest.mark.slow
 def test_solve_meets_a_goal_in_just_enough_of_the_runs():
     scenario = small(years=6, scheme__reserves=2e5, risk=RISK | {"laws": []})
     options = {"runs": 20, "expected": True, "workers": 1}

@@ -19,6 +19,7 @@ def test_three_years_give_three_rows_and_the_last_has_the_final_reserves():
     assert years["reserves"][-1] == model.scheme.reserves != years["reserves"][-2]
 
 
+@pytest.mark.slow
 def test_two_hundred_runs_leave_no_more_objects_than_twenty():
     held = []
     for runs in (range(20), range(20, 200)):

@@ -16,7 +16,7 @@ from microsim.scenario.schema.rules import Rules
 from microsim.scenario.schema.steering import Steering, Valuation
 from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR, Dated
 from microsim.scenario.values.indices import Index, index_on
-from microsim.scenario.values.numbers import growth_rate, positive, title, whole
+from microsim.scenario.values.numbers import growth_rate, or_none, positive, share, title, whole
 from microsim.scenario.values.steering_rule import ECONOMIC_SERIES, own_series
 from microsim.scenario.values.varying import values_in
 from microsim.vocabulary import AGES, MAX_AGE, SCHEME_KINDS, Floats
@@ -25,7 +25,7 @@ _index = index_on(*ECONOMIC_SERIES)
 
 
 class Economy(Section):
-    """The world outside the scheme. Each key is a yearly rate."""
+    """The world outside the scheme. Growths and returns are yearly rates."""
 
     prices: Dated[float] = key(growth_rate, "Growth of prices.", dated=True)
     wages: Dated[Index] = key(index_on("prices"), "Growth of wages, in current euros.", dated=True)
@@ -33,6 +33,15 @@ class Economy(Section):
         _index, "Return on reserves, and interest on a debt.", dated=True
     )
     discount: Dated[Index] = key(_index, "Discount rate of present values.", "wages", dated=True)
+    gdp: Dated[float | None] = key(
+        or_none(positive),
+        "GDP in euros. After a date, it grows with wages and with employment.",
+        "none",
+        dated=True,
+    )
+    incidence: Dated[float] = key(
+        share, "Share of employers' contributions that falls on the worker.", 1.0, dated=True
+    )
     series: Dated[dict[str, float]] = key(
         own_series, "Growth of series of your own, by name, for steering rules.", {}, dated=True
     )

@@ -307,8 +307,7 @@ def _chances_table(study: MonteCarlo, label: str, scheme: str) -> Table:
         "of the worst 5% of the runs. Each ± is one Monte Carlo standard error, "
         "and each < or > the end of a 95% interval."
     )
-    transfers = _row(study.quantiles, label, dates_of(study)[-1], "transfers")
-    if transfers["q50"]:
+    if study.quantiles.filter(scenario=label, variable="transfers")["q50"].abs().max():
         footnote += " " + tr("A deficit is of contributions alone, with no other resources.")
     rows = [_chances(study, label, year) for year in dates_of(study)]
     return Table(titled_for(label, scheme), headers, rows, footnote)
