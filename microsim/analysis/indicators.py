@@ -1,5 +1,7 @@
 """The yearly indicators. One set of expressions serves the sums by cell and the panel alike."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from microsim.analysis.sums import summed
@@ -22,6 +24,12 @@ STEERED = {
 
 _VALUATION = ("liabilities", "coverage", "turnover_duration", "balance_ratio", "life_expectancy")
 _HORIZON = ("horizon_correction", "horizon_shortfall")
+_NET = ("taxes", "net_benefits")
+LAST_COLUMNS = (
+    *("mean_wage", "relative_pension", "gdp", "benefits_over_gdp", "mean_career_length"),
+    *_NET,
+)
+"""They follow even the columns of whole lives, so that no other column changes its place."""
 COLUMNS = (
     "year",
     *GROUPS,
@@ -61,6 +69,7 @@ COLUMNS = (
         for what in ("rule", "growth", "correction", "bound")
     ),
     *_HORIZON,
+    *LAST_COLUMNS,
 )
 # Of several schemes, these columns are the same for all, count a person once, or add up.
 OF_THE_WORLD = (
@@ -70,20 +79,21 @@ OF_THE_WORLD = (
     "discount_index",
     "reserve_return",
     "life_expectancy",
+    "gdp",
 )
 OF_PEOPLE = (
-    *(*GROUPS, "demographic_ratio", "wage_bill"),
+    *(*GROUPS, "demographic_ratio", "wage_bill", "mean_wage"),
     *COLUMNS[COLUMNS.index("target_contributors") : COLUMNS.index("free_points")],
 )
 SUMMED = (
-    *("contributions", "benefits", "technical_result", "reserves", "liabilities"),
+    *("contributions", "benefits", "technical_result", "reserves", "liabilities", *_NET),
     *COLUMNS[COLUMNS.index("third_party_contributions") : COLUMNS.index("replacement_rate")],
 )
 _FROM_THE_BOOKS = (
     *("purchase_value", "service_value", "paid_service_value", "levy_rate", "ceiling", "call_rate"),
     *("wage_index", "price_index", "discount_index", "reserve_return", "target_contributors"),
     *("management_costs", "social_action_costs", "transfers", "reserves"),
-    *(*_VALUATION, *_HORIZON, "pension_value", "accounts_index", "held_reserve_years"),
+    *(*_VALUATION, *_HORIZON, "pension_value", "accounts_index", "held_reserve_years", "gdp"),
     *(f"{name}_{what}" for name in STEERED.values() for what in ("growth", "correction")),
 )
 WORDS = [f"{name}_{what}" for name in STEERED.values() for what in ("rule", "bound")]
@@ -93,11 +103,12 @@ OF_THE_COUNTRY = ("population_20_64", "employment", "unemployment_rate")
 """The further columns of whole lives. They count everybody, in a scheme or not."""
 
 
-def books_frame(books: Books) -> pl.DataFrame:
-    """What the yearly table takes from the scheme's books."""
+def books_frame(books: Books, gdp: Sequence[float | None]) -> pl.DataFrame:
+    """What the yearly table takes from the scheme's books, and each year's GDP."""
     rows, held = books.rows[1:], books.scenario.valuation.reserve_years
     columns = {name: [row.get(name) for row in rows] for name in ("year", *_FROM_THE_BOOKS, *WORDS)}
     columns["held_reserve_years"] = [held.at(row["year"]) for row in rows]
+    columns["gdp"] = [*gdp]
     for value, name in STEERED.items():
         if value == "accounts" and set(books.scenario.kinds) == {"points"}:
             continue
@@ -127,7 +138,7 @@ def yearly_table(cells: pl.LazyFrame, books: pl.DataFrame) -> pl.DataFrame:
         .with_columns(**_flows())
         .with_columns(**_indicators())
         .sort("year")
-        .with_columns(**with_reserves())
+        .with_columns(**with_reserves(), **relative_sizes(), mean_career_length=_career_length())
         .select(COLUMNS)
     )
     # The streaming engine adds in an order that varies from run to run.
@@ -141,8 +152,10 @@ def _totals() -> dict[str, pl.Expr]:
     people |= {
         f"new_{group}": col("new_pensioners") * is_in[group] for group in ("retirees", "survivors")
     }
+    unpaid = col("inactive") + col("unemployed") + col("sick")
     return (
         {name: col(name) for name in MEASURES}
+        | {"at_work": (col("heads") - unpaid) * is_in["contributors"]}
         | people
         | {f"{group}_years": heads * col("age") for group, heads in people.items()}
         | {"survivor_points": col("pension_points") * is_in["survivors"]}
@@ -165,6 +178,7 @@ def _flows() -> dict[str, pl.Expr]:
         "survivor_benefits": paid_for(col("survivor_points")),
         "bonus_benefits": paid_for(col("bonus_points")),
         "lump_sums": paid_for(col("lump_sum_points")),
+        "taxes": paid_for(col("taxed_points")),
     }
 
 
@@ -178,9 +192,12 @@ def _indicators() -> dict[str, pl.Expr]:
         "demographic_ratio": ratio(col("contributors"), pensioners),
         "average_points_bought": ratio(col("points_bought"), col("contributors")),
         "average_points_served": ratio(col("points_served"), pensioners),
+        "mean_wage": ratio(col("wage_bill"), col("at_work")),
         "technical_result": technical,
         "overall_result": overall_result(technical, costs, col("transfers")),
-        "levy": col("benefits") * col("levy_rate") / (1 - col("levy_rate")),
+        "levy": col("benefits") * col("levy_rate") / (1 - col("levy_rate"))
+        + col("levied_points") * col("paid_service_value"),
+        "net_benefits": col("benefits") - col("taxes"),
         "reserve_years": ratio(col("reserves"), col("benefits")),
         "real_yield": real,
         "charge_ratio": charge_ratio,
@@ -192,6 +209,31 @@ def _indicators() -> dict[str, pl.Expr]:
         f"{group}_mean_age": ratio(col(f"{group}_years"), col(group))
         for group in ("contributors", "retirees", "survivors", "new_retirees")
     }
+
+
+def relative_sizes() -> dict[str, pl.Expr]:
+    """Pensions beside wages, and spending beside GDP."""
+    mean_pension = ratio(col("own_right_benefits"), col("retirees"))
+    return {
+        "relative_pension": ratio(mean_pension, col("mean_wage")),
+        "benefits_over_gdp": ratio(col("benefits"), col("gdp")),
+    }
+
+
+def _career_length() -> pl.Expr:
+    """The COR's, in equilibrium yield = demographic ratio / mean career length.
+
+    Only in points is what a contributor gets in the same unit as what a pensioner is served.
+    """
+    length = ratio(col("average_points_served"), col("average_points_bought"))
+    return pl.when(col("accounts_index").is_null()).then(length)
+
+
+def with_every_column(years: pl.DataFrame) -> pl.DataFrame:
+    """A yearly table that an earlier version saved. The columns that it lacks are empty."""
+    return years.with_columns(
+        pl.lit(None, pl.Float64).alias(name) for name in COLUMNS if name not in years
+    )
 
 
 def with_reserves() -> dict[str, pl.Expr]:

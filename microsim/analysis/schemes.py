@@ -11,6 +11,7 @@ from microsim.analysis.indicators import (
     OF_THE_WORLD,
     SUMMED,
     ratio,
+    relative_sizes,
     with_reserves,
 )
 from microsim.errors import InputError, suggest
@@ -23,6 +24,7 @@ OF_THE_TOTAL = (
     *(*OF_THE_WORLD, *OF_PEOPLE, *SUMMED, *OF_THE_COUNTRY),
     *("first_deficit", "first_overall_deficit", "reserves_exhausted"),
     *("reserve_years", "charge_ratio", "coverage", "replacement_rate", "required_return"),
+    *relative_sizes(),
 )
 """The columns and the findings that several schemes have together."""
 
@@ -63,7 +65,7 @@ def total_table(
             replacement_rate=ratio(pl.lit(first_pensions), pl.lit(last_salaries[-1])),
             held_reserve_years=pl.lit(None, pl.Float64),
         )
-        .with_columns(required_return=with_reserves()["required_return"])
+        .with_columns(required_return=with_reserves()["required_return"], **relative_sizes())
     )
     return pl.concat([schemes[0].clear(), total], how="diagonal").select(COLUMNS)
 

@@ -11,6 +11,7 @@ MONEY = (
     *("wage_bill", "contribution_base", "third_party_contributions", "own_right_benefits"),
     *("survivor_benefits", "bonus_benefits", "lump_sums", "levy", "management_costs"),
     *("social_action_costs", "transfers", "liabilities", "horizon_shortfall"),
+    *("mean_wage", "gdp", "taxes", "net_benefits"),
 )
 """The yearly columns that are in current euros."""
 
@@ -19,6 +20,9 @@ _ENGLISH = {
     "service_value": "Service value (VS)",
     "reserve_years": "Years of reserves",
     "population_20_64": "Population aged 20 to 64",
+    "relative_pension": "Mean pension over mean wage",
+    "gdp": "GDP",
+    "benefits_over_gdp": "Benefits over GDP",
     "sd": "Standard deviation",
     "mu_star": "Mean size of effect",
     "mu": "Mean effect",
@@ -27,6 +31,7 @@ _ENGLISH = {
 _IS_RATE = re.compile(
     r"(.*(_yield|_rate|_return|_growth|_correction|_gap|_by)|equilibrium_yield.*|annuity_rate.*"
     r"|charge_ratio|coverage|paired|winners|losers|share_of_total|cost_over_benefits|deficit"
+    r"|relative_pension|benefits_over_gdp"
     r"|exhausted|first_order|total|rate|return_over_wages)(_error|_low|_high)?"
 ).fullmatch
 _IN_A_SCHEME = re.compile(r"(total_cost|mean_cost|members)_(.+)").fullmatch

@@ -89,7 +89,8 @@ def test_the_opening_total_counts_a_person_once_and_adds_the_euros(basic, share)
 
 
 def test_the_measures_of_the_total_are_those_that_a_run_gives_it():
-    total = microsim.run(together(**pair()), expected=True).years.filter(scheme="total")
+    both = together(**pair(economy__gdp=1e9))
+    total = microsim.run(both, expected=True).years.filter(scheme="total")
     for name in {*COLUMNS} - {*WORDS, "survivors_mean_age", "liabilities", "coverage"}:
         assert (name in OF_THE_TOTAL) == bool(total[name].count()), name
 

@@ -48,7 +48,8 @@ def test_a_folder_of_several_schemes_opens_whole_and_repeats(written_in):
     assert stored.findings_by_scheme.keys() == {"basic", "extra", "total"}
     assert stored.charts(lang="fr")
     for table in ("years", "people", "accounts"):
-        assert_frame_equal(getattr(stored, table), getattr(again, table), rel_tol=1e-9)
+        old, new = getattr(stored, table), getattr(again, table)
+        assert_frame_equal(old, new[:, : old.width], rel_tol=1e-9)  # Later columns come last.
 
 
 def test_a_stored_scenario_gives_the_same_lives():
@@ -72,6 +73,9 @@ def test_an_unfinished_study_resumes(cli, command, options, table):
     ours, theirs = (
         pl.read_csv(Path(each, table), infer_schema_length=None) for each in (out, command)
     )
+    if command == "montecarlo":  # Only the new run has the later columns.
+        assert set(ours.filter(variable="relative_pension")["runs"]) == {1}
+        ours = ours.head(theirs.height)
     column = "mean" if command == "montecarlo" else "result"
     assert_close(ours[column], theirs[column], atol=1e-9)
 

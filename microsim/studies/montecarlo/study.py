@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from microsim.analysis.findings import missed_balances, missed_targets
-from microsim.analysis.indicators import COLUMNS, WORDS
+from microsim.analysis.indicators import COLUMNS, WORDS, with_every_column
 from microsim.analysis.schemes import by_scheme, overall, rows_of, stacked
 from microsim.analysis.steering import absorbed, final_pushes
 from microsim.errors import InputError
@@ -173,6 +173,7 @@ def _sum_up(
             for label, first in product(labels, range(0, len(numbers), _RUNS_AT_A_TIME)):
                 table = checkpoint.read(name, numbers[first : first + _RUNS_AT_A_TIME])
                 if table is not None:
+                    table = with_every_column(table) if date == "year" else table
                     write(table.filter(col("scenario") == label).rechunk())
                     has_rows = True
         return {

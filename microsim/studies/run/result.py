@@ -14,13 +14,14 @@ from microsim.affiliates.tables.journal import Journal
 from microsim.affiliates.tables.totals import accounts_of, people_of
 from microsim.analysis.cells import cells_of_lines, pyramids_of
 from microsim.analysis.findings import Findings, findings_of
-from microsim.analysis.indicators import OF_THE_COUNTRY, books_frame, yearly_table
+from microsim.analysis.gdp import gdp_in
+from microsim.analysis.indicators import LAST_COLUMNS, OF_THE_COUNTRY, books_frame, yearly_table
 from microsim.analysis.schemes import by_scheme, overall, stacked, total_table
 from microsim.analysis.steering import steering_of_run
 from microsim.errors import InputError
 from microsim.language import joined, labelled, listed, said, tr
 from microsim.limits import within_memory
-from microsim.measures import LAST_SALARY, column
+from microsim.measures import HEADS, LAST_SALARY, column, labels_of
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
 from microsim.report.columns import scheme_label
@@ -32,7 +33,7 @@ from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.outcome import Outcome
 from microsim.studies.run.findings import sentences, short_tables
-from microsim.vocabulary import Floats
+from microsim.vocabulary import CONTRIBUTOR, Floats
 
 _PAST = "past.csv"
 
@@ -229,7 +230,8 @@ def _years_of(model: PensionModel, some: slice) -> pl.DataFrame:
     first, categories = model._assumptions.span[some][0], model._assumptions.categories
     lines = {name: each[some] for name, each in model._cells.items()}
     cells = {name: cells_of_lines(each, first, categories) for name, each in lines.items()}
-    books = {name: books_frame(scheme._books)[some] for name, scheme in model.schemes.items()}
+    gdp = _gdp_of(model)
+    books = {name: books_frame(scheme._books, gdp)[some] for name, scheme in model.schemes.items()}
     tables = {name: yearly_table(cells[name], books[name]) for name in books}
     if TOTAL in cells:
         # A scheme that covers everybody knows their target.
@@ -241,9 +243,36 @@ def _years_of(model: PensionModel, some: slice) -> pl.DataFrame:
     country = next(iter(books.values())).select(
         pl.selectors.by_name(OF_THE_COUNTRY, require_all=False)
     )
-    return stacked(
+    years = stacked(
         {name: each.hstack(country) if country.width else each for name, each in tables.items()}
     )
+    return years.select(pl.exclude(LAST_COLUMNS), *LAST_COLUMNS)
+
+
+def _gdp_of(model: PensionModel) -> list[float | None]:
+    """That of each year that was simulated."""
+    books = next(iter(model.schemes.values()))._books
+    years = [row["year"] for row in books.rows[1:]]
+    if not any(model._assumptions.economy.gdp.values):
+        return [None] * len(years)
+    if model._assumptions.lives:
+        jobs = {row["year"]: row["employment"] for row in books.rows[1:]}
+    else:
+        jobs = _contributors_of(model)
+    return [gdp_in(year, books, jobs) for year in years]
+
+
+def _contributors_of(model: PensionModel) -> dict[int, float]:
+    """Those of all the schemes, by year. The opening count is theirs only if all are covered."""
+    *_, everybody = model._cells.values()
+    counts = {
+        year: float(column(cells, HEADS) @ (labels_of(cells)[0] == CONTRIBUTOR))
+        for year, cells in enumerate(everybody, model.start + 1)
+    }
+    schemes = (each.assumptions for each in model._inputs.schemes.values())
+    if np.any([each.covered(model.start, model.start + 1) for each in schemes], axis=0).all():
+        counts[model.start] = model._inputs.opening_contributors
+    return counts
 
 
 def _lives(journal: Journal) -> pl.DataFrame:
