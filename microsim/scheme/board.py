@@ -7,6 +7,7 @@ from microsim.scenario.functions import Function, Functions
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.rules import GIVEN_VALUES
 from microsim.scenario.schema.steering import LEVERS, order_of
+from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.steering_rule import SteeringRule, following
 from microsim.scheme import accounts, steering
 from microsim.scheme.books import Books
@@ -84,10 +85,7 @@ class Board:
             which = tuple(map(id, rules.values()))
             if which not in self._orders:
                 self._orders[which] = order_of(rules)
-            facts = {
-                name: getattr(scenario.scheme, name).fact(year, self._firsts[name])
-                for name in GIVEN_VALUES
-            }
+            facts = {name: self._fact(name, year) for name in GIVEN_VALUES}
             functions = {
                 name: dated.at(year)
                 for name, dated in self._functions.items()
@@ -98,6 +96,13 @@ class Board:
                 for name in self._orders[which]
             ]
         return self._agendas[year]
+
+    def _fact(self, name: str, year: int) -> float | None:
+        """The value that is given for a year. Until a scheme opens, it waits at its first one."""
+        given: Dated[float] = getattr(self._scenario.scheme, name)
+        if year < min(given.years[0], self._scenario.opening_year):
+            return given.values[0]
+        return given.fact(year, self._firsts[name])
 
 
 def _is_by_default(item: Item) -> bool:

@@ -32,15 +32,7 @@ def faults_of(scenario: Assumptions, dates: set[int]) -> Iterator[Fault]:
     yield from _categories(scenario)
     yield from _risks(scenario)
     yield from _overlaps(scenario)
-    for name in INDEXED_VALUES:
-        value: Dated[float] = getattr(scenario.scheme, name)
-        first = scenario.first_year_of(f"scheme.{name}")
-        is_start = first == scenario.origin
-        if not any(value.fact(first + n, first) for n in range(1 + is_start)):
-            when = "the start" if is_start else "the first year of points"
-            when = "the first year of whole lives" if is_start and scenario.lives else when
-            problem = f"has no value for {first}, {when}, to grow from. Add one."
-            yield Fault(f"scheme.{name}", problem)
+    yield from _first_values(scenario)
     for year in sorted({scenario.origin + 1} | {date for date in dates if date > scenario.origin}):
         yield from _missing_partners(scenario, year)
         yield from _contradictions(scenario, year)
@@ -56,6 +48,20 @@ def value_at(scenario: Assumptions, key: str) -> Any:
     for name in key.split("."):
         value = getattr(value, name, None)
     return value
+
+
+def _first_values(scenario: Assumptions) -> Iterator[Fault]:
+    """A steered value needs one to grow from. A scheme that opens late may give an earlier one."""
+    for name in INDEXED_VALUES:
+        value: Dated[float] = getattr(scenario.scheme, name)
+        key = f"scheme.{name}"
+        earliest, first = scenario.first_year_of_kind(key), scenario.first_year_of(key)
+        is_start = first == scenario.origin
+        if not any(value.fact(year, first) for year in range(earliest, first + 1 + is_start)):
+            when = "the first year of points" if first == earliest else "when the scheme opens"
+            if is_start:
+                when = "the first year of whole lives" if scenario.lives else "the start"
+            yield Fault(key, f"has no value for {first}, {when}, to grow from. Add one.")
 
 
 def _population(scenario: Assumptions) -> Iterator[Fault]:

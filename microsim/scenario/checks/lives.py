@@ -31,13 +31,14 @@ _IN_EUROS_OF_A_DATE = (
     *(f"scheme.{name}" for name in ("flat_contribution", "mean_salary", "merged.purchase_value")),
     *(f"scheme.minimum.{name}" for name in ("amount", "supplement", "cap")),
     *("scheme.survivors.means_limit", "scheme.survivors.minimum"),
-    *("lives.quarters.pay", "lives.at_home.pay"),
+    *("lives.quarters.pay", "lives.at_home.pay", "economy.gdp"),
 )
 # A rule may begin at any date. A fact of life does not, so its default cannot fill the past.
 _OF_LIFE = (
     *("economy", "mortality", "population", "careers", "family", "lives.migrants"),
     *("lives.elsewhere", "lives.unfit.share", "lives.spouse_income"),
 )
+_ONLY_REPORTED = ("economy.gdp",)  # No life depends on it.
 
 
 def first_year_in(draft: Draft) -> int | None:
@@ -78,11 +79,15 @@ def _problem_of(key: str, timeline: Timeline, scenario: Assumptions, lives: Live
         return "plays no part in whole lives, which [lives] describes. Remove it."
     first = _first_given(key, timeline)
     needed = max(scenario.first_year_of(key), lives.origin + 1)
-    is_filled = ALWAYS in timeline and not (_is_among(key, _OF_LIFE) and first <= scenario.start)
+    is_of_life = _is_among(key, _OF_LIFE) and key not in _ONLY_REPORTED
+    is_filled = ALWAYS in timeline and not (is_of_life and first <= scenario.start)
     if first > needed and not is_filled:
+        cause = f"the generation of {lives.first_born} is simulated from {lives.origin + 1}"
+        if needed == scenario.opening_year > lives.origin + 1:
+            cause = f"the scheme covers people from {needed}"
         return (
-            f"has no value for the years {needed} to {first - 1}, and the generation of "
-            f"{lives.first_born} is simulated from {lives.origin + 1}. Add a value for {needed}."
+            f"has no value for the years {needed} to {first - 1}, and {cause}. "
+            f"Add a value for {needed}."
         )
     is_undated = first == ALWAYS and timeline[ALWAYS].value not in (0, "none")
     if is_undated and _is_among(key, _IN_EUROS_OF_A_DATE):

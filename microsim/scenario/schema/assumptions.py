@@ -13,6 +13,7 @@ from microsim.scenario.schema.people import Careers, Family, Mortality, Populati
 from microsim.scenario.schema.reading import Files
 from microsim.scenario.schema.risk import Risk
 from microsim.scenario.schema.rules import Rules
+from microsim.scenario.schema.schemes import OWN_SECTIONS
 from microsim.scenario.schema.steering import Steering, Valuation
 from microsim.scenario.values.dated import FIRST_YEAR, LAST_YEAR, Dated
 from microsim.scenario.values.indices import Index, index_on
@@ -136,8 +137,24 @@ class Assumptions(Section):
         }
         return {kind: firsts[kind] for kind in SCHEME_KINDS if kind in firsts}
 
+    @cached_property
+    def opening_year(self) -> int:
+        """The year in which the scheme first covers anybody, or else the origin.
+
+        Only whole lives show that nobody has rights in it until then.
+        """
+        covers, nobody = self.scheme.covers, frozenset[str]()
+        dates = (year for year in covers.years if set(covers.at(year).leaves()) != {nobody})
+        first = next(dates, self.origin)
+        return first if self.lives and first > self.origin + 1 else self.origin
+
     def first_year_of(self, key: str) -> int:
         """The year from which a key is in use, at the earliest the origin."""
+        first = self.first_year_of_kind(key)
+        return max(first, self.opening_year) if key.partition(".")[0] in OWN_SECTIONS else first
+
+    def first_year_of_kind(self, key: str) -> int:
+        """The year from which the scheme is of a kind that has a key, even if it covers nobody."""
         return min((self.kinds[k] for k in kinds_of(key) if k in self.kinds), default=self.origin)
 
     def earliest_age(self, year: int) -> int:
