@@ -150,6 +150,7 @@ def solve(
     lang: str = "en",
     xlsx: bool = False,
     scheme: str | None = None,
+    reach: str | None = None,
 ) -> Solution:
     """Find the value of each lever, on its own, that just meets one goal.
 
@@ -158,6 +159,8 @@ def solve(
         no_deficit_until: The goal is no negative technical result up to this year.
         no_exhaustion_until: The goal is no negative reserves up to this year.
         reserve_years: The goal is these reserves in the year `at`, by default the last.
+        reach: The goal is a level of a yearly column in that year: `"replacement_rate=0.5"`.
+            With `>=` or `<=` in place of `=`, it says on which side the goal is met.
         same_saving_as: The goal is this reform's saving, up to the horizon.
         same_cost_as: The goal is this reform's total cost to people, over their whole lives.
         from_year: The reform's first year. By default, the first that is projected.
@@ -181,6 +184,7 @@ def solve(
         at,
         read,
         scheme,
+        reach,
     )
     odds, folder = Odds(probability, runs, workers, scheduler), _folder(out, force, lang, xlsx)
     return solve_study.solve(base, levers, asked, odds, expected, threads, compare, folder)

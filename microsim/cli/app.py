@@ -136,8 +136,14 @@ def solve(
     reserve_years: Annotated[
         float | None, typer.Option(metavar="N", help="A goal: reserves of N years.")
     ] = None,
+    reach: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN=LEVEL", help="A goal: a yearly column. It takes >= or <= too."
+        ),
+    ] = None,
     at: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="Their date. By default, the last.")
+        int | None, typer.Option(metavar="YEAR", help="The date of either. By default, the last.")
     ] = None,
     same_saving_as: Annotated[
         str | None, typer.Option(metavar="REFORM", help="A goal: its saving up to the horizon.")
@@ -197,6 +203,7 @@ def solve(
         at,
         reader,
         scheme,
+        reach,
     )
     odds = Odds(probability, runs, workers, scheduler)
     folder = ResultFolder(out, f"solve-{base.assumptions.name}", force, lang, xlsx)

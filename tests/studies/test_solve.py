@@ -1,13 +1,20 @@
 from pathlib import Path
+from unittest.mock import patch
 
 import polars as pl
 import pytest
 import tomli_w
 
 import microsim
+from microsim.model import PensionModel
+from microsim.pasts import sharing_pasts
+from microsim.readers.inputs import prepare
 from microsim.scenario.levers import read_levers
 from microsim.scenario.loading import load
+from microsim.studies.solve.search import variant_of
+from tests.several import pair, together
 from tests.support import assert_close, small
+from tests.whole.country import plain
 
 AILING = small(years=25, scheme__service_value=1.5)
 
@@ -186,3 +193,96 @@ def test_what_cannot_be_solved_says_why(vary, options, message):
     with pytest.raises(microsim.InputError, match=message):
         microsim.solve(AILING, vary, out="out", **options)
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("expected", [False, True])
+@pytest.mark.parametrize(("factor", "side"), [(1.25, "at least"), (0.8, "at most")])
+def test_a_replacement_rate_is_reached_from_either_side(expected, factor, side):
+    """It is in proportion to the service value."""
+    level = factor * microsim.run(AILING, expected=expected).years["replacement_rate"][4]
+    goal = {"reach": f"replacement_rate={level}", "at": 2005, "expected": expected}
+    solution = microsim.solve(AILING, "scheme.service_value=1:3", **goal)
+    value, wanted, reached = solution.values.select("value", "goal", "reached").row(0)
+    assert_close([value, wanted, reached], [factor * 1.5 * 1.01, level, level], 2e-5)
+    assert (reached - level) * (factor - 1) >= 0
+    assert f"replacement_rate of {side} {level:g} in 2005" in solution._repr_html_()
+    assert not solution.warnings
+
+
+def test_a_column_of_one_scheme_that_falls_as_the_lever_rises(cli):
+    """Real yield = VS / (VA × call rate)."""
+    Path("two.toml").write_text(tomli_w.dumps(together(**pair(years=3))))
+    goal = "--reach", "real_yield=0.04", "--at", 2002, "--scheme", "extra", "--expected"
+    lever = "--vary", "schemes.extra.call_rate=1:2"
+    assert cli("solve", "two.toml", *goal, *lever, "--out", "out")[0] == 0
+    wanted = 1.2 / 18 * (1.01 / 1.02) ** 2 / 0.04
+    assert_close(microsim.load("out").values["value"], wanted, 1e-5)
+
+
+@pytest.mark.parametrize(("sign", "month"), [(">=", 4), ("<=", 5)])
+def test_the_side_that_is_given_chooses_between_two_steps(sign, month):
+    """VS rises by 12% in some month, so each month of delay takes 1% of the former value."""
+    scenario = small(years=1, steering__service_value=0.12)
+    goal = {"reach": f"paid_service_value {sign} {1.2 * 1.085}", "expected": True}
+    assert microsim.solve(scenario, "scheme.service_month=1:12", **goal).values["value"][0] == month
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sign", "side"), [(">=", 1), ("<=", -1), ("=", -1)])
+def test_a_level_is_kept_on_its_side_with_a_probability(sign, side):
+    scenario = small(years=2, risk={"prices": {"sd": 0.05}, "real_wages": {"sd": 0.05}})
+    runs = {"runs": 20, "expected": True, "workers": 1}
+    yields = microsim.montecarlo(scenario, **runs).runs.filter(year=2002)["real_yield"].sort()
+    goal = {"reach": f"real_yield{sign}0.05", "probability": 0.8}
+    solution = microsim.solve(scenario, "scheme.call_rate=1:2", **goal, **runs)
+    assert_close(solution.values["value"], yields[4 if side > 0 else 15] / 0.05, 2e-3)
+    assert any("taken to be" in each for each in solution.warnings) == (sign == "=")
+
+
+@pytest.mark.parametrize(
+    ("reach", "options", "message"),
+    [
+        ("replacement_rate", {}, "is not COLUMN=LEVEL"),
+        ("replacement_rate=50%", {}, "is not COLUMN=LEVEL"),
+        ("replacement_rate=nan", {}, "is not COLUMN=LEVEL"),
+        ("replacment_rate=0.5", {}, 'not a column of numbers.*"replacement_rate"'),
+        ("call_rate_rule=1", {}, "not a column of numbers"),
+        ("employment=1", {}, r"only a scenario with \[lives\]"),
+        ("real_yield=0.05", {}, "total of the schemes has no real_yield.*basic, extra"),
+        ("benefits_over_gdp=0.1", {}, "needs economy.gdp"),
+        ("required_return=0.1", {"at": 2001}, "empty in 2001 for total.*such as 2002"),
+        ("accounts_index=1", {"scheme": "basic"}, "for basic, as in every year"),
+        ("call_rate=0.5", {"scheme": "basic"}, "falls short .* call_rate is 1, against 0.5"),
+        ("benefits=1", {"reserve_years": 1}, "Give one goal"),
+    ],
+)
+def test_a_level_that_cannot_be_reached_says_why(reach, options, message):
+    scenario, lever = together(**pair(years=2)), "schemes.basic.call_rate=1:2"
+    with pytest.raises(microsim.InputError, match=message):
+        microsim.solve(scenario, lever, reach=reach, expected=True, **options)
+
+
+def test_a_past_of_whole_lives_is_simulated_once():
+    lever, live = "schemes.points.call_rate=1:2", PensionModel._live_a_year
+    years = []
+
+    def counted(model):
+        years.append(model.year + 1)
+        live(model)
+
+    with patch.object(PensionModel, "_live_a_year", counted):
+        solution = microsim.solve(plain(), lever, reach="real_yield=0.05", scheme="points")
+    assert_close(solution.values["value"], 1.25 / 20 / 0.05, 1e-5)
+    assert [year for year in years if year <= 1995] == [*range(1980, 1996)]
+    assert years.count(1996) > 3
+
+
+def test_the_past_of_a_lever_that_changes_it_is_not_kept():
+    base = prepare(plain(), None, {}, None)
+    with sharing_pasts([base]):
+        later, undated = (
+            variant_of(base, read_levers(f"schemes.{key}=1:9")[0].applied(base.scenario, 3))
+            for key in ("points.call_rate", "basic.annuity.best_years")
+        )
+        assert later.pasts is base.pasts
+        assert not undated.pasts.is_kept

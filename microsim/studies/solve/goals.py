@@ -10,13 +10,14 @@ import polars as pl
 from microsim.analysis.findings import saving
 from microsim.analysis.schemes import by_scheme, scheme_asked
 from microsim.errors import InputError
-from microsim.language import phrase
+from microsim.language import phrase, warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.loading import ScenarioLike
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.pairing import paired_years, refuse_another_frame
 from microsim.studies.run.noise import Projector
 from microsim.studies.solve.costing import Costing
+from microsim.studies.solve.levels import Level, figure_at, read_level, refuse_an_unknown
 
 NO_DEFICIT = "the lowest technical result"
 
@@ -34,10 +35,14 @@ class Goal(NamedTuple):
     """The reform whose own figure is the level."""
     scheme: str = ""
     """With `[schemes]`, the one whose figure it is, or `total`."""
+    sign: int = 1
+    """-1 if the figure must be at most the level. `measure` and `level` are then its opposite."""
+    notes_by_chance: tuple[str, ...] = ()
+    """What to say if it has a probability."""
 
 
 class Asked(NamedTuple):
-    """The options that name a goal. `at` is the date of `reserve_years`."""
+    """The options that name a goal. `at` is the date of `reserve_years` or `reach`."""
 
     no_deficit_until: int | None
     no_exhaustion_until: int | None
@@ -48,6 +53,7 @@ class Asked(NamedTuple):
     read: Callable[[ScenarioLike], Inputs]
     """Reads a reform with the options of the base."""
     scheme: str | None = None
+    reach: str | None = None
 
 
 def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None) -> Goal:
@@ -72,30 +78,32 @@ def _goal_in(
     scheme: str, base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None
 ) -> Goal:
     horizon = base.assumptions.horizon
-    no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at, read, _ = asked
-    goals = no_deficit_until, no_exhaustion_until, reserve_years, saves, costs
+    no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at, read, _, reach = asked
+    goals = no_deficit_until, no_exhaustion_until, reserve_years, reach, saves, costs
     if sum(each is not None for each in goals) != 1:
         raise InputError(
             "Give one goal: --no-deficit-until, --no-exhaustion-until, --reserve-years, "
-            "--same-saving-as or --same-cost-as."
+            "--reach, --same-saving-as or --same-cost-as."
         )
-    if at is not None and reserve_years is None:
-        raise InputError("--at is the date of --reserve-years. Add that, or remove --at.")
+    if at is not None and reserve_years is None and reach is None:
+        raise InputError("--at is the date of --reserve-years or --reach. Add one, or remove --at.")
     dates = (no_deficit_until, no_exhaustion_until, at, horizon[-1])
     year = next(each for each in dates if each is not None)
     if year not in horizon:
         raise InputError(
             f"The goal is in {year}. Choose a year from {horizon[0]} to {horizon[-1]}."
         )
+    if reach is not None:
+        return _reaching(read_level(reach), scheme, year, years_of(base))
     if saves is not None:
-        refuse_another_frame(base, rival := _rival(read(saves), scheme), ("start", "years"))
+        refuse_another_frame(base, rival := _rival(base, read(saves), scheme), ("start", "years"))
         measure = partial(saving_in, scheme, years_of(base))
         words = phrase("the same saving as {name}", name=rival.assumptions.name)
         return Goal(words, "the saving in euros", measure(years_of(rival)), measure, year, rival)
     if costs is not None:
         if costing is None:
             raise InputError("--same-cost-as follows each person's life. Leave out --expected.")
-        rival, costing = _rival(read(costs), scheme), replace(costing, scheme=scheme)
+        rival, costing = _rival(base, read(costs), scheme), replace(costing, scheme=scheme)
         words = phrase("the same cost to people as {name}", name=rival.assumptions.name)
         return Goal(words, "the cost in euros", costing(rival), costing, year, rival)
     if reserve_years is not None:
@@ -116,12 +124,39 @@ def _goal_in(
     return Goal(words, NO_DEFICIT, 0.0, partial(_lowest, "technical_result", scheme), year)
 
 
-def _rival(reform: Inputs, scheme: str) -> Inputs:
+def _reaching(level: Level, scheme: str, year: int, base: pl.DataFrame) -> Goal:
+    """With no side given, the column must get to its level from where the base has it."""
+    column, value = level.column, level.value
+    refuse_an_unknown(column, base)
+    before = figure_at(column, scheme, year, base)
+    sign = level.sign or (1 if before <= value else -1)
+    facts = {"column": column, "value": value, "year": year}
+    words = (
+        phrase("{column} of at least {value:g} in {year}", **facts)
+        if sign > 0
+        else phrase("{column} of at most {value:g} in {year}", **facts)
+    )
+    guess = warning(
+        "Without risks, the base has {before:.4g}, so the goal is taken to be {goal}. "
+        "To choose the side, write >= or <= in --reach.",
+        before=before,
+        goal=words,
+    )
+    measure, notes = partial(_signed, sign, column, scheme, year), () if level.sign else (guess,)
+    return Goal(words, column, sign * value, measure, year, sign=sign, notes_by_chance=notes)
+
+
+def _signed(sign: int, column: str, scheme: str, year: int, years: pl.DataFrame) -> float:
+    return sign * figure_at(column, scheme, year, years)
+
+
+def _rival(base: Inputs, reform: Inputs, scheme: str) -> Inputs:
     if scheme not in ("", TOTAL) and not reform.scenario.has_schemes:
         raise InputError(
             f"{reform.scenario.source} has a lone [scheme], so it has no figure for {scheme}. "
             "Write it with [schemes], or remove --scheme."
         )
+    reform.pasts = base.pasts
     return reform
 
 

@@ -12,7 +12,7 @@ import polars as pl
 from microsim.analysis import sampling
 from microsim.errors import InputError
 from microsim.language import warning
-from microsim.readers.inputs import Inputs
+from microsim.readers.inputs import Inputs, Shelf
 from microsim.risk.runs import Runs, described
 from microsim.scenario.loading import load
 from microsim.studies.execution.tasks import Failure, Tables, Workers
@@ -49,7 +49,9 @@ class Chance:
         """The goal's figure in each run, from the lowest up, and a note on those that failed."""
         assert not isinstance(goal.measure, Costing)
         years = {"years": goal.last_year - inputs.assumptions.start}
-        runs = Runs(inputs.read_again(load(inputs.scenario, years)))
+        shorter = inputs.read_again(load(inputs.scenario, years))
+        shorter.pasts = Shelf()  # Each run may draw its own past, and all would not fit in memory.
+        runs = Runs(shorter)
         job = _Job(runs, goal.measure, Options(1, self.expected, people=False))
         figures, errors = np.full(self.runs, -np.inf), {}
         with closing(self.workers(job, range(1, self.runs + 1))) as outcomes:

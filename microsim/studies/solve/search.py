@@ -6,12 +6,22 @@ from collections.abc import Callable
 from scipy.optimize import brentq
 
 from microsim.errors import InputError
-from microsim.readers.inputs import Inputs
+from microsim.pasts import identity_of
+from microsim.readers.inputs import Inputs, Shelf
 from microsim.scenario.levers import Lever
+from microsim.scenario.loading import Scenario
 from microsim.studies.run.noise import Projector
 from microsim.studies.solve.costing import Costing
 from microsim.studies.solve.goals import Goal
 from microsim.studies.solve.probability import Chance
+
+
+def variant_of(base: Inputs, scenario: Scenario) -> Inputs:
+    """It shares the base's past, if it has the same. Any other would only fill the memory."""
+    inputs = base.read_again(scenario)
+    if base.assumptions.lives and identity_of(inputs) != identity_of(base):
+        inputs.pasts = Shelf()
+    return inputs
 
 
 class Trials:
@@ -30,7 +40,7 @@ class Trials:
         """How far the goal's figure is above its level."""
         base, goal, chance = self._base, self._goal, self._chance
         if value not in self._reached:
-            inputs = base.read_again(self._lever.applied(base.scenario, value))
+            inputs = variant_of(base, self._lever.applied(base.scenario, value))
             if chance:
                 figures, self.notes[value] = chance.figures(inputs, goal)
                 self._errors[value] = chance.error(figures)
@@ -96,7 +106,7 @@ def _out_of_reach(lever: Lever, goal: Goal, figures: dict[float, float]) -> str:
         )
     reached, level = (
         f"{each:,.0f}" if abs(each) >= 1e6 else f"{each:,.6g}"
-        for each in (figures[nearest], goal.level)
+        for each in (goal.sign * figures[nearest], goal.sign * goal.level)
     )
     return (
         f"From {lever.low:g} to {lever.high:g}, {lever.name} always {verdict} {goal.words}. The "

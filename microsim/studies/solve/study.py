@@ -10,6 +10,7 @@ from microsim.analysis.findings import findings_of, has_transfers
 from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.errors import InputError
 from microsim.language import joined, labelled, listed, phrase, warning
+from microsim.pasts import sharing_pasts
 from microsim.readers.inputs import Inputs
 from microsim.report.words import method
 from microsim.review.notes import new_warnings, notes_on, warnings_on_levers, warnings_on_years
@@ -31,7 +32,7 @@ from microsim.studies.solve.costing import Costing, unequal_sizes
 from microsim.studies.solve.findings import Solution, reform_files
 from microsim.studies.solve.goals import NO_DEFICIT, Asked, Goal, goal_of, saving_in
 from microsim.studies.solve.probability import Chance, Odds, chance_of
-from microsim.studies.solve.search import Trials, search
+from microsim.studies.solve.search import Trials, search, variant_of
 
 _DIGITS, _DIGITS_OF_A_COST, _DIGITS_BY_CHANCE = 6, 5, 3  # Of the range between the bounds.
 
@@ -48,7 +49,7 @@ def solve(
     progress: Progress = no_progress,
 ) -> Solution:
     """Solve for each lever and then, if it `compares`, find who pays for each reform."""
-    with progress("Solving", None, "runs") as advance:
+    with progress("Solving", None, "runs") as advance, sharing_pasts([base]):
         years_of = projector(expected, threads, advance)
         goal = goal_of(base, asked, years_of, None if expected else Costing(base, threads, advance))
         with chance_of(base, odds, expected, advance) as chance:
@@ -119,6 +120,7 @@ def _solved(
     use = Use(expected, at_risk=chance is not None, runs_on=is_a_cost)
     notes = [*notes_on(base, use), *warnings_on_years(base, before)]
     notes += new_warnings(base, goal.rival, use) if goal.rival else []
+    notes += goal.notes_by_chance if chance else ()
     if goal.figure == NO_DEFICIT and has_transfers(by_scheme(before)[goal.scheme]):
         notes.append(
             warning(
@@ -135,14 +137,15 @@ def _solved(
             causes = warnings_on_levers(base, [lever], use)
             raise InputError(" ".join([str(refusal), *causes])) from None
         named = load(lever.applied(base.scenario, value), {"name": lever.key})
-        reforms[lever.key] = reform = base.read_again(named.without("description"))
+        reforms[lever.key] = reform = variant_of(base, named.without("description"))
         after = years_of(reform)
         told = finances_of(phrase("That"), base, reform, before, after)
         effects.append(joined("\n", [_left_behind(after, goal), told]) if goal.scheme else told)
         saved = saving_in(goal.scheme, before, after)
         finances.append(_finances(after, lever.key))
-        reached, error = goal.level + trials.excess(value), trials.error(value)
-        rows.append((lever.key, lever.adds, float(value), goal.level, reached, saved, error))
+        level, reached = goal.sign * goal.level, goal.sign * (goal.level + trials.excess(value))
+        error = trials.error(value)
+        rows.append((lever.key, lever.adds, float(value), level, reached, saved, error))
         theirs = [*trials.notes.get(value, []), *new_warnings(base, reform, use)]
         notes += [labelled(lever.key, note) for note in theirs]
     numbers = dict.fromkeys(("value", "goal", "reached", "saving", "value_error"), pl.Float64())
@@ -184,7 +187,7 @@ def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
 
 def _overshoots(values: pl.DataFrame) -> list[str]:
     goal = pl.col("goal")
-    passed = values.filter(goal != 0, pl.col("reached") - goal > 0.005 * goal.abs())
+    passed = values.filter(goal != 0, (pl.col("reached") - goal).abs() > 0.005 * goal.abs())
     return [
         warning(
             "{key} acts in steps, so it passes the goal by {excess:.1%}.",
