@@ -4,7 +4,7 @@ import polars as pl
 
 import microsim
 from microsim.studies.calibrate.targets import read_problem
-from tests.docs import typical_cases
+from tests.docs import past_reforms, typical_cases
 from tests.docs.published import markdown, target_lines
 from tests.support import ROOT
 
@@ -77,6 +77,63 @@ _PUBLISHED_DECILES = {
     "M": (648, 1037, 1294, 1483, 1676, 1912, 2169, 2511, 3147),
 }
 
+_GDP = """GDP is given up to 2025, and then [grows with wages and employment](results.md#gdp).
+The COR's is that of June 2026. Both are in billions of current euros.
+"""
+_PUBLISHED_GDP = {2030: 3420, 2040: 4514, 2050: 5647, 2060: 6923, 2070: 8417}
+
+_LAWS = f"""## Other laws, and reforms
+
+Each of these is a short file that extends `france`. Set it beside that with
+[`compare`](reforms.md). Both laws keep the contribution rates, point values and revaluations of
+`france`.
+
+- `france-law-2014` is as if no later law had passed. From 2024, the legal age stays at 62, and 172
+  quarters are needed only from the generation of 1973. Long careers keep their two routes. The
+  minimum has no rise in 2023. It follows the central prices up to 2070, and wages after that.
+- `france-law-2023` is as if the law of December 2025 had not passed. From 2027, the legal age is 64
+  for the generation of 1968, long careers move a generation sooner, and parents have 25 best years.
+- `france-later-age` goes on raising the legal age by a quarter for each generation, to 65 for that
+  of 1973. Long careers, the unfit and the full rate at 67 keep their ages.
+- `france-universal-points` has those born from 1975 pay into one new points scheme, `universal`,
+  from 2027. They keep their past rights in the old schemes.
+
+**Only the total's balance has a meaning in `france-universal-points`.** The old schemes pay their
+pensions with fewer and fewer contributors, while the new one builds reserves. So AGIRC-ARRCO's
+horizon rule is switched off, and the Cnav's other resources move with its contributors. All the new
+scheme's parameters are assumptions. It has no minimum pension and no points for parents at home,
+so it is harder on low earners and mothers than a real project would be.
+
+### The reform of 2023
+
+This is `france-law-2023` less `france-law-2014`. Both laws were written before these figures were
+computed, and nothing was fitted to them. Months are those of the people who retire under both laws.
+A saving is the change in the technical result, in current euros, with no horizon rule.
+
+Each figure is the mean of {past_reforms.REPLICATIONS} replications at a scale of \
+{past_reforms.SCALE}. Its noise is the standard error of
+that mean, which so few replications give only roughly.
+"""
+
+_OF_2010 = """The published savings are those of the bill as tabled, and the published ages cover
+all schemes. The count of jobs has no date in our source, and we read it in 2030. Among the figures
+that have no target, those born in 1962 wait much longer than was published, and far too few of
+those who wait are unemployed.
+
+### The reform of 2010
+
+It took the legal age from 60 to 62, and that of the full rate from 65 to 67, by four months for
+each generation from 1951. Both sides keep the other rules of that time: at most 167 quarters, and
+long careers for a start by 17. The shares of those delayed are changes in the head counts of 2018.
+"""
+
+_GAPS = """- **Too many of those who are delayed are at work, and too few are unemployed.**
+  In the model, nobody's state depends on when they may retire, so nobody waits for a pension on
+  benefit. Read the agreement on the jobs of 2023 with that in mind.
+- Those born in 1980 lose much more than the COR found, and the Cnav saves less in 2050. We have not
+  measured why. Our lifetime pensions are own rights in the two schemes, discounted by wages.
+"""
+
 _TYPICAL = """## Typical cases
 
 These are the COR's typical careers, computed with [`microsim career`](kinds.md#one-career). Each
@@ -92,6 +149,15 @@ def _retirees(years):
         for ours in years.filter(scheme=scheme, year=year)["retirees"]
     ]
     return markdown(["Scheme", "Year", "COR", "Ours", "Gap"], rows)
+
+
+def _gdp(years):
+    ours = dict(years.filter(scheme="total").select("year", col("gdp") / 1e9).rows())
+    rows = [
+        [str(year), f"{theirs:,}", f"{ours[year]:,.0f}", f"{ours[year] / theirs - 1:+.1%}"]
+        for year, theirs in _PUBLISHED_GDP.items()
+    ]
+    return markdown(["Year", "COR", "Ours", "Gap"], rows)
 
 
 def _deciles(people, years):
@@ -121,7 +187,8 @@ def page():
     return "\n".join(
         [
             *(_HEAD, target_lines(read_problem("france")), _RETIREES, _retirees(years)),
-            *(_DECILES, _deciles(result.people, years)),
+            *(_DECILES, _deciles(result.people, years), _GDP, _gdp(years)),
+            *(_LAWS, past_reforms.table(2023), _OF_2010, past_reforms.table(2010), _GAPS),
             *(_TYPICAL, typical_cases.table()),
             "This page is written by `python -m tests.docs.france`.\n",
         ]
