@@ -54,7 +54,8 @@ def test_the_equilibrium_yield_is_the_demographic_ratio_over_the_mean_career():
 
 def test_only_points_have_a_career_length_and_only_a_given_gdp_is_reported():
     years = microsim.run(of_kind("notional", years=2), expected=True).years
-    assert [name for name in LAST_COLUMNS if years[name].count()] == [*LAST_COLUMNS[:2]]
+    empty = [name for name in LAST_COLUMNS if not years[name].count()]
+    assert empty == ["gdp", "benefits_over_gdp", "mean_career_length"]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +92,10 @@ def test_the_total_adds_up_pensions_and_counts_a_wage_once(tmp_path, expected):
 def test_with_whole_lives_gdp_follows_all_jobs_from_a_date_in_the_past():
     result = microsim.run(rich(economy__gdp={"1990": 1e9}))
     years = every_year(result, "points")
-    assert years.columns[-8:] == [*OF_THE_COUNTRY, *LAST_COLUMNS]
+    assert years.columns[years.columns.index(OF_THE_COUNTRY[0]) :] == [
+        *OF_THE_COUNTRY,
+        *LAST_COLUMNS,
+    ]
     assert years.filter(pl.col("year") < 1990)["gdp"].count() == 0
     since = years.filter(pl.col("year") >= 1990)
     wages = 1.02 ** (since["year"] - 1990)
