@@ -38,6 +38,8 @@ BONUS_POINTS: Final = _next()
 LUMP_SUM_POINTS: Final = _next()
 POINTS_EXTINGUISHED: Final = _next()
 POINTS_OUTSTANDING: Final = _next()
+LEVIED_POINTS: Final = _next()  # Those that are not served, for a levy by the size of a pension.
+TAXED_POINTS: Final = _next()  # The part of those served that goes to the State.
 
 MEASURES: Final = tuple(name.lower() for name in dict(globals()) if name.isupper())
 """The names of the measures above, in their order."""

@@ -39,7 +39,12 @@ def identity_of(inputs: Inputs) -> str:
     past, economy = range(scenario.origin + 1, scenario.start + 1), scenario.economy
     discount = [economy.discount.at(year).growth(growth_in(economy, year)) for year in past]
     draws = (scenario.seed, scenario.replication, scenario.scale)
-    return json.dumps([keys, discount, draws, inputs.features.of_people], default=str)
+    # These rules keep a count from the first year on, whenever they start.
+    counts = [
+        (each.features.refunds, min(economy.incidence.values) < 1)
+        for each in inputs.schemes.values()
+    ]
+    return json.dumps([keys, discount, draws, inputs.features.of_people, counts], default=str)
 
 
 @contextmanager

@@ -16,9 +16,11 @@ from microsim.economy import EconomicYear
 from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
 from microsim.scheme.books import Row
+from microsim.scheme.formulas import benefits_for
+from microsim.scheme.present_values import real_index, trial_indices
 from microsim.scheme.terms import Terms
 from microsim.scheme.vintages import Vintage
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, Floats, Integers
 
 
 class Individuals:
@@ -77,25 +79,41 @@ class Individuals:
 
     def live(self) -> list[Floats]:
         """Live through the year, and return the cells of each scheme, then of any total."""
-        features = self.population.inputs.features
-        has_more_to_note = features.call_rate_waits or features.trial_rates
+        population, features = self.population, self.population.inputs.features
+        has_more_to_note = features.call_rate_waits or features.trial_rates or features.refunds
         paying = (CONTRIBUTOR, DEFERRED) if features.whole_lives else (CONTRIBUTOR,)
-        self._paying = self.population.holding(*paying) if has_more_to_note else None
-        return self.journal.live(self.population.store.in_use())
+        self._paying = population.holding(*paying) if has_more_to_note else None
+        self._paid = population.holding(RETIREE) if features.by_size else None
+        return self.journal.live(population.store.in_use())
 
     def close_year(self, books: Sequence[Row]) -> None:
-        """Charge what waited for a call rate, and put the year on record."""
-        population, inputs = self.population, self.population.inputs
+        """Note what waited for the year's values, and put the year on record."""
+        population = self.population
         if self._paying is not None:
-            years = population.laws.year - inputs.assumptions.start
-            trial_indices = (1 + np.array(inputs.features.trial_rates)) ** years
-            population.careers.put("trial_factors", books[0]["discount_index"] / trial_indices)
-            for account, row in zip(population.accounts, books, strict=True):
-                waited = row["call_rate"] if row["call_rate_rule"] == "balance" else 0.0
-                account.put("balancing_cost", waited * population.laws.discount)
-            population.take("closing", self._paying)
+            self._note_contributions(books, self._paying)
+        if self._paid is not None:
+            self._note_pensions(books, self._paid)
         if isinstance(population, Country):
             for row, subsamples in zip(books, population.subsamples, strict=True):
                 row |= population.census | {"subsamples": subsamples}
         self.roster.remove_the_gone()
         self.journal.close_year(books)
+
+    def _note_contributions(self, books: Sequence[Row], blocks: Integers) -> None:
+        population, inputs = self.population, self.population.inputs
+        indices = np.array(trial_indices(books[0], inputs))
+        population.careers.put("trial_factors", books[0]["discount_index"] / indices)
+        population.careers.put("incidence", inputs.assumptions.economy.incidence.at(self.laws.year))
+        for account, row in zip(population.accounts, books, strict=True):
+            waited = row["call_rate"] if row["call_rate_rule"] == "balance" else 0.0
+            account.put("balancing_cost", waited * population.laws.discount)
+        population.take("closing", blocks)
+
+    def _note_pensions(self, books: Sequence[Row], blocks: Integers) -> None:
+        population, inputs = self.population, self.population.inputs
+        indices = np.array([*trial_indices(books[0], inputs), real_index(books[0], inputs)])
+        for account, row in zip(population.accounts, books, strict=True):
+            value = benefits_for(1.0, row["paid_service_value"], row["levy_rate"])
+            account.put("served_value", value * population.laws.discount)
+            account.put("served_values", value / indices)
+        population.take("closing pensions", blocks)

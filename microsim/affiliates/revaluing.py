@@ -28,6 +28,7 @@ _READ = (
     "status",
     "spouse_status",
     "is_paid_off",
+    "held_back",
 )
 _SERVED = (
     ("retirees_held", "pension_points", "status", RETIREE),
@@ -68,9 +69,10 @@ def _revalue(
         vintage_of(population, vintages, rows)
     ]
     gains = rows["weight"] * (factors - 1) * (rows.get("is_paid_off", 0) == 0)
+    kept = 1 - rows.get("held_back", 0) * (rows["status"] == RETIREE)
     for held, name, statuses, status in _SERVED:
         if name in rows:
-            granted = (gains * rows[name])[rows[statuses] == status].sum()
+            granted = (gains * kept * rows[name])[rows[statuses] == status].sum()
             store.column("sums", account)[block, status, measures.POINTS_GRANTED] += granted
             store.column(held, account)[block] = 0
     for name in rows.keys() & _IN_PAYMENT:

@@ -33,6 +33,7 @@ from microsim.rights import (
     survivors,
     total,
 )
+from microsim.rights.levers import by_size, employers, refunds
 from microsim.rights.whole import limits, means_test, merged, service, subsamples
 from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, SURVIVOR
 
@@ -67,6 +68,7 @@ OPENING_ACCOUNTS = in_each_scheme(
     pensions.open_pensions,
     survivors.open_bases,
     lifetimes.note_opening_points,
+    refunds.spare_opening_members,
     when("is_annuity", *annuity.open_annuities),
 )
 
@@ -90,6 +92,7 @@ LIQUIDATING: Steps = (
             when("is_annuity", limits.raise_to_the_minimum),
             child_bonus.grant_bonuses,
             lump_sums.find_small_pensions,
+            refunds.find_short_careers,
             pensions.convert,
             *child_bonus.convert_bonuses,
             coefficients.start_temporary,
@@ -122,9 +125,22 @@ _CAREERS: Steps = (
     deaths.bury,
     *_DYING,
     when(NOT_RETIRED, salaries.move_salaries, *spells.move_places, quarters.validate_quarters),
-    when(_AT_WORK, salaries.earn, salaries.trim_salaries, *spells.interrupt_work),
+    when(
+        _AT_WORK,
+        salaries.earn,
+        salaries.trim_salaries,
+        *spells.interrupt_work,
+        salaries.note_earnings,
+    ),
 )
-_VALIDATING = when(NOT_RETIRED, work.insure, *validation.validate)
+_VALIDATING = when(
+    NOT_RETIRED,
+    work.insure,
+    *validation.validate,
+    salaries.note_earnings.on(
+        salary="wage", activity="spell", share="insured_share", paid_share="insured_share"
+    ),
+)
 _WHOLE_CAREERS: Steps = (
     deaths.bury,
     work.open_the_census,
@@ -147,6 +163,7 @@ def _living(careers: Steps, earning: Argument, *on_record: Step) -> Steps:
         when("is_annuity", *annuity.accrue),
         contributions.buy_points,
         contributions.defer_dues,
+        *employers.assess_their_own_rates,
         total.note_salaries,
         subsamples.add_dues,
         *on_record,
@@ -156,7 +173,6 @@ def _living(careers: Steps, earning: Argument, *on_record: Step) -> Steps:
         *careers,
         when(
             earning,
-            salaries.note_earnings,
             in_each_scheme(
                 when("covered", *contributing),
                 coverage.add_up_points,
@@ -173,8 +189,14 @@ def _living(careers: Steps, earning: Argument, *on_record: Step) -> Steps:
             when(("heads", RETIREE), *serving),
             when(("heads", SURVIVOR), pensions.serve_opening_survivors),
             *survivors.live,
-            subsamples.add_pensions,
         ),
+        when(
+            ("heads", RETIREE),
+            by_size.start_the_totals,
+            in_each_scheme(by_size.add_to_the_totals),
+            in_each_scheme(when("has_had_bands", *by_size.apply_bands)),
+        ),
+        in_each_scheme(subsamples.add_pensions),
         statuses.count_out,
         in_each_scheme(
             points.take_head_counts,
@@ -202,9 +224,14 @@ PROGRAMS: dict[str, Steps] = {
     "living on record": _living(_CAREERS, _AT_WORK, contributions.note_bases),
     "closing": (
         in_each_scheme(
-            contributions.collect, free_points.collect_from_third_parties, lifetimes.note_payments
+            contributions.collect,
+            free_points.collect_from_third_parties,
+            refunds.note_contributions,
+            employers.note_their_part,
+            lifetimes.note_payments,
         ),
     ),
+    "closing pensions": (in_each_scheme(by_size.note_what_was_withheld),),
 }
 _CLAIMING: Steps = (retirement.follow_the_age_law, *claims.choose)
 PROGRAMS_OF_WHOLE_LIVES = PROGRAMS | {

@@ -48,7 +48,7 @@ def cells_of_panel(panel: pl.LazyFrame) -> pl.LazyFrame:
         "points_extinguished": col("points") * is_gone,
         "points_outstanding": col("points") * ~is_gone,
         "last_salary": col("last_salary").fill_null(0.0),
-        "replacing_points": col("points_served")
+        "replacing_points": (col("points_served") + col("levied_points"))
         * (1 + col("dies"))
         * col("last_salary").is_not_null(),
     }

@@ -10,11 +10,19 @@ from microsim.analysis.indicators import ratio
 
 col = pl.col
 
-PAIRED, UNPAIRED, LATER, THIRD_PARTIES = ("paired", "unpaired", "later", "third_parties")
+PAIRED, UNPAIRED, LATER = ("paired", "unpaired", "later")
+THIRD_PARTIES, EMPLOYERS = ("third_parties", "employers")
 """Each euro of a reform's saving is on one of these lines."""
 
 _SAME_PERSON = ("birth_year", "sex", "category", "weight")
-FOR_A_TOTAL = ("key", *_SAME_PERSON, "entry_year", "contributions_pv", "benefits_pv")
+FOR_A_TOTAL = (
+    "key",
+    *_SAME_PERSON,
+    "entry_year",
+    "contributions_pv",
+    "benefits_pv",
+    "employers_pv",
+)
 """The columns of people that `paired_cost` reads."""
 _IDENTITY = (
     "id",
@@ -22,10 +30,21 @@ _IDENTITY = (
     "status_at_start",
     *(name for name in DIMENSIONS if name != "status_at_start"),
 )
-_FLOWS = ("contributions_pv", "benefits_pv", "third_party_pv")
+_FLOWS = ("contributions_pv", "benefits_pv", "third_party_pv", "employers_pv")
+_OF_A_LIFE = (
+    *("years_retired", "years_worked", "years_unemployed", "career_end", "earnings_pv"),
+    *("taxes_pv", "pensions_ahead", "years_ahead"),
+)
+_BESIDE = (
+    *("extra_wages", "extra_taxes"),
+    *("years_worked_change", "years_unemployed_change", "years_inactive_change"),
+)
+"""What stands beside the cost, and is no part of it."""
+_AHEAD = ("base_pensions_ahead", "base_years_ahead", "pensions_ahead", "years_ahead")
 _SUMMED = (
     *("extra_contributions", "lost_benefits", "base_benefits", "base_earnings"),
     *("first_pension_change", "years_retired_change", "base_years_retired"),
+    *(*_BESIDE, *_AHEAD),
 )
 A_CENT = 0.005
 """A smaller cost is rounding."""
@@ -44,7 +63,8 @@ def rows_in(base: pl.DataFrame, reform: pl.DataFrame) -> pl.Series:
 def with_accounts(lives: pl.DataFrame, schemes: Sequence[str]) -> pl.DataFrame:
     """The lives, with no flows in those of the schemes that their scenario lacks."""
     flows = (in_scheme(flow, name) for name in schemes for flow in _FLOWS)
-    return lives.with_columns(**{name: pl.lit(0.0) for name in flows if name not in lives})
+    lacking = (name for name in (*flows, "taxes_pv") if name not in lives)
+    return lives.with_columns(**dict.fromkeys(lacking, pl.lit(0.0)))
 
 
 def costs_of(
@@ -52,7 +72,7 @@ def costs_of(
 ) -> pl.DataFrame:
     """A row for each person of either run. Someone who is missing from one has no flows there."""
     base, reform = with_accounts(base, schemes), with_accounts(reform, schemes)
-    amounts = (*_FLOWS, "years_retired", *(in_scheme(f, name) for name in schemes for f in _FLOWS))
+    amounts = (*_FLOWS, *_OF_A_LIFE, *(in_scheme(f, name) for name in schemes for f in _FLOWS))
     changed = col(*amounts, "first_pension", "finished").name.prefix("new_")
     counterparts = pl.repeat(None, base.height, dtype=rows.dtype, eager=True)
     counterparts.scatter(rows.drop_nulls(), rows.is_not_null().arg_true())
@@ -60,13 +80,19 @@ def costs_of(
     added = reform.lazy().filter(rows.is_null()).select(*_IDENTITY, "entry_year", changed)
     paired = col("finished").is_not_null() & col("new_finished").is_not_null()
     change = {name: col(f"new_{name}").fill_null(0) - col(name).fill_null(0) for name in amounts}
-    cost = change["contributions_pv"] - change["benefits_pv"]
+    borne = change["contributions_pv"] - change["employers_pv"]
+    cost = borne - change["benefits_pv"]
     apart: dict[str, pl.Expr] = {}
     for name in schemes:
-        paid, received, funded = (change[in_scheme(flow, name)] for flow in _FLOWS)
+        paid, received, funded, employers = (change[in_scheme(flow, name)] for flow in _FLOWS)
         flows = (col(f"{side}{in_scheme(flow, name)}") for side in ("", "new_") for flow in _FLOWS)
-        apart |= {f"cost_{name}": paid - received, in_scheme("third_party_cost", name): funded}
+        apart[f"cost_{name}"] = paid - employers - received
+        apart[in_scheme("third_party_cost", name)] = funded
+        apart[in_scheme("employer_cost", name)] = employers
         apart[in_scheme("is_member", name)] = pl.sum_horizontal(flows) > 0
+    worked, unemployed = (change[name].cast(pl.Float64) for name in _OF_A_LIFE[1:3])
+    if "affiliated" in base:
+        apart["affiliated"] = col("affiliated").fill_null(True)
     is_over = col("finished") & col("new_finished")
     line = (
         pl.when(col("entry_year") > horizon).then(pl.lit(LATER)).when(paired).then(pl.lit(PAIRED))
@@ -82,7 +108,7 @@ def costs_of(
             pl.when(col("finished").is_null()).then(pl.lit("reform")).otherwise(pl.lit("base"))
         ),
         finished=col("finished").fill_null(True) & col("new_finished").fill_null(True),
-        extra_contributions=change["contributions_pv"],
+        extra_contributions=borne,
         lost_benefits=-change["benefits_pv"] + 0.0,
         third_party_cost=change["third_party_pv"],
         base_benefits="benefits_pv",
@@ -93,14 +119,33 @@ def costs_of(
         first_pension_change=col("new_first_pension") - col("first_pension"),
         base_years_retired="years_retired",
         years_retired_change=pl.when(is_over).then(change["years_retired"]),
+        employer_cost=change["employers_pv"],
+        extra_wages=change["earnings_pv"],
+        extra_taxes=change["taxes_pv"],
+        years_worked_change=pl.when(paired).then(worked),
+        years_unemployed_change=pl.when(paired).then(unemployed),
+        years_inactive_change=pl.when(paired).then(change["career_end"] - worked - unemployed),
+        base_pensions_ahead="pensions_ahead",
+        base_years_ahead="years_ahead",
+        pensions_ahead="new_pensions_ahead",
+        years_ahead="new_years_ahead",
         **apart,
     )
     return people.collect(engine="in-memory")
 
 
+def concerned(costs: pl.DataFrame) -> pl.DataFrame:
+    """Of whole lives, without those who died before the start or never had rights, unless the
+    reform changes something for them. They would only water down the means."""
+    amounts = ("extra_contributions", "lost_benefits", "third_party_cost", "employer_cost")
+    is_moved = pl.any_horizontal(col(*amounts, "extra_taxes") != 0)
+    has_rights = col("affiliated") & (col("status_at_start") != "dead")
+    return costs.filter(has_rights | is_moved).drop("affiliated")
+
+
 def paired_cost(base: pl.DataFrame, reform: pl.DataFrame, horizon: int) -> float:
     """The total cost of the `paired` line, straight from the lives of two runs."""
-    net = col("weight") * (col("contributions_pv") - col("benefits_pv"))
+    net = col("weight") * (col("contributions_pv") - col("employers_pv") - col("benefits_pv"))
     theirs = base.select("entry_year", before=net).select(pl.all().gather(rows_in(base, reform)))
     both = theirs.hstack(reform.select(after=net)).filter(col("entry_year").fill_null(0) <= horizon)
     return float((both["after"] - both["before"]).sum())
@@ -138,12 +183,15 @@ def costs_by(
         .select(**totals, line=pl.lit(line))
         for line in (UNPAIRED, LATER)
     ]
-    funded = ["third_party_cost", *(in_scheme("third_party_cost", name) for name in schemes)]
-    third = {
-        total: (col("weight") * col(name)).implode().list.sum()
-        for total, name in zip(added, funded, strict=True)
-    }
-    others.append(people.select(**third, line=pl.lit(THIRD_PARTIES)))
+    payers = {THIRD_PARTIES: "third_party_cost", EMPLOYERS: "employer_cost"}
+    for line, cost in payers.items():
+        theirs = [cost, *(in_scheme(cost, name) for name in schemes)]
+        paid = {
+            total: (col("weight") * col(name)).implode().list.sum()
+            for total, name in zip(added, theirs, strict=True)
+        }
+        if line == THIRD_PARTIES or people[cost].abs().sum():
+            others.append(people.select(**paid, line=pl.lit(line)))
     lines = pl.concat([everybody, *others], how="diagonal").with_columns(by=pl.lit("all"))
     return pl.concat([lines, *groups], how="diagonal").with_columns(
         share_of_total=ratio(col("total_cost"), pl.lit(lines["total_cost"].sum()))
@@ -177,6 +225,9 @@ def _figures(costs: Sequence[str]) -> dict[str, pl.Expr]:
     people, agents = col("people"), col("agents")
     mean = ratio(col("total_cost"), people)
     squares = col("squares_2") - 2 * mean * col("squares_1") + mean**2 * col("squares_0")
+    before, after = (
+        ratio(col(f"{side}pensions_ahead"), col(f"{side}years_ahead")) for side in ("base_", "")
+    )
     means = ("losers", "winners", "extra_contributions", "lost_benefits", "years_retired_change")
     return {
         "people": people,
@@ -191,6 +242,9 @@ def _figures(costs: Sequence[str]) -> dict[str, pl.Expr]:
         "share_of_retirement_lost": ratio(
             0.0 - col("years_retired_change"), col("base_years_retired")
         ),
+        "months_retired_change": 12 * ratio(col("years_retired_change"), people),
+        "monthly_pension_change": (after - before) / 12,
+        **{name: ratio(col(name), people) for name in _BESIDE},
         **{f"total_{name}": col(f"total_{name}") for name in costs[1:]},
         **{f"mean_{name}": ratio(col(f"total_{name}"), people) for name in costs[1:]},
     }

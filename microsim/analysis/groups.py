@@ -12,7 +12,7 @@ col = pl.col
 
 DIMENSIONS = ("generation", "decade", "sex", "category", "status_at_start", "decile")
 
-IS_WHOLE = (col("status_at_start") == ENTRANT) & col("finished")
+IS_WHOLE = col("starts_in_the_run") & col("finished")
 """All of the life's flows lie within the run."""
 
 
@@ -20,11 +20,16 @@ def with_groups(lives: pl.DataFrame, horizon: int) -> pl.DataFrame:
     """The lives with their generation and, if they join by the horizon, their decile within it.
 
     Those who work are ranked by their mean pay, and the others, apart, by their opening points.
-    Ties are broken by lot.
+    Whole lives are all ranked by their lifetime earnings, if they were ever in a scheme. Ties are
+    broken by lot.
     """
     is_entrant, born = col("status_at_start") == ENTRANT, col("birth_year")
-    works = is_entrant | ((col("status_at_start") == "contributor") & col("mean_pay").is_not_null())
-    income = pl.when(works).then(col("mean_pay").fill_null(0)).otherwise("opening_points")
+    has_worked, has_past = col("years_worked") > 0, "affiliated" in lives
+    works = is_entrant | ((col("status_at_start") == "contributor") & has_worked)
+    mean_pay = pl.when(has_worked).then(col("indexed_pay") / col("years_worked")).otherwise(0)
+    income = pl.when(works).then(mean_pay).otherwise("opening_points")
+    if has_past:
+        works, income = col("affiliated"), col("indexed_pay")
     # Numbers above zero are in the order of their bits, and a key is a lot.
     bits = (
         lives.select(income.cast(pl.Float32))
@@ -44,7 +49,12 @@ def with_groups(lives: pl.DataFrame, horizon: int) -> pl.DataFrame:
         .select("row", decile=(10 * rank).cast(pl.Int64) + 1)
     )
     deciles = pl.repeat(None, lives.height, dtype=pl.Int64, eager=True).scatter(*found)
-    return lives.with_columns(generation=born, decade=born // 10 * 10, decile=deciles)
+    return lives.with_columns(
+        generation=born,
+        decade=born // 10 * 10,
+        decile=deciles,
+        starts_in_the_run=is_entrant | has_past,
+    )
 
 
 def cell_of(lives: pl.DataFrame) -> pl.Series:

@@ -23,7 +23,10 @@ _FLOWS = [*TRIAL_COLUMNS, *RECEIVED_COLUMNS]
 def measures_by(
     lives: pl.DataFrame, groupings: Sequence[Sequence[str]], mean_rate: float
 ) -> pl.DataFrame:
-    """The measures of each group of each grouping."""
+    """The measures of each group of each grouping.
+
+    The trial rates of whole lives are spreads over wages, whose mean growth is then `mean_rate`.
+    """
     lives = lives.with_columns(cell_of(lives))
     cells = sums_by_cell(lives, _amounts())
     pensions = (
@@ -50,7 +53,12 @@ def measures_by(
                 spread
             )
         )
-    return pl.concat(tables, how="diagonal")
+    table = pl.concat(tables, how="diagonal")
+    if "affiliated" not in lives:
+        return table
+    return table.with_columns(
+        return_over_wages=(1 + col("internal_rate_of_return")) / (1 + mean_rate) - 1
+    )
 
 
 def _amounts() -> dict[str, pl.Expr]:

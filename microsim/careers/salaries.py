@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from microsim.careers.spells import UNEMPLOYED
 from microsim.careers.statuses import share_of_year
 from microsim.engine.compiling import kernel, rule
 from microsim.engine.draws import blend_normals
@@ -24,6 +25,7 @@ EARNINGS = Feature(
     earnings_pv=Column(np.float64),
     indexed_pay=Column(np.float32),  # All their pay, in wages of `start`.
     years_worked=Column(np.float32),
+    years_unemployed=Column(np.float32),
 )
 
 
@@ -99,14 +101,18 @@ def note_earnings(
     earnings_pv: Floats,
     indexed_pay: Singles,
     years_worked: Singles,
+    years_unemployed: Singles,
     salary: Floats,
+    share: Singles,
     paid_share: Singles,
+    activity: Bytes,
     discount: float,
     wage_index: float,
 ) -> None:
-    """Add the year's pay to their earnings."""
+    """Add the year's pay to their earnings, and its time to that at work or unemployed."""
     for i in range(len(salary)):
         pay = paid_share[i] * salary[i]
         earnings_pv[i] += pay * discount
         indexed_pay[i] += f32(pay * (1 / wage_index))
         years_worked[i] += f32(paid_share[i] * (salary[i] > 0))
+        years_unemployed[i] += share[i] * f32(activity[i] == UNEMPLOYED)

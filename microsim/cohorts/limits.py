@@ -25,6 +25,7 @@ def limits_of(inputs: Inputs) -> list[str]:
     )
     limits = {
         phrase("lump sums are left out, and small pensions are paid yearly"): features.lump_sums,
+        phrase("rules that go by a person's total pension are left out"): features.by_size,
         phrase("the child bonus is capped on each cohort's mean points"): features.child_bonus
         and any(cap is not None for cap in rules.child_bonus.cap.values),
         phrase(
@@ -60,3 +61,11 @@ def notes_on_limits(inputs: Inputs, expected: bool) -> list[str]:
             limits=listed,
         )
     ]
+
+
+def refuse_rules_of_persons(inputs: Inputs) -> None:
+    """A reform that is made of one of these would seem to do nothing at all."""
+    for view in inputs.schemes.values():
+        for key in view.assumptions.scheme.levers_of_persons():
+            problem = "depends on each person's own record. Run it without expected."
+            raise view.scenario.fault(f"scheme.{key}", problem)

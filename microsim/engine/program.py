@@ -89,7 +89,8 @@ class Program:
                     argument if isinstance(argument, str | tuple) else kind.type(argument)
                 )
             array = source.array
-            is_packed = axes == 0 or array.shape[-1] < 2 or array.strides[-1] == kind.itemsize
+            has_no_stride = axes == 0 or array.size == 0 or array.shape[-1] == 1
+            is_packed = has_no_stride or array.strides[-1] == kind.itemsize
             if (array.dtype, array.ndim - len(source.by)) != (kind, axes) or not is_packed:
                 raise TypeError(
                     f"{step.function.__name__} takes {name} as {hint}: {argument} is not."

@@ -129,7 +129,7 @@ def _idle_in(inputs: Inputs, use: Use) -> Iterator[Idle]:
     yield from _in_population(inputs)
     yield from _in_careers(inputs)
     yield from _in_liquidation(inputs)
-    yield from _in_pensions(inputs)
+    yield from _in_pensions(inputs, use)
     yield from idle_in_lives(inputs)
     yield from _in_steering(inputs.assumptions)
     yield from _in_series(inputs.whole.scenario)
@@ -270,7 +270,7 @@ def _earliest_wish(scenario: Assumptions, followed: set[str]) -> float:
     return min(ages, default=0)
 
 
-def _in_pensions(inputs: Inputs) -> Iterator[Idle]:
+def _in_pensions(inputs: Inputs, use: Use) -> Iterator[Idle]:
     features, rules = inputs.features, inputs.assumptions.scheme
     given, prefix = rules.coefficients, "scheme.coefficients"
     if not any(given.early.values + given.late.values):
@@ -293,7 +293,15 @@ def _in_pensions(inputs: Inputs) -> Iterator[Idle]:
         )
     if not any(map(overlap_in, values_in(rules.tranches))):
         yield Idle(["scheme.tranches_overlap"], "scheme.tranches", phrase("no tranches overlap."))
-    if not features.lump_sums:
+    if not any(rules.refund.below_years.values):
+        yield needs("scheme.refund.below_years", "scheme.refund")
+    if not use.runs_on:
+        reason = phrase("only a comparison says who bears contributions. Use compare.")
+        yield Idle(["scheme.employer_share", "economy.incidence"], "start", reason, True)
+    elif min(inputs.assumptions.economy.incidence.values) == 1:
+        reason = phrase("all of it falls on the worker. Give economy.incidence a value below 1.")
+        yield Idle(["scheme.employer_share"], "economy.incidence", reason)
+    if all(limit is None for limit in rules.lump_sum.up_to_points.values):
         yield needs("scheme.lump_sum.up_to_points", "scheme.lump_sum.years")
     if "mean_salary" not in rules.points_rule.values:
         reason = phrase('set scheme.points_rule to "mean_salary".')

@@ -105,7 +105,19 @@ def _on_years(inputs: Inputs, years: pl.DataFrame) -> list[str]:
         *missed_balances(years),
         *_idle_horizon(inputs, years),
         *_below_the_floor(inputs, years),
+        *_idle_refunds(inputs, years),
     ]
+
+
+def _idle_refunds(inputs: Inputs, years: pl.DataFrame) -> list[str]:
+    if not inputs.features.refunds or years["paid_off"].sum():
+        return []
+    note = warning(
+        "{key} plays no part in these years: nobody liquidates after so short a career. Members "
+        "who have rights when the run opens are never refunded.",
+        key=inputs.scenario.renamed("scheme.refund.below_years"),
+    )
+    return [note]
 
 
 def _idle_horizon(inputs: Inputs, years: pl.DataFrame) -> list[str]:

@@ -9,7 +9,7 @@ from microsim.review.use import Use
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.keys import traits_of
 from microsim.scenario.schema.rules import GIVEN_VALUES
-from microsim.scenario.schema.schemes import plain_key
+from microsim.scenario.schema.schemes import SCHEMES, plain_key
 from microsim.scenario.schema.walk import field_at
 from microsim.scenario.timeline import dates_of
 from microsim.scenario.values.dated import ALWAYS
@@ -54,6 +54,9 @@ def rewritten_past(scenario: Scenario) -> Iterator[str]:
     later = draft.history.sources[draft.layer(("start",)) + 1 :] if assumptions.lives else []
     for source, key in draft.history.undated:
         if source in later and key in draft.timelines and _shapes_rights(key):
+            view = scenario.schemes.get(key[1], scenario) if key[0] == SCHEMES else scenario
+            if view is not scenario and view.assumptions.opening_year > assumptions.start:
+                continue  # The scheme has no past.
             yield warning(
                 "{source} gives {key} no date, so it holds from {first} and changes the past of "
                 "whole lives too. For a reform, write {{ {year} = ... }}. "

@@ -11,7 +11,7 @@ from microsim.language import warning
 from microsim.readers.inputs import Inputs
 from microsim.scenario.checks.consistency import value_at
 from microsim.scenario.schema.assumptions import Assumptions
-from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.schema.rules import BY_SIZE, INDEXED_VALUES
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.indices import Index
 from microsim.scenario.values.numbers import UNLIKELY_GROWTH
@@ -43,6 +43,7 @@ def unlikely_values(inputs: Inputs) -> Iterator[str]:
     yield from _salaries(inputs)
     yield from _point(scenario)
     yield from _jumps(scenario)
+    yield from _bands(scenario)
     yield from _growths(scenario)
     yield from _quarter(scenario)
 
@@ -132,6 +133,22 @@ def _point(scenario: Assumptions) -> Iterator[str]:
             pension=pension,
             ratio=pension / price,
         )
+
+
+def _bands(scenario: Assumptions) -> Iterator[str]:
+    """People speak of pensions by the month."""
+    usual = max(scenario.careers.salary.level.at(scenario.start).leaves())
+    for name in BY_SIZE:
+        bands = getattr(scenario.scheme, name).from_year(scenario.start).values
+        highest = max((each.above for some in bands for each in some), default=0)
+        if 0 < highest < min(_A_MONTH, usual / _TIMES):
+            yield warning(
+                "{key} starts at €{above:,.0f} a year. If that is a month's pension, write "
+                "{meant:.0f}.",
+                key=f"scheme.{name}",
+                above=highest,
+                meant=12 * highest,
+            )
 
 
 def _jumps(scenario: Assumptions) -> Iterator[str]:

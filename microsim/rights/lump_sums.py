@@ -7,6 +7,7 @@ from microsim.careers.statuses import DYING, PAID_OFF
 from microsim.engine.compiling import rule
 from microsim.engine.finding import count_people
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Table, Yearly
+from microsim.rights.levers.refunds import NO_REFUND
 from microsim.rights.pensions import ADJUSTED
 from microsim.vocabulary import POINTS, RETIREE, Floats
 
@@ -55,6 +56,7 @@ def pay_off(
     pension_points: Floats,
     bonus_points: Floats,
     lump_sum_years: float,
+    refund_points: Floats,
     liquidating: Rows,
     weight: Floats,
 ) -> None:
@@ -62,7 +64,8 @@ def pay_off(
     for i in liquidating:
         if is_paid_off[i]:
             points = pension_points[i] + bonus_points[i]
-            lump_sum_points[i] = lump_sum(points, lump_sum_years)
+            is_refund = refund_points[i] != NO_REFUND
+            lump_sum_points[i] = refund_points[i] if is_refund else lump_sum(points, lump_sum_years)
             sums[RETIREE, measures.PAID_OFF] += weight[i]
             sums[RETIREE, measures.LUMP_SUM_POINTS] += weight[i] * lump_sum_points[i]
             sums[RETIREE, measures.POINTS_EXTINGUISHED] += weight[i] * points

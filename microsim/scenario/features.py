@@ -6,6 +6,7 @@ from typing import Any
 
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.people import SPELLS
+from microsim.scenario.schema.rules import BY_SIZE
 from microsim.scenario.values.steering_rule import VALUES, following
 from microsim.scenario.values.varying import is_ever_used, values_in
 
@@ -42,6 +43,9 @@ class Features:
     best_years: int
     """The length of the salary histories."""
     whole_lives: bool
+    by_size: bool
+    """Some rule depends on a person's total pension."""
+    refunds: bool
     trial_rates: tuple[float, ...] = ()
     """For a comparison, three discount rates at which each life's flows are also added up."""
 
@@ -70,6 +74,7 @@ def features_of(
     by_quarters = any(table is not None for table in coefficients.by_missing_quarters.values)
     by_quarters |= any(coefficients.per_extra_quarter.values)
     by_quarters |= is_ever_used(coefficients.per_missing_quarter)
+    refunds = any(rules.refund.below_years.values)
     is_whole = scenario.lives is not None
     return Features(
         spells=tuple(name for name in SPELLS if is_ever_used(getattr(careers, name).rate)),
@@ -92,7 +97,9 @@ def features_of(
         or is_ever_used(coefficients.pivot_age, None),
         temporary=is_ever_used(coefficients.temporary.from_year(scenario.origin + 1), 1),
         child_bonus=any(rates.any() for rates in rules.child_bonus.rates.values),
-        lump_sums=any(limit is not None for limit in rules.lump_sum.up_to_points.values),
+        by_size=any(any(getattr(rules, name).values) for name in BY_SIZE),
+        refunds=refunds,
+        lump_sums=refunds or any(limit is not None for limit in rules.lump_sum.up_to_points.values),
         pensions_apart="pensions" in steered_in_python
         or set(steering.pensions.values) != {following("service_value")},
         call_rate_waits=any(rule.rule == "balance" for rule in steering.call_rate.values),

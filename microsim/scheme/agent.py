@@ -83,6 +83,7 @@ class Scheme(Agent):
         values = Values(
             *(books.year, self.ceiling, self.purchase_value, call_rate),
             *(books.conversion, value_on_1_january(books)),
+            (books.last["pensions"], books.now["pensions"]),
         )
         accounts = self._kinds.accounts(books) if self._has_accounts else None
         self._terms = self._rulebook.terms(values, books.level, accounts)

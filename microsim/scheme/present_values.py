@@ -3,26 +3,42 @@
 A pension is a constant number of points, so its present value is that number times one of these.
 """
 
-from typing import Any
+import math
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
+from microsim.readers.inputs import Inputs
+from microsim.scheme.books import Row
 from microsim.scheme.formulas import benefits_for
 from microsim.scheme.vintages import paid_level
 from microsim.vocabulary import AGES
 
 
+def trial_indices(row: Row, inputs: Inputs) -> list[float]:
+    """What a year's euros are divided by at each trial rate of a comparison.
+
+    A past may have had any inflation, so whole lives take those rates as spreads over wages.
+    """
+    rates, years = inputs.features.trial_rates, row["year"] - inputs.assumptions.start
+    if inputs.features.whole_lives:
+        return [row["wage_index"] * ((1 + rate) / (1 + rates[1])) ** years for rate in rates]
+    return [(1 + rate) ** years for rate in rates]
+
+
+def real_index(row: Row, inputs: Inputs) -> float:
+    """What gives euros of `start` for the projected years, and leaves out the past."""
+    return float(row["price_index"]) if row["year"] > inputs.assumptions.start else math.inf
+
+
 class Annuities:
-    """The value of a point served, from the books so far. A `rate` from `start` replaces their
-    discount.
+    """The value of a point served, from the books so far. An `index` by year replaces the discount.
 
     Its expressions read a column `vintage`. Points stand at their vintage's latest level.
     """
 
-    def __init__(
-        self, books: list[dict[str, Any]], rate: float | None = None, start: int = 0
-    ) -> None:
+    def __init__(self, books: list[Row], index: Sequence[float] | None = None) -> None:
         self._first, self._last = books[0]["year"], books[-1]["year"]
         vintages = range(len(books[-1]["vintages"]))
         levels = np.array([[paid_level(year, each) for year in books] for each in vintages])
@@ -30,8 +46,8 @@ class Annuities:
         self._paid = pl.Series((levels * [year["paid_service_value"] for year in books]).ravel())
         yearly = levels * [
             benefits_for(1.0, year["paid_service_value"], year["levy_rate"])
-            / (year["discount_index"] if rate is None else (1 + rate) ** (year["year"] - start))
-            for year in books
+            / (year["discount_index"] if index is None else index[n])
+            for n, year in enumerate(books)
         ]
         # Each first year has its own running sum: a difference of two long sums would lose digits.
         padded = np.pad(yearly, ((0, 0), (0, len(AGES))))

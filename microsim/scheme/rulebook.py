@@ -9,10 +9,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from microsim.scenario.loading import Scenario
-from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.schema.bands import Band
+from microsim.scenario.schema.rules import BY_SIZE, INDEXED_VALUES
 from microsim.scenario.values.cohort_table import CohortTable, or_zero
 from microsim.scenario.values.dated import ALWAYS, Dated
 from microsim.scenario.values.tranches import Tranche
+from microsim.scheme.formulas import paid_service_value
 from microsim.scheme.kinds import Accounts
 from microsim.scheme.terms import PLAIN_KEYS, RATE, Rule, Terms
 from microsim.vocabulary import AGES, ANNUITY, POINTS, SCHEME_KINDS, SEXES, Floats
@@ -21,9 +23,11 @@ Past: TypeAlias = Callable[[str, int], float]
 """The level of a value or an index in a year up to this one."""
 
 _NO_TABLE = np.empty(0)
+_INDICES = {"prices": "price_index", "wages": "wage_index", "pensions": "pensions"}
 _FOLLOWED = {
-    **dict.fromkeys(("minimum.amount", "minimum.supplement", "minimum.cap"), "wage_index"),
-    **{"survivors.minimum": "price_index", "survivors.means_limit": "wage_index"},
+    "minimum.cap": "wage_index",
+    "survivors.minimum": "price_index",
+    "survivors.means_limit": "wage_index",
 }
 
 
@@ -36,6 +40,8 @@ class Values(NamedTuple):
     call_rate: float
     conversion: float
     euros_per_point: float = 1.0
+    point_values: tuple[float, float] = (1.0, 1.0)
+    """What a point in payment pays a year, last December and next."""
 
 
 def revaluation(key: Dated[Any], follows: str, year: int, past: Past) -> float:
@@ -54,6 +60,9 @@ class Rulebook:
         self._plain_keys = {
             field: attrgetter(key)(self._rules) for field, key in PLAIN_KEYS.items()
         }
+        keys = (getattr(self._rules, name) for name in BY_SIZE)
+        dates = (year for key in keys for year in key.years if key.at(year))
+        self._first_bands = min(dates, default=math.inf)
         self.on_last_salary = int(self._rules.annuity.reference_salary == "last_salary")
 
     def implied_purchase_value(self, year: int, ceiling: float, past: Past) -> float | None:
@@ -66,9 +75,10 @@ class Rulebook:
     def terms(self, values: Values, past: Past, accounts: Accounts | None = None) -> Terms:
         """The year's terms. With no `accounts`, all generations are in points."""
         rules, year = self._rules, values.year
-        buying, called, uncalled = self._tranches(values, past)
+        buying, called, uncalled, employers = self._tranches(values, past)
         merged = self._merged_tranches(values)
         by_quarters = rules.coefficients.by_missing_quarters.at(year)
+        follows = _INDICES.get(rules.refund.follows)
         cap, limit = rules.child_bonus.cap.at(year), rules.lump_sum.up_to_points.at(year)
         if self._changes_in(year) or year <= self._scenario.assumptions.start:
             self._update_rules(year, year)
@@ -82,6 +92,7 @@ class Rulebook:
             called,
             uncalled,
             merged,
+            employers,
             has_extras=float(any(each[..., RATE].any() for each in (called, uncalled, merged))),
             call_rate=float(values.call_rate),
             conversion=values.conversion,
@@ -95,7 +106,36 @@ class Rulebook:
             if cap is None
             else cap / past("service_value", self._date_of_cap(year)),
             lump_sum_up_to=-1.0 if limit is None else float(limit),
+            refund_index=1.0 if follows is None else past(follows, year),
+            **self._by_size(values, past),
         )
+
+    def _by_size(self, values: Values, past: Past) -> dict[str, Any]:
+        """The bands in the year's euros, with what each does to a pension."""
+        rules, year, (last, now) = self._rules, values.year, values.point_values
+        month, terms = rules.service_month.at(year), dict[str, Any]()
+        paid = paid_service_value(last, now, month)
+
+        def kept(band: Band) -> tuple[float, float]:
+            theirs = last * (1 + band.rise(now / last - 1))
+            return paid_service_value(last, theirs, month) / paid, theirs / now
+
+        for name in BY_SIZE:
+            key, is_a_rise = getattr(rules, name), name == "indexation_by_size"
+            lines = [
+                (
+                    each.above * revaluation(key, "price_index", year, past),
+                    *(kept(each) if is_a_rise else (each.rate, 0)),
+                )
+                for each in key.at(year)
+            ]
+            terms[name.replace("by_size", "bands")] = np.array(lines).reshape(-1, 3)
+        has_had_bands = float(year >= self._first_bands)
+        return terms | {
+            "last_point_value": last,
+            "paid_point_value": paid,
+            "has_had_bands": has_had_bands,
+        }
 
     def opening_rules(self) -> Any:
         """The rules before the first year, for the ages of that year, without amounts in euros."""
@@ -168,6 +208,7 @@ class Rulebook:
             values.purchase_value * table["purchase_multiplier"]
         )
         table["least_due"] = table["minimum_points"] / per_euro
+        table["euros_per_point"] = values.euros_per_point
         if accounts is not None:
             table["formula"], table["carried"], table["worth"] = accounts
             table["is_annuity"] = accounts.formula == ANNUITY
@@ -180,12 +221,13 @@ class Rulebook:
     def _update_limits(self, values: Values, past: Past) -> None:
         """The floors and caps on pensions, in the year's euros."""
         table, year = self._table, values.year
-        for name, index in _FOLLOWED.items():
+        chosen = _INDICES[self._rules.minimum.follows.at(year)]
+        followed = _FOLLOWED | dict.fromkeys(("minimum.amount", "minimum.supplement"), chosen)
+        for name, index in followed.items():
             key = attrgetter(name)(self._rules)
             amount = math.inf if key.at(year) is None else key.at(year)
             table[name.replace(".", "_")] = amount * revaluation(key, index, year, past)
         table["annuity_cap"] = (self._rules.annuity.cap.at(year) or math.inf) * values.ceiling
-        table["euros_per_point"] = values.euros_per_point
 
     def _update_merged(self, values: Values, past: Past, tranches: Floats) -> None:
         table, year, merged = self._table, values.year, self._rules.merged
@@ -211,17 +253,29 @@ class Rulebook:
         return np.asarray(_by_kind(by_category, 1, values.ceiling)[0])
 
     def _tranches(self, values: Values, past: Past) -> Floats:
-        """By kind of person, the tranches that buy points, that are called, and that are not."""
+        """By kind of person, the tranches that buy points, that are called, and that are not.
+
+        Then come the employer's own rates, at last year's call rate if this year's must wait.
+        """
         rules, year = self._rules, values.year
+        call_rate = values.call_rate or past("call_rate", year)
         by_category = [
             [
-                (each, *self._rates(each, values, past), 0)
+                (each, *self._rates(each, values, past), 0, self._excess(each, year) * call_rate)
                 for each in self._paid(rules.tranches, name, year)
             ]
-            + [(each, 0, 0, each.rate) for each in rules.extra_tranches.at(year).of(0, name)]
+            + [
+                (each, 0, 0, each.rate, self._excess(each, year))
+                for each in rules.extra_tranches.at(year).of(0, name)
+            ]
             for name in self._categories
         ]
-        return _by_kind(by_category, 3, values.ceiling)
+        return _by_kind(by_category, 4, values.ceiling)
+
+    def _excess(self, tranche: Tranche, year: int) -> float:
+        if tranche.employer_share is None:
+            return 0.0
+        return tranche.rate * (tranche.employer_share - self._rules.employer_share.at(year))
 
     def _rates(self, tranche: Tranche, values: Values, past: Past) -> tuple[float, float]:
         """Of a tranche that gives points: the rate that buys them, and what is called besides."""

@@ -12,6 +12,9 @@ from microsim.vocabulary import Floats
 LOWER, UPPER, ABOVE, RATE = range(4)
 """A tranche's rate applies between two bounds in euros, for those who earn above a third."""
 
+FROM_TOTAL, OVER_THE_YEAR, BY_YEAR_END = range(3)
+"""A band holds above a total pension. It has a rate, or what multiplies a pension in two ways."""
+
 
 class Rule:
     """The terms for one kind of person at one age. Amounts are in euros.
@@ -76,6 +79,7 @@ class Terms(NamedTuple):
     called_tranches: Floats  # What is paid besides, times the call rate. It may be negative.
     uncalled_tranches: Floats  # What is paid besides, whatever the call rate.
     merged_tranches: Floats
+    employer_tranches: Floats  # What the employer pays beyond `employer_share`.
     has_extras: float  # 1 if one of those three has a rate.
     call_rate: float  # 0 in a year in which it waits for the dues to be counted.
     conversion: float  # VS / what a point in payment pays.
@@ -87,3 +91,10 @@ class Terms(NamedTuple):
     bonus_rates: Floats  # By number of children.
     bonus_cap: float  # In points.
     lump_sum_up_to: float  # In points; negative where nothing is paid off.
+    refund_index: float
+    last_point_value: float  # What a point in payment paid a year, last December,
+    paid_point_value: float  # and over this year, as far as that is known.
+    has_had_bands: float  # 1 from the first year in which one of these has some.
+    indexation_bands: Floats
+    levy_bands: Floats
+    tax_bands: Floats

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import altair as alt
     import pandas as pd
 
+_PAST = "past.csv"
+
 
 class Outcome:
     """Tables, and a few facts: its sentences and charts need nothing else."""
@@ -25,6 +27,7 @@ class Outcome:
     """Where the result was written, if it was."""
 
     _name: str
+    _past: pl.DataFrame | None = None
     _COMMAND: ClassVar[str]
     _TABLES: ClassVar[dict[str, str]]
     """The attribute and the CSV file of each table, the main one first."""
@@ -39,7 +42,12 @@ class Outcome:
     @property
     def _files(self) -> dict[str, str]:
         """The same as `_TABLES`, with any that only some results have."""
-        return self._TABLES
+        return self._TABLES | ({} if self._past is None else {"past": _PAST})
+
+    def _the_past(self) -> pl.DataFrame:
+        if self._past is None:
+            raise InputError("This run has no past. Only a scenario with [lives] simulates one.")
+        return self._past
 
     @property
     def warnings(self) -> list[str]:
@@ -105,5 +113,7 @@ class Outcome:
         for name, file in cls._TABLES.items():
             if (table := stored.table(entry, file)) is not None:
                 setattr(outcome, name, table)
+        if _PAST in stored.manifest[entry].get("columns", ()):
+            outcome._past = stored.table(entry, _PAST)
         outcome._link(stored)
         return outcome

@@ -61,6 +61,9 @@ def refuse_other_people(base: Inputs, other: Inputs) -> None:
     """Refuse a scenario whose opening population is not that of the base."""
     refuse_another_frame(base, other)
     problem = f"gives other opening people than {base.scenario.source}, so they cannot be paired."
+    if base.assumptions.origin != other.assumptions.origin:
+        fix = "Give both [lives], from the same generation and age, or neither."
+        raise other.scenario.fault("lives.generations", f"{problem} {fix}")
     has_schemes = base.scenario.has_schemes or other.scenario.has_schemes
     # Points are then compared scheme by scheme, apart from the rest.
     rights = ("points", "merged_points") if has_schemes else ()
@@ -150,12 +153,22 @@ def paired_years(
 
 
 def extended(scenarios: Sequence[Inputs]) -> tuple[list[Inputs], float]:
-    """The scenarios run on to the same end, at the first one's real discount, and its mean rate."""
+    """The scenarios run on to the same end, at the first one's real discount.
+
+    With them comes the middle trial rate: the mean discount or, for whole lives, growth of wages.
+    """
     horizon, start = scenarios[0].assumptions.horizon, scenarios[0].assumptions.start
-    years = tuple(range(horizon[0], horizon[-1] + max(map(_years_to_live, scenarios)) + 1))
+    years = tuple(
+        range(
+            scenarios[0].assumptions.span[0], horizon[-1] + max(map(_years_to_live, scenarios)) + 1
+        )
+    )
     economy = scenarios[0].assumptions.economy
     rates = [economy.discount.at(year).growth(growth_in(economy, year)) for year in years]
-    mean_rate = float(np.expm1(np.log1p(rates).mean()))
+    ahead = rates[years.index(horizon[0]) :]
+    if scenarios[0].features.whole_lives:
+        ahead = [growth_in(economy, year)["wages"] for year in years if year > start]
+    mean_rate = float(np.expm1(np.log1p(ahead).mean()))
     trial_rates = tuple(float((1 + mean_rate) * np.exp(spread) - 1) for spread in TRIAL_SPREADS)
     longer = []
     for each in scenarios:
@@ -175,7 +188,7 @@ def _years_to_live(inputs: Inputs) -> int:
     """The years after the horizon by which all who are there then, and their spouses, are dead."""
     scenario, population = inputs.assumptions, inputs.assumptions.population
     laws = [] if set(population.entrants.values) == {0} else values_in(scenario.careers.entry_age)
-    ages = [int(AGES[law > 0][0]) for law in laws]
+    ages = [scenario.lives.from_age] if scenario.lives else [int(AGES[law > 0][0]) for law in laws]
     if inputs.members is None:
         opening = [
             AGES[law > 0][0] for group in population.groups.values() for law in group.age.leaves()

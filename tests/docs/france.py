@@ -90,11 +90,14 @@ Each of these is a short file that extends `france`. Set it beside that with
 
 - `france-law-2014` is as if no later law had passed. From 2024, the legal age stays at 62, and 172
   quarters are needed only from the generation of 1973. Long careers keep their two routes. The
-  minimum has no rise in 2023. It follows the central prices up to 2070, and wages after that.
+  minimum has no rise in 2023, and follows pensions.
 - `france-law-2023` is as if the law of December 2025 had not passed. From 2027, the legal age is 64
   for the generation of 1968, long careers move a generation sooner, and parents have 25 best years.
 - `france-later-age` goes on raising the legal age by a quarter for each generation, to 65 for that
   of 1973. Long careers, the unfit and the full rate at 67 keep their ages.
+- `france-freeze-high-pensions` gives no rise in 2027 and 2028 to those whose own pensions add up to
+  over €2,000 a month. `france-employer-rate` adds a point to the employer's rate to the Cnav, which
+  buys no rights. Both use [levers](levers.md) that any scenario has.
 - `france-universal-points` has those born from 1975 pay into one new points scheme, `universal`,
   from 2027. They keep their past rights in the old schemes.
 

@@ -19,6 +19,8 @@ WORDS = {
     *(f"scheme.divisor.{name}" for name in ("table", "basis", "payment", "by_sex", "survivors")),
     *(".".join(key) for key in all_keys() if key[-1] in ("columns", "decimal", "values")),
 }
+# A good scenario has these for `compare`, so a run only remarks on them.
+OF_A_COMPARISON = ("economy.incidence", "scheme.employer_share")
 OF_A_GROUP = {
     **{"count": 77, "age": 66, "points": 1234, "points_spread": 0.5, "merged_points": 50},
     **{"women": 0.9, "categories": {"a": 0.9, "b": 0.1}},
@@ -73,6 +75,9 @@ CHANGES = {
         **{"tranches_overlap": True, "prorated_ceiling": True},
         **{"covers": [], "transfers_to": {"other": 1e5}},
         **{"other_resources": 0.05, "contractual_rates": "minimum"},
+        **{name: {"1990": [{"above": 0, "rate": 0.1}]} for name in ("levy_by_size", "tax_by_size")},
+        **{"indexation_by_size": {"1990": [{"above": 0, "share": 0}]}, "employer_share": 0.3},
+        "refund": {"below_years": 30, "share": 0.5, "follows": "wages"},
         "annuity": {
             **{"rate": 0.7, "best_years": 2, "fewer_years": {"1": 3}, "least_quarters": 4},
             **{"proration_quarters": 300, "late_claim": 0.1},
@@ -80,7 +85,7 @@ CHANGES = {
         },
         "minimum": {
             **{"amount": {"1979": 2e4}, "supplement": {"1979": 2e4}, "cap": {"1979": 3e3}},
-            **{"supplement_quarters": 1, "at_home": 40},
+            **{"supplement_quarters": 1, "at_home": 40, "follows": "prices"},
         },
         "merged": {
             **{"tranches": [{"from": 0, "rate": 0.1}], "purchase_value": {"1979": 9}},
@@ -187,9 +192,8 @@ def fault_of(key, kind, is_rich):
     except microsim.InputError as error:
         is_clear = ".".join(key[:2]) in str(error) or "is missing" in str(error)
         return None if is_clear else f"{name} is not named in: {error}"
-    is_named = any(
-        name in each.partition("no part")[0] for each in result.warnings if "no part" in each
-    )
+    said = result.notes if name in OF_A_COMPARISON else result.warnings
+    is_named = any(name in each.partition("no part")[0] for each in said if "no part" in each)
     if is_named == (outcome_of(result) != before):
         return f"{name} {'is said to do nothing' if is_named else 'does nothing, in silence'}"
     return None

@@ -72,7 +72,9 @@ def test_reserves_come_first_and_a_saving_of_the_other_sign_is_explained():
         "it brings money in at first",
         "Reserves and debt grow at 4.0% a year",
     )
-    places = [comparison_words.sentences(comparison)[0].index(each) for each in told]
+    headline, finances, _ = comparison_words.sentences(comparison)
+    assert "of their lifetime pension" in headline
+    places = [finances.index(each) for each in told]
     assert places == sorted(places)
 
 

@@ -42,13 +42,16 @@ def run(name):
     return microsim.run(name, scale=0.0003)
 
 
-@pytest.mark.slow
-def test_the_minimum_of_the_law_of_2014_follows_pensions():
-    minimum = load("france-law-2014").assumptions.scheme.minimum
-    years = every_year(run("france-law-2014"), "cnav").filter(col("year") >= 2023)
-    growth = years["pension_value"] / years["pension_value"][0]
-    for key, in_2023 in ((minimum.amount, 8209.61), (minimum.supplement, 8970.86 - 8209.61)):
-        assert_close([*map(key.at, years["year"])], in_2023 * growth, atol=0.5)
+@pytest.mark.parametrize(("follows", "growth"), [("wages", 3), ("prices", 2), ("pensions", 1)])
+def test_a_minimum_follows_the_index_that_is_named(follows, growth):
+    """Those born in 1960 claim in 1991."""
+    scenario = plain(
+        economy={"prices": 0.02, "wages": 0.03, "reserve_return": 0},
+        basic__steering__pensions=0.01,
+        basic__minimum={"amount": {"1986": 20_000}, "follows": {"1986": follows}},
+    )
+    pensions = of_generation(microsim.run(scenario), 1960, "basic")["first_pension"]
+    assert_close(pensions, 20_000 * (1 + growth / 100) ** 5)
 
 
 @pytest.mark.slow

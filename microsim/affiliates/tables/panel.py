@@ -29,6 +29,7 @@ _RECORDED = (
     *("salary", "share", "paid_share", "insured_share", "activity", "base", "due", "called_due"),
     *("uncalled_due", "funded_due", "free_points", "accrued"),
 )
+_OWN_POINTS = col("pension_points") + col("bonus_points")
 _SHARES = ("paid_share", "insured_share")
 _FLOWS = (
     *("salary", "contribution_base", "called_dues", "uncalled_dues", "third_party_dues"),
@@ -106,9 +107,9 @@ def _flows(year: int) -> dict[str, pl.Expr]:
     served = pl.when(status >= DYING).then(0.5).otherwise(1.0)
     is_retired, is_spouse = status % DYING == RETIREE, status % DYING == WIDOWED
     temporary = col("temporary_points") * (col("temporary_end") > year)
-    pension = (
-        pl.when(is_spouse).then("survivor_points").otherwise(col("pension_points") + temporary)
-    )
+    paid_share = 1 - col("withheld")
+    own = col("pension_points") * paid_share + temporary
+    pension = pl.when(is_spouse).then("survivor_points").otherwise(own)
     return {
         "status": status,
         "salary": col("salary") * paid,
@@ -120,7 +121,9 @@ def _flows(year: int) -> dict[str, pl.Expr]:
         + col("accrued") * col("insured_share"),
         "free_points": col("free_points").cast(pl.Float64),
         "pension_served": pension * served * (status % DYING).is_between(RETIREE, WIDOWED),
-        "bonus_served": col("bonus_points") * served * is_retired,
+        "bonus_served": col("bonus_points") * paid_share * served * is_retired,
+        "levied_points": _OWN_POINTS * col("levied") * served * is_retired,
+        "taxed_points": _OWN_POINTS * col("taxed") * served * is_retired,
     }
 
 
@@ -138,10 +141,11 @@ def _rows(people: pl.DataFrame, population: Population, scheme: int) -> pl.DataF
         .then("survivor_points")
         .when(status <= DEFERRED)
         .then("points")
-        .otherwise(col("pension_points") + col("bonus_points"))
+        .otherwise(_OWN_POINTS * (1 - col("held_back")))
     )
     factors = pl.Series([each.revaluation for each in population.vintages[scheme]])
-    revalued = points * (1 - 1 / pl.lit(factors).gather("vintage"))
+    missed = (col("held_back") - col("held_back_before")) * _OWN_POINTS * (status == RETIREE)
+    revalued = (points + missed) * (1 - 1 / pl.lit(factors).gather("vintage")) - missed
     granted = pl.when(liquidates).then(points - col("points") * ~is_spouse).otherwise(revalued)
     return people.filter(is_there).select(
         year=pl.lit(year, pl.Int64),
@@ -163,6 +167,8 @@ def _rows(people: pl.DataFrame, population: Population, scheme: int) -> pl.DataF
         points_granted=granted + col("carried"),
         last_salary=pl.when(liquidates & ~is_spouse & (col("last_salary") > 0)).then("last_salary"),
         points=points,
+        levied_points="levied_points",
+        taxed_points="taxed_points",
     )
 
 

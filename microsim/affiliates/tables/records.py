@@ -1,7 +1,6 @@
 """People's columns as polars frames, and the table of their lives."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import polars as pl
 
@@ -11,10 +10,12 @@ from microsim.affiliates.revaluing import vintage_of
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
 from microsim.careers.whole.claims import ROUTES
+from microsim.readers.inputs import Inputs
+from microsim.rights.levers.by_size import WITHHELD_COLUMNS
 from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.scenario.features import Features
 from microsim.scheme.books import Row
-from microsim.scheme.present_values import Annuities
+from microsim.scheme.present_values import Annuities, real_index, trial_indices
 from microsim.vocabulary import SEXES, STATUSES, Integers
 
 col = pl.col
@@ -31,6 +32,8 @@ _REPORTED = (
     *("points", "contributions_pv", "third_party_pv", "pension_points", "bonus_points"),
     *("temporary_points", "temporary_end", "is_paid_off", "lump_sum_points"),
     *("spouse_status", "survivor_year", "survivor_points"),
+    *("held_back", "held_back_before", "withheld", "levied", "taxed"),
+    *("first_deductions", "withheld_pv", "taxes_pv"),
 )
 _OF_LIFETIMES = (
     "key",
@@ -38,7 +41,10 @@ _OF_LIFETIMES = (
     "earnings_pv",
     "indexed_pay",
     "years_worked",
+    "years_unemployed",
+    "employers_pv",
     *TRIAL_COLUMNS,
+    *WITHHELD_COLUMNS,
 )
 
 
@@ -135,23 +141,42 @@ def _benefits(annuities: Annuities, first_year: int, features: Features) -> tupl
     return own, survivor
 
 
-def _lifetimes(books: list[dict[str, Any]], features: Features, start: int) -> dict[str, pl.Expr]:
+def _lifetimes(books: list[Row], inputs: Inputs) -> dict[str, pl.Expr]:
     """The further columns of a comparison."""
-    first, since = books[0]["year"], _paid_since(books[0]["year"])
+    first, since, features = books[0]["year"], _paid_since(books[0]["year"]), inputs.features
     wages = pl.lit(pl.Series([year["wage_index"] for year in books])).gather(since - first)
-    has_spouse_left = col("status").is_in([WIDOWED, WAITING])
-    own = pl.coalesce(_if_set("death_year") + 0.5, books[-1]["year"] + 1) - since
-    columns = {name: col(name) for name in ("key", "opening_points", "earnings_pv", *TRIAL_COLUMNS)}
-    for name, rate in zip(RECEIVED_COLUMNS, features.trial_rates, strict=True):
-        theirs, spouses = _benefits(Annuities(books, rate, start), first, features)
-        columns[name] = theirs + spouses
+    finished = (col("death_year") > 0) | _IS_PAID_OFF
+    finished &= ~col("status").is_in([WIDOWED, WAITING])
+    end = pl.coalesce(_if_set("death_year") + 0.5, books[-1]["year"] + 1)
+    columns = {name: col(name) for name in _OF_LIFETIMES if name not in WITHHELD_COLUMNS}
+    trials = zip(*(trial_indices(year, inputs) for year in books), strict=True)
+    for name, index, withheld in zip(RECEIVED_COLUMNS, trials, WITHHELD_COLUMNS, strict=False):
+        theirs, spouses = _benefits(Annuities(books, index), first, features)
+        columns[name] = theirs + spouses - col(withheld)
+    real, _ = _benefits(
+        Annuities(books, [real_index(year, inputs) for year in books]), first, features
+    )
+    ahead = (end - since.clip(inputs.assumptions.start + 1)).clip(0)
     return columns | {
-        "mean_pay": pl.when(col("years_worked") > 0).then(col("indexed_pay") / col("years_worked")),
         "indexed_pension": pl.when(~_IS_PAID_OFF, col("status_at_start") != "survivor").then(
             _FIRST_POINTS * Annuities(books).paid_value(since) / wages
         ),
-        "years_retired": pl.when(~_IS_PAID_OFF).then(own).fill_null(0.0),
-        "finished": ((col("death_year") > 0) | _IS_PAID_OFF) & ~has_spouse_left,
+        "years_retired": pl.when(~_IS_PAID_OFF).then(end - since).fill_null(0.0),
+        # These two are of their own pension in the projected years, in euros of `start`.
+        "years_ahead": pl.when(~_IS_PAID_OFF).then(ahead).fill_null(0.0),
+        "pensions_ahead": pl.when(~_IS_PAID_OFF).then(real - col("withheld_real")).fill_null(0.0),
+        "career_end": pl.min_horizontal(since, end),
+        "finished": finished,
+    }
+
+
+def _net_of_bands(books: list[Row], first_pension: pl.Expr) -> dict[str, pl.Expr]:
+    """The further columns of a run in which some rule goes by the size of a pension."""
+    levies = pl.lit(pl.Series([year["levy_rate"] for year in books]))
+    levy = levies.gather(_if_set("liquidation_year") - books[0]["year"])
+    return {
+        "first_net_pension": first_pension * (1 - levy) * (1 - col("first_deductions")),
+        "taxes_pv": col("taxes_pv"),
     }
 
 
@@ -187,13 +212,15 @@ def lives_frame(
     """A row for each person of some blocks, as one scheme knows them: a lone one's `people`."""
     annuities, people = Annuities(books), state_frame(population, blocks, scheme)
     liquidated, death = _if_set("liquidation_year"), _if_set("death_year")
-    features = population.accounts[scheme].inputs.features
+    inputs = population.accounts[scheme].inputs
+    features = inputs.features
     own, survivor = _benefits(annuities, books[0]["year"], features)
     if features.trial_rates:
         more = population.store.copy_rows(blocks, _OF_LIFETIMES, population.accounts[scheme])
-        people = people.with_columns(**more)
+        people = people.with_columns(**dict.fromkeys(_OF_LIFETIMES, 0.0) | more)
     kinds = kinds_named(col("kind"), population.inputs.assumptions.categories)
     paid_value = annuities.paid_value(liquidated)
+    first_pension = pl.when(~_IS_PAID_OFF).then(_FIRST_POINTS * paid_value)
     lives = people.lazy().select(
         "id",
         "weight",
@@ -204,9 +231,9 @@ def lives_frame(
         liquidation_year=liquidated,
         death_year=death,
         points="points",
-        first_pension=pl.when(~_IS_PAID_OFF).then(_FIRST_POINTS * paid_value),
+        first_pension=first_pension,
         contributions_pv="contributions_pv",
-        benefits_pv=own + survivor,
+        benefits_pv=own + survivor - col("withheld_pv"),
         status_at_end=named(col("status").clip(upper_bound=DYING), STATUS_NAMES),
         category=kinds["category"],
         last_salary=_if_set("last_salary"),
@@ -220,9 +247,8 @@ def lives_frame(
         quarters=pl.when(col("quarters") != UNKNOWN_QUARTERS).then(col("quarters").clip(0)),
         income_twentieth=col("twentieth") + 1,
         **_of_whole_lives(population, blocks, scheme) if features.whole_lives else {},
-        **_lifetimes(books, features, population.inputs.assumptions.start)
-        if features.trial_rates
-        else {},
+        **_net_of_bands(books, first_pension) if population.inputs.features.by_size else {},
+        **_lifetimes(books, inputs) if features.trial_rates else {},
     )
     if features.whole_lives:
         lives = lives.with_columns(status_at_start=_status_at_start(population, blocks))

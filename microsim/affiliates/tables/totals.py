@@ -27,7 +27,9 @@ def _sum(parts: Sequence[pl.Expr]) -> pl.Expr:
 _TOTALS: dict[str, Callable[[Any], pl.Expr]] = {
     **dict.fromkeys(("first_pension", "contributions_pv", "benefits_pv", "lump_sum"), _sum),
     **dict.fromkeys(("third_party_pv", "survivor_benefits_pv", "indexed_pension"), _sum),
-    "minimum_top_up": _sum,
+    **dict.fromkeys(("minimum_top_up", "first_net_pension", "taxes_pv", "employers_pv"), _sum),
+    "pensions_ahead": _sum,
+    "years_ahead": pl.max_horizontal,
     **dict.fromkeys(("opening_points", *TRIAL_COLUMNS, *RECEIVED_COLUMNS), _sum),
     # A scheme that has paid someone off knows no more of them. Another may.
     **dict.fromkeys(
@@ -39,7 +41,8 @@ _TOTALS: dict[str, Callable[[Any], pl.Expr]] = {
 }
 _ONCE_LEFT = {
     **dict.fromkeys(("first_pension", "indexed_pension", "death_year", "last_salary")),
-    **{"years_retired": 0.0, "status_at_end": "paid_off"},
+    "first_net_pension": None,
+    **{"years_retired": 0.0, "years_ahead": 0.0, "status_at_end": "paid_off"},
 }
 
 
@@ -68,7 +71,7 @@ def totals_of(
         totals[column] = (
             pl.when(has_left).then(pl.lit(_ONCE_LEFT[column])).otherwise(totals[column])
         )
-    kept = (*ACCOUNT_COLUMNS, "third_party_pv")
+    kept = (*ACCOUNT_COLUMNS, "third_party_pv", *["employers_pv"] * ("employers_pv" in first))
     accounts = (in_scheme(column, name) for name in lives for column in kept)
     return first.hstack(apart).with_columns(**totals).select(*first.columns, *accounts)
 

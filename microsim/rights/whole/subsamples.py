@@ -41,11 +41,12 @@ def _add_pensions(
     by_subsample: Table,
     serial: NDArray[np.int32],
     pension_points: Floats,
+    withheld: Floats,
     standing: Bytes,
     code: int,
 ) -> None:
     for i in range(len(serial)):
-        points = pension_points[i] * (standing[i] == code)
+        points = pension_points[i] * (1 - withheld[i] * (code == RETIREE)) * (standing[i] == code)
         by_subsample[PENSIONS, _subsample(serial[i])] += points
 
 

@@ -7,7 +7,7 @@ from microsim.scenario.checks.consistency import Fault
 from microsim.scenario.draft import Draft
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.schema.lives import Lives
-from microsim.scenario.schema.rules import INDEXED_VALUES
+from microsim.scenario.schema.rules import BY_SIZE, INDEXED_VALUES
 from microsim.scenario.schema.walk import field_at
 from microsim.scenario.timeline import Timeline
 from microsim.scenario.values.dated import ALWAYS
@@ -32,6 +32,7 @@ _IN_EUROS_OF_A_DATE = (
     *(f"scheme.minimum.{name}" for name in ("amount", "supplement", "cap")),
     *("scheme.survivors.means_limit", "scheme.survivors.minimum"),
     *("lives.quarters.pay", "lives.at_home.pay", "economy.gdp"),
+    *(f"scheme.{name}" for name in BY_SIZE),
 )
 # A rule may begin at any date. A fact of life does not, so its default cannot fill the past.
 _OF_LIFE = (
@@ -89,7 +90,7 @@ def _problem_of(key: str, timeline: Timeline, scenario: Assumptions, lives: Live
             f"has no value for the years {needed} to {first - 1}, and {cause}. "
             f"Add a value for {needed}."
         )
-    is_undated = first == ALWAYS and timeline[ALWAYS].value not in (0, "none")
+    is_undated = first == ALWAYS and timeline[ALWAYS].value not in (0, "none", [])
     if is_undated and _is_among(key, _IN_EUROS_OF_A_DATE):
         dated = f"{{ {needed} = ..., {max(scenario.start, needed) + 1} = ... }}"
         return f"is in euros of no year, and whole lives go back a long way. Date it: {dated}."

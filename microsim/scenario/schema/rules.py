@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from pydantic.fields import FieldInfo
 
+from microsim.scenario.schema.bands import Band, indexation_bands, rate_bands
 from microsim.scenario.schema.keys import Section, key
 from microsim.scenario.schema.people import ByAge, Number, personal
 from microsim.scenario.values.ages import profile
@@ -32,6 +33,7 @@ INDEXED_VALUES = ("ceiling", "purchase_value", "service_value")
 GIVEN_VALUES = (*INDEXED_VALUES, "call_rate")
 """The steered values that `[scheme]` can give for a year."""
 
+BY_SIZE = ("indexation_by_size", "levy_by_size", "tax_by_size")
 MAX_BEST_YEARS = 60
 
 TRANSFERS = ("scheme", "transfers_to")
@@ -145,6 +147,18 @@ class LumpSum(Section):
     )
 
 
+class Refund(Section):
+    """Contributions paid back at liquidation, in place of a pension, after a short career."""
+
+    below_years: Dated[float] = key(
+        number(0, 60), "Those who have paid in fewer years than this are refunded.", 0, dated=True
+    )
+    share: Dated[float] = key(share, "Share of their contributions that they get.", 1.0, dated=True)
+    follows: str = key(
+        one_of("none", "prices", "wages"), 'What revalues them: "prices" or "wages".', "none"
+    )
+
+
 class Costs(Section):
     """What lies between the technical result and the overall result."""
 
@@ -223,11 +237,17 @@ class Annuity(Section):
 
 
 class Minimum(Section):
-    """The least annuity at the full rate, for a full career. Its amounts follow wages."""
+    """The least annuity at the full rate, for a full career. Its cap follows wages."""
 
     amount: Dated[float] = key(number(), "In euros a year, for all quarters.", 0.0, dated=True)
     supplement: Dated[float] = key(
         number(), "What is added for contributed quarters, in euros a year.", 0.0, dated=True
+    )
+    follows: Dated[str] = key(
+        one_of("wages", "prices", "pensions"),
+        'What revalues those two since their last date: "wages", "prices" or "pensions".',
+        "wages",
+        dated=True,
     )
     supplement_quarters: Dated[int] = key(
         whole(0, MAX_QUARTERS), "Contributed quarters that the supplement needs.", 0, dated=True
@@ -298,6 +318,13 @@ class Rules(Section):
     tranches: Dated[Varying[tuple[Tranche, ...]]] = key(
         tranches, "Contribution rates: a list of `{ from, to, rate }`.", dated=True, by=[CATEGORY]
     )
+    employer_share: Dated[float] = key(
+        share,
+        "The employer's share of contributions, unless a tranche gives `employee` and `employer` "
+        "in place of its `rate`.",
+        0.0,
+        dated=True,
+    )
     contractual_rates: Dated[str] = key(
         one_of("mean", "minimum"),
         'Whether each tranche\'s `rate` applies, which is the "mean", or its `minimum_rate`.',
@@ -356,6 +383,25 @@ class Rules(Section):
     full_rate_age: Number = personal(_age, "The age from which no quarter is missing.", 67)
     service_month: Dated[int] = key(whole(1, 12), "The month in which VS changes.", 1, dated=True)
     levy: Dated[float] = key(rate(0, 0.5), "Share of benefits that is withheld.", 0.0, dated=True)
+    indexation_by_size: Dated[tuple[Band, ...]] = key(
+        indexation_bands,
+        "Lower rises for those whose own pensions add up to over an amount a year, in euros that "
+        "follow prices: `{ above, share }` of the rise, or `{ above, cap }` on it.",
+        [],
+        dated=True,
+    )
+    levy_by_size: Dated[tuple[Band, ...]] = key(
+        rate_bands,
+        "A levy that the scheme keeps, by the same total: `{ above, rate }`.",
+        [],
+        dated=True,
+    )
+    tax_by_size: Dated[tuple[Band, ...]] = key(
+        rate_bands,
+        "The same for one that goes to the State. It gives net pensions.",
+        [],
+        dated=True,
+    )
     transfers: Dated[float] = key(
         finite, "Net transfers received a year, in euros that follow prices.", 0.0, dated=True
     )
@@ -385,4 +431,14 @@ class Rules(Section):
     child_bonus: ChildBonus = ChildBonus()
     survivors: Survivors = Survivors()
     lump_sum: LumpSum = LumpSum()
+    refund: Refund = Refund()
     costs: Costs = Costs()
+
+    def levers_of_persons(self) -> list[str]:
+        """The keys in use that change benefits by each person's total pension or years paid."""
+        given = {
+            "indexation_by_size": self.indexation_by_size.values,
+            "levy_by_size": self.levy_by_size.values,
+            "refund.below_years": self.refund.below_years.values,
+        }
+        return [name for name, values in given.items() if any(values)]

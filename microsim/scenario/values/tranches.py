@@ -1,9 +1,9 @@
 """The slices of a salary on which contributions are due."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from microsim.scenario.values.numbers import (
     BadValueError,
@@ -15,6 +15,7 @@ from microsim.scenario.values.numbers import (
     table,
 )
 
+_SIDES = ("employee", "employer")
 _bound = number(0, 1000, "Bounds are in ceilings, not euros. Leave `to` out for no upper bound.")
 
 
@@ -27,6 +28,7 @@ class Tranche(NamedTuple):
     points: float | None = None  # What the whole tranche gives, under the top-contribution rule.
     above: float = 0.0  # It is due only on salaries above this many ceilings.
     minimum_rate: float | None = None  # The legal minimum, where `rate` is the mean that firms pay.
+    employer_share: float | None = None  # Of `rate`, where each side's own is given.
 
     def at_minimum(self) -> "Tranche":
         """The same, for a firm that pays no more than it must."""
@@ -68,7 +70,10 @@ def _each(raw: object, *options: str) -> Iterator[Tranche]:
         )
     for position, item in enumerate(raw):
         with inside(f"[{position}]"):
-            given = table(item, required=("from", "rate"), optional=("to", *options))
+            has_sides = isinstance(item, Mapping) and any(side in item for side in _SIDES)
+            given = table(
+                item, ("from", "rate")[: 2 - has_sides], ("rate", "to", *_SIDES, *options)
+            )
             lower = entry(given, "from", _bound)
             upper = entry(given, "to", _bound) if "to" in given else math.inf
             if upper <= lower:
@@ -76,5 +81,17 @@ def _each(raw: object, *options: str) -> Iterator[Tranche]:
             points = entry(given, "points", number()) if "points" in given else None
             above = entry(given, "above", _bound) if "above" in given else 0.0
             least = entry(given, "minimum_rate", share) if "minimum_rate" in given else None
-            tranche = Tranche(lower, upper, entry(given, "rate", share), points, above, least)
+            rate, employers = _by_side(given) if has_sides else (entry(given, "rate", share), None)
+            tranche = Tranche(lower, upper, rate, points, above, least, employers)
         yield tranche
+
+
+def _by_side(given: Mapping[str, Any]) -> tuple[float, float]:
+    """The whole rate, and the employer's share of it."""
+    if "rate" in given:
+        fix = "The rate is their sum, so change `employee` or `employer`."
+        raise BadValueError(f"cannot be given beside each side's own rate. {fix}", ".rate")
+    employee, employer = (entry(given, side, share) if side in given else 0.0 for side in _SIDES)
+    if employee + employer > 1:
+        raise BadValueError("has rates that add up to over 100%. Rates are fractions.")
+    return employee + employer, employer and employer / (employee + employer)

@@ -64,6 +64,11 @@ def _on_a_scheme(name: str, rules: Rules, person: Person) -> Iterator[str]:
             'minimum, set {key} = "minimum".',
             key=f"schemes.{name}.contractual_rates" if name else "scheme.contractual_rates",
         )
+    for key in rules.levers_of_persons():
+        yield warning(
+            "One person's career leaves out {key}. To see its effect, use compare.",
+            key=f"schemes.{name}.{key}" if name else f"scheme.{key}",
+        )
     if points := person.points.get(name):
         yield phrase(
             "They hold {points:,.2f} points before {first}, and every salary given buys more. What "

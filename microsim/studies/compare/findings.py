@@ -9,7 +9,15 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import polars as pl
 
-from microsim.analysis.costs import A_CENT, LATER, PAIRED, THIRD_PARTIES, UNPAIRED, schemes_in
+from microsim.analysis.costs import (
+    A_CENT,
+    EMPLOYERS,
+    LATER,
+    PAIRED,
+    THIRD_PARTIES,
+    UNPAIRED,
+    schemes_in,
+)
 from microsim.analysis.findings import opens_with_reserves
 from microsim.analysis.indicators import ratio
 from microsim.analysis.schemes import by_scheme, overall, total_first
@@ -21,6 +29,7 @@ from microsim.report.page import Page, Table
 from microsim.report.words import shown, table_of
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
+from microsim.studies.compare.headline import beside_the_cost, headline
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import paired_years
 
@@ -35,6 +44,8 @@ _WHO = {
     UNPAIRED: phrase("entrants of one scenario only"),
     LATER: phrase("those who join after the horizon"),
     THIRD_PARTIES: phrase("third parties"),
+    EMPLOYERS: phrase("employers"),
+    "dead": phrase("those who died before the start, with their survivors"),
 }
 
 
@@ -62,6 +73,7 @@ class Comparison(Outcome):
     _last_generation: int
     _finances: list[str]
     _measure_margins: Callable[[], list[float]]
+    _past: pl.DataFrame | None = None
 
     _COMMAND = "compare"
     _TABLES: ClassVar = {name: f"{name}.csv" for name in ("summary", "years", "groups", "measures")}
@@ -70,6 +82,11 @@ class Comparison(Outcome):
 
     def __post_init__(self) -> None:
         self._name = ", ".join(self._labels)
+
+    @property
+    def past(self) -> pl.DataFrame:
+        """With whole lives, each scenario's years up to `start`."""
+        return self._the_past()
 
     @cached_property
     def _margins(self) -> list[float]:
@@ -141,8 +158,8 @@ def _of_reform(
             for label in (comparison._labels[0], name)
         )
     )
-    is_felt = _is_felt(groups, "cost")
-    if not is_felt and all(
+    is_felt, beside = _is_felt(groups, "cost"), beside_the_cost(groups)
+    if not (is_felt or beside) and all(
         np.allclose(a["reserves"], b["reserves"], rtol=1e-9) for a, b in pairs.values()
     ):
         return [tr("{name} changes nothing for anybody.", name=name)]
@@ -162,7 +179,11 @@ def _of_reform(
             strict=True,
         )
         payers = [said(labelled(scheme_label(scheme), text)) for scheme, text in told]
-    return [total + noise * (margin >= 1), *of_each, *payers]
+    start = start_of(comparison.years)
+    lead = [
+        *headline(name, groups, start, comparison._horizon, comparison._last_generation)
+    ] * is_felt
+    return [*lead, *beside, total + noise * (margin >= 1), *of_each, *payers]
 
 
 def _is_felt(groups: pl.DataFrame, cost: str) -> bool:
@@ -347,15 +368,23 @@ def lines_tables(comparison: Comparison, name: str) -> list[Table]:
 
 def measures_table(comparison: Comparison) -> Table:
     """What each scenario gives its members."""
+    has_past = "return_over_wages" in comparison.measures
     columns = {
         "scenario": (tr("Scenario"), ""),
         "replacement_rate": (tr("Replacement rate"), ".1%"),
         "recovery_rate": (tr("Recovery rate"), ".0%"),
         "internal_rate_of_return": (tr("Rate of return"), "z.2%"),
+        **({"return_over_wages": (tr("Over wages"), "z.2%")} if has_past else {}),
         "years_retired": (tr("Years retired"), ".1f"),
         "gini": ("Gini", "z.3f"),
         "decile_ratio": ("D9 / D1", ".2f"),
         "gender_gap": (tr("Gender gap"), "z.1%"),
     }
     footnote = tr("Recovery and return (in current euros) are those of entrants up to the horizon.")
+    if has_past:
+        footnote = tr(
+            "Recovery and return cover whole lives, and count contributions only: a scheme's "
+            "other resources are left out. The rate of return is that over wages, plus the "
+            "projected growth of wages."
+        )
     return table_of(tr("What members get"), comparison.measures.filter(by="all"), columns, footnote)

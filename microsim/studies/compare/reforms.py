@@ -8,6 +8,7 @@ import polars as pl
 
 from microsim.analysis.findings import at_prices_of, findings_of, opens_with_reserves, saving
 from microsim.analysis.indicators import STEERED
+from microsim.analysis.schemes import overall
 from microsim.analysis.steering import offsets
 from microsim.language import joined, labelled, listed, phrase, phrase_of, warning
 from microsim.language.money import in_euros
@@ -23,7 +24,15 @@ from microsim.studies.pairing import paired_years
 col = pl.col
 
 
-_OF_THE_WORLD = ("economy.", "mortality.", "population.growth", "population.target")
+_OF_THE_WORLD = (
+    "economy.",
+    "mortality.",
+    "population.growth",
+    "population.target",
+    "lives.generations",
+    "lives.migrants",
+)
+_AN_ANSWER = 1e-6  # In the yearly growth of a value.
 _NOT_COMPARED = ("name", "description", "risk", "files")
 _OTHER_FLOWS = phrase(
     "The saving counts contributions and benefits only. The reserves also take the "
@@ -32,8 +41,9 @@ _OTHER_FLOWS = phrase(
 
 
 def changed_keys(base: Scenario, other: Scenario) -> list[str]:
-    """The keys to which two scenarios give different values, at the start or later."""
-    start, changed = base.assumptions.start, []
+    """The keys to which two scenarios give different values, in a year that counts."""
+    scenario, changed = base.assumptions, []
+    start = scenario.origin + bool(scenario.lives)
     keys = dict.fromkeys([*base.real_keys(), *other.real_keys()])
     for key in (each for each in keys if each[0] not in _NOT_COMPARED):
         timelines = [each.draft.timelines.get(key, {}) for each in (base, other)]
@@ -71,6 +81,38 @@ def warnings_on(base: Inputs, reform: Inputs) -> Iterator[str]:
             "same values.",
             keys=listed(of_the_world),
         )
+
+
+def on_the_past(base: pl.DataFrame | None, reform: pl.DataFrame | None) -> Iterator[str]:
+    """A remark on a reform that is dated before the start, and has changed something by then."""
+    if base is None or reform is None:
+        return
+    before, after = overall(base), overall(reform)
+    has_changed = before["technical_result"] != after["technical_result"]
+    if years := before.filter(has_changed)["year"].to_list():
+        yield phrase(
+            "Its past is not the base's from {first}, and was run again. People's costs cover "
+            "those years. The saving leaves out their {amount}, and both scenarios open with "
+            "their own `reserves`.",
+            first=years[0],
+            amount=in_euros(saving(before, after)),
+        )
+
+
+def on_late_steering(base: pl.DataFrame, reform: pl.DataFrame) -> Iterator[str]:
+    """A remark on rules that answer to a reform only after the horizon, where no table shows it."""
+    corrections = [f"{name}_correction" for name in STEERED.values()]
+    for before, after in paired_years(base, reform).values():
+        gaps = (before[corrections].fill_null(0) - after[corrections].fill_null(0)).with_columns(
+            pl.all().abs()
+        )
+        answered = before.filter(gaps.max_horizontal() > _AN_ANSWER)
+        if len(answered) and answered["extension"][0]:
+            yield phrase(
+                "A steering rule answers to it from {first}, after the horizon. People's costs "
+                "include that answer, which can reach those whom the reform itself leaves alone.",
+                first=answered["year"][0],
+            )
 
 
 def finances_of(

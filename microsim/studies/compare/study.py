@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from microsim.affiliates.room import FEWER_AGENTS, agents_of
 from microsim.affiliates.tables.totals import people_of
-from microsim.analysis.costs import PAIRED, UNPAIRED, costs_by, costs_of, rows_in
+from microsim.analysis.costs import PAIRED, UNPAIRED, concerned, costs_by, costs_of, rows_in
 from microsim.analysis.findings import findings_of, saving
 from microsim.analysis.groups import DIMENSIONS, with_groups
 from microsim.analysis.lives import measures_by
@@ -16,6 +17,7 @@ from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.errors import InputError, suggest
 from microsim.language import listed, phrase, warning
 from microsim.limits import check_memory
+from microsim.pasts import sharing_pasts
 from microsim.readers.inputs import Inputs
 from microsim.report.words import method
 from microsim.review.notes import notes_on, warnings_on_years
@@ -24,7 +26,13 @@ from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import write_parquet
 from microsim.studies.compare.findings import Comparison
-from microsim.studies.compare.reforms import changed_keys, finances_of, warnings_on
+from microsim.studies.compare.reforms import (
+    changed_keys,
+    finances_of,
+    on_late_steering,
+    on_the_past,
+    warnings_on,
+)
 from microsim.studies.pairing import (
     extended,
     labels_of,
@@ -36,7 +44,7 @@ from microsim.studies.pairing import (
 )
 from microsim.studies.progress import Progress, no_progress
 from microsim.studies.publishing import publishing
-from microsim.studies.run.noise import noise_of_savings
+from microsim.studies.run.noise import margin_of_saving, noise_of_savings, subsample_tables
 from microsim.studies.run.projection import Options, project, projector
 
 col = pl.col
@@ -77,6 +85,7 @@ def compare(
     with (
         progress("Projecting", sum(each.assumptions.years for each in runs), "years") as advance,
         publishing(folder) as publication,
+        sharing_pasts(runs),
     ):
         found = _compared(scenarios, runs, mean_rate, groupings, Options(threads, on_year=advance))
         if publication:
@@ -102,6 +111,50 @@ def _schemes_of(scenarios: Sequence[Inputs]) -> list[str]:
     return [*givers]
 
 
+class _Run(NamedTuple):
+    """One scenario, run to the end of its people's lives."""
+
+    inputs: Inputs
+    """As it was given."""
+    years: pl.DataFrame
+    past: pl.DataFrame | None
+    lives: pl.DataFrame
+    prices: pl.DataFrame
+    """The indices of every year that was simulated."""
+    subsamples: list[pl.DataFrame]
+
+    @property
+    def within(self) -> pl.DataFrame:
+        """Its years up to the horizon."""
+        return self.years.filter(~col("extension"))
+
+
+def _run(given: Inputs, longer: Inputs, options: Options) -> _Run:
+    result, horizon = project(longer, options), given.assumptions.horizon[-1]
+    every_year = [each for each in (result._past, result.years) if each is not None]
+    indices = overall(pl.concat(every_year)).select("year", "wage_index", "price_index")
+    wages = _at_liquidation(indices["wage_index"], indices)
+    subsamples = subsample_tables(result.years, result._subsamples) if result._subsamples else []
+    return _Run(
+        given,
+        result.years.with_columns(extension=col("year") > horizon),
+        result._past,
+        with_groups(result._lives, horizon).with_columns(wage_at_liquidation=wages),
+        indices,
+        [overall(each).filter(col("year") <= horizon) for each in subsamples],
+    )
+
+
+def _costs(base: _Run, reform: _Run, schemes: Sequence[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """What it costs each person, and the reform's lives with the deciles of the base."""
+    rows = rows_in(base.lives, reform.lives)
+    deflators = base.prices["price_index"] / reform.prices["price_index"]
+    real = reform.lives.with_columns(col("first_pension") * _at_liquidation(deflators, base.prices))
+    costs = costs_of(base.lives, real, rows, base.inputs.assumptions.horizon[-1], schemes)
+    lives = reform.lives.with_columns(pl.coalesce(base.lives["decile"].gather(rows), "decile"))
+    return costs if base.past is None else concerned(costs), lives
+
+
 def _compared(
     scenarios: Sequence[Inputs],
     runs: Sequence[Inputs],
@@ -111,39 +164,39 @@ def _compared(
 ) -> Comparison:
     """`runs` are the scenarios, extended to the end of their people's lives."""
     labels, horizon = labels_of(scenarios), scenarios[0].assumptions.horizon[-1]
-    years, people, groups, measures, summary = [], [], [], [], []
-    notes, finances, base, first = {}, [], None, scenarios[0]
+    years, pasts, people, groups, measures, summary = [], [], [], [], [], []
+    notes, finances, margins, base, first = {}, [], [], None, scenarios[0]
     named = _schemes_of(scenarios)
     for label, given, inputs in zip(labels, scenarios, runs, strict=True):
-        result = project(inputs, options)
-        table = result.years.with_columns(extension=col("year") > horizon)
-        total, within = overall(table), table.filter(~col("extension"))
-        lives = _lives(result._lives, total, horizon)
+        run = _run(given, inputs, options)
+        table, within, lives = run.years, run.within, run.lives
         notes[label] = notes_on(given, Use(runs_on=True))
         notes[label] += warnings_on_years(inputs, within)
         headlines = {name or TOTAL: _headline(each) for name, each in by_scheme(within).items()}
         if base is None:
-            base, base_years, base_prices = lives, within, total["price_index"]
+            base = run
         else:
-            rows = rows_in(base, lives)
-            deflator = _at_liquidation(base_prices / total["price_index"], total)
-            real = lives.with_columns(col("first_pension") * deflator)
             schemes = named if schemes_compared(first, given) else []
-            costs = costs_of(base, real, rows, horizon, schemes)
-            # Someone who is in the base keeps the decile that they have there.
-            lives = lives.with_columns(pl.coalesce(base["decile"].gather(rows), "decile"))
+            costs, lives = _costs(base, run, schemes)
             people.append(with_label(people_of(costs), label))
             groups.append(with_label(costs_by(costs, groupings, schemes), label))
-            for name, both in paired_years(base_years, within).items():
+            for name, both in paired_years(base.within, within).items():
                 headlines.setdefault(name or TOTAL, {})["saving"] = saving(*both)
             headlines[TOTAL]["paired"] = _share_paired(costs)
-            finances.append(finances_of(label, first, given, base_years, within))
+            finances.append(finances_of(label, first, given, base.within, within))
+            margins.append(margin_of_saving(base.subsamples, run.subsamples, first))
             notes[label] += warnings_on(first, given)
-            notes[label] += _other_members(first, given, base_years, within)
-            notes[label] += _no_effect(first, given, costs, base_years, within)
-        if named and not given.scenario.has_schemes:
-            table = stacked({TOTAL: table})
-        years.append(with_label(table, label))
+            notes[label] += on_the_past(base.past, run.past)
+            notes[label] += on_late_steering(base.years, run.years)
+            notes[label] += _other_members(first, given, base.within, within)
+            notes[label] += _no_effect(first, given, costs, base.within, within)
+        has_lone_scheme = named and not given.scenario.has_schemes
+        years.append(with_label(stacked({TOTAL: table}) if has_lone_scheme else table, label))
+        if run.past is not None:
+            pasts.append(
+                with_label(stacked({TOTAL: run.past}) if has_lone_scheme else run.past, label)
+            )
+            lives = lives.filter("affiliated")
         in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= horizon)
         measures.append(with_label(measures_by(in_time, [(), *groupings], mean_rate), label))
         summary += [{"scenario": label, "scheme": name, **row} for name, row in headlines.items()]
@@ -159,21 +212,21 @@ def _compared(
         horizon,
         _last_generation(first, everyone, horizon),
         finances,
-        partial(noise_of_savings, scenarios, projector(expected=False, threads=1)),
+        margins.copy
+        if pasts
+        else partial(noise_of_savings, scenarios, projector(expected=False, threads=1)),
+        pl.concat(pasts) if pasts else None,
     )
 
 
 def _last_generation(base: Inputs, people: pl.DataFrame, horizon: int) -> int:
     """Of later ones, only those who join young are there by the horizon."""
+    if lives := base.assumptions.lives:
+        return horizon - 1 - lives.from_age
     laws = base.assumptions.careers.entry_age.at(horizon).leaves()
     age = max(int(np.searchsorted(law.cumsum(), 0.9)) for law in laws)
     present = people.lazy().filter(col("entry_year").is_null()).select(col("generation").max())
     return max(horizon - 1 - age, present.collect().item() or 0)
-
-
-def _lives(people: pl.DataFrame, years: pl.DataFrame, horizon: int) -> pl.DataFrame:
-    wages = _at_liquidation(years["wage_index"], years)
-    return with_groups(people, horizon).with_columns(wage_at_liquidation=wages)
 
 
 def _at_liquidation(by_year: pl.Series, years: pl.DataFrame) -> pl.Expr:
@@ -184,7 +237,8 @@ def _no_effect(
     base: Inputs, reform: Inputs, costs: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame
 ) -> list[str]:
     keys = changed_keys(base.scenario, reform.scenario)
-    if not keys or costs["cost"].abs().sum() or ("scheme" in before) != ("scheme" in after):
+    is_felt = costs["cost"].abs().sum() or costs["extra_taxes"].abs().sum()
+    if not keys or is_felt or ("scheme" in before) != ("scheme" in after):
         return []
     if not all(
         a["reserves"].equals(b["reserves"]) for a, b in paired_years(before, after).values()
@@ -202,7 +256,8 @@ def _other_members(
     base: Inputs, reform: Inputs, before: pl.DataFrame, after: pl.DataFrame
 ) -> Iterator[str]:
     """Entrants of every category replace those who leave, which moves heads between schemes."""
-    if any(key.endswith(".covers") for key in changed_keys(base.scenario, reform.scenario)):
+    keys = changed_keys(base.scenario, reform.scenario)
+    if base.features.whole_lives or any(key.endswith(".covers") for key in keys):
         return
     changes = {
         name: float(theirs["contributors"].sum()) / float(ours["contributors"].sum() or 1) - 1

@@ -138,3 +138,12 @@ def noise_of_savings(scenarios: Sequence[Inputs], years_of: Projector) -> list[f
     (bases, reach), *others = (_replicated(each, years_of) for each in scenarios)
     savings = ([*map(saving, map(overall, bases), map(overall, theirs))] for theirs, _ in others)
     return [reach * float(np.std(each, ddof=1)) for each in savings]
+
+
+def margin_of_saving(
+    base: Sequence[pl.DataFrame], reform: Sequence[pl.DataFrame], inputs: Inputs
+) -> float:
+    """The same for whole lives, from the tables of the same subsamples under two scenarios."""
+    if inputs.assumptions.scale >= 1 or not base:
+        return 0.0
+    return SUBSAMPLE_REACH * float(np.std([*map(saving, base, reform)], ddof=1))

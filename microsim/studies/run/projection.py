@@ -11,6 +11,7 @@ from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.room import agents_of
 from microsim.affiliates.tables.journal import Writer
+from microsim.cohorts.limits import refuse_rules_of_persons
 from microsim.errors import InputError
 from microsim.limits import check_memory
 from microsim.model import PensionModel
@@ -50,6 +51,8 @@ def project(
         raise InputError(
             "The expected projection has no individuals, so no panel. Drop one of the two."
         )
+    if options.expected:
+        refuse_rules_of_persons(inputs)
 
     def keep_records(model: PensionModel) -> None:
         if isinstance(model._people, Individuals):

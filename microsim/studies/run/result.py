@@ -35,8 +35,6 @@ from microsim.studies.outcome import Outcome
 from microsim.studies.run.findings import sentences, short_tables
 from microsim.vocabulary import CONTRIBUTOR, Floats
 
-_PAST = "past.csv"
-
 
 class Result(Outcome):
     """What `microsim.run` returns."""
@@ -149,20 +147,7 @@ class Result(Outcome):
     @property
     def past(self) -> pl.DataFrame:
         """With whole lives, the same columns as `years` for each year up to `start`."""
-        if self._past is None:
-            raise InputError("This run has no past. Only a scenario with [lives] simulates one.")
-        return self._past
-
-    @property
-    def _files(self) -> dict[str, str]:
-        return self._TABLES | ({} if self._past is None else {"past": _PAST})
-
-    @classmethod
-    def _load(cls, stored: Stored, entry: str = "result") -> Self:
-        result = super()._load(stored, entry)
-        if _PAST in stored.manifest[entry].get("columns", ()):
-            result._past = stored.table(entry, _PAST)
-        return result
+        return self._the_past()
 
     @property
     def panel(self) -> pl.LazyFrame:

@@ -46,7 +46,8 @@ class Costing:
         self.on_run()
         if self.scheme not in ("", TOTAL):
             flows = {
-                each: in_scheme(each, self.scheme) for each in ("contributions_pv", "benefits_pv")
+                each: in_scheme(each, self.scheme)
+                for each in ("contributions_pv", "benefits_pv", "employers_pv")
             }
             lives = with_accounts(lives, [self.scheme]).with_columns(**flows)
         return lives.select(FOR_A_TOTAL)
