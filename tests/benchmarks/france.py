@@ -1,8 +1,10 @@
-"""Whole lives: `python -m tests.benchmarks.france`. It takes about five minutes, and 6 GB."""
+"""Whole lives: `python -m tests.benchmarks.france`. It takes about eight minutes, and 6 GB."""
+
+import tempfile
 
 import numpy as np
 
-from tests.benchmarks.processes import run
+from tests.benchmarks.processes import process, run
 
 _REPLICATIONS = 8
 _TOTALS = ("contributors", "retirees", "contributions", "benefits")
@@ -16,6 +18,20 @@ def as_processes():
     print(f"A second run: {france:.1f} s, {france / reference:.2f} times one of reference")
     large = run("france", "--scale", 0.1)
     print(f"Scale 0.1: {large.seconds:.0f} s, {large.peak_bytes / 1e9:.2f} GB")
+
+
+def comparing():
+    """A comparison runs on for a century after the horizon, which plain runs do not."""
+    pair = ("france", "france-later-age")
+
+    def compared():
+        with tempfile.TemporaryDirectory() as folder:
+            return process("-m", "microsim", "compare", *pair, "--out", folder).seconds
+
+    compared()
+    rounds = [(compared(), sum(run(each).seconds for each in pair)) for _ in range(2)]
+    ours, both = map(min, zip(*rounds, strict=True))
+    print(f"A comparison: {ours:.0f} s, {ours / both:.2f} times running both")
 
 
 def affiliate_years(scale):
@@ -52,5 +68,6 @@ def noise():
 
 if __name__ == "__main__":
     as_processes()
+    comparing()
     per_affiliate_year()
     noise()

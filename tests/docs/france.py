@@ -144,6 +144,33 @@ rate of return is the exact root of that one person's expected flows, net of the
 """
 
 
+_RETURNS = """## The return of whole generations
+
+These are the `return_over_wages` of [`compare`](reforms.md#whole-lives), in percent, for everybody who
+had rights in either scheme. They are not the typical case's: they count survivors' pensions, the
+minimum, credited quarters and those who die young. **They leave out the Cnav's other resources**, which
+are taxes that somebody pays too, so they overstate what the system gives for what it takes.
+"""
+_DECADES = (1940, 1960, 1980, 2000)
+
+
+def _returns():
+    options = {"scale": 0.001, "overrides": {"schemes.agirc-arrco.steering.horizon.years": "none"}}
+    measures = microsim.compare("france", "france", by="decade,sex", **options).measures
+    groups = {"All": {"by": "decade"}, "Women": {"sex": "F"}, "Men": {"sex": "M"}}
+    rows = [
+        [
+            name,
+            *(
+                f"{100 * measures.filter(decade=each, **who)['return_over_wages'][0]:.1f}"
+                for each in _DECADES
+            ),
+        ]
+        for name, who in groups.items()
+    ]
+    return markdown(["Born in the", *(f"{each}s" for each in _DECADES)], rows)
+
+
 def _retirees(years):
     rows = [
         [scheme, str(year), f"{count:,}", f"{ours / 1000:,.0f}", f"{ours / 1000 / count - 1:+.0%}"]
@@ -192,7 +219,7 @@ def page():
             *(_HEAD, target_lines(read_problem("france")), _RETIREES, _retirees(years)),
             *(_DECILES, _deciles(result.people, years), _GDP, _gdp(years)),
             *(_LAWS, past_reforms.table(2023), _OF_2010, past_reforms.table(2010), _GAPS),
-            *(_TYPICAL, typical_cases.table()),
+            *(_TYPICAL, typical_cases.table(), _RETURNS, _returns()),
             "This page is written by `python -m tests.docs.france`.\n",
         ]
     )

@@ -11,6 +11,7 @@ from microsim import measures
 from microsim.careers.statuses import DYING, share_of_year
 from microsim.engine.compiling import rule
 from microsim.engine.steps import Bytes, Column, Feature, Shorts, Table, Yearly, when
+from microsim.scenario.schema.rules import BY_SIZE
 from microsim.scheme.terms import BY_YEAR_END, FROM_TOTAL, OVER_THE_YEAR
 from microsim.vocabulary import RETIREE, Floats
 
@@ -19,19 +20,22 @@ WITHHELD_COLUMNS = ("withheld_low", "withheld_middle", "withheld_high", "withhel
 
 TOTALS = Feature(lambda run: run.whole.features.by_size, size=Yearly(np.float64))
 _IN_ANY_SCHEME = Feature(TOTALS.is_used)
-BY_SIZE = Feature(
-    lambda run: run.features.by_size,
+WITHHOLDING = Feature(
+    lambda run: any(name in BY_SIZE for name in run.assumptions.scheme.levers_of_persons()),
     held_back=Column(np.float64, otherwise=0),  # On 31 December, as a share of their pension.
     held_back_before=Column(np.float64, otherwise=0),
     withheld=Column(np.float64, otherwise=0),  # Over the year, with any levy.
-    levied=Column(np.float64, otherwise=0),  # That levy, as a share of the same pension,
-    taxed=Column(np.float64, otherwise=0),  # and the year's tax.
-    first_deductions=Column(np.float64),  # The share of their first year that they do not get.
+    levied=Column(np.float64, otherwise=0),  # That levy, as a share of the same pension.
     withheld_pv=Column(np.float64),
+)
+BANDS = Feature(
+    lambda run: run.features.by_size,
+    taxed=Column(np.float64, otherwise=0),  # The year's tax, as a share of the same pension.
+    first_deductions=Column(np.float64),  # The share of their first year that they do not get.
     taxes_pv=Column(np.float64),
 )
 _COMPARED = Feature(
-    lambda run: run.features.by_size and run.features.trial_rates,
+    lambda run: WITHHOLDING.is_used(run) and run.features.trial_rates,
     None,
     **dict.fromkeys(WITHHELD_COLUMNS, Column(np.float64)),
 )
@@ -71,7 +75,7 @@ def add_to_the_totals(
         size[i] += pension if standing[i] % DYING == RETIREE else 0.0
 
 
-@BY_SIZE.step
+@WITHHOLDING.step
 def _index(
     held_back: Floats,
     held_back_before: Floats,
@@ -89,27 +93,30 @@ def _index(
         held_back[i] = 1 - kept * of_band(total, indexation_bands, BY_YEAR_END, 1.0)
 
 
-@BY_SIZE.step
-def _levy_and_tax(
-    withheld: Floats,
-    levied: Floats,
-    taxed: Floats,
-    first_deductions: Floats,
-    size: Floats,
-    liquidation_year: Shorts,
-    year: int,
-    levy_bands: Table,
-    tax_bands: Table,
-) -> None:
+@WITHHOLDING.step
+def _levy(withheld: Floats, levied: Floats, size: Floats, levy_bands: Table) -> None:
     for i in range(len(size)):
         levied[i] = (1 - withheld[i]) * of_band(size[i], levy_bands, OVER_THE_YEAR, 0.0)
         withheld[i] += levied[i]
+
+
+@BANDS.step
+def _tax(
+    taxed: Floats,
+    first_deductions: Floats,
+    withheld: Floats,
+    size: Floats,
+    liquidation_year: Shorts,
+    year: int,
+    tax_bands: Table,
+) -> None:
+    for i in range(len(size)):
         taxed[i] = (1 - withheld[i]) * of_band(size[i], tax_bands, OVER_THE_YEAR, 0.0)
         if liquidation_year[i] == year:
             first_deductions[i] = withheld[i] + taxed[i]
 
 
-@BY_SIZE.tally
+@BANDS.tally
 def _add_up(
     sums: Table,
     pension_points: Floats,
@@ -144,7 +151,7 @@ def _add_up(
     sums[RETIREE, measures.POINTS_EXTINGUISHED] -= of_the_dying
 
 
-@BY_SIZE.step
+@BANDS.step
 def _note(
     account: Floats,
     shares: Floats,
@@ -159,11 +166,11 @@ def _note(
         account[i] += served * (pension_points[i] + bonus_points[i]) * shares[i] * value
 
 
-apply_bands = (_index, _levy_and_tax, _add_up)
+apply_bands = (_index, _levy, _tax, _add_up)
 # Once the books are closed, since the value of a point may have waited for them.
 note_what_was_withheld = when(
     "has_had_bands",
-    _note.on(account="withheld_pv", shares="withheld", value="served_value"),
+    WITHHOLDING.step(_note).on(account="withheld_pv", shares="withheld", value="served_value"),
     _note.on(account="taxes_pv", shares="taxed", value="served_value"),
     *(
         _COMPARED.step(_note).on(account=name, shares="withheld", value=("served_values", n))
