@@ -8,6 +8,7 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from microsim.economy import growth_in
@@ -44,7 +45,8 @@ def identity_of(inputs: Inputs) -> str:
         (each.features.refunds, min(economy.incidence.values) < 1)
         for each in inputs.schemes.values()
     ]
-    return json.dumps([keys, discount, draws, inputs.features.of_people, counts], default=str)
+    features = replace(inputs.features, planned=False, decided=False)  # They keep no record.
+    return json.dumps([keys, discount, draws, features.of_people, counts], default=str)
 
 
 @contextmanager

@@ -62,3 +62,7 @@ def ahead(by_age: Floats) -> Floats:
     longer = np.concatenate([by_age[..., 1:], by_age[..., -1:].repeat(len(AGES), axis=-1)], axis=-1)
     shape, strides = (*by_age.shape, len(AGES)), (*longer.strides, longer.itemsize)
     return np.ndarray(shape, longer.dtype, longer, 0, strides)
+
+
+ACTIVITIES: Final = ("full_time", "part_time", "sick", "unemployed", "inactive", "away")
+"""What someone does in a year. Whoever has no job that a scheme knows of is away."""

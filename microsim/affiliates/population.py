@@ -54,7 +54,8 @@ class Population(Columns):
         self.has_earned = False
         """Whether the year of `laws` has been lived through."""
         own, spouses = self._lawgiver.hazards_met(scenario.span, inputs.features)
-        self.careers.hold("hazards_met", Source(own, (By.SEX, By.GENERATION)))
+        whose = By.KIND if len(own) > len(SEXES) else By.SEX
+        self.careers.hold("hazards_met", Source(own, (whose, By.GENERATION)))
         self.careers.hold("spouse_hazards_met", Source(spouses, (By.SEX, By.GENERATION)))
         self.put_laws(self.laws)
         self._enrol_opening_population()

@@ -15,9 +15,9 @@ from microsim.engine.draws import draw_uniforms, single_uniform
 from microsim.engine.elementary import f32
 from microsim.engine.finding import count_people
 from microsim.engine.steps import Bytes, Column, Feature, Keys, Stream, Yearly, step
-from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
+from microsim.vocabulary import ACTIVITIES, CONTRIBUTOR, Floats, Singles
 
-FULL_TIME, PART_TIME, SICK, UNEMPLOYED, INACTIVE, AWAY = range(6)
+FULL_TIME, PART_TIME, SICK, UNEMPLOYED, INACTIVE, AWAY = range(len(ACTIVITIES))
 """What people do in a year. Of two, the later prevails. Whoever is not a contributor is away."""
 
 SPELLS: Final = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import attrgetter
 from pathlib import Path
@@ -11,6 +11,7 @@ import polars as pl
 
 from microsim.errors import InputError, suggest
 from microsim.language import warning
+from microsim.readers.careers import Careers
 from microsim.readers.members.file import Members, read_members
 from microsim.readers.mortality.file import read_life_table
 from microsim.readers.mortality.life_table import LifeTable
@@ -23,6 +24,7 @@ from microsim.scenario.checks.consistency import value_at
 from microsim.scenario.features import Features, features_of
 from microsim.scenario.functions import Functions, functions_of
 from microsim.scenario.loading import Scenario
+from microsim.scenario.processes import NO_BEHAVIOUR, Behaviour
 from microsim.scenario.schema.assumptions import Assumptions
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.table_names import SOA_IDS, is_published
@@ -37,6 +39,9 @@ class Contents:
     divisors_by_scheme: dict[str, Dated[tuple[LifeTable, ...]]] = field(init=False, repr=False)
     member_file: Members | None = field(default=None, repr=False)
     members_frame: pl.DataFrame | None = field(default=None, repr=False)
+    careers: Careers | None = field(default=None, repr=False)
+    careers_frame: pl.DataFrame | None = field(default=None, repr=False)
+    behaviour: Behaviour = field(default=NO_BEHAVIOUR, repr=False)
     files: dict[str, Source] = field(default_factory=dict, repr=False)
     functions: Functions = field(default_factory=dict, repr=False)
     notes: list[str] = field(default_factory=list)
@@ -61,7 +66,14 @@ class Contents:
     @cached_property
     def features(self) -> Features:
         """The optional features that the run uses, in any of its schemes."""
-        return reduce(Features.joined, self._features_by_scheme.values())
+        features = reduce(Features.joined, self._features_by_scheme.values())
+        is_observed = bool(self.careers and self.careers.has_years_after(self.assumptions.start))
+        return replace(
+            features,
+            turnover=features.turnover or is_observed,
+            planned=self.behaviour.acts("each_year") or is_observed,
+            decided=self.behaviour.acts("before_liquidation") or is_observed or features.decided,
+        )
 
     @cached_property
     def _features_by_scheme(self) -> dict[str, Features]:
@@ -77,8 +89,10 @@ class Contents:
         return self.functions if is_own else functions_of(scheme, self.functions)
 
 
-def read_files(inputs: Contents, frame: "Frame | None", earlier: Contents | None) -> None:
-    """Give some inputs their members, paths and life tables."""
+def read_files(
+    inputs: Contents, frame: "Frame | None", careers: "Frame | None", earlier: Contents | None
+) -> None:
+    """Give some inputs their members, careers, paths and life tables."""
     reader = _Reader(inputs, earlier)
     inputs.life_tables = reader.life_tables(inputs.scenario, "mortality.table")
     inputs.divisors_by_scheme = {

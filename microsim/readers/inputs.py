@@ -23,6 +23,7 @@ from microsim.readers.mortality.life_table import LifeTable
 from microsim.readers.tables.frames import Frame
 from microsim.scenario.functions import FunctionsLike, as_given, names_of, read_functions
 from microsim.scenario.loading import Scenario, ScenarioLike, load
+from microsim.scenario.processes import NO_BEHAVIOUR, Behaviour
 from microsim.scenario.values.surprise import NO_SURPRISE, Surprise
 from microsim.vocabulary import CONTRIBUTOR
 
@@ -109,10 +110,13 @@ class Inputs(Contents):
         return tuple(replace(table, multiple=multiple) for table in tables)
 
     def read_again(self, scenario: Scenario) -> "Inputs":
-        """The inputs of another scenario, with the same files, frame and rules in Python."""
+        """The inputs of another scenario, with the same files, frames and code in Python."""
         if scenario is self.scenario:
             return self
-        return read_inputs(scenario, self.members_frame, as_given(self.functions), self)
+        steering = as_given(self.functions)
+        return read_inputs(
+            scenario, self.members_frame, steering, self, self.careers_frame, self.behaviour
+        )
 
     def with_values(self, **values: Any) -> "Inputs":
         """The same inputs with some top-level values replaced. They are not checked again."""
@@ -130,12 +134,16 @@ def prepare(
     options: Mapping[str, Any],
     members: "Frame | None",
     steering: FunctionsLike | None = None,
+    careers: "Frame | None" = None,
+    behaviour: Behaviour = NO_BEHAVIOUR,
 ) -> Inputs:
     """The inputs of a call from Python. An option that is None leaves the scenario's value."""
     given = [("arguments", key, value) for key, value in options.items() if value is not None]
     if isinstance(scenario, Inputs):
         return scenario.read_again(load(scenario.scenario, overrides, given))
-    return read_inputs(load(scenario, overrides, given), members, steering)
+    return read_inputs(
+        load(scenario, overrides, given), members, steering, None, careers, behaviour
+    )
 
 
 def read_inputs(
@@ -143,6 +151,8 @@ def read_inputs(
     members: "Frame | None" = None,
     steering: FunctionsLike | None = None,
     earlier: Inputs | None = None,
+    careers: "Frame | None" = None,
+    behaviour: Behaviour = NO_BEHAVIOUR,
 ) -> Inputs:
     """Read what a scenario names. A frame of `members` replaces its opening population.
 
@@ -150,7 +160,15 @@ def read_inputs(
     """
     if members is not None and scenario.assumptions.lives:
         raise InputError("A frame of members cannot open whole lives. Leave out members.")
-    inputs = Inputs(scenario, functions=read_functions(steering or {}, scenario))
+    functions = read_functions(steering or {}, scenario)
+    inputs = Inputs(scenario, functions=functions, behaviour=behaviour)
+    if behaviour.processes:
+        note = phrase(
+            "People follow processes in Python: {names}. No scenario file holds those, and the "
+            "actuary's liabilities and look ahead do not know of them.",
+            names=", ".join(behaviour.names),
+        )
+        inputs.notes.append(note)
     for key, names in names_of(inputs.functions).items():
         scheme, _, name = key.rpartition(".")
         note = phrase(
@@ -159,7 +177,7 @@ def read_inputs(
             rules=", ".join(names),
         )
         inputs.notes.append(scenario.schemes.get(scheme, scenario).renamed(note))
-    read_files(inputs, members, earlier)
+    read_files(inputs, members, careers, earlier)
     if earlier and earlier.pasts.is_kept:
         inputs.pasts = earlier.pasts
     for view in inputs.schemes.values():  # They add to the notes of the whole.

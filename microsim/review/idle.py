@@ -221,6 +221,8 @@ def _in_careers(inputs: Inputs) -> Iterator[Idle]:
 
 
 def _in_liquidation(inputs: Inputs) -> Iterator[Idle]:
+    if not is_ever_used(inputs.assumptions.careers.waiting.share):
+        yield needs("careers.waiting.share", "careers.waiting")
     scenario, features = inputs.assumptions, inputs.features
     careers, rules, given = scenario.careers, scenario.scheme, scenario.scheme.coefficients
     followed = {name for mix in values_in(careers.liquidation) for name in mix if mix[name]}

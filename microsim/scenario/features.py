@@ -12,7 +12,7 @@ from microsim.scenario.values.varying import is_ever_used, values_in
 
 _OF_PEOPLE = (
     *("spells", "turnover", "income_mortality", "behaviours", "quarters", "children", "spouses"),
-    "trial_rates",
+    *("trial_rates", "planned", "decided"),
 )
 
 
@@ -46,6 +46,10 @@ class Features:
     by_size: bool
     """Some rule depends on a person's total pension."""
     refunds: bool
+    decided: bool
+    """A process has a say in who liquidates."""
+    planned: bool = False
+    """A process has a say in each year's pay, activity and deaths."""
     trial_rates: tuple[float, ...] = ()
     """For a comparison, three discount rates at which each life's flows are also added up."""
 
@@ -99,6 +103,7 @@ def features_of(
         child_bonus=any(rates.any() for rates in rules.child_bonus.rates.values),
         by_size=any(any(getattr(rules, name).values) for name in BY_SIZE),
         refunds=refunds,
+        decided=is_ever_used(careers.waiting.share),
         lump_sums=refunds or any(limit is not None for limit in rules.lump_sum.up_to_points.values),
         pensions_apart="pensions" in steered_in_python
         or set(steering.pensions.values) != {following("service_value")},

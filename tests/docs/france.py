@@ -146,10 +146,10 @@ rate of return is the exact root of that one person's expected flows, net of the
 
 _RETURNS = """## The return of whole generations
 
-These are the `return_over_wages` of [`compare`](reforms.md#whole-lives), in percent, for everybody who
+These are the `return_over_wages` of [`compare`](reforms.md#whole-lives), in percent, for all who
 had rights in either scheme. They are not the typical case's: they count survivors' pensions, the
-minimum, credited quarters and those who die young. **They leave out the Cnav's other resources**, which
-are taxes that somebody pays too, so they overstate what the system gives for what it takes.
+minimum, credited quarters and those who die young. **They leave out the Cnav's other resources**,
+which somebody pays too, so they overstate what the system gives for what it takes.
 """
 _DECADES = (1940, 1960, 1980, 2000)
 

@@ -42,6 +42,7 @@ CHANGES = {
         **{"entry_age": 40, "liquidation_age": 58, "liquidation_shift": 2, "exit_age": 50},
         **{"leaving": 0.3, "returning": 0.5, "first_job_age": 30, "deferred_quarters": 0},
         "liquidation": {"age_law": 0.2, "legal_age": 0.8},
+        "waiting": {"share": 0.9, "replacement_rate": 0.1, "spread": 0.5, "until_age": 61},
         "salary": {
             **{"level": 1e4, "by_age": 2, "multiplier": 2},
             **{"dispersion": 0.9, "persistence": 0.1, "tail": 0.1},

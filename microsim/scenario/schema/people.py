@@ -21,7 +21,7 @@ from microsim.scenario.values.numbers import (
 from microsim.scenario.values.shares import adding_up, by_count, one_or_mix, shares_by_name
 from microsim.scenario.values.table_names import is_published, tables_by_sex
 from microsim.scenario.values.varying import CATEGORY, EVERY_WAY, SEX, Varying
-from microsim.vocabulary import AGES, GROUPS, MAX_CHILDREN, TWENTIETHS, Floats
+from microsim.vocabulary import AGES, GROUPS, MAX_AGE, MAX_CHILDREN, TWENTIETHS, Floats
 
 Number: TypeAlias = Dated[Varying[float]]
 ByAge: TypeAlias = Dated[Varying[Floats]]
@@ -182,6 +182,17 @@ class PartTime(Spell):
     pay: Number = personal(share, "Share of the full-time salary that is earned.", 0.5)
 
 
+class Waiting(Section):
+    """People at work who put off their liquidation until their pension is large enough."""
+
+    share: Number = personal(share, "Share of people who do.", 0.0)
+    replacement_rate: Number = personal(
+        rate(0, 2), "What they wait for: all their pensions over their last full-time salary.", 0.5
+    )
+    spread: Number = personal(rate(0, 1), "Standard deviation of the log of that target.", 0.0)
+    until_age: Number = personal(whole(0, MAX_AGE), "The age at which they stop waiting.", 67)
+
+
 class Careers(Section):
     """When people join, leave and liquidate, and what they earn in between."""
 
@@ -223,6 +234,7 @@ class Careers(Section):
     deferred_quarters: Number = personal(
         whole(0, 4), "Quarters that a deferred member validates in a year.", 4
     )
+    waiting: Waiting = Waiting()
     salary: Salary
     inactivity: Spell = Spell()
     unemployment: Spell = Spell()
