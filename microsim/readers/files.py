@@ -1,5 +1,6 @@
 """Reading every file that a scenario names, so that the faults of all are told at once."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,7 +12,7 @@ import polars as pl
 
 from microsim.errors import InputError, suggest
 from microsim.language import warning
-from microsim.readers.careers import Careers
+from microsim.readers.careers import Careers, first_year_of_careers, read_careers
 from microsim.readers.members.file import Members, read_members
 from microsim.readers.mortality.file import read_life_table
 from microsim.readers.mortality.life_table import LifeTable
@@ -59,6 +60,12 @@ class Contents:
         return self.scenario.assumptions
 
     @property
+    def careers_frame_sha256(self) -> str | None:
+        """The hash of the frame of careers, if there is one."""
+        frame = self.careers_frame
+        return None if frame is None else hashlib.sha256(frame.write_csv().encode()).hexdigest()
+
+    @property
     def divisor_tables(self) -> Dated[tuple[LifeTable, ...]]:
         """Empty where the divisor follows the scenario's mortality."""
         return self.divisors_by_scheme[next(iter(self.scenario.schemes))]
@@ -100,7 +107,9 @@ def read_files(
         for name, view in inputs.scenario.schemes.items()
     }
     with reader.going_on():
-        reader.members(frame)
+        reader.members(frame, careers is not None or bool(inputs.assumptions.population.careers))
+    with reader.going_on():
+        reader.careers(careers, frame is not None or bool(inputs.assumptions.population.members))
     with reader.going_on():
         reader.paths()
     if reader.faults:
@@ -127,32 +136,60 @@ class _Reader:
             for account in getattr(error, "accounts", ()):
                 self._keep(account)
 
-    def members(self, frame: "Frame | None") -> None:
+    def members(self, frame: "Frame | None", has_careers: bool) -> None:
         inputs, name = self._inputs, self._scenario.population.members
         keys = ("population.members", "start", "categories", "files.members")
         scenario, earlier = inputs.scenario, self._earlier_with_the_same(*keys)
         source = (
             self._source(scenario, "population.members", name) if name and frame is None else None
         )
-        if earlier and _worth_of_rights(earlier.scenario) == _worth_of_rights(scenario):
+        if (
+            earlier
+            and _worth_of_rights(earlier.scenario) == _worth_of_rights(scenario)
+            and has_careers == (earlier.careers is not None)
+        ):
             inputs.member_file, inputs.members_frame = earlier.member_file, earlier.members_frame
         elif frame is not None:
             inputs.members_frame = as_polars(frame, "members")
             grid = grid_of(inputs.members_frame, "members")
-            inputs.member_file = read_members(grid, scenario)
+            inputs.member_file = read_members(grid, scenario, has_careers)
         elif source:
-            inputs.member_file = read_members(source, scenario)
+            inputs.member_file = read_members(source, scenario, has_careers)
         if inputs.member_file:
             self._keep(inputs.member_file.account)
-        recorded = self._scenario.files.members.sha256
-        if source and recorded and recorded != source.sha256:
-            inputs.notes.append(
-                warning(
-                    "{source} is not the file that files.members.sha256 records, so this does not "
-                    "repeat the run that wrote that key. If you mean it, remove the key.",
-                    source=source.name,
-                )
-            )
+        self._check_hash(source, "files.members.sha256")
+
+    def careers(self, frame: "Frame | None", has_members: bool) -> None:
+        inputs, name = self._inputs, self._scenario.population.careers
+        if frame is None and not name:
+            return
+        scenario, source = inputs.scenario, None
+        if self._scenario.lives:
+            raise InputError("A frame of careers cannot open whole lives. Leave out careers.")
+        if not has_members:
+            problem = "needs the members whose careers it gives. Add population.members"
+            if frame is None:
+                raise scenario.fault("population.careers", f"{problem}.")
+            raise InputError(f"A frame of careers {problem}, or a frame of members.")
+        if name and frame is None:
+            source = self._source(scenario, "population.careers", name)
+        earlier = self._earlier_with_the_same("population.careers", "files.careers")
+        if (
+            earlier
+            and earlier.member_file is inputs.member_file
+            and earlier.careers_frame is frame
+            and first_year_of_careers(earlier.scenario) == first_year_of_careers(scenario)
+        ):
+            inputs.careers, inputs.careers_frame = earlier.careers, earlier.careers_frame
+        elif source:
+            inputs.careers = read_careers(source, scenario, inputs.member_file)
+        else:
+            inputs.careers_frame = as_polars(frame, "careers")
+            grid = grid_of(inputs.careers_frame, "careers")
+            inputs.careers = read_careers(grid, scenario, inputs.member_file)
+        if inputs.careers:
+            self._keep(inputs.careers.account)
+        self._check_hash(source, "files.careers.sha256")
 
     def paths(self) -> None:
         if name := self._scenario.risk.paths:
@@ -198,6 +235,18 @@ class _Reader:
             raise view.fault(key, problem, year)
         self._inputs.files[name] = source
         return source
+
+    def _check_hash(self, source: Source | None, key: str) -> None:
+        recorded = attrgetter(key)(self._scenario)
+        if source and recorded and recorded != source.sha256:
+            self._inputs.notes.append(
+                warning(
+                    "{source} is not the file that {key} records, so this does not "
+                    "repeat the run that wrote that key. If you mean it, remove the key.",
+                    source=source.name,
+                    key=key,
+                )
+            )
 
     def _earlier_with_the_same(self, *attributes: str) -> Contents | None:
         of, earlier = attrgetter(*attributes), self._earlier

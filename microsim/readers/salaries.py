@@ -6,6 +6,7 @@ import polars as pl
 
 from microsim.errors import InputError
 from microsim.language import phrase
+from microsim.readers.tables.account import Account
 from microsim.readers.tables.grid import Grid
 from microsim.readers.tables.layout import Form, read_table
 from microsim.readers.tables.source import Source
@@ -18,7 +19,7 @@ col = pl.col
 
 _CREDITS = ("credited_quarters", "avpf_pay")
 _IN_EUROS = r"(?:[ _(\[]*(?:en |in )?(?:€|euros?|eur)[)\]]?)?"
-_HEADERS = {
+HEADERS = {
     "salary": rf"revenus?(?: d.activite)?(?: bruts?)?{_IN_EUROS}",
     "employer": r"employers?|employeurs?|entreprise",
     "currency": r"currency|devise|monnaie",
@@ -69,12 +70,12 @@ def read_salaries(given: Source | Grid, scenario: Assumptions) -> tuple[History,
     """The statement, with the rows of each year added up, and notes for the user."""
     columns = ("year", "salary", "employer", "currency", *(_CREDITS if scenario.lives else ()))
     options = scenario.files.salaries
-    form = Form("files.salaries", options, columns, ("year",), patterns=_HEADERS, is_private=True)
+    form = Form("files.salaries", options, columns, ("year",), patterns=HEADERS, is_private=True)
     table = read_table(given, form)
     table.require("year", "salary")
     rows = pl.DataFrame({"year": _years(table, scenario), **_amounts(table)})
     _check_repeats(table, rows, may_repeat=bool(scenario.lives) or "employer" in table)
-    _check_currency(table)
+    check_currency(table)
     account = table.finish()
     by_year = rows.group_by("year").sum().sort("year")
     history = History(
@@ -82,12 +83,7 @@ def read_salaries(given: Source | Grid, scenario: Assumptions) -> tuple[History,
     )
     if not history.salaries:
         raise InputError(f"{account.source}: there is no salary above 0 under the header.")
-    if _falls_with_the_euro(history.salaries):
-        account.warn(
-            "pay falls sharply in {year}. If the earlier salaries are in francs, "
-            "divide them by 6.55957: all are read as euros.",
-            year=_FIRST_YEAR_OF_THE_EURO,
-        )
+    warn_of_francs(account, history.salaries)
     return history, account.notes
 
 
@@ -136,14 +132,20 @@ def _check_repeats(table: Table, rows: pl.DataFrame, may_repeat: bool) -> None:
         )
 
 
-def _check_currency(table: Table) -> None:
+def check_currency(table: Table) -> None:
+    """Refuse the rows that say that they are not in euros."""
     if "currency" in table:
         is_euro = table.text("currency", optional=True).str.contains(r"(?i)^(?:€|eur|euros?)$")
         table.refuse(~is_euro, "currency", "is not the euro. Convert the amount, and write EUR.")
 
 
-def _falls_with_the_euro(salaries: dict[int, float]) -> bool:
+def warn_of_francs(account: Account, salaries: dict[int, float]) -> None:
     """Statements give the older years in the currency of their time."""
     before = [pay for year, pay in salaries.items() if year < _FIRST_YEAR_OF_THE_EURO][-3:]
     after = [pay for year, pay in salaries.items() if year >= _FIRST_YEAR_OF_THE_EURO][:3]
-    return bool(before and after) and max(before) > _SUSPECT_FALL * max(after)
+    if before and after and max(before) > _SUSPECT_FALL * max(after):
+        account.warn(
+            "pay falls sharply in {year}. If the earlier salaries are in francs, "
+            "divide them by 6.55957: all are read as euros.",
+            year=_FIRST_YEAR_OF_THE_EURO,
+        )

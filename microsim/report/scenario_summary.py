@@ -29,6 +29,15 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
         (tr("Years"), tr("{low} to {high}", low=scenario.horizon[0], high=scenario.horizon[-1])),
         (tr("Draws"), tr("seed {seed}, scale {scale:g}", seed=scenario.seed, scale=scenario.scale)),
     ]
+    if careers := inputs.careers:
+        years = careers.rows["year"]
+        text = tr(
+            "{count:,} of the members, from {low} to {high}",
+            count=careers.rows["member"].n_unique(),
+            low=years.min(),
+            high=years.max(),
+        )
+        lines.append((tr("Observed careers"), text))
     schemes = {name: _scheme_lines(view) for name, view in inputs.schemes.items()}
     first, *others = schemes.values()
     common = [line for line in first if all(line in theirs for theirs in others)]

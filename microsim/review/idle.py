@@ -157,6 +157,8 @@ def _in_use(inputs: Inputs, use: Use) -> Iterator[Idle]:
         yield needs("risk.paths", "files.paths")
     if inputs.member_file is None:
         yield needs("population.members", "files.members")
+    if inputs.careers is None:
+        yield needs("population.careers", "files.careers")
     if not inputs.tables_read:
         keys = [f"files.life_tables.{name}" for name in LifeTableReading.model_fields]
         if any(not each.is_steady for tables in inputs.life_tables.values for each in tables):
@@ -183,6 +185,9 @@ def _in_population(inputs: Inputs) -> Iterator[Idle]:
         if not group.count:
             keys = [f"{prefix}.{name}" for name in type(group).model_fields if name != "count"]
             yield Idle(keys, f"{prefix}.count", phrase("{key} is 0.", key=f"{prefix}.count"))
+    if inputs.careers_frame is not None:
+        reason = phrase("the frame of careers takes its place.")
+        yield Idle(["population.careers"], "start", reason, True)
     if inputs.members_frame is not None:
         groups = [f"population.{name}" for name in ("members", *GROUPS)]
         yield Idle(groups, "start", phrase("the frame of members takes their place."), True)

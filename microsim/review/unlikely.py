@@ -101,6 +101,12 @@ def _salaries(inputs: Inputs) -> Iterator[str]:
             means[inputs.member_file.account.source] = mean
     for source, mean in means.items():
         yield from small_salaries(source, mean, scenario)
+    if careers := inputs.careers:
+        # Earlier euros are worth more, so only the year that is nearest to `start` is looked at.
+        years = careers.rows.lazy().filter(pl.col("salary") > 0)
+        gap = (pl.col("year") - start).abs()
+        mean = years.filter(gap == gap.min()).select(pl.mean("salary")).collect().item()
+        yield from small_salaries(careers.account.source, mean or 0.0, scenario)
     ceiling, highest = _at_the_start(scenario, scenario.scheme.ceiling), max(means.values())
     tops = [max(t.upper for t in each) for each in scenario.scheme.tranches.at(start).leaves()]
     starts = [t.lower for each in scenario.scheme.tranches.at(start).leaves() for t in each]

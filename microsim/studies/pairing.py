@@ -76,6 +76,8 @@ def refuse_other_people(base: Inputs, other: Inputs) -> None:
     )
     if not first.equals(second):
         raise other.scenario.fault("population.members", f"{problem} Use the same members.")
+    if not _have_the_same_careers(base, other):
+        raise other.scenario.fault("population.careers", f"{problem} Use the same careers.")
     start = base.assumptions.start
     for key in (each for each in _OF_THE_OPENING if each[-1] not in rights):
         given = (
@@ -87,6 +89,13 @@ def refuse_other_people(base: Inputs, other: Inputs) -> None:
             raise other.scenario.fault(".".join(key), f"{problem} {fix}", start)
     if has_schemes:
         _refuse_other_rights(base, other)
+
+
+def _have_the_same_careers(base: Inputs, other: Inputs) -> bool:
+    ours, theirs = base.careers, other.careers
+    if ours is None or theirs is None:
+        return ours is theirs
+    return ours.rows.equals(theirs.rows) or ours.in_order().equals(theirs.in_order())
 
 
 def schemes_compared(base: Inputs, other: Inputs) -> list[str]:

@@ -14,6 +14,7 @@ from tests.whole import country
 
 WORDS = {
     *("name", "description", "mortality.table", "population.members", "risk.paths", "risk.luck"),
+    "population.careers",
     *("scheme.kind", "scheme.points_rule", "scheme.annuity.reference_salary"),
     *("scheme.inheritance_gains", "scheme.coefficients.combine"),
     *(f"scheme.divisor.{name}" for name in ("table", "basis", "payment", "by_sex", "survivors")),
@@ -126,6 +127,7 @@ CHANGES = {
     },
     "files": {
         "members": {"first_birth_year": 1920, "sha256": "0"},
+        "careers": {"sha256": "0"},
         "life_tables": {
             **{"per": 1000, "years": "periods", "measure": "mx", "ages": "reached"},
             "as_given": True,

@@ -19,10 +19,12 @@ _AMOUNTS = r"pension|salair|salar|montant|amount|euro|€"
 _ANOTHER_UNIT = r"mensuel|\bmois\b|month|trimestriel|k€|\bkeur|milliers|thousand"
 
 
-def doubts_on(table: Table, members: pl.DataFrame, name: str, start: int) -> Iterator[str]:
-    """The warnings on a file of this name."""
+def doubts_on(
+    table: Table, members: pl.DataFrame, name: str, start: int, has_careers: bool
+) -> Iterator[str]:
+    """The warnings on a file of this name. Careers may give the salaries that it lacks."""
     salaries = members["salary"].filter(members["status"] == CONTRIBUTOR)
-    if unknown := salaries.null_count():
+    if (unknown := salaries.null_count()) and not has_careers:
         yield warning(
             "no salary is given for {count:,} of the contributors, "
             "so theirs is drawn from careers.salary.",
@@ -34,6 +36,22 @@ def doubts_on(table: Table, members: pl.DataFrame, name: str, start: int) -> Ite
             "Leave the cell empty to have it drawn from careers.salary.",
             count=unpaid,
         )
+    yield from doubts_on_units(table)
+    texts = [name, table.account.sheet or "", *table.titles, *table.headers.values()]
+    if "as_of" in table:
+        texts += table.text("as_of", optional=True).drop_nulls().head(1).to_list()
+    years = {year for text in texts for year in _years_in(text) if abs(year - start) <= _NEAR}
+    if years and start not in years:
+        yield warning(
+            "it seems to be dated {year}, and it is read as the position on 31 December {start}. "
+            "If so, set `start` to {year}: ages, salaries and points are those of that year.",
+            year=max(years),
+            start=start,
+        )
+
+
+def doubts_on_units(table: Table) -> Iterator[str]:
+    """The warnings on amounts that may not be euros a year."""
     in_euros = ("salary", "pension", "survivor_pension")  # With any scheme's name after them.
     amounts = [column for each in in_euros for column in table.headers if column.startswith(each)]
     for column in amounts:
@@ -47,17 +65,6 @@ def doubts_on(table: Table, members: pl.DataFrame, name: str, start: int) -> Ite
     if amounts and any(re.search(_ANOTHER_UNIT, title) for title in about):
         yield warning(
             "its title speaks of months or of thousands, and its amounts are read as euros a year."
-        )
-    texts = [name, table.account.sheet or "", *table.titles, *table.headers.values()]
-    if "as_of" in table:
-        texts += table.text("as_of", optional=True).drop_nulls().head(1).to_list()
-    years = {year for text in texts for year in _years_in(text) if abs(year - start) <= _NEAR}
-    if years and start not in years:
-        yield warning(
-            "it seems to be dated {year}, and it is read as the position on 31 December {start}. "
-            "If so, set `start` to {year}: ages, salaries and points are those of that year.",
-            year=max(years),
-            start=start,
         )
 
 

@@ -24,7 +24,7 @@ from microsim.readers.tables.account import Account
 from microsim.readers.tables.grid import Grid
 from microsim.readers.tables.layout import Form, read_table
 from microsim.readers.tables.source import Source
-from microsim.readers.tables.table import Table
+from microsim.readers.tables.table import Table, as_text
 from microsim.readers.tables.words import NO_YES
 from microsim.scenario.loading import Scenario
 from microsim.scenario.schema.assumptions import Assumptions
@@ -45,6 +45,8 @@ class Members:
 
     rows: pl.DataFrame
     account: Account
+    dead: pl.Series
+    """The ids of the rows that were left out as dead, if there are careers to match with them."""
     _given: pl.DataFrame
     """The same before their rights are turned into points."""
     _schemes: tuple[str, ...] = ()
@@ -61,7 +63,7 @@ class Members:
         rows, given = (
             of_scheme(each, scheme, self._schemes) for each in (self.by_id(), self._given)
         )
-        return Members(rows, self.account, given, _is_sorted=True)
+        return Members(rows, self.account, self.dead, given, _is_sorted=True)
 
     def as_file(self, scenario: Assumptions) -> pl.DataFrame:
         """A member file that gives the same run and tells no more: not even a date of birth."""
@@ -75,7 +77,7 @@ class Members:
         return given.select(each.name for each in given if each.null_count() < len(each))
 
 
-def read_members(given: Source | Grid, whole: Scenario) -> Members:
+def read_members(given: Source | Grid, whole: Scenario, has_careers: bool) -> Members:
     """Read and check a member file, or a frame."""
     scenario, named = whole.assumptions, tuple(filter(None, whole.schemes))
     options, coded = scenario.files.members, ("sex", "status", "category", "has_spouse")
@@ -93,12 +95,16 @@ def read_members(given: Source | Grid, whole: Scenario) -> Members:
     if named:
         assign_bare_columns(table, named)
     rights = (tuple(own(column, scheme) for column in RIGHTS) for scheme in whole.schemes)
-    table.require("id", "sex", AGE_COLUMNS, "status", *rights)
+    table.require("id", "sex", AGE_COLUMNS, "status", *(() if has_careers else rights))
+    everybody, lines = table.cells["id"], table.lines
     statuses = statuses_of_the_living(table, scenario.start)
+    dead = (
+        everybody.filter(~lines.is_in(table.lines.implode())) if has_careers else everybody.clear()
+    )
     ids = table.text("id")
     with ThreadPoolExecutor(1) as thread:
         are_sound = thread.submit(identities.are_plainly_sound, ids)
-        columns = _columns(table, ids, statuses, whole)
+        columns = _columns(table, ids, statuses, whole, has_careers)
     if not are_sound.result():
         identities.check_ids(table, columns, scenario.start)
     table.account.stop_if_faulty()
@@ -110,9 +116,9 @@ def read_members(given: Source | Grid, whole: Scenario) -> Members:
             table.account.fault("someone has two survivor's pensions. Add them up, on one row.")
     check_pensioners_are_paid(table, members, isinstance(given, Source))
     name = given.path.stem if isinstance(given, Source) else ""
-    for doubt in doubts_on(table, members, name, scenario.start):
+    for doubt in doubts_on(table, members, name, scenario.start, has_careers):
         table.account.note(doubt)
-    read = Members(members, table.finish(), columns, named)
+    read = Members(members, table.finish(), as_text(dead), columns, named)
     return read.of_scheme(whole.scheme_name) if whole.scheme_name else read
 
 
@@ -128,7 +134,9 @@ def _in_points(columns: pl.DataFrame, whole: Scenario) -> pl.DataFrame:
     return members.with_columns(points=sum(others, first))
 
 
-def _columns(table: Table, ids: pl.Series, statuses: pl.Series, whole: Scenario) -> pl.DataFrame:
+def _columns(
+    table: Table, ids: pl.Series, statuses: pl.Series, whole: Scenario, has_careers: bool
+) -> pl.DataFrame:
     scenario = whole.assumptions
     sexes = read_sexes(table)
     age_column, ages = read_ages(table, scenario)
@@ -145,7 +153,7 @@ def _columns(table: Table, ids: pl.Series, statuses: pl.Series, whole: Scenario)
             **{
                 name: column
                 for view in whole.schemes.values()
-                for name, column in read_rights(table, statuses, view).items()
+                for name, column in read_rights(table, statuses, view, has_careers).items()
             },
             "weight": table.numbers("weight", 1e-9, LARGEST) if "weight" in table else 1.0,
         }

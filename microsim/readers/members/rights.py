@@ -18,8 +18,13 @@ _IN_EUROS = ["€", "eur"]
 _AGREE = 0.03  # A pension may have been paid at last year's VS for most of the year.
 
 
-def read_rights(table: Table, statuses: pl.Series, view: Scenario) -> dict[str, pl.Series]:
-    """One scheme's columns as they are given. A pension is read only where there are no points."""
+def read_rights(
+    table: Table, statuses: pl.Series, view: Scenario, has_careers: bool
+) -> dict[str, pl.Series]:
+    """One scheme's columns as they are given. A pension is read only where there are no points.
+
+    Where careers can build them, only pensioners need have rights.
+    """
     scenario = view.assumptions
     of_points, of_pension, of_survivor, of_merged = (
         own(column, view.scheme_name) for column in (*RIGHTS, "merged_points")
@@ -30,13 +35,13 @@ def read_rights(table: Table, statuses: pl.Series, view: Scenario) -> dict[str, 
         if re.search(r"€|\beur", table.headers.get(of_points, ""), re.IGNORECASE):
             table.account.fault(f'column "{table.headers[of_points]}" {problem}')
     has_pensions = of_pension in table or of_survivor in table
-    points = table.numbers(of_points, 0, LARGEST, optional=has_pensions)
+    points = table.numbers(of_points, 0, LARGEST, optional=has_pensions or has_careers)
     merged = table.numbers(of_merged, 0, LARGEST, optional=True)
     if not scenario.merger_ratio:
         problem = "cannot be converted. Give the scenario scheme.merged_service_value."
         table.refuse(merged > 0, of_merged, view.renamed(problem))
     rights = {of_points: points} | ({of_merged: merged} if of_merged in table else {})
-    if not has_pensions:
+    if not (has_pensions or has_careers):
         return rights
 
     has_points = points.fill_null(0) + merged.fill_null(0) > 0
@@ -49,9 +54,14 @@ def read_rights(table: Table, statuses: pl.Series, view: Scenario) -> dict[str, 
     second = _euros(table, of_survivor, of_points, (statuses != SURVIVOR) | ~has_points)
     pension = pension.zip_with((statuses != SURVIVOR) | (pension.fill_null(0) > 0), second)
     is_missing = points.is_null() & pension.is_null() & ~has_points & statuses.is_not_null()
+    if has_careers:
+        is_to_build = (is_missing & (statuses < RETIREE)).fill_null(False)
+        rights[of_points], is_missing = points.set(is_to_build, 0.0), is_missing & ~is_to_build
     where = f" in {view.scheme_name}" * view.has_schemes
     problem = f"has no rights{where}. Give {of_points}, or a yearly pension."
     table.refuse(is_missing, "status", problem)
+    if not has_pensions:
+        return rights
     second = second.set((statuses == SURVIVOR).fill_null(False), None)
     if count := (second > 0).sum():
         table.account.note(

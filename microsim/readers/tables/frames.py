@@ -57,7 +57,7 @@ def _from_pandas(frame: object, name: str) -> pl.DataFrame:
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
-        fix = " For a file, set the key population.members." if name == "members" else ""
+        fix = f" For a file, set the key population.{name}." * (name in ("members", "careers"))
         raise InputError(f"{name} must be a polars or pandas DataFrame.{fix}")
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()][0]

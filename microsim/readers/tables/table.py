@@ -14,7 +14,7 @@ from microsim.readers.tables.numbers import if_plain, readings_of
 from microsim.readers.tables.words import NO_VALUE, spellings, value_key
 from microsim.scenario.schema.reading import CodedReading, Reading
 
-_NOT_NUMBERS = ("id", "path", "birth_date", "category")
+_NOT_NUMBERS = ("id", "path", "birth_date", "category", "employer")
 _SAMPLE = 1000
 _SMALL_PERCENTAGE = 0.2
 
@@ -92,10 +92,7 @@ class Table:
 
     def text(self, column: str, *, optional: bool = False) -> pl.Series:
         """A column as text. Unless it is optional, it must have a value on every line."""
-        cells = self._cells(column, optional)
-        if cells.dtype.is_float():
-            return cells.cast(pl.String).str.strip_suffix(".0")
-        return cells.cast(pl.String)
+        return as_text(self._cells(column, optional))
 
     def refuse_unit(self, column: str, units: list[str], problem: str) -> None:
         """Record a fault in each cell that is written in one of some units."""
@@ -253,6 +250,12 @@ class Table:
         return (values / 100).zip_with(bare, values)
 
 
+def as_text(cells: pl.Series) -> pl.Series:
+    """Cells of any type as text, in which 7.0 is 7."""
+    text = cells.cast(pl.String)
+    return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
+
+
 def by_value(cells: pl.Series, code_of: Callable[[str], int | None]) -> pl.Series:
     """A whole number for each cell of text, worked out once for each distinct text."""
     texts = cells.head(_SAMPLE).drop_nulls().unique()
@@ -261,6 +264,13 @@ def by_value(cells: pl.Series, code_of: Callable[[str], int | None]) -> pl.Serie
         texts = computed(cells, pl.first().drop_nulls().unique())
         places = _places(cells, texts)
     return pl.Series([*map(code_of, texts), None], dtype=pl.Int64).gather(places)
+
+
+def positions_in(known: pl.Series, cells: pl.Series) -> pl.Series:
+    """The position of each cell among many distinct texts, or null."""
+    positions = known.to_frame("text").with_row_index("position")
+    found = cells.to_frame("text").join(positions, "text", "left", maintain_order="left")
+    return found["position"]
 
 
 def _places(cells: pl.Series, texts: pl.Series) -> pl.Series:

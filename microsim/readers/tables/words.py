@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 
-from microsim.vocabulary import SEXES, STATUSES
+from microsim.vocabulary import ACTIVITIES, SEXES, STATUSES
 
 _HEADERS = {
     "id": "matricule, identifiant, identifier, member id, member, numéro, numéro adhérent, "
@@ -52,6 +52,12 @@ _VALUES = {
     "survivor": "survivors, réversataire, réversataires, réversion, droit dérivé, veuf, veuve, "
     "conjoint survivant, widow, widower",
     "dead": "deceased, décédé, décédée, décédé(e), décédés, dcd",
+    "full_time": "employed, temps plein, plein temps, temps complet, emploi, en emploi",
+    "part_time": "temps partiel, mi-temps",
+    "sick": "sickness, sick leave, maladie, malade, arrêt maladie",
+    "unemployed": "unemployment, chômage, au chômage, chômeur, chômeuse",
+    "inactive": "inactivity, inactif, inactivité",
+    "away": "absent, absente, hors régime",
     "no": "non, n, false, faux, 0",
     "yes": "oui, y, o, true, vrai, 1",
 }
@@ -107,7 +113,7 @@ def column_of_scheme(header: str, columns: Collection[str], schemes: Collection[
 
 def spellings(words: Iterable[str]) -> Mapping[str, str]:
     """The word that each known spelling stands for, if these are words of ours."""
-    if words not in (SEXES, STATUSES_OF_A_FILE, NO_YES):
+    if words not in (SEXES, STATUSES_OF_A_FILE, NO_YES, ACTIVITIES):
         return {}
     return {value_key(each): word for word in words for each in _VALUES[word].split(", ")}
 

@@ -21,7 +21,8 @@ _NEED_LIVES = (
     *(f"scheme.annuity.{name}" for name in ("cap", "late_claim", "least_quarters", "fewer_years")),
 )
 _REPLACED = (
-    *(f"population.{name}" for name in ("members", *GROUPS, "growth", "target", "entrants")),
+    *(f"population.{name}" for name in ("members", "careers", *GROUPS)),
+    *(f"population.{name}" for name in ("growth", "target", "entrants")),
     *(f"careers.{name}" for name in ("entry_age", "exit_age", "leaving", "returning")),
     "careers.deferred_quarters",
 )

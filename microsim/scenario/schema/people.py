@@ -116,6 +116,9 @@ class Population(Section):
     members: str | None = key(
         text, "A member file, in place of the groups.", None, is_path=lambda _: True
     )
+    careers: str | None = key(
+        text, "A file of the members' observed careers.", None, is_path=lambda _: True
+    )
     contributors: Group | None = None
     deferred: Group | None = None
     retirees: Group | None = None

@@ -1,6 +1,7 @@
 """The keys that say how to read a user's tables, where the tables cannot say it themselves."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from microsim.scenario.schema.keys import Section, key
 from microsim.scenario.values.numbers import (
@@ -66,15 +67,25 @@ class CodedReading(Reading):
     )
 
 
+def _sha256() -> Any:
+    return key(
+        text, "The file's hash, as a result folder records it. Another file gets a warning.", None
+    )
+
+
 class MemberReading(CodedReading):
     """How to read the member file."""
 
     first_birth_year: int | None = key(
         whole(1700, 2900), "Two-digit years are in the century that starts with this one.", None
     )
-    sha256: str | None = key(
-        text, "The file's hash, as a result folder records it. Another file gets a warning.", None
-    )
+    sha256: str | None = _sha256()
+
+
+class CareerReading(CodedReading):
+    """How to read the observed careers."""
+
+    sha256: str | None = _sha256()
 
 
 class LifeTableReading(CodedReading):
@@ -125,6 +136,7 @@ class Files(Section):
     """How to read each kind of table."""
 
     members: MemberReading = MemberReading()
+    careers: CareerReading = CareerReading()
     life_tables: LifeTableReading = LifeTableReading()
     paths: PathReading = PathReading()
     salaries: Reading = Reading()

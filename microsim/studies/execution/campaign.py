@@ -45,6 +45,7 @@ def identity_of(inputs: Inputs) -> dict[str, Any]:
     return {
         **document,
         "members": inputs.members_frame_sha256,
+        **({} if inputs.careers_frame is None else {"careers_frame": inputs.careers_frame_sha256}),
         "python": names_of(inputs.functions),
     }
 
