@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from microsim.affiliates.agent import Affiliate
     from microsim.api import calibrate, career, compare, load, montecarlo, run, sensitivity, solve
     from microsim.model import PensionModel
+    from microsim.scenario.processes import Process
     from microsim.scheme.agent import Scheme
     from microsim.scheme.history import History
     from microsim.studies.calibrate.findings import Calibration
@@ -32,6 +33,7 @@ __all__ = [
     "InputError",
     "MonteCarlo",
     "PensionModel",
+    "Process",
     "Result",
     "Scheme",
     "Sensitivity",
@@ -52,6 +54,7 @@ _HOMES = {
     "Affiliate": "microsim.affiliates.agent",
     "History": "microsim.scheme.history",
     "PensionModel": "microsim.model",
+    "Process": "microsim.scenario.processes",
     "Result": "microsim.studies.run.result",
     "Scheme": "microsim.scheme.agent",
 }

@@ -1,18 +1,19 @@
 """Each command as a function."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from microsim.affiliates.agent import Affiliate
+from microsim.affiliates.processes.behaviour import behaviour_of
 from microsim.errors import InputError
 from microsim.limits import within_memory
-from microsim.readers.inputs import prepare
+from microsim.readers.inputs import Inputs, prepare
 from microsim.readers.tables.frames import Frame
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.levers import read_levers
 from microsim.scenario.loading import ScenarioLike
+from microsim.scenario.processes import Process
 from microsim.storage.folder import ResultFolder
 from microsim.storage.manifest import loading
 from microsim.studies.calibrate import study as calibrate_study
@@ -58,6 +59,8 @@ def run(
     force: bool = False,
     lang: str = "en",
     xlsx: bool = False,
+    processes: Process | Sequence[Process] = (),
+    careers: "Frame | None" = None,
 ) -> Result:
     """Project a scenario.
 
@@ -70,7 +73,7 @@ def run(
         overrides: Dotted keys and their values, as with `--set`.
         members: A polars or pandas frame laid out like a member file, in place of the
             scenario's opening population.
-        affiliate: A subclass of `Affiliate` whose decisions replace the scenario's.
+        affiliate: A subclass of `Affiliate` whose `liquidates` or `step` acts on each person.
         steering: Rules in Python, such as `{"service_value": function}`. A function takes a
             `History` and returns the year's growth. `{2030: function}` dates it.
         expected: Project the expectation of each cohort, with no draws and no individuals.
@@ -81,13 +84,17 @@ def run(
         force: Replace the result that is already in `out`.
         lang: The language of the report in `out`: `"en"` or `"fr"`.
         xlsx: Add a workbook to `out`.
+        processes: Instances of `Process`, which act on people in this order.
+        careers: A frame of the members' observed careers: `id`, `year`, `salary` and, if you have
+            it, `activity`.
 
     Raises:
         InputError: With the file, the key and the fix, if an input cannot be used.
     """
     given = {"seed": seed, "replication": replication, "scale": scale, "risk.run": run}
-    inputs = prepare(scenario, overrides, given, members, steering)
-    options = Options(threads, expected, affiliate, people, panel)
+    behaviour = behaviour_of(processes, affiliate)
+    inputs = prepare(scenario, overrides, given, members, steering, careers, behaviour)
+    options = Options(threads, expected, people, panel)
     return run_study.run(inputs, options, _folder(out, force, lang, xlsx))
 
 
@@ -106,17 +113,27 @@ def compare(
     force: bool = False,
     lang: str = "en",
     xlsx: bool = False,
+    processes: Process | Sequence[Process] = (),
+    careers: "Frame | None" = None,
+    affiliate: type[Affiliate] = Affiliate,
+    steering: FunctionsLike | Sequence[FunctionsLike | None] | None = None,
 ) -> Comparison:
     """Find what each reform costs each person. Arguments shared with `run` apply to every scenario.
 
     Args:
-        by: More groupings for the tables, each some dimensions to cross: `["sex,decile"]`.
+        by: More groupings for the tables, each some dimensions to cross: `["sex,decile"]`. A
+            process's columns of booleans or whole numbers are dimensions too.
+        steering: Rules in Python for all the scenarios, or a list with those of each.
 
     Raises:
         InputError: If an input cannot be used, or if the scenarios cannot be paired.
     """
     given = {"seed": seed, "replication": replication, "scale": scale}
-    scenarios = [prepare(each, overrides, given, members) for each in (base, *reforms)]
+    behaviour = behaviour_of(processes, affiliate)
+    scenarios = [
+        prepare(each, overrides, given, members, rules, careers, behaviour)
+        for each, rules in _with_rules((base, *reforms), steering)
+    ]
     by, folder = [by] if isinstance(by, str) else by, _folder(out, force, lang, xlsx)
     return compare_study.compare(scenarios, by, threads, folder)
 
@@ -151,6 +168,10 @@ def solve(
     xlsx: bool = False,
     scheme: str | None = None,
     reach: str | None = None,
+    processes: Process | Sequence[Process] = (),
+    careers: "Frame | None" = None,
+    affiliate: type[Affiliate] = Affiliate,
+    steering: FunctionsLike | None = None,
 ) -> Solution:
     """Find the value of each lever, on its own, that just meets one goal.
 
@@ -173,7 +194,11 @@ def solve(
         InputError: If an input cannot be used, or if the goal is out of reach within the bounds.
     """
     given = {"seed": seed, "scale": scale}
-    read = partial(prepare, overrides=overrides, options=given, members=members)
+    behaviour = behaviour_of(processes, affiliate)
+
+    def read(each: ScenarioLike) -> Inputs:
+        return prepare(each, overrides, given, members, steering, careers, behaviour)
+
     base, levers = read(scenario), read_levers(vary, from_year, until_year)
     asked = Asked(
         no_deficit_until,
@@ -208,6 +233,8 @@ def montecarlo(
     lang: str = "en",
     xlsx: bool = False,
     restart: bool = False,
+    processes: Process | Sequence[Process] = (),
+    careers: "Frame | None" = None,
 ) -> MonteCarlo:
     """Run scenarios under their risks, on the same draws. Other arguments are those of `run`.
 
@@ -222,14 +249,12 @@ def montecarlo(
     Raises:
         InputError: If an input cannot be used, or if the saved runs are of another study.
     """
-    rules = steering if isinstance(steering, Sequence) else [steering] * len(scenarios)
-    if len(rules) != len(scenarios):
-        raise InputError("steering must list the rules of each scenario. Give None for no rule.")
+    draws, behaviour = {"seed": seed, "scale": scale}, behaviour_of(processes, affiliate)
     given = [
-        prepare(each, overrides, {"seed": seed, "scale": scale}, members, theirs)
-        for each, theirs in zip(scenarios, rules, strict=True)
+        prepare(each, overrides, draws, members, rules, careers, behaviour)
+        for each, rules in _with_rules(scenarios, steering)
     ]
-    options, folder = Options(1, expected, affiliate), _folder(out, force, lang, xlsx)
+    options, folder = Options(1, expected), _folder(out, force, lang, xlsx)
     execution = Execution(workers, scheduler, restart)
     return montecarlo_study.montecarlo(given, runs, options, execution, folder)
 
@@ -258,6 +283,9 @@ def sensitivity(
     xlsx: bool = False,
     restart: bool = False,
     scheme: str | None = None,
+    processes: Process | Sequence[Process] = (),
+    careers: "Frame | None" = None,
+    affiliate: type[Affiliate] = Affiliate,
 ) -> Sensitivity:
     """Find which assumptions drive some figures. Other arguments are those of `montecarlo`.
 
@@ -273,7 +301,8 @@ def sensitivity(
     Raises:
         InputError: If an input cannot be used, or if the saved runs are of another study.
     """
-    inputs = prepare(scenario, overrides, {"seed": seed, "scale": scale}, members, steering)
+    draws, behaviour = {"seed": seed, "scale": scale}, behaviour_of(processes, affiliate)
+    inputs = prepare(scenario, overrides, draws, members, steering, careers, behaviour)
     asked, levers = [figures] if isinstance(figures, str) else figures, read_levers(vary, from_year)
     plan = sensitivity_study.Plan(
         inputs, levers, method, asked, samples, replications, expected, scheme
@@ -357,6 +386,16 @@ def load(folder: str | Path) -> Any:
     kinds = (Result, Comparison, Solution, MonteCarlo, Sensitivity, Career, Calibration)
     with loading(Path(folder).expanduser()) as stored:
         return {kind._COMMAND: kind for kind in kinds}[stored.manifest["command"]]._load(stored)
+
+
+def _with_rules(
+    scenarios: Sequence[ScenarioLike],
+    steering: FunctionsLike | Sequence[FunctionsLike | None] | None,
+) -> list[tuple[ScenarioLike, FunctionsLike | None]]:
+    rules = steering if isinstance(steering, Sequence) else [steering] * len(scenarios)
+    if len(rules) != len(scenarios):
+        raise InputError("steering must list the rules of each scenario. Give None for no rule.")
+    return [*zip(scenarios, rules, strict=True)]
 
 
 def _folder(out: str | Path | None, force: bool, lang: str, xlsx: bool) -> ResultFolder | None:

@@ -22,3 +22,7 @@ class Agent(mesa.Agent):  # type: ignore[misc]
     """
 
     _ids = _Counters()
+
+    def _leave(self) -> None:
+        """Mesa's own removal, which users may not ask for."""
+        super().remove()

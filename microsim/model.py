@@ -1,6 +1,6 @@
 """The Mesa model. One step is one year."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,13 +14,17 @@ from microsim.actuary.outlook import CentralYear
 from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.country import Country
 from microsim.affiliates.individuals import Individuals
+from microsim.affiliates.processes.behaviour import behaviour_of
+from microsim.affiliates.processes.replaying import with_observed_past
 from microsim.careers.recruitment import Recruitment
 from microsim.cohorts.expectation import Expectation
+from microsim.cohorts.limits import refuse_processes
 from microsim.economy import EconomicYear
 from microsim.engine.threads import Threads
 from microsim.errors import InputError
 from microsim.limits import within_memory
 from microsim.measures import HEADS, column, labels_of
+from microsim.mesa_agent import Agent
 from microsim.pasts import Past, identity_of, memory_of, recall
 from microsim.readers.inputs import Inputs, prepare
 from microsim.readers.tables.frames import Frame
@@ -28,6 +32,7 @@ from microsim.rights.coverage import Coverage
 from microsim.risk.runs import replayed
 from microsim.scenario.functions import FunctionsLike
 from microsim.scenario.loading import ScenarioLike
+from microsim.scenario.processes import Process
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.values.surprise import NO_SURPRISE
 from microsim.scheme.agent import Scheme
@@ -62,14 +67,18 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         steering: FunctionsLike | None = None,
         people: bool = True,
         expected: bool = False,
+        processes: Process | Sequence[Process] = (),
+        careers: "Frame | None" = None,
         _before_the_past: "Callable[[PensionModel], None]" = lambda _: None,
     ) -> None:
         options = {"seed": seed, "replication": replication, "scale": scale}
-        self._inputs = inputs = replayed(prepare(scenario, overrides, options, members, steering))
+        behaviour = behaviour_of(processes, affiliate)
+        given = prepare(scenario, overrides, options, members, steering, careers, behaviour)
+        self._inputs = inputs = with_observed_past(replayed(given))
         self._assumptions = assumptions = inputs.assumptions
         super().__init__(rng=assumptions.seed + (assumptions.replication << 64))
-        if expected and affiliate is not Affiliate:
-            raise InputError("The expected projection has no agents to ask. Leave out affiliate.")
+        if expected:
+            refuse_processes(inputs)
 
         self._economy = EconomicYear.at_origin(assumptions)
         self.schemes = {name: Scheme(self, each) for name, each in inputs.schemes.items()}
@@ -77,9 +86,7 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         self._actuaries = [Actuary(each, _central_years) for each in inputs.schemes.values()]
         self._threads = Threads(threads)
         self._people = (
-            Expectation(inputs)
-            if expected
-            else Individuals(self, inputs, self._threads, affiliate, people)
+            Expectation(inputs) if expected else Individuals(self, inputs, self._threads, people)
         )
         self._recruitment = Recruitment(assumptions, inputs.opening_contributors)
 
@@ -93,6 +100,8 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         _before_the_past(self)
         if assumptions.lives:
             self._reach_the_start()
+        if isinstance(self._people, Individuals):
+            self._people.turns.open()
 
     @within_memory()
     def step(self) -> None:
@@ -211,7 +220,8 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
         """Let go of everything at once. A model refers to itself and its agents to it, so it would
         otherwise wait for the garbage collector, which does not know how large it is."""
         self._threads.close()
-        self.remove_all_agents()
+        for agent in [*super().agents]:
+            agent._leave() if isinstance(agent, Agent) else agent.remove()
         self.__dict__.clear()
 
 

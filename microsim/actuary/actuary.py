@@ -1,6 +1,7 @@
 """The scheme's actuary, who sees each year's cells and nothing of the people behind them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -13,6 +14,7 @@ from microsim.affiliates.opening import opening_people
 from microsim.careers.laws import Laws
 from microsim.readers.inputs import Inputs
 from microsim.rights.coverage import Coverage
+from microsim.scenario.processes import NO_BEHAVIOUR
 from microsim.scheme import horizon
 from microsim.scheme.accounts import Counts
 from microsim.scheme.terms import Terms
@@ -82,6 +84,10 @@ def _central_inputs(inputs: Inputs) -> Inputs:
         years=scenario.years + furthest - 1,
         scale=min(scenario.scale, _CENTRAL_AGENTS / max(opening_people(whole), 1)),
     )
+    central.behaviour = NO_BEHAVIOUR
+    if careers := whole.careers:
+        past = careers.rows.filter(careers.rows["year"] <= scenario.start)
+        central.careers = replace(careers, rows=past)
     central.scenario = central.scenario.without_horizons()
     central.functions = {key: f for key, f in whole.functions.items() if key.endswith("ceiling")}
     return central.schemes[inputs.scenario.scheme_name]

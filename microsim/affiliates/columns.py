@@ -10,6 +10,7 @@ from microsim.careers.laws import Laws
 from microsim.engine.draws import Streams
 from microsim.engine.program import Calendar, Program
 from microsim.engine.scope import By
+from microsim.engine.steps import Column
 from microsim.engine.store import Layout, Store
 from microsim.engine.threads import Threads
 from microsim.readers.inputs import Inputs
@@ -30,7 +31,13 @@ _AXES = {"rules": (By.KIND, By.AGE)} | {
 
 def layout_of(inputs: Inputs) -> Layout:
     """The columns that a run needs."""
-    return Layout(_ALL_STEPS, inputs, [*inputs.schemes.values()])
+    own = {own_column(name): Column(type(v)) for name, v in inputs.behaviour.columns.items()}
+    return Layout(_ALL_STEPS, inputs, [*inputs.schemes.values()], own)
+
+
+def own_column(name: str) -> str:
+    """What the store calls a column of a process."""
+    return f"own {name}"
 
 
 class Columns:
@@ -58,6 +65,7 @@ class Columns:
         self.careers.put("spouse_gap", laws.spouse_gaps, By.SEX)
         for name in ("year", "discount", "wage_index"):
             self.careers.put(name, getattr(laws, name))
+        self.careers.put("was_planned", int(laws.year > self._start + 1))
         if laws.of_lives:
             self.careers.put("life", laws.of_lives.life, By.KIND, By.AGE)
             self.careers.put("long_career_ages", laws.of_lives.long_career_ages, By.KIND, By.AGE)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from microsim.affiliates.agent import Affiliate, Roster
+from microsim.affiliates.agent import Roster
 from microsim.affiliates.country import Country
 from microsim.affiliates.population import Population
+from microsim.affiliates.processes.turns import Turns
 from microsim.affiliates.revaluing import revalue
 from microsim.affiliates.room import agents_of, check_room
 from microsim.affiliates.tables.journal import Journal
@@ -28,16 +29,15 @@ class Individuals:
 
     _MEMORY = ("population", "journal")
 
-    def __init__(
-        self, model: Any, inputs: Inputs, threads: Threads, kind: type[Affiliate], keeps_lives: bool
-    ) -> None:
+    def __init__(self, model: Any, inputs: Inputs, threads: Threads, keeps_lives: bool) -> None:
         agents = agents_of(inputs)
         check_room(agents, keeps_lives)
         rows = agents.rows_to_reserve(keeps_lives)
         self.population = (Country if inputs.assumptions.lives else Population)(
             inputs, threads, rows, keeps_lives
         )
-        self.roster = Roster(model, self.population, kind)
+        self.roster = Roster(model, self.population)
+        self.turns = Turns(model, self.population, self.roster)
         self.journal = Journal(self.population, keeps_lives)
 
     @property
@@ -55,19 +55,17 @@ class Individuals:
         self.journal.open_year(economy.year)
 
     def liquidate(self, terms: Sequence[Terms], vintages: Sequence[Sequence[Vintage]]) -> None:
-        """Those whose time has come liquidate, unless a decision in Python says otherwise."""
+        """Those whose time has come liquidate, unless a process says otherwise."""
         population = self.population
         population.put_terms(terms)
         revalue(population, vintages)
-        is_past = population.laws.year <= population.inputs.assumptions.start
-        if is_past or not self.roster.decides_in_python:
+        if not population.inputs.features.decided:
             population.take("liquidating", population.store.in_use())
             return
         blocks = population.holding(CONTRIBUTOR, DEFERRED)
-        with population.store.recording(blocks, ["is_due"]):
-            population.take("choosing", blocks)
-            self.roster.ask_who_liquidates(blocks)
-            population.take("liquidating as marked", blocks)
+        population.take("choosing", blocks)
+        self.turns.decide(blocks)
+        population.take("liquidating as marked", blocks)
 
     def change_statuses(self) -> None:
         """Some leave work, some come back, and survivors' pensions start."""
@@ -76,6 +74,7 @@ class Individuals:
     def recruit(self, people: float) -> None:
         """Take in this many entrants."""
         self.population.recruit(people)
+        self.turns.welcome(self.population.arrivals)
 
     def live(self) -> list[Floats]:
         """Live through the year, and return the cells of each scheme, then of any total."""
@@ -84,6 +83,9 @@ class Individuals:
         paying = (CONTRIBUTOR, DEFERRED) if features.whole_lives else (CONTRIBUTOR,)
         self._paying = population.holding(*paying) if has_more_to_note else None
         self._paid = population.holding(RETIREE) if features.by_size else None
+        if population.is_planned:
+            population.take("planning", population.store.in_use())
+            self.turns.plan()
         return self.journal.live(population.store.in_use())
 
     def close_year(self, books: Sequence[Row]) -> None:

@@ -120,7 +120,8 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
             drawn = outcomes_of(categories, sex[member], keys)
             kind = kind_of(np.where(given[member] < 0, drawn, given[member]), sex[member])
             known = {name: column[member] for name, column in columns.items()}
-            known |= _salary_columns(salary[member], laws.cohorts[kind, age[member]])
+            law = laws.cohorts[kind, age[member]]
+            known |= salary_columns(salary[member], law["median_salary"], law["tail"].copy())
             if families is not own:  # Their two rows share a death, and then go by their own keys.
                 known["key"] = keys_in(own[member], copy)
             if ranks is not None:
@@ -133,9 +134,9 @@ def from_members(inputs: Inputs, members: pl.DataFrame, laws: Laws) -> tuple[Int
     return copies, batches()
 
 
-def _salary_columns(salary: Floats, laws: Any) -> dict[str, Any]:
+def salary_columns(salary: Floats, median: Floats, tail: Floats) -> dict[str, Any]:
     """The z and the trim that give back these salaries. NaN stays NaN."""
-    relative, tail = salary / laws["median_salary"], laws["tail"].copy()
+    relative = salary / median
     gap = salary_law.gap_of(np.where(relative == 0, 1, relative), tail).astype(np.float32)
     computed = np.empty(len(gap))
     fill_relative_salaries(computed, np.nan_to_num(gap), tail)

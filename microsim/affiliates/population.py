@@ -53,6 +53,8 @@ class Population(Columns):
         """Those of each scheme."""
         self.has_earned = False
         """Whether the year of `laws` has been lived through."""
+        self.arrivals: list[Integers] = []
+        """For processes, the rows of those who have come in the year."""
         own, spouses = self._lawgiver.hazards_met(scenario.span, inputs.features)
         whose = By.KIND if len(own) > len(SEXES) else By.SEX
         self.careers.hold("hazards_met", Source(own, (whose, By.GENERATION)))
@@ -79,8 +81,29 @@ class Population(Columns):
         column = self.store.column(name, self.accounts[0])
         return np.broadcast_to(column[..., : self.store.width], self.store.column("status").shape)
 
+    @property
+    def is_planned(self) -> bool:
+        """Whether the year in hand comes in two halves, with processes between them."""
+        return self.inputs.features.planned and self.laws.year > self._scenario.start
+
+    @property
+    def living(self) -> str:
+        """The program in which they live it."""
+        return "living as planned" if self.is_planned else "living"
+
+    def hazard_met(self, rows: Integers, ages: Integers) -> Floats:
+        """What the scenario has some people meet, from the start of the run up to an age each."""
+        met, blocks = self.store.column("hazards_met"), rows // self.store.width
+        whose, born = (
+            self.store.blocks.kind[blocks] % len(met),
+            self.store.blocks.birth_year[blocks],
+        )
+        ranks = self.store.column("twentieth").ravel()[rows] if met.shape[2] > 1 else 0
+        return np.asarray(met[whose, born - self._born[0], ranks, ages])
+
     def new_year(self, economy: EconomicYear) -> None:
         """Take up a year's laws."""
+        self.arrivals.clear()
         self.laws, self.has_earned = self._lawgiver.laws_of(economy), False
         self.put_laws(self.laws)
 
@@ -143,11 +166,29 @@ class Population(Columns):
             for account, theirs in zip(self.accounts, accounts, strict=True):
                 self._write(account, rows, {"service_years": np.nan} | theirs)
             self._settle("opening")
+            self._restore_records(rows)
             if own_keys is not None:
                 self._write(self.careers, rows, {"key": own_keys})
             # A pensioner's drawn quarters would go on past a liquidation that nobody knows of.
             is_unknown = np.isnan(known.get("quarters", np.nan)) & (known["status"] >= RETIREE)
             self._write(self.careers, rows[is_unknown], {"quarters": UNKNOWN_QUARTERS})
+
+    def _restore_records(self, rows: Integers) -> None:
+        """An observed past replaces the one that an annuity assumes of opening members."""
+        if self.inputs.observed_past is None:
+            return
+        (members, records), store = self.inputs.observed_past, self.store
+        theirs = self.register.member_of(store.column("serial").ravel()[rows])
+        has_past = np.isin(theirs, members)
+        lines = np.searchsorted(members, theirs[has_past])
+        blocks, places = np.divmod(rows[has_past], store.width)
+        for account, record in zip(self.accounts, records, strict=True):
+            for name, values in record.items():
+                store.column(name, account)[blocks, ..., places] = values[lines]
+            if "best_salaries" in record:  # A full history is put in order again.
+                kinds, born = store.blocks.kind[blocks], store.blocks.birth_year[blocks]
+                full = store.column("best_years", account)[kinds, self.laws.year - 1 - born]
+                store.column("salaries_seen", account)[blocks, 0] = full
 
     def _put_traits(self, date: int, shares: Floats) -> None:
         """The laws at a date, for this year's newcomers, who have these shares of categories."""
@@ -168,4 +209,6 @@ class Population(Columns):
                 self.store.column(name, scope).reshape(-1)[rows] = values
 
     def _place(self, newcomers: Newcomers, serial: int) -> Integers:
-        return place(newcomers, serial, self.laws.year, len(self.laws.cohorts), self.store)
+        rows = place(newcomers, serial, self.laws.year, len(self.laws.cohorts), self.store)
+        self.arrivals += [rows] * bool(self.inputs.behaviour.processes)
+        return rows

@@ -19,7 +19,8 @@ class Register:
     """
 
     def __init__(self) -> None:
-        self.size = 0
+        self.size = self.members = 0
+        self._member_ends = np.zeros(0, np.int64)
         self._members: pl.DataFrame | None = None
         self._groups: list[tuple[str, str, int | None, int]] = []
         self._families: pl.DataFrame | None = None
@@ -39,7 +40,11 @@ class Register:
                 "is_member": True,
             }
         ).filter(copies > 0)
-        self.size = int(copies.sum())
+        self.size, self.members, self._member_ends = int(copies.sum()), len(ids), copies.cumsum()
+
+    def member_of(self, serials: NDArray[np.integer]) -> Integers:
+        """Their positions among the members. Anybody else has the one after the last."""
+        return np.searchsorted(self._member_ends, serials, side="right")
 
     def add_group(self, status: int, count: int) -> None:
         """Register an opening group."""

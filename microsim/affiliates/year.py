@@ -15,6 +15,7 @@ from microsim.careers import (
     turnover,
     twentieths,
 )
+from microsim.careers.processes import hazards, plans
 from microsim.careers.statuses import NOT_RETIRED
 from microsim.careers.whole import claims, traits, validation, work
 from microsim.engine.steps import Argument, Step, Steps, when
@@ -81,6 +82,7 @@ LIQUIDATING: Steps = (
         "liquidating",
         claims.settle,
         retirement.retire,
+        plans.recall_last_salaries,
         statuses.recount.on(first=CONTRIBUTOR, last=RETIREE),
         in_each_scheme(
             when("is_annuity", *service.complete, annuity.restate),
@@ -121,17 +123,14 @@ CHANGING_STATUS: Steps = (
 
 # What they do in the year, and what they earn. Those who die in it live half of it.
 _DYING: Steps = (deaths.find_the_dying, deaths.die, family.find_dying_spouses)
+_MOVING = when(NOT_RETIRED, salaries.move_salaries, *spells.move_places)
+_WORKING: Steps = (*spells.interrupt_work, salaries.note_earnings)
 _CAREERS: Steps = (
     deaths.bury,
     *_DYING,
-    when(NOT_RETIRED, salaries.move_salaries, *spells.move_places, quarters.validate_quarters),
-    when(
-        _AT_WORK,
-        salaries.earn,
-        salaries.trim_salaries,
-        *spells.interrupt_work,
-        salaries.note_earnings,
-    ),
+    _MOVING,
+    when(_AT_WORK, salaries.earn, salaries.trim_salaries, *spells.find_activities, *_WORKING),
+    when(NOT_RETIRED, quarters.validate_quarters),
 )
 _VALIDATING = when(
     NOT_RETIRED,
@@ -144,37 +143,64 @@ _VALIDATING = when(
 _WHOLE_CAREERS: Steps = (
     deaths.bury,
     work.open_the_census,
-    when(NOT_RETIRED, *work.find_work),
+    when(NOT_RETIRED, *work.find_spells, *work.take_up_work),
     *_DYING,
-    when(NOT_RETIRED, *work.earn),
+    when(NOT_RETIRED, work.set_pay, salaries.earn, *work.pay_and_credit),
     _VALIDATING,
+)
+
+# With processes, the same steps come in two halves: a plan, and then the year as planned.
+_EARNING = salaries.earn.on(dying="nobody")
+_PLANNING: Steps = (
+    deaths.bury,
+    _MOVING,
+    when(_AT_WORK, _EARNING, salaries.trim_salaries, *spells.find_activities, plans.keep),
+)
+_WORKING_AS_PLANNED: Steps = (plans.take_the_pay, plans.take_the_activity, *_WORKING)
+_AS_PLANNED: Steps = (
+    hazards.revise_deaths,
+    *_DYING,
+    when(_AT_WORK, *_WORKING_AS_PLANNED),
+    when(NOT_RETIRED, quarters.validate_quarters),
+)
+_WHOLE_PLANNING: Steps = (
+    deaths.bury,
+    when(NOT_RETIRED, *work.find_spells, work.set_pay, _EARNING, plans.keep.on(activity="spell")),
+)
+_WHOLE_AS_PLANNED: Steps = (
+    work.open_the_census,
+    when(NOT_RETIRED, plans.take_the_spell, *work.take_up_work),
+    hazards.revise_deaths,
+    *_DYING,
+    when(NOT_RETIRED, plans.take_the_pay, *work.pay_and_credit),
+    _VALIDATING,
+)
+
+_CONTRIBUTING: Steps = (
+    contributions.assess,
+    contributions.top_up,
+    contributions.assess_extras,
+    merged.add_merged_dues,
+    *free_points.grant_free_points,
+    contributions.pay_extras,
+    when("is_annuity", *annuity.accrue),
+    contributions.buy_points,
+    contributions.defer_dues,
+    *employers.assess_their_own_rates,
+    total.note_salaries,
+    subsamples.add_dues,
 )
 
 
 def _living(careers: Steps, earning: Argument, *on_record: Step) -> Steps:
     """The year itself. Rights are earned in the blocks that meet the condition `earning`."""
-    contributing: Steps = (
-        contributions.assess,
-        contributions.top_up,
-        contributions.assess_extras,
-        merged.add_merged_dues,
-        *free_points.grant_free_points,
-        contributions.pay_extras,
-        when("is_annuity", *annuity.accrue),
-        contributions.buy_points,
-        contributions.defer_dues,
-        *employers.assess_their_own_rates,
-        total.note_salaries,
-        subsamples.add_dues,
-        *on_record,
-    )
     serving = (pensions.serve_retirees, child_bonus.serve_bonuses, coefficients.serve_temporary)
     return (
         *careers,
         when(
             earning,
             in_each_scheme(
-                when("covered", *contributing),
+                when("covered", *_CONTRIBUTING, *on_record),
                 coverage.add_up_points,
                 points.extinguish.on(code=CONTRIBUTOR),
             ),
@@ -209,6 +235,15 @@ def _living(careers: Steps, earning: Argument, *on_record: Step) -> Steps:
     )
 
 
+def _years(usual: Steps, planned: Steps, earning: Argument) -> dict[str, Steps]:
+    """The year with and without processes, and each of them again for a panel."""
+    return {
+        f"{name}{suffix}": _living(careers, earning, *more)
+        for name, careers in (("living", usual), ("living as planned", planned))
+        for suffix, more in (("", ()), (" on record", (contributions.note_bases,)))
+    }
+
+
 PROGRAMS: dict[str, Steps] = {
     "drawing": DRAWING,
     "opening": (*SETTLING, OPENING_ACCOUNTS),
@@ -217,11 +252,22 @@ PROGRAMS: dict[str, Steps] = {
         when(NOT_RETIRED, CARRYING_OVER, when("has_liquidations", *CHOOSING, *LIQUIDATING)),
     ),
     # A decision in Python comes between these two.
-    "choosing": (when(NOT_RETIRED, CARRYING_OVER, when("has_liquidations", *CHOOSING)),),
+    "choosing": (
+        when(NOT_RETIRED, plans.forget_marks, CARRYING_OVER, when("has_liquidations", *CHOOSING)),
+    ),
     "liquidating as marked": LIQUIDATING,
     "changing status": CHANGING_STATUS,
-    "living": _living(_CAREERS, _AT_WORK),
-    "living on record": _living(_CAREERS, _AT_WORK, contributions.note_bases),
+    "planning": _PLANNING,
+    "noting hazards": (hazards.note_hazards,),
+    "meeting hazards": (hazards.meet_hazards,),
+    "revising deaths": (hazards.revise_deaths,),
+    **_years(_CAREERS, _AS_PLANNED, _AT_WORK),
+    # An observed year before the start earns rights, and nothing else happens in it.
+    "replaying": (
+        *_WORKING_AS_PLANNED,
+        quarters.validate_quarters,
+        in_each_scheme(when("covered", *_CONTRIBUTING)),
+    ),
     "closing": (
         in_each_scheme(
             contributions.collect,
@@ -239,10 +285,12 @@ PROGRAMS_OF_WHOLE_LIVES = PROGRAMS | {
     "liquidating": (
         when(NOT_RETIRED, CARRYING_OVER, when("has_liquidations", *_CLAIMING, *LIQUIDATING)),
     ),
-    "choosing": (when(NOT_RETIRED, CARRYING_OVER, when("has_liquidations", *_CLAIMING)),),
-    "living": _living(_WHOLE_CAREERS, NOT_RETIRED),
-    "living on record": _living(_WHOLE_CAREERS, NOT_RETIRED, contributions.note_bases),
-    # Somebody has written what `work.find_work` and `work.earn` would have.
+    "choosing": (
+        when(NOT_RETIRED, plans.forget_marks, CARRYING_OVER, when("has_liquidations", *_CLAIMING)),
+    ),
+    "planning": _WHOLE_PLANNING,
+    **_years(_WHOLE_CAREERS, _WHOLE_AS_PLANNED, NOT_RETIRED),
+    # Somebody has written their pay, activity and credits.
     "living as given": _living((*_DYING, _VALIDATING), NOT_RETIRED),
     "resuming": _DRAWING_DEATHS,  # The mortality to come may not be that of the run before.
     "noting the start": (work.note_the_start,),

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import polars as pl
 
 from microsim.affiliates.tables.totals import in_scheme
-from microsim.analysis.groups import DIMENSIONS, IS_WHOLE, cell_of, sums_by, sums_by_cell
+from microsim.analysis.groups import (
+    DIMENSIONS,
+    IS_WHOLE,
+    cell_of,
+    dimensions_in,
+    sums_by,
+    sums_by_cell,
+)
 from microsim.analysis.indicators import ratio
 
 col = pl.col
@@ -68,16 +75,24 @@ def with_accounts(lives: pl.DataFrame, schemes: Sequence[str]) -> pl.DataFrame:
 
 
 def costs_of(
-    base: pl.DataFrame, reform: pl.DataFrame, rows: pl.Series, horizon: int, schemes: Sequence[str]
+    base: pl.DataFrame,
+    reform: pl.DataFrame,
+    rows: pl.Series,
+    horizon: int,
+    schemes: Sequence[str],
+    own: Sequence[str],
 ) -> pl.DataFrame:
-    """A row for each person of either run. Someone who is missing from one has no flows there."""
+    """A row for each person of either run. Someone who is missing from one has no flows there.
+
+    `own` are the columns of processes.
+    """
     base, reform = with_accounts(base, schemes), with_accounts(reform, schemes)
     amounts = (*_FLOWS, *_OF_A_LIFE, *(in_scheme(f, name) for name in schemes for f in _FLOWS))
     changed = col(*amounts, "first_pension", "finished").name.prefix("new_")
     counterparts = pl.repeat(None, base.height, dtype=rows.dtype, eager=True)
     counterparts.scatter(rows.drop_nulls(), rows.is_not_null().arg_true())
     in_base = base.hstack(reform.select(changed).select(pl.all().gather(counterparts))).lazy()
-    added = reform.lazy().filter(rows.is_null()).select(*_IDENTITY, "entry_year", changed)
+    added = reform.lazy().filter(rows.is_null()).select(*_IDENTITY, *own, "entry_year", changed)
     paired = col("finished").is_not_null() & col("new_finished").is_not_null()
     change = {name: col(f"new_{name}").fill_null(0) - col(name).fill_null(0) for name in amounts}
     borne = change["contributions_pv"] - change["employers_pv"]
@@ -101,6 +116,7 @@ def costs_of(
         *_IDENTITY[:3],
         cost.alias("cost"),
         *_IDENTITY[3:],
+        *own,
         "entry_year",
         line=line.otherwise(pl.lit(UNPAIRED)),
         paired=paired,
@@ -161,10 +177,11 @@ def costs_by(
     }
     members = [f"members_{name}" for name in schemes]
     needed = {name for each in amounts.values() for name in each.meta.root_names()}
-    paired = people.select(*needed, *DIMENSIONS).filter(people["line"] == PAIRED)
-    cells = sums_by_cell(paired.with_columns(cell_of(paired)), amounts)
+    dimensions = dimensions_in(groupings)
+    paired = people.select(*needed, *dimensions).filter(people["line"] == PAIRED)
+    cells = sums_by_cell(paired.with_columns(cell_of(paired, dimensions)), dimensions, amounts)
     everybody, *groups = (
-        sums_by(cells, by).select(
+        sums_by(cells, dimensions, by).select(
             "by",
             *by,
             line=pl.lit(PAIRED),

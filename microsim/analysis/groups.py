@@ -57,25 +57,34 @@ def with_groups(lives: pl.DataFrame, horizon: int) -> pl.DataFrame:
     )
 
 
-def cell_of(lives: pl.DataFrame) -> pl.Series:
+def dimensions_in(groupings: Sequence[Sequence[str]]) -> list[str]:
+    """The usual ones, and any column of a process by which people are grouped."""
+    return [*dict.fromkeys([*DIMENSIONS, *(name for each in groupings for name in each)])]
+
+
+def cell_of(lives: pl.DataFrame, dimensions: Sequence[str]) -> pl.Series:
     """A number for each person's cell."""
     code = col("generation") * 11 + col("decile").fill_null(0)
     for name in ("sex", "category", "status_at_start"):
         names = pl.Enum(lives[name].unique().sort())
         code = code * len(names.categories) + col(name).cast(names).to_physical()
-    return lives.select(cell=code).to_series()
+    for name in dimensions[len(DIMENSIONS) :]:
+        code = (code * lives[name].n_unique() + col(name).rank("dense") - 1).rank("dense")
+    return lives.select(cell=code).to_series().cast(pl.Int64)
 
 
-def sums_by_cell(lives: pl.DataFrame, amounts: Mapping[str, pl.Expr]) -> pl.DataFrame:
+def sums_by_cell(
+    lives: pl.DataFrame, dimensions: Sequence[str], amounts: Mapping[str, pl.Expr]
+) -> pl.DataFrame:
     """Each cell's dimensions, and the sum of some amounts. `lives` has a column `cell`."""
-    each = lives.lazy().select("cell", *DIMENSIONS, **amounts)
-    cells = summed(each, ["cell"], list(amounts), col(DIMENSIONS).first())
+    each = lives.lazy().select("cell", *dimensions, **amounts)
+    cells = summed(each, ["cell"], list(amounts), col(dimensions).first())
     return cells.collect(engine="in-memory")
 
 
-def sums_by(cells: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
+def sums_by(cells: pl.DataFrame, dimensions: Sequence[str], by: Sequence[str]) -> pl.DataFrame:
     """Those sums for each group, in order, with a column `by` that names the grouping."""
-    amounts = cells.drop("cell", *DIMENSIONS).columns
+    amounts = cells.drop("cell", *dimensions).columns
     sums = summed(cells.lazy(), by, amounts) if by else cells.lazy().select(col(amounts).sum())
     groups = sums.collect(engine="in-memory")
     return groups.with_columns(by=pl.lit(",".join(by) or "all"))

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.tables.records import RECEIVED_COLUMNS
-from microsim.analysis.groups import IS_WHOLE, cell_of, sums_by, sums_by_cell
+from microsim.analysis.groups import IS_WHOLE, cell_of, dimensions_in, sums_by, sums_by_cell
 from microsim.analysis.indicators import ratio
 from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.vocabulary import SEXES, Floats, Integers
@@ -27,8 +27,9 @@ def measures_by(
 
     The trial rates of whole lives are spreads over wages, whose mean growth is then `mean_rate`.
     """
-    lives = lives.with_columns(cell_of(lives))
-    cells = sums_by_cell(lives, _amounts())
+    dimensions = dimensions_in(groupings)
+    lives = lives.with_columns(cell_of(lives, dimensions))
+    cells = sums_by_cell(lives, dimensions, _amounts())
     pensions = (
         lives.select("indexed_pension", "weight", "cell")
         .drop_nulls()
@@ -39,7 +40,7 @@ def measures_by(
     position[cells["cell"].to_numpy()] = np.arange(cells.height)
     positions, tables = position[codes], []
     for by in groupings:
-        sums = sums_by(cells, by)
+        sums = sums_by(cells, dimensions, by)
         numbered = sums.select(by).with_row_index("group")
         groups = (
             cells.join(numbered, on=by, how="left", maintain_order="left")["group"].to_numpy()

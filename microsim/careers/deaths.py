@@ -1,4 +1,4 @@
-"""When each person dies. That does not depend on what happens in a run, so it is drawn first."""
+"""When each person dies. Unless a process changes their hazards, that is drawn once, at first."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from microsim.engine.steps import (
 )
 from microsim.vocabulary import MAX_AGE, SURVIVOR, Floats
 
-_CERTAIN = 50.0  # A hazard that no draw outlasts. An infinite one could not be subtracted.
+CERTAIN = 50.0  # A hazard that no draw outlasts. An infinite one could not be subtracted.
 
 DEATHS = Feature(
     dies_before=Column(np.uint8),  # They die the year before this age, perhaps after the run.
@@ -35,12 +35,12 @@ def hazards_met(hazards: Floats) -> Floats:
     """
     years, sexes, ages, twentieths = hazards.shape
     met = np.zeros((sexes, years + MAX_AGE, twentieths, 1 << (ages + 1).bit_length()))
-    met[..., ages + 1 :] = _CERTAIN
+    met[..., ages + 1 :] = CERTAIN
     for age in range(min(ages, years + MAX_AGE)):
         first = max(age - MAX_AGE, 0)  # Nobody is older than MAX_AGE in the first year.
         generations = slice(MAX_AGE - age + first, MAX_AGE - age + years)
         met[:, generations, :, age + 1] = hazards[first:, :, age].swapaxes(0, 1)
-    return np.minimum(met, _CERTAIN, out=met).cumsum(axis=-1, out=met)
+    return np.minimum(met, CERTAIN, out=met).cumsum(axis=-1, out=met)
 
 
 @DEATHS.step
@@ -52,14 +52,14 @@ def draw_deaths(
     entry_age: Bytes,
     death_stream: Stream,
     key: Keys,
-    spare_floats: Floats,
+    outlasted: Floats,
     found: Selection,
 ) -> None:
     """Death comes in the year when the hazard met since their arrival passes an exponential draw.
 
     All the rows halve their range of ages together, so that none waits for another's comparison.
     """
-    outlasted, last_alive, ages = spare_floats, found, hazards_met.shape[1]
+    last_alive, ages = found, hazards_met.shape[1]
     for i in range(len(key)):
         outlasted[i], last_alive[i] = exponential(death_stream, key[i]), int(twentieth[i]) * ages
     for i in range(len(key)):

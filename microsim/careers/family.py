@@ -47,6 +47,7 @@ draw_spouses_deaths = SPOUSES.step(draw_deaths).on(
     dies_before="spouse_dies_before",
     hazards_met="spouse_hazards_met",
     twentieth="unranked",
+    outlasted="spare_floats",
     death_stream="spouse_death_stream",
 )
 

@@ -5,12 +5,12 @@ from typing import Final
 
 import numpy as np
 
-from microsim.careers.spells import is_in_spell
+from microsim.careers.spells import INACTIVE
 from microsim.engine.compiling import rule
 from microsim.engine.draws import uniform
 from microsim.engine.outcomes import outcome_of
 from microsim.engine.steps import Bytes, Column, Feature, Keys, Shorts, Stream
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats, Singles
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, Floats
 
 UNKNOWN_QUARTERS: Final = -(2**15)
 
@@ -65,11 +65,10 @@ def draw_quarters(
 def validate_quarters(
     quarters: Shorts,
     status: Bytes,
-    inactivity_place: Singles,
-    inactivity: float,
+    activity: Bytes,
     deferred_quarters: float,
 ) -> None:
     """Add the year's."""
     for i in range(len(quarters)):
-        is_inactive = is_in_spell(inactivity_place[i], inactivity)
+        is_inactive = activity[i] == INACTIVE
         quarters[i] += quarters_of_year(status[i], is_inactive, np.int16(deferred_quarters))

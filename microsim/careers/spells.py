@@ -4,6 +4,7 @@ For each kind of spell, a person has a place from 0 to 1. Below the spell's rate
 Inactivity is a share of all, unemployment of the active, and sickness of the employed.
 """
 
+from collections.abc import Callable
 from typing import Any, Final
 
 import numpy as np
@@ -29,24 +30,26 @@ SPELLS: Final = {
 """The key of each spell, its activity and its measure."""
 
 
-def _drawn_in(run: Any) -> tuple[str, ...]:
-    """Whole lives draw their spells in their own way."""
-    return () if run.features.whole_lives else tuple(run.features.spells)
+def _may_have(*spells: str) -> Callable[[Any], bool]:
+    """Whole lives have their spells in their own way."""
+    return lambda run: run.features.may_be_in(*spells) and not run.features.whole_lives
 
 
 def _feature_of(spell: str) -> Feature:
     place = {f"{spell}_place": Column(np.float32, otherwise=1)}
-    return Feature(lambda run: spell in _drawn_in(run), None, **place)
+    return Feature(
+        lambda run: spell in run.features.spells and _may_have(spell)(run), None, **place
+    )
 
 
 _EACH = {spell: _feature_of(spell) for spell in SPELLS}
 ANY_SPELL = Feature(
-    _drawn_in,
+    _may_have(*SPELLS),
     activity=Yearly(np.uint8, otherwise=FULL_TIME),
     paid_share=Yearly(np.float32, otherwise="share"),  # The part of the year that is spent at work.
 )
 PART_TIME_PAY = Feature(
-    _EACH["part_time"].is_used,
+    _may_have("part_time"),
     worked=Yearly(np.float64, otherwise=1),  # The share of a full-time salary that is earned.
 )
 
@@ -93,10 +96,17 @@ def _count(
 
 @PART_TIME_PAY.step
 def _pay_part_time(
-    salary: Floats, worked: Floats, part_time_place: Singles, part_time: float, part_time_pay: float
+    salary: Floats,
+    worked: Floats,
+    activity: Bytes,
+    part_time_place: Singles,
+    part_time: float,
+    part_time_pay: float,
 ) -> None:
+    """Those who are out of work have the salary of the job that they would have had."""
     for i in range(len(salary)):
-        worked[i] = part_time_pay if is_in_spell(part_time_place[i], part_time) else 1.0
+        would_be = (activity[i] > PART_TIME) & is_in_spell(part_time_place[i], part_time)
+        worked[i] = part_time_pay if (activity[i] == PART_TIME) | would_be else 1.0
         salary[i] *= worked[i]
 
 
@@ -116,14 +126,18 @@ move_places = tuple(
     )
     for spell, feature in _EACH.items()
 )
-interrupt_work = (
+find_activities = (
     _start_at_work,
     *(
         _EACH[spell].step(_mark).on(spell=code, places=f"{spell}_place", rate=spell)
         for spell, (code, _) in SPELLS.items()
     ),
+)
+interrupt_work = (
     *(
-        _EACH[spell].step(_count).on(sums=("career_sums", CONTRIBUTOR), measure=measure, spell=code)
+        Feature(_may_have(spell))
+        .step(_count)
+        .on(sums=("career_sums", CONTRIBUTOR), measure=measure, spell=code)
         for spell, (code, measure) in SPELLS.items()
     ),
     _pay_part_time,

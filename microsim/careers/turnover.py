@@ -3,6 +3,7 @@
 import numpy as np
 
 from microsim import measures
+from microsim.careers.processes.plans import move_as_observed
 from microsim.careers.statuses import recount
 from microsim.engine.compiling import rule
 from microsim.engine.draws import single_uniform
@@ -55,6 +56,7 @@ def _move(status: Bytes, career_sums: Table, found: Rows, weight: Floats) -> Non
 
 turn_over = (
     _mark_who_moves,
+    move_as_observed,
     TURNOVER.step(select).on(codes="moves", code=1, span=1),
     _move,
     TURNOVER.step(recount).on(first=CONTRIBUTOR, last=DEFERRED),

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from microsim.errors import InputError
 from microsim.language import joined, phrase
 from microsim.readers.inputs import Inputs
 from microsim.scenario.values.varying import is_ever_used
@@ -25,6 +26,7 @@ def limits_of(inputs: Inputs) -> list[str]:
     )
     limits = {
         phrase("lump sums are left out, and small pensions are paid yearly"): features.lump_sums,
+        phrase("nobody waits for a larger pension"): is_ever_used(careers.waiting.share),
         phrase("rules that go by a person's total pension are left out"): features.by_size,
         phrase("the child bonus is capped on each cohort's mean points"): features.child_bonus
         and any(cap is not None for cap in rules.child_bonus.cap.values),
@@ -65,7 +67,22 @@ def notes_on_limits(inputs: Inputs, expected: bool) -> list[str]:
 
 def refuse_rules_of_persons(inputs: Inputs) -> None:
     """A reform that is made of one of these would seem to do nothing at all."""
+    problem = "depends on each person's own record. Run it without expected."
+    if is_ever_used(inputs.assumptions.careers.waiting.share):
+        raise inputs.scenario.fault("careers.waiting", problem)
     for view in inputs.schemes.values():
         for key in view.assumptions.scheme.levers_of_persons():
-            problem = "depends on each person's own record. Run it without expected."
             raise view.scenario.fault(f"scheme.{key}", problem)
+
+
+def refuse_processes(inputs: Inputs) -> None:
+    """Of those who act on each person, name any that a run has."""
+    behaviour, careers = inputs.behaviour, inputs.careers
+    if behaviour.affiliate or behaviour.processes:
+        name = "affiliate" if behaviour.affiliate else "processes"
+        raise InputError(f"The expected projection has no agents to ask. Leave out {name}.")
+    if careers and careers.has_years_after(inputs.assumptions.start):
+        raise InputError(
+            "The expected projection cannot follow observed careers after the start. "
+            "Run it without expected, or keep their past years only."
+        )

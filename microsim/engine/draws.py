@@ -55,10 +55,14 @@ class Streams:
             if name.startswith(_YEARLY):
                 held[...] = self.word_of(name)
 
+    def own(self, decision: str, year: int | None = None) -> np.uint64:
+        """The stream of a decision that is not a step's."""
+        return stream(*self._seed, decision, year)
+
     def word_of(self, name: str) -> np.uint64:
         """The stream that a step would get under a name."""
         decision = name.removeprefix(_YEARLY).removesuffix("_stream")
-        return stream(*self._seed, decision, self._year if name.startswith(_YEARLY) else None)
+        return self.own(decision, self._year if name.startswith(_YEARLY) else None)
 
 
 @compiled

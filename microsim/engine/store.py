@@ -4,7 +4,7 @@ All those in a block have the same birth year and kind, so their age and their r
 numbers and a loop over them vectorises. Nobody ever changes place.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Final, NamedTuple
 
@@ -52,12 +52,14 @@ class Blocks(NamedTuple):
 class Layout:
     """The columns that some steps need: the people's, and those of each part."""
 
-    def __init__(self, steps: Steps, inputs: Any, parts: Sequence[Any]) -> None:
+    def __init__(
+        self, steps: Steps, inputs: Any, parts: Sequence[Any], more: Mapping[str, Column]
+    ) -> None:
         self.people = Scope(inputs)
         self.parts = [Scope(theirs, self.people) for theirs in parts]
         self.scopes = [self.people, *self.parts]
         self.columns: list[tuple[Scope, str, Declaration]] = [
-            (self.people, name, column) for name, column in _IDENTITY.items()
+            (self.people, name, column) for name, column in (*_IDENTITY.items(), *more.items())
         ]
         self.absent: list[tuple[Scope, str, Column | Yearly]] = []
         for scope in self.scopes:
@@ -70,7 +72,11 @@ class Layout:
                         self.columns.append((scope, name, column))
                     elif isinstance(column, Column | Yearly) and column.otherwise is not None:
                         self.absent.append((scope, name, column))
-        # Two features may keep the same column, each in its own way.
+        # Two features may keep the same column, each in its own way. One that lasts prevails.
+        lasting = {each[:2] for each in self.columns if isinstance(each[2], Column)}
+        self.columns = [
+            each for each in self.columns if each[:2] not in lasting or isinstance(each[2], Column)
+        ]
         kept = {(scope, name) for scope, name, _ in self.columns}
         self.absent = [each for each in self.absent if each[:2] not in kept]
 
@@ -239,6 +245,17 @@ class Store:
             self.blocks.recorded_line[blocks] = 0
             for scope, name, source in usual:
                 scope.hold(name, source)
+
+    @contextmanager
+    def undoing(self, blocks: Integers) -> Iterator[None]:
+        """Whatever steps write in these blocks is undone at the end."""
+        arrays = [scope.sources[name].array for scope, name, _ in self._kept[len(_IDENTITY) :]]
+        before = [array[blocks] for array in arrays]
+        try:
+            yield
+        finally:
+            for array, theirs in zip(arrays, before, strict=True):
+                array[blocks] = theirs
 
     def remember(self) -> tuple[Blocks, dict[tuple[int, str], NDArray[Any]], dict[Any, Any]]:
         """A copy of people who all have the usual weight, and the columns that stand for others."""

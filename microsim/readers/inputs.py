@@ -49,6 +49,8 @@ class Inputs(Contents):
     """In a stochastic run, what the scheme goes on assuming."""
     pasts: Shelf = field(default_factory=Shelf, repr=False)
     """Its variants share it."""
+    observed_past: tuple[Any, list[dict[str, Any]]] | None = field(default=None, repr=False)
+    """Once it is replayed: the members who have one, and their further columns in each scheme."""
     _whole: "Inputs | None" = field(default=None, init=False, repr=False)
 
     def __setattr__(self, name: str, value: object) -> None:

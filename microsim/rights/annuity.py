@@ -6,7 +6,7 @@ It is kept on the account as points: the pension earned so far, over the index o
 import numpy as np
 
 from microsim import measures
-from microsim.careers.spells import SICK, UNEMPLOYED
+from microsim.careers.spells import SICK, SPELLS, UNEMPLOYED
 from microsim.engine.compiling import rule
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Shorts, Table, Yearly
 from microsim.rights.best_years import keep_the_best, open_histories
@@ -25,7 +25,7 @@ ANNUITY = Feature(
     accrued=Yearly(np.float64),  # The points that a full year adds.
 )
 _BY_YEARS = Feature(lambda run: run.features.annuities and not run.features.whole_lives)
-_WITH_SPELLS = Feature(lambda run: _BY_YEARS.is_used(run) and run.features.spells)
+_WITH_SPELLS = Feature(lambda run: _BY_YEARS.is_used(run) and run.features.may_be_in(*SPELLS))
 
 
 @rule

@@ -12,7 +12,7 @@ from microsim.rights.points import points_bought
 from microsim.vocabulary import CONTRIBUTOR, Floats, Singles
 
 FREE_POINTS = Feature(
-    lambda run: {"unemployment", "sickness"} & set(run.features.spells),
+    lambda run: run.features.may_be_in("unemployment", "sickness"),
     idle=Yearly(np.uint16),
     free_points=Yearly(np.float64),  # These two are written for the idle alone.
     funded_due=Yearly(np.float64),

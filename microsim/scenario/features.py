@@ -58,6 +58,10 @@ class Features:
         """The switches that describe people, whatever their scheme."""
         return {name: getattr(self, name) for name in _OF_PEOPLE}
 
+    def may_be_in(self, *spells: str) -> bool:
+        """Whether somebody may be in one of these spells, by a draw or by a process."""
+        return self.planned or any(each in self.spells for each in spells)
+
     def within(self, whole: "Features") -> "Features":
         """One scheme's, with the switches that describe people as all the schemes need them."""
         return replace(self, **whole.of_people)

@@ -116,3 +116,8 @@ def _columns_of(process: Process) -> list[str]:
                 "Give True, False or a number."
             )
     return [*columns]
+
+
+def name_taken(column: str) -> InputError:
+    """The error for a column that has the name of one of ours."""
+    return InputError(f'A process has a column "{column}", and that name is taken. Rename it.')

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from microsim.economy import EconomicYear
+from microsim.errors import InputError
 from microsim.mesa_agent import Agent
 from microsim.readers.inputs import Inputs
 from microsim.scheme.accounts import Counts, value_on_1_january
@@ -33,6 +34,18 @@ class Scheme(Agent):
         self._board = Board(inputs.assumptions, inputs.functions, self._rulebook, self._kinds)
         if self._books.origin < self._books.start and self._has_accounts:
             self._rebase()
+
+    def remove(self) -> None:
+        """It cannot act, since the scheme would stay in the projection."""
+        raise InputError(
+            "A scheme cannot be removed. To close it from a year on, set its `covers` to []."
+        )
+
+    def step(self) -> None:
+        """It cannot act on its own."""
+        raise InputError(
+            "A scheme moves with model.step(). To change its values, give rules in steering."
+        )
 
     def _rebase(self) -> None:
         """Go through the past once with nobody in it, to know where the indices must begin."""

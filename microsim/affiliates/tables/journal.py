@@ -44,7 +44,7 @@ class Journal:
         """Have some blocks live through the year, and return each scheme's cells."""
         population = self.population
         if self._before is None:
-            population.take("living", blocks)
+            population.take(population.living, blocks)
         else:
             self._panel_rows = [
                 panel.live_on_record(population, some, self._before)

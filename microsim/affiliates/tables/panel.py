@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.population import Population
-from microsim.affiliates.tables.records import kinds_named, named, state_frame
+from microsim.affiliates.tables.records import kinds_named, named, state_frame, with_own_columns
 from microsim.careers import spells
 from microsim.careers.statuses import DEAD, DYING, PAID_OFF, WAITING, WIDOWED
 from microsim.engine.steps import Bytes
@@ -64,7 +64,7 @@ def live_on_record(population: Population, blocks: Integers, before: Before) -> 
     """Have some blocks live through the year. Return each scheme's rows of those who were there."""
     store, year = population.store, population.laws.year
     with store.recording(blocks, _RECORDED):
-        population.take("living on record", blocks)
+        population.take(f"{population.living} on record", blocks)
         recorded = [store.copy_rows(blocks, _RECORDED, each) for each in population.accounts]
     sizes = store.blocks.size[blocks]
 
@@ -147,7 +147,8 @@ def _rows(people: pl.DataFrame, population: Population, scheme: int) -> pl.DataF
     missed = (col("held_back") - col("held_back_before")) * _OWN_POINTS * (status == RETIREE)
     revalued = (points + missed) * (1 - 1 / pl.lit(factors).gather("vintage")) - missed
     granted = pl.when(liquidates).then(points - col("points") * ~is_spouse).otherwise(revalued)
-    return people.filter(is_there).select(
+    people = people.filter(is_there)
+    rows = people.select(
         year=pl.lit(year, pl.Int64),
         id="id",
         weight="weight",
@@ -170,6 +171,7 @@ def _rows(people: pl.DataFrame, population: Population, scheme: int) -> pl.DataF
         levied_points="levied_points",
         taxed_points="taxed_points",
     )
+    return with_own_columns(rows, people, population)
 
 
 def priced(rows: pl.DataFrame, books: dict[str, Any]) -> pl.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from microsim.affiliates.columns import own_column
 from microsim.affiliates.population import Population
 from microsim.affiliates.register import ENTRANT
 from microsim.affiliates.revaluing import vintage_of
@@ -14,6 +15,7 @@ from microsim.readers.inputs import Inputs
 from microsim.rights.levers.by_size import WITHHELD_COLUMNS
 from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.scenario.features import Features
+from microsim.scenario.processes import name_taken
 from microsim.scheme.books import Row
 from microsim.scheme.present_values import Annuities, real_index, trial_indices
 from microsim.vocabulary import SEXES, STATUSES, Integers
@@ -35,6 +37,7 @@ _REPORTED = (
     *("held_back", "held_back_before", "withheld", "levied", "taxed"),
     *("first_deductions", "withheld_pv", "taxes_pv"),
 )
+_ADDED_LATER = ("scheme", "contributions", "third_party_contributions", "benefits")
 _OF_LIFETIMES = (
     "key",
     "opening_points",
@@ -71,7 +74,8 @@ def state_frame(population: Population, blocks: Integers, scheme: int) -> pl.Dat
     Their `status` is that of their spouse once they have left one a claim.
     """
     store, vintages = population.store, population.vintages[scheme]
-    rows = store.copy_rows(blocks, _REPORTED, population.accounts[scheme])
+    own = map(own_column, population.inputs.behaviour.columns)
+    rows = store.copy_rows(blocks, (*_REPORTED, *own), population.accounts[scheme])
     for name in ("birth_year", "kind"):
         rows[name] = getattr(store.blocks, name)[blocks].repeat(store.blocks.size[blocks])
     unknown, vintage = pl.lit(None, pl.Int64), pl.lit(0, pl.Int64)
@@ -252,4 +256,14 @@ def lives_frame(
     )
     if features.whole_lives:
         lives = lives.with_columns(status_at_start=_status_at_start(population, blocks))
-    return lives.collect(engine="in-memory")
+    return with_own_columns(lives.collect(engine="in-memory"), people, population)
+
+
+def with_own_columns(
+    table: pl.DataFrame, state: pl.DataFrame, population: Population
+) -> pl.DataFrame:
+    """A table, followed by the columns of the processes from the same people's `state_frame`."""
+    names = population.inputs.behaviour.columns
+    for name in names.keys() & {*table.columns, *_ADDED_LATER}:
+        raise name_taken(name)
+    return table.hstack([state[own_column(name)].alias(name) for name in names])

@@ -10,7 +10,7 @@ from typing import Final
 import numpy as np
 
 from microsim import measures
-from microsim.careers import salaries, spells
+from microsim.careers import spells
 from microsim.careers.spells import AWAY, FULL_TIME, INACTIVE, PART_TIME, SICK, UNEMPLOYED
 from microsim.careers.statuses import DYING, recount, share_of_year
 from microsim.careers.whole import lifelong
@@ -150,13 +150,14 @@ def note_the_start(opening_status: Bytes, status: Bytes, first_job: Bytes, next_
 
 
 @WORK.step
-def _set_pay(
+def set_pay(
     salary_gap: Singles,
     skill: Singles,
     pay_score: Singles,
     dispersion: float,
     salary_lasting: float,
 ) -> None:
+    """From their skill and the year's luck."""
     for i in range(len(skill)):
         salary_gap[i] = f32(dispersion) * blended(skill[i], pay_score[i], salary_lasting)
 
@@ -223,7 +224,7 @@ draw_scores = tuple(
     feature.step(move_scores).on(scores=f"{name}_score", kept=0, stream=f"first_{name}_stream")
     for name, (feature, _) in _SCORES.items()
 )
-find_work = (
+find_spells = (
     *(
         feature.step(move_scores).on(
             scores=f"{name}_score", kept=kept, stream=f"yearly_{name}_stream"
@@ -237,8 +238,6 @@ find_work = (
         .on(code=code, scores=f"{spell}_score", lasting=f"{spell}_lasting", bound=f"{spell}_bound")
         for spell, (code, _) in spells.SPELLS.items()
     ),
-    _take_up_work,
-    WORK.step(recount).on(first=CONTRIBUTOR, last=DEFERRED),
-    _count,
 )
-earn = (_set_pay, salaries.earn, _pay_for_time_worked, _credit_spells, _credit_parents)
+take_up_work = (_take_up_work, WORK.step(recount).on(first=CONTRIBUTOR, last=DEFERRED), _count)
+pay_and_credit = (_pay_for_time_worked, _credit_spells, _credit_parents)

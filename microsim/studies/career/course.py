@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
+from microsim.affiliates.processes.past_terms import PastTerms
 from microsim.careers.laws import Laws
 from microsim.measures import HEADS, INACTIVE, SALARY, SICK, UNEMPLOYED, column, labels_of
 from microsim.model import PensionModel
 from microsim.readers.inputs import Inputs
-from microsim.scheme.books import Books, Row
-from microsim.scheme.kinds import Kinds
-from microsim.scheme.rulebook import Rulebook, Values
+from microsim.scheme.books import Row
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import CONTRIBUTOR, Floats
 
@@ -37,9 +36,10 @@ def world_of(inputs: Inputs, first: int, last: int) -> World:
     laws: dict[int, Laws] = {}
     model = _Watched(inputs.with_values(years=max(last - scenario.start, 1)), courses, laws)
     try:
-        for year in () if scenario.lives else range(first, scenario.start + 1):
-            for name, course in courses.items():
-                course.add_past_year(inputs.schemes[name], model.schemes[name]._books, year)
+        for name, course in () if scenario.lives else courses.items():
+            past = PastTerms(inputs.schemes[name])
+            for year in range(first, scenario.start + 1):
+                course.rows[year], course.terms[year] = past.of(year)
         while model.running:
             model.step()
         *_, everybody = model._cells.values()
@@ -53,7 +53,9 @@ class _Watched(PensionModel):
 
     def __init__(self, inputs: Inputs, courses: dict[str, "Course"], laws: dict[int, Laws]) -> None:
         self._courses, self._laws = courses, laws
-        needs_agents = inputs.features.annuities or inputs.features.whole_lives
+        needs_agents = (
+            inputs.features.annuities or inputs.features.planned or inputs.features.whole_lives
+        )
         super().__init__(inputs, expected=not needs_agents, people=False)
 
     def _live_a_year(self) -> None:
@@ -80,16 +82,3 @@ class Course:
     def __init__(self) -> None:
         self.terms: dict[int, Terms] = {}
         self.rows: dict[int, Row] = {}
-
-    def add_past_year(self, inputs: Inputs, books: Books, year: int) -> None:
-        """A year up to `start` that is not simulated, from the books as they open."""
-        names = ("ceiling", "purchase_value", "service_value", "wage_index", "price_index")
-        self.rows[year] = row = {name: books.level(name, year) for name in names}
-        row["accounts"], call_rate = 1.0, inputs.assumptions.scheme.call_rate.at(year)
-        rulebook, accounts = Rulebook(inputs.scenario), None
-        implied = rulebook.implied_purchase_value(year, row["ceiling"], books.level)
-        row["purchase_value"] = implied or row["purchase_value"]
-        if inputs.features.accounts:
-            accounts = Kinds(inputs).opening_accounts(books)
-        values = Values(year, row["ceiling"], row["purchase_value"], call_rate, 1.0)
-        self.terms[year] = rulebook.terms(values, books.level, accounts)

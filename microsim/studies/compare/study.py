@@ -11,7 +11,7 @@ from microsim.affiliates.room import FEWER_AGENTS, agents_of
 from microsim.affiliates.tables.totals import people_of
 from microsim.analysis.costs import PAIRED, UNPAIRED, concerned, costs_by, costs_of, rows_in
 from microsim.analysis.findings import findings_of, saving
-from microsim.analysis.groups import DIMENSIONS, with_groups
+from microsim.analysis.groups import DIMENSIONS, dimensions_in, with_groups
 from microsim.analysis.lives import measures_by
 from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.errors import InputError, suggest
@@ -22,6 +22,7 @@ from microsim.readers.inputs import Inputs
 from microsim.report.words import method
 from microsim.review.notes import notes_on, warnings_on_years
 from microsim.review.use import Use
+from microsim.scenario.processes import name_taken
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.folder import ResultFolder
 from microsim.storage.parquet import write_parquet
@@ -52,6 +53,21 @@ col = pl.col
 _BYTES_PER_LIFE, _BYTES_PER_COST = 700, 200
 _BYTES_PER_ACCOUNT, _BYTES_PER_SCHEME_COST = 200, 24
 _TAKEN_NAMES = ("over_benefits", "over_earnings")
+_OUR_COLUMNS = (
+    *(
+        *DIMENSIONS,
+        "scenario",
+        "by",
+        "cell",
+        "line",
+        "paired",
+        "only_in",
+        "cost",
+        "people",
+        "agents",
+    ),
+    *("winners", "losers", "gini"),
+)
 _NOTICEABLE = 0.005  # Of a scheme's contributors.
 _GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
 
@@ -74,8 +90,10 @@ def compare(
         raise InputError("There is nothing to compare. Give a base and at least one reform.")
     for reform in scenarios[1:]:
         refuse_other_people(scenarios[0], reform)
+    for name in scenarios[0].behaviour.columns.keys() & _OUR_COLUMNS:
+        raise name_taken(name)
     schemes = _schemes_of(scenarios)
-    groupings = list(dict.fromkeys([*_GROUPINGS, *map(_grouping, by)]))
+    groupings = list(dict.fromkeys([*_GROUPINGS, *(_grouping(each, scenarios[0]) for each in by)]))
     runs, mean_rate = extended(scenarios)
     lives = max(agents_of(each).in_all for each in runs)
     per_life = _BYTES_PER_LIFE + _BYTES_PER_ACCOUNT * len(schemes)
@@ -146,12 +164,14 @@ def _run(given: Inputs, longer: Inputs, options: Options) -> _Run:
 
 
 def _costs(base: _Run, reform: _Run, schemes: Sequence[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """What it costs each person, and the reform's lives with the deciles of the base."""
+    """What it costs each person, and the reform's lives with the groups of the base."""
     rows = rows_in(base.lives, reform.lives)
     deflators = base.prices["price_index"] / reform.prices["price_index"]
     real = reform.lives.with_columns(col("first_pension") * _at_liquidation(deflators, base.prices))
-    costs = costs_of(base.lives, real, rows, base.inputs.assumptions.horizon[-1], schemes)
-    lives = reform.lives.with_columns(pl.coalesce(base.lives["decile"].gather(rows), "decile"))
+    own, horizon = [*base.inputs.behaviour.columns], base.inputs.assumptions.horizon[-1]
+    costs = costs_of(base.lives, real, rows, horizon, schemes, own)
+    groups = (pl.coalesce(base.lives[name].gather(rows), name) for name in ("decile", *own))
+    lives = reform.lives.with_columns(groups)
     return costs if base.past is None else concerned(costs), lives
 
 
@@ -204,8 +224,8 @@ def _compared(
     return Comparison(
         pl.concat(years),
         everyone,
-        _stacked(groups, "line"),
-        _stacked(measures),
+        _stacked(groups, "line", "by", *dimensions_in(groupings)),
+        _stacked(measures, "by", *dimensions_in(groupings)),
         pl.DataFrame(summary, _SUMMARY).drop([] if named else "scheme"),
         notes_by_scenario(notes),
         labels,
@@ -275,12 +295,15 @@ def _other_members(
             )
 
 
-def _grouping(text: str) -> tuple[str, ...]:
-    names = tuple(name.strip() for name in text.split(","))
+def _grouping(text: str, base: Inputs) -> tuple[str, ...]:
+    names, own = tuple(name.strip() for name in text.split(",")), base.behaviour.columns
     for name in names:
-        if name not in DIMENSIONS:
+        if name not in (*DIMENSIONS, *own):
+            fix = suggest(name, (*DIMENSIONS, *own))
+            raise InputError(f'by: people cannot be grouped by "{name}". {fix}')
+        if name in own and own[name].dtype.kind == "f":
             raise InputError(
-                f'by: people cannot be grouped by "{name}". {suggest(name, DIMENSIONS)}'
+                f'by: "{name}" holds any number. Group by a column of booleans or whole numbers.'
             )
     return tuple(dict.fromkeys(names))
 
@@ -304,5 +327,5 @@ def _share_paired(costs: pl.DataFrame) -> float | None:
 
 
 def _stacked(tables: list[pl.DataFrame], *more: str) -> pl.DataFrame:
-    first = ["scenario", *more, "by", *DIMENSIONS]
+    first = ["scenario", *more]
     return pl.concat(tables, how="diagonal").select(*first, pl.exclude(first))

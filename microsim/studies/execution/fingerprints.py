@@ -21,16 +21,20 @@ from typing import Any
 
 import polars as pl
 
-from microsim.affiliates.agent import Affiliate
 from microsim.scenario.functions import Functions
+from microsim.scenario.processes import NO_BEHAVIOUR, Behaviour
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
 _DEEPEST = 150  # Python would refuse to go much deeper.
 
 
-def code_of(rules: Mapping[str, Functions], affiliate: type = Affiliate) -> dict[str, str]:
+def code_of(rules: Mapping[str, Functions], behaviour: Behaviour = NO_BEHAVIOUR) -> dict[str, str]:
     """A hash for each piece of the rules of some scenarios, under the words that name it."""
-    named: dict[str, Any] = {} if affiliate is Affiliate else {"the affiliate's class": affiliate}
+    named: dict[str, Any] = (
+        {"the affiliate's class": behaviour.affiliate} if behaviour.affiliate else {}
+    )
+    for number, process in enumerate(behaviour.processes, 1):
+        named[f"process {number} ({type(process).__name__})"] = process
     for label, functions in rules.items():
         for value, dated in functions.items():
             for year, function in zip(dated.years, dated.values, strict=True):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from microsim.affiliates.agent import Affiliate
 from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS, with_every_column
 from microsim.analysis.schemes import by_scheme, overall, rows_of, stacked
@@ -60,13 +61,14 @@ def montecarlo(
     refuse_no_risk(list(runs.values()), expected)
     inputs = {label: each.inputs for label, each in runs.items()}
     rules = {label: each.functions for label, each in inputs.items()}
+    behaviour = scenarios[0].behaviour
     study = {
         "command": "montecarlo",
         "expected": expected,
-        "affiliate": options.affiliate.__qualname__,
+        "affiliate": (behaviour.affiliate or Affiliate).__qualname__,
         "scenarios": list(runs),
         **{f"in {label}": identity_of(each) for label, each in inputs.items()},
-        CODE: code_of(rules, options.affiliate) if folder else {},
+        CODE: code_of(rules, behaviour) if folder else {},
     }
     job, base = _Job(runs, replace(options, threads=1, people=False)), next(iter(inputs.values()))
     with (

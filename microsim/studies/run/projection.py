@@ -7,7 +7,6 @@ from functools import partial
 
 import polars as pl
 
-from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.individuals import Individuals
 from microsim.affiliates.room import agents_of
 from microsim.affiliates.tables.journal import Writer
@@ -28,7 +27,6 @@ class Options:
 
     threads: int | None = None
     expected: bool = False
-    affiliate: type[Affiliate] = Affiliate
     people: bool = True
     panel_every: int = 0
     on_year: Callable[[], None] | None = None
@@ -65,7 +63,6 @@ def project(
         inputs,
         expected=options.expected,
         threads=options.threads,
-        affiliate=options.affiliate,
         people=options.people and write_lives is None,
         _before_the_past=keep_records,
     )
@@ -79,7 +76,7 @@ def project(
             for frame in journal.lives():
                 write_lives(frame)
         result = Result.from_model(model)
-        if not options.expected and options.affiliate is Affiliate:
+        if not options.expected and inputs.behaviour.affiliate is None:
             years_of = projector(expected=False, threads=1)
             result._measure_noise = partial(
                 noise_of_run, result._inputs, result.years, years_of, result._subsamples

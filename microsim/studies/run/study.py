@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import polars as pl
 
-from microsim.affiliates.agent import Affiliate
 from microsim.affiliates.tables.totals import accounts_of, people_of
 from microsim.readers.inputs import Inputs
 from microsim.report.assumptions import description_of
@@ -44,13 +43,14 @@ def run(
                     write_accounts(accounts_of(lives, [*inputs.schemes]))
 
             result = project(inputs, options, write_lives if has_people else None, write_panel)
-        kind = None if options.affiliate is Affiliate else options.affiliate
+        kind = inputs.behaviour.affiliate
         recorded = {
             "expected": options.expected,
             "people": has_people,
             "steering": names_of(inputs.functions),
             "panel_every": int(options.panel_every),
             "affiliate": kind and f"{kind.__module__}.{kind.__qualname__}",
+            **({"processes": names} if (names := inputs.behaviour.names) else {}),
         }
         scenario = result._inputs.assumptions
         subtitles = [*description_of(scenario), method(scenario, options.expected)]

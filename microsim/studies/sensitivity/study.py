@@ -126,7 +126,7 @@ def sensitivity(plan: Plan, execution: Execution, folder: ResultFolder | None) -
         "replications": plan.replications,
         "the design": hashlib.sha256(plan.design.values.tobytes()).hexdigest(),
         "in the scenario": identity_of(inputs),
-        CODE: code_of({"the scenario": inputs.functions}) if folder else {},
+        CODE: code_of({"the scenario": inputs.functions}, inputs.behaviour) if folder else {},
     }
     with (
         campaign(plan, count, study, execution, folder, inputs, plan.expected) as (saved, failures),

@@ -1,0 +1,1 @@
+"""Processes: behaviours in plain NumPy, which act between the compiled steps."""

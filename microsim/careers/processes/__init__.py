@@ -1,0 +1,1 @@
+"""The steps that leave room for processes in Python."""
