@@ -1,7 +1,9 @@
 """Observed careers: what each member earned and did in some years."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -10,7 +12,12 @@ from microsim.language import phrase
 from microsim.readers.members.doubts import doubts_on_units
 from microsim.readers.members.file import Members
 from microsim.readers.members.rights import IN_POINTS, LARGEST
-from microsim.readers.salaries import HEADERS, check_currency, warn_of_francs
+from microsim.readers.salaries import (
+    FIRST_YEAR_OF_THE_EURO,
+    HEADERS,
+    check_currency,
+    warn_of_francs,
+)
 from microsim.readers.tables.account import Account
 from microsim.readers.tables.grid import Grid
 from microsim.readers.tables.layout import Form, read_table
@@ -47,6 +54,11 @@ class Careers:
     def has_years_after(self, year: int) -> bool:
         """Whether some row comes later."""
         return bool((self.rows["year"] > year).any())
+
+    @cached_property
+    def activities(self) -> frozenset[str]:
+        """Those that some row has."""
+        return frozenset(ACTIVITIES[code] for code in self.rows["activity"].unique())
 
     def in_order(self) -> pl.DataFrame:
         """The rows by member and year."""
@@ -98,14 +110,14 @@ def read_careers(given: Source | Grid, whole: Scenario, members: Members | None)
     table = read_table(given, form)
     table.require("id", "year", "salary")
     ids = table.text("id")
-    years = table.whole_numbers("year", FIRST_YEAR, LAST_YEAR)
-    rows = pl.DataFrame({"year": years, **_pay_and_activity(table)})
-    check_currency(table)
     if members is None:
+        _columns(table)
         table.finish()
         return None
-    people = members.by_id()
-    rows = rows.select(positions_in(people["id"], ids).alias("member"), pl.all())
+    with ThreadPoolExecutor(1) as thread:
+        found = thread.submit(lambda: positions_in(members.by_id()["id"], ids))
+        columns = _columns(table)
+    rows, people = pl.DataFrame({"member": found.result(), **columns}).rechunk(), members.by_id()
     rows = _of_the_living(table, rows, ids, members)
     rows = _before_liquidation(table, rows, people, whole.assumptions.start)
     _check_activities(table, rows)
@@ -118,6 +130,11 @@ def read_careers(given: Source | Grid, whole: Scenario, members: Members | None)
         account.note(doubt)
     _note_doubts(account, rows, people, whole.assumptions)
     return Careers(rows, account)
+
+
+def _columns(table: Table) -> dict[str, pl.Series]:
+    check_currency(table)
+    return {"year": table.whole_numbers("year", FIRST_YEAR, LAST_YEAR), **_pay_and_activity(table)}
 
 
 def _pay_and_activity(table: Table) -> dict[str, pl.Series]:
@@ -196,13 +213,14 @@ def _check_activities(table: Table, rows: pl.DataFrame) -> None:
 
 def _check_years(table: Table, rows: pl.DataFrame, people: pl.DataFrame, whole: Scenario) -> None:
     start, years = whole.assumptions.start, rows["year"]
-    ages = (people["age"] - start).gather(rows["member"]) + years  # On 31 December.
+    born = (start - people["age"]).cast(pl.Int16).gather(rows["member"])
+    ages = years.cast(pl.Int16) - born  # On 31 December.
     is_impossible = (ages < _YOUNGEST) | (ages > MAX_AGE + 1)
     table.refuse(
         is_impossible,
         "year",
         lambda row: (
-            f"is impossible for someone born in {years[row] - ages[row]}, who is then "
+            f"is impossible for someone born in {born[row]}, who is then "
             + (f"under {_YOUNGEST}." if ages[row] < _YOUNGEST else f"over {MAX_AGE}.")
         ),
     )
@@ -227,7 +245,10 @@ def _what_to_date(whole: Scenario, years: range) -> str:
 
 def _one_row_a_year(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     """A year that comes again may be another employer's, or a mistake."""
-    keys = rows["member"].cast(pl.Int64) * (LAST_YEAR + 1) + rows["year"]
+    span = LAST_YEAR + 1
+    is_small = (rows["member"].drop_nulls().to_numpy().max(initial=0) + 1.0) * span < 2**32
+    kind = pl.UInt32 if is_small else pl.UInt64  # The first is sorted twice as fast.
+    keys = rows["member"].cast(kind) * span + rows["year"].cast(kind)
     ordered = np.sort(keys.drop_nulls().to_numpy())
     repeated = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])
     if repeated.is_empty():
@@ -274,7 +295,8 @@ def _note_doubts(
         found[member[is_row]] = True
         return pl.Series(found)
 
-    account.add_detail("Rows", f"kept from {years.min()} to {years.max()}")
+    first, last = years.min(), years.max()
+    account.add_detail("Rows", f"years {first} to {last}")
     has_points = (people["points"] > 0) & (people["status"] < RETIREE)
     if has_points.any() and (count := (has_points & have(years <= scenario.start)).sum()):
         account.note(
@@ -292,6 +314,7 @@ def _note_doubts(
             "so theirs is drawn from careers.salary.",
             count=count,
         )
-    totals, counts = (np.bincount(years, each) for each in (salaries, salaries > 0))
-    means = {int(year): totals[year] / counts[year] for year in np.flatnonzero(counts)}
-    warn_of_francs(account, means)
+    if first < FIRST_YEAR_OF_THE_EURO <= last:
+        is_near = col("year").is_between(FIRST_YEAR_OF_THE_EURO - 1, FIRST_YEAR_OF_THE_EURO)
+        paid = rows.lazy().filter(is_near, col("salary") > 0)
+        warn_of_francs(account, dict(paid.group_by("year").agg(pl.mean("salary")).collect().rows()))

@@ -27,7 +27,7 @@ HEADERS = {
     r"|(?:trimestres?|trim\.?|periodes?)[ _-]?(?:assimilee?s?|credites?)",
     "avpf_pay": rf"(?:(?:salaires?|revenus?|montant)[ _-]?)?avpf(?:[ _-]?pay)?{_IN_EUROS}",
 }
-_FIRST_YEAR_OF_THE_EURO = 2002
+FIRST_YEAR_OF_THE_EURO = 2002
 _SUSPECT_FALL = 4  # A euro replaced 6.56 francs.
 
 
@@ -141,11 +141,11 @@ def check_currency(table: Table) -> None:
 
 def warn_of_francs(account: Account, salaries: dict[int, float]) -> None:
     """Statements give the older years in the currency of their time."""
-    before = [pay for year, pay in salaries.items() if year < _FIRST_YEAR_OF_THE_EURO][-3:]
-    after = [pay for year, pay in salaries.items() if year >= _FIRST_YEAR_OF_THE_EURO][:3]
+    before = [pay for year, pay in salaries.items() if year < FIRST_YEAR_OF_THE_EURO][-3:]
+    after = [pay for year, pay in salaries.items() if year >= FIRST_YEAR_OF_THE_EURO][:3]
     if before and after and max(before) > _SUSPECT_FALL * max(after):
         account.warn(
             "pay falls sharply in {year}. If the earlier salaries are in francs, "
             "divide them by 6.55957: all are read as euros.",
-            year=_FIRST_YEAR_OF_THE_EURO,
+            year=FIRST_YEAR_OF_THE_EURO,
         )

@@ -1,7 +1,7 @@
 """Keys that play no part, because of what other keys say."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from microsim.language import as_warning, listed, phrase
 from microsim.readers.inputs import Inputs
@@ -24,9 +24,10 @@ from microsim.scenario.values.correlations import SHOCKED
 from microsim.scenario.values.steering_rule import VALUES, steering_rule
 from microsim.scenario.values.tranches import overlap_in
 from microsim.scenario.values.varying import is_ever_used, values_in
-from microsim.vocabulary import AGES, DEFERRED, GROUPS
+from microsim.vocabulary import ACTIVITIES, AGES, DEFERRED, GROUPS
 
 _MOST_NAMED = 4
+_ACTIVITY_OF = dict(zip(SPELLS, ("inactive", "unemployed", "sick", "part_time"), strict=True))
 
 
 def named(keys: Sequence[str]) -> str:
@@ -202,6 +203,13 @@ def _in_population(inputs: Inputs) -> Iterator[Idle]:
         yield Idle(["mortality.by_income"], "mortality.by_income", reason)
 
 
+def _activities_given(inputs: Inputs) -> Collection[str]:
+    """Those that observed careers have, or that a process may set, whatever the scenario draws."""
+    if inputs.behaviour.acts("each_year"):
+        return ACTIVITIES
+    return inputs.careers.activities if inputs.careers else ()
+
+
 def _in_careers(inputs: Inputs) -> Iterator[Idle]:
     scenario, members = inputs.assumptions, inputs.member_file
     careers, group = scenario.careers, scenario.population.deferred
@@ -209,17 +217,22 @@ def _in_careers(inputs: Inputs) -> Iterator[Idle]:
         yield needs(
             "careers.salary.dispersion", "careers.salary.persistence", "careers.salary.tail"
         )
+    given = _activities_given(inputs)
     for spell in (each for each in SPELLS if each not in inputs.features.spells):
-        granted = (f"scheme.free_points.{spell}{end}" for end in ("", "_funded"))
-        yield needs(f"careers.{spell}.rate", f"careers.{spell}", *granted)
-    if "part_time" not in inputs.features.spells:
+        if _ACTIVITY_OF[spell] in given:
+            keys = [f"careers.{spell}.{name}" for name in ("multiplier", "persistence")]
+        else:
+            keys = [f"scheme.free_points.{spell}{end}" for end in ("", "_funded")]
+            keys.append(f"careers.{spell}")
+        yield needs(f"careers.{spell}.rate", *keys)
+    if "part_time" not in (*inputs.features.spells, *given):
         yield needs("careers.part_time.rate", "scheme.prorated_ceiling")
     for spell in ("unemployment", "sickness"):
         key = f"scheme.free_points.{spell}"
         if not any(getattr(scenario.scheme.free_points, spell).values):
             yield needs(key, f"{key}_funded")
     has_deferred = (members.rows["status"] == DEFERRED).any() if members else group and group.count
-    if not (has_deferred or is_ever_used(careers.leaving)):
+    if not (has_deferred or given or is_ever_used(careers.leaving)):
         yield needs("careers.leaving", "careers.returning")
         if not is_ever_used(careers.exit_age, None):
             yield needs("careers.leaving", "careers.deferred_quarters")

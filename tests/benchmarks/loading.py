@@ -1,14 +1,17 @@
-"""Reading a member file against `polars.read_csv`: `python -m tests.benchmarks.loading`."""
+"""Reading members and careers against `polars.read_csv`: `python -m tests.benchmarks.loading`."""
 
 import argparse
 import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
 
+from microsim.readers.careers import read_careers
 from microsim.readers.inputs import prepare
+from microsim.readers.tables.source import open_source
 from tests.support import small
 
 
@@ -59,30 +62,94 @@ def load(path):
     return prepare(small(population={"members": str(path)}), None, {}, None)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=5_000_000)
-    rows = parser.parse_args().rows
-    with TemporaryDirectory() as folder:
-        clean, tenth, french = (Path(folder, name) for name in ("a.csv", "b.csv", "c.csv"))
-        write_clean(members(rows), clean)
-        write_clean(members(rows // 10), tenth)
-        write_french(members(rows), french)
-        assert load(clean).members.equals(load(french).members)
-        contenders = {
+def careers(count):
+    """25 years for each member, who come in no order. One year in ten is spent out of work."""
+    draw, people = np.random.default_rng(2), members(count // 25)
+    people = people.with_columns(age=pl.col("age") % 25 + 40, status=pl.col("status") % 2)
+    is_paid = draw.random(25 * len(people)) > 0.1
+    rows = pl.DataFrame(
+        {
+            "id": people["id"].gather(np.arange(len(people)).repeat(25)),
+            "year": np.tile(np.arange(1981, 2006), len(people)),
+            "salary": draw.lognormal(10.3, 0.5, len(is_paid)).round(2) * is_paid,
+            "activity": np.where(is_paid, 0, 1),
+        }
+    )
+    return people, rows.with_columns(named("activity", "full_time", "unemployed"))
+
+
+def load_careers(of_members, path):
+    values = {str(year): 1.0 for year in range(1981, 2001)}
+    scenario = small(
+        population={"members": str(of_members), "careers": str(path)},
+        **{f"scheme__{name}": values for name in ("ceiling", "purchase_value", "service_value")},
+    )
+    return prepare(scenario, None, {}, None)
+
+
+def careers_alone(inputs, path):
+    return read_careers(open_source(str(path)), inputs.scenario, inputs.member_file)
+
+
+def compare(contenders):
+    """Print the best time of each, against that of the first."""
+    best = dict.fromkeys(contenders, np.inf)
+    for name, work in [each for each in contenders.items() for _ in range(2)] * 3:
+        began = time.perf_counter()
+        work()
+        best[name] = min(best[name], time.perf_counter() - began)
+    for name, taken in best.items():
+        print(f"{name:44}{taken:6.2f} s{taken / next(iter(best.values())):7.2f} times")
+
+
+def time_careers(count, folder):
+    (people, rows), of_members, path = careers(count), folder / "m.csv", folder / "c.csv"
+    write_clean(people, of_members)
+    forms = {
+        "careers, by member": rows,
+        "careers, with no activity": rows.drop("activity"),
+        "careers, by year": rows.sort("year", "id"),
+        "careers, shuffled": rows.sample(fraction=1, shuffle=True, seed=3),
+    }
+    for name, frame in forms.items():
+        frame.write_csv(path)
+        inputs = load_careers(of_members, path)
+        assert len(inputs.careers.rows) == len(rows)
+        compare(
+            {
+                "polars.read_csv": lambda: pl.read_csv(path),
+                name: partial(careers_alone, inputs, path),
+                "  with their member file and scenario": lambda: load_careers(of_members, path),
+            }
+        )
+
+
+def time_members(rows, folder):
+    clean, tenth, french = (folder / name for name in ("a.csv", "b.csv", "c.csv"))
+    write_clean(members(rows), clean)
+    write_clean(members(rows // 10), tenth)
+    write_french(members(rows), french)
+    assert load(clean).members.equals(load(french).members)
+    compare(
+        {
             "polars.read_csv, clean": lambda: pl.read_csv(clean),
             "clean": lambda: load(clean),
             "clean, a tenth of the rows": lambda: load(tenth),
             "French": lambda: load(french),
             "clean, and sorted by id for a run": lambda: load(clean).members,
         }
-        best = dict.fromkeys(contenders, np.inf)
-        for name, work in [each for each in contenders.items() for _ in range(2)] * 3:
-            began = time.perf_counter()
-            work()
-            best[name] = min(best[name], time.perf_counter() - began)
-    for name, taken in best.items():
-        print(f"{name:36}{taken:6.2f} s{taken / best['polars.read_csv, clean']:7.2f} times")
+    )
+
+
+def main():
+    timings = {"members": time_members, "careers": time_careers}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=5_000_000)
+    parser.add_argument("--only", choices=timings)
+    options = parser.parse_args()
+    for name in [options.only] if options.only else timings:
+        with TemporaryDirectory() as folder:
+            timings[name](options.rows, Path(folder))
 
 
 if __name__ == "__main__":

@@ -57,6 +57,21 @@ def if_plain(cells: pl.Series) -> tuple[pl.Series, str | None] | None:
     return (values, mark) if values.null_count() == cells.null_count() else None
 
 
+def if_whole(cells: pl.Series, low: int, high: int) -> pl.Series | None:
+    """The numbers of a long column, if each cell is a bare whole number from `low` to `high`."""
+    whole = pl.first().cast(pl.Int64, strict=False)
+    if len(cells) <= _SAMPLE or cells.dtype.is_float() or cells.has_nulls():
+        return None
+    if computed(cells.head(_SAMPLE), whole).has_nulls():
+        return None
+    values = computed(cells, whole)
+    is_sound = (
+        not values.has_nulls()
+        and pl.Series([values.min(), values.max()]).is_between(low, high).all()
+    )
+    return values if is_sound else None
+
+
 def _under(cells: pl.Series, mark: str) -> pl.Series:
     """Units and rare signs are slow to read, so they are tried only on the cells that are left."""
     cell, head = pl.first(), cells.drop_nulls().head(_SAMPLE)

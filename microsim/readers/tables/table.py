@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from microsim.errors import InputError, suggest
 from microsim.language import phrase
 from microsim.readers.tables.account import Account, quoted
 from microsim.readers.tables.grid import computed
-from microsim.readers.tables.numbers import if_plain, readings_of
+from microsim.readers.tables.numbers import if_plain, if_whole, readings_of
 from microsim.readers.tables.words import NO_VALUE, spellings, value_key
 from microsim.scenario.schema.reading import CodedReading, Reading
 
@@ -133,6 +134,9 @@ class Table:
         self, column: str, low: int, high: int, *, optional: bool = False
     ) -> pl.Series:
         """A column of whole numbers from `low` to `high`."""
+        if column in self and (plain := if_whole(self.cells[column], low, high)) is not None:
+            self.describe(column)
+            return plain
         values = self.numbers(column, low, high, optional=optional)
         self.refuse(values != values.floor(), column, "is not a whole number. Round it down.")
         return values.cast(pl.Int64)
@@ -267,10 +271,22 @@ def by_value(cells: pl.Series, code_of: Callable[[str], int | None]) -> pl.Serie
 
 
 def positions_in(known: pl.Series, cells: pl.Series) -> pl.Series:
-    """The position of each cell among many distinct texts, or null."""
+    """The position of each cell among many distinct texts, or null.
+
+    A join is slow. So each cell first tries the one text that has its slot in a table of hashes.
+    """
+    mask = (1 << (8 * len(known)).bit_length()) - 1
+    slots = np.zeros(mask + 1, np.uint32)
+    slots[known.hash().to_numpy() & mask] = np.arange(len(known))
+    cell = pl.first()
+    guess = pl.lit(pl.Series(slots)).gather(cell.hash() & mask)
+    found = computed(cells, pl.when(pl.lit(known).gather(guess) == cell).then(guess))
+    left = found.is_null().arg_true()
     positions = known.to_frame("text").with_row_index("position")
-    found = cells.to_frame("text").join(positions, "text", "left", maintain_order="left")
-    return found["position"]
+    joined = (
+        cells.gather(left).to_frame("text").join(positions, "text", "left", maintain_order="left")
+    )
+    return found.scatter(left, joined["position"])
 
 
 def _places(cells: pl.Series, texts: pl.Series) -> pl.Series:
