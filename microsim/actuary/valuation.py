@@ -1,8 +1,10 @@
 """The value of a point on 31 December, in years of pension, for each status, kind and age.
 
-The basis is the year's life table along each generation, and the year's liquidation laws and
-coefficients. Nothing that the scenario dates later is foreseen.
+The basis is the year's life table along each generation, its multiples by category, and the year's
+liquidation laws and coefficients. Nothing that the scenario dates later is foreseen.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from microsim.cohorts.backgrounds import Backgrounds
 from microsim.cohorts.spouses import spouse_ages, spouse_death_rates
 from microsim.cohorts.stocks import share_of
 from microsim.readers.inputs import Inputs
+from microsim.readers.mortality.life_table import times
 from microsim.scheme.terms import Terms
 from microsim.vocabulary import AGES, AGES_AHEAD, NOTIONAL, RETIREE, SEXES, SURVIVOR, Floats, older
 
@@ -87,18 +90,32 @@ class Valuation:
         self._granted = Granted(*map(np.ascontiguousarray, (shares_left, granted, at_once)))
 
     def _set_values(self, laws: Laws) -> None:
-        year, tables, counted = laws.year, self._inputs.tables_in(laws.year), self._counted
+        year, counted, bases = laws.year, self._counted, [*self._bases(laws)]
         self._note_life_expectancy(year)
-        women, men = (np.array(table.ahead_of(year)) for table in tables)
-        basis = Basis((women, men), self._discount, self._granted)
         served, acquired, reversion = np.empty((3, *counted.shape))
-        fill_annuities(served, acquired, basis)
+        for kinds, basis in bases:
+            fill_annuities(served[kinds], acquired[kinds], basis)
         self._own = np.array([acquired, acquired, served, served]) * counted
         if self._inputs.features.spouses:
             rules = self._scenario.scheme.survivors
-            fill_reversions(reversion, basis, spouse_ages(laws), rules.minimum_age.at(year))
+            ages, minimum_age = spouse_ages(laws), rules.minimum_age.at(year)
+            for kinds, basis in bases:
+                fill_reversions(reversion[kinds], basis, ages[kinds], minimum_age)
             is_member = (np.arange(SURVIVOR + 1) < SURVIVOR)[:, None, None]
             self._reversion = rules.rate.at(year) * reversion * counted * is_member
+
+    def _bases(self, laws: Laws) -> Iterator[tuple[slice, Basis]]:
+        """One for all the kinds of person, or one for each category if they die at other rates."""
+        tables, multiples = self._inputs.tables_in(laws.year), laws.hazard_multiples
+        women, men = (np.array(table.ahead_of(laws.year)) for table in tables)
+        if multiples is None:
+            yield slice(None), Basis((women, men), self._discount, self._granted)
+            return
+        for first in range(0, len(multiples), len(SEXES)):
+            kinds = slice(first, first + len(SEXES))
+            hers, his = multiples[kinds][:, AGES_AHEAD]
+            granted = Granted(*(each[..., kinds, :].copy() for each in self._granted))
+            yield kinds, Basis((times(women, hers), times(men, his)), self._discount, granted)
 
     def _note_life_expectancy(self, year: int) -> None:
         tables = self._inputs.tables_in(year)

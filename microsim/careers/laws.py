@@ -6,7 +6,7 @@ import numpy as np
 
 from microsim.careers import salary_law
 from microsim.careers.deaths import hazards_met
-from microsim.careers.mortality import Mortality
+from microsim.careers.mortality import Mortality, by_kind
 from microsim.careers.whole.laws import LifeLawgiver, LifeLaws
 from microsim.economy import EconomicYear
 from microsim.readers.inputs import Inputs
@@ -18,7 +18,7 @@ from microsim.scenario.values.ages import cumulated
 from microsim.scenario.values.cohort_table import CohortTable, or_zero
 from microsim.scenario.values.dated import Dated
 from microsim.scenario.values.varying import Varying
-from microsim.vocabulary import AGES, MAX_AGE, MAX_CHILDREN, Floats, Integers
+from microsim.vocabulary import AGES, MAX_AGE, MAX_CHILDREN, SEXES, Floats, Integers
 
 _OLDEST_FIRST_JOB = 70  # One that would come later comes then.
 _A_YEAR_YOUNGER = np.maximum(AGES - 1, 0)
@@ -72,7 +72,13 @@ class Laws(NamedTuple):
     hazard: Floats  # −log(1 − q), by sex and age.
     hazard_by_income: Floats  # By sex, age and twentieth.
     spouse_gaps: Integers  # A spouse's age less the affiliate's, by the affiliate's sex.
+    hazard_multiples: Floats | None  # By kind and age, if categories have any.
     of_lives: LifeLaws | None = None
+
+    def death_rates(self, by_income: bool = False) -> Floats:
+        """The chance of dying in the year, by kind and age, and by twentieth too if asked."""
+        hazards = self.hazard_by_income if by_income else self.hazard
+        return -np.expm1(-by_kind(hazards, self.hazard_multiples, len(self.cohorts)))
 
 
 class Lawgiver:
@@ -130,15 +136,23 @@ class Lawgiver:
         return laws
 
     def hazards_met(self, years: range, features: Features) -> tuple[Floats, Floats]:
-        """Those of a whole run, for affiliates and for spouses, by the affiliate's sex and age."""
-        by_table, by_income = map(np.array, zip(*map(self.mortality.of, years), strict=True))
-        own, gaps = (
-            by_income if features.income_mortality else by_table[..., None],
-            self._spouse_gaps,
-        )
+        """Those of a whole run, for affiliates and for spouses, by the affiliate's sex and age.
+
+        Where categories have their own, both are by the affiliate's kind in place of their sex.
+        """
+        by_table, by_income = map(np.array, zip(*map(self._hazards_in, years), strict=True))
+        own = by_income if features.income_mortality else by_table[..., None]
+        kinds = np.arange(by_table.shape[1])[:, None]
+        gaps = self._spouse_gaps[kinds % len(SEXES)]
         ages = np.arange(len(AGES) + abs(gaps).max() if features.spouses else 0)
-        spouse = by_table[:, [[1], [0]], (ages + gaps[:, None]).clip(0, MAX_AGE), None]
+        spouse = by_table[:, kinds ^ 1, (ages + gaps).clip(0, MAX_AGE), None]
         return hazards_met(own), hazards_met(spouse)
+
+    def _hazards_in(self, year: int) -> tuple[Floats, ...]:
+        hazards, multiples = self.mortality.of(year), self.mortality.multiples_in(year)
+        if multiples is None:
+            return hazards
+        return tuple(by_kind(each, multiples, len(multiples)) for each in hazards)
 
     def _salary_law(self) -> Floats:
         return np.array([self._median, self._tail, self._dispersion])
@@ -162,6 +176,7 @@ class Lawgiver:
             table.copy(),
             *hazards,
             self._spouse_gaps,
+            self.mortality.multiples_in(year),
         )
 
     def _update(self, date: int, year: int) -> None:

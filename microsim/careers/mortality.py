@@ -2,6 +2,7 @@
 
 The hazard of twentieth r at age x is k(x) × h(x) × exp(b_r × fade(x)). The b_r give the gaps in
 life expectancy at 60. k(x) makes the survivors of all twentieths together die at the table's rate.
+A category's multiple comes on top, and nothing offsets it.
 """
 
 from functools import lru_cache
@@ -9,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from microsim.readers.inputs import Inputs
+from microsim.scenario.values.varying import is_ever_used
 from microsim.vocabulary import AGES, SEXES, TWENTIETHS, Floats
 
 _FADE = np.interp(AGES, [60, 105], [1, 0])[:, None]  # Differences narrow in old age.
@@ -24,6 +26,18 @@ class Mortality:
         self._mix = np.tile(_EVEN, (len(SEXES), len(AGES), 1))
         # Entrants come from all twentieths alike, so a generation is even until they have come.
         self._even_until = round(scenario.careers.mean_entry_age(scenario.start))
+        self._has_multiples = is_ever_used(scenario.mortality.by_category, 1)
+        self._multiples: dict[int, Floats] = {}
+
+    def multiples_in(self, year: int) -> Floats | None:
+        """The multiples of the hazards by kind and age, unless the scenario never has any."""
+        if not self._has_multiples:
+            return None
+        scenario = self._inputs.assumptions
+        given = scenario.mortality.by_category
+        if (date := given.since(year)) not in self._multiples:
+            self._multiples[date] = given.at(year).spread(scenario.categories, year, np.asarray)
+        return self._multiples[date]
 
     def of(self, year: int) -> tuple[Floats, Floats]:
         """The hazards by sex and age, and by twentieth too."""
@@ -58,6 +72,12 @@ class Mortality:
             problem = f"has gaps that {table.name} leaves no room for at 60. Narrow them."
             raise inputs.scenario.fault("mortality.by_income", problem, year)
         return risks
+
+
+def by_kind(hazards: Floats, multiples: Floats | None, kinds: int) -> Floats:
+    """From hazards by sex and age, and perhaps by twentieth: those of each kind of person."""
+    theirs = hazards[np.arange(kinds) % len(SEXES)]
+    return theirs if multiples is None else (theirs.T * multiples.T).T
 
 
 def _hazard(q: Floats) -> Floats:

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from microsim.careers.laws import Laws
 from microsim.cohorts.opening import Lines
 from microsim.cohorts.stocks import share_of
-from microsim.vocabulary import SEXES, SURVIVOR, TWENTIETHS, Floats, older
+from microsim.vocabulary import SURVIVOR, TWENTIETHS, Floats, older
 
 _EDGES = np.linspace(0, 1, TWENTIETHS + 1)
 
@@ -56,8 +56,7 @@ class Incomes:
         likeness = (self._likeness + new * (1 - self._likeness)) * persistence
         amounts[1] += earned * _twentieths(bounds, tilt * likeness)
 
-        sexes = np.arange(len(law)) % len(SEXES)
-        dying = -np.expm1(-laws.hazard_by_income[sexes].transpose(2, 0, 1))
+        dying = laws.death_rates(by_income=True).transpose(2, 0, 1)
         rates = share_of((amounts * dying).sum(axis=1), amounts.sum(axis=1), dying.mean(axis=0))
         self._amounts, self._likeness = older(amounts * (1 - dying)), older(likeness)
         return rates

@@ -46,7 +46,6 @@ from microsim.vocabulary import (
     CONTRIBUTOR,
     DEFERRED,
     RETIREE,
-    SEXES,
     STATUSES,
     SURVIVOR,
     Floats,
@@ -75,7 +74,6 @@ class Cohorts:
         self._inputs, self._lawgiver = inputs, Lawgiver(inputs)
         self.laws = laws = self._lawgiver.opening
         self._shape, opening = laws.cohorts.shape, opening_lines(inputs, laws)
-        self._sexes = np.arange(self._shape[0]) % len(SEXES)
         self._backgrounds = Backgrounds(inputs, opening, self._shape)
         self._departures = Departures(scenario, laws, self._backgrounds.shares_ready(laws, 1))
         self._ranking = Ranking(inputs, self._lawgiver.opening)
@@ -235,7 +233,7 @@ class Cohorts:
         return moves
 
     def _set_death_rates(self, entrants: Floats, earned: Floats, tilt: Floats) -> None:
-        by_table = -np.expm1(-self.laws.hazard[self._sexes])
+        by_table = self.laws.death_rates()
         rates = np.full((2, SURVIVING + 1, 1, *self._shape), by_table)
         if self._incomes:
             bounds = self._entrants_bounds

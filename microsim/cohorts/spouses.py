@@ -16,8 +16,8 @@ def spouse_ages(laws: Laws) -> Integers:
 
 
 def spouse_death_rates(laws: Laws) -> Floats:
-    """Their chance of dying in the year."""
-    return np.asarray(-np.expm1(-laws.hazard[1 - _sexes(laws), spouse_ages(laws)]))
+    """Their chance of dying in the year. They are of the affiliate's category."""
+    return np.asarray(laws.death_rates().take(spouse_cells(laws)))
 
 
 def spouse_cells(laws: Laws) -> Integers:

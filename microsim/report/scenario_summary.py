@@ -14,7 +14,7 @@ from microsim.report.lives_words import further_rules_lines, given_in, lives_lin
 from microsim.report.rule_words import by_branch, economy_lines, steering_lines
 from microsim.scenario.pyramids import pyramid_of
 from microsim.scenario.values.tranches import Tranche
-from microsim.scenario.values.varying import BORN
+from microsim.scenario.values.varying import BORN, is_ever_used
 from microsim.scheme.formulas import real_yield
 from microsim.vocabulary import AGES, GROUPS, RETIREE, SEXES, Floats
 
@@ -239,4 +239,12 @@ def _mortality(inputs: Inputs) -> list[tuple[str, str]]:
             years=expectancy,
         )
         lines.append((tr("Mortality, {sex}", sex=sex), left))
+    multiples = inputs.assumptions.mortality.by_category
+    if is_ever_used(multiples, 1):
+        lines += by_branch(tr("Multiple of hazards"), multiples.at(start + 1), _multiple)
     return lines
+
+
+def _multiple(by_age: Floats) -> str:
+    low, high = (number(each, ".3g") for each in (by_age.min(), by_age.max()))
+    return low if low == high else tr("{low} to {high}", low=low, high=high)

@@ -33,7 +33,10 @@ CHANGES = {
         **{"prices": 0.03, "wages": 0.04, "reserve_return": 0.05, "discount": 0.06},
         **{"series": {"turnover": 0.02}, "gdp": {"2000": 1e9}, "incidence": 0.5},
     },
-    "mortality": {"multiplier": 2, "improvement": 0.05, "by_income": {"1": 19, "20": 29}},
+    "mortality": {
+        **{"multiplier": 2, "improvement": 0.05},
+        **{"by_category": 3, "by_income": {"1": 19, "20": 29}},
+    },
     "population": {
         **dict.fromkeys(GROUPS, OF_A_GROUP),
         **{"women": 0.2, "growth": 0.02, "target": {"2003": 900}, "entrants": 3},

@@ -78,6 +78,13 @@ class Mortality(Section):
         dated=True,
         by=[SEX],
     )
+    by_category: ByAge = key(
+        partial(profile, parse=rate(0.05, 10)),
+        "Multiple of the hazards that a category's people and their spouses meet, by age.",
+        1.0,
+        dated=True,
+        by=[SEX, CATEGORY],
+    )
     by_income: Dated[Varying[tuple[float, ...] | None]] = key(
         or_none(_expectancies),
         "Life expectancy at 60 by twentieth of income, 1 to 20. Only the gaps between them count.",
