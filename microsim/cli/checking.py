@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 
 from microsim.actuary.opening import Opening
+from microsim.affiliates.processes.replaying import with_observed_past
 from microsim.analysis.schemes import rows_of
 from microsim.cli import terminal
 from microsim.readers.inputs import Inputs
@@ -41,6 +42,7 @@ def check_and_describe(read: Callable[[], Inputs]) -> None:
     terminal.say(f"{inputs.scenario.source} is valid.\n")
     notes = notes_on(inputs, Use(at_risk=True))
     terminal.warnings(notes)
+    inputs = with_observed_past(inputs)
     terminal.table(None, describe(inputs))
     if inputs.assumptions.lives:
         _describe_the_start(inputs)
@@ -63,7 +65,8 @@ def _describe_totals(inputs: Inputs) -> None:
     }
     if members:
         working = members.rows.filter(status=CONTRIBUTOR)
-        amounts["Sum of the file's salaries"] = float((working["salary"] * working["weight"]).sum())
+        label = "Sum of the known salaries" if inputs.careers else "Sum of the file's salaries"
+        amounts[label] = float((working["salary"] * working["weight"]).sum())
     title = (
         f"To tick against the accounts: a full year of the members of 31 December {scenario.start}"
     )

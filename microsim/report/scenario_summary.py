@@ -206,7 +206,14 @@ def _opening(inputs: Inputs) -> list[tuple[str, str]]:
         )
     kinds = scenario.kinds_in(scenario.start)
 
+    is_to_build = inputs.careers is not None and inputs.observed_past is None
+
     def unit(status: int) -> str:
+        if is_to_build and status < RETIREE:
+            return tr("{unit} in the member file", unit=held(status))
+        return held(status)
+
+    def held(status: int) -> str:
         if "points" in kinds:
             return tr("points each")
         is_capital = "notional" in kinds and status < RETIREE

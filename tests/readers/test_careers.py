@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+import tomli_w
 from python_calamine import CalamineWorkbook
 
 import microsim
@@ -356,3 +357,15 @@ def test_a_life_table_is_copied_without_the_careers_of_its_workbook():
     (folder := Path("out")).mkdir()
     write_scenario(folder, inputs)
     assert CalamineWorkbook.from_path("out/inputs/all.xlsx").sheet_names == ["Deaths"]
+
+
+@pytest.mark.slow
+def test_check_gives_the_points_and_the_payroll_of_the_careers(cli):
+    people = "id,sex,age,status\nb,F,40,contributor\n"
+    scenario = scenario_of("id,year,salary\nb,1999,9000\nb,2000,18000", people)
+    Path("s.toml").write_text(tomli_w.dumps(scenario))
+    status, output, _ = cli("check", "s.toml")
+    assert status == 0
+    assert f"{27_000 * 0.06 / 18:.1f} points each" in output
+    assert re.search(r"Payroll +€18,000", output)
+    assert "2 read; years 1999 to 2000" in output
