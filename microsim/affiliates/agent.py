@@ -11,6 +11,7 @@ from microsim.affiliates.population import Population
 from microsim.affiliates.processes.people import People
 from microsim.affiliates.processes.rows import Rows
 from microsim.affiliates.tables.records import STATUS_NAMES
+from microsim.careers.processes.copying import Numbers
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.statuses import DEAD, PAID_OFF
 from microsim.errors import InputError
@@ -268,7 +269,7 @@ class Roster:
             for agent in agents:
                 agent.__dict__["_turn"] = None
 
-    def _agents_of(self, numbers: Integers) -> list[Affiliate]:
+    def _agents_of(self, numbers: Numbers) -> list[Affiliate]:
         store, rows = self._population.store, numbers.tolist()
         if new := [row for row in rows if row not in self._agents]:
             ids = self._population.register.identify(store.column("serial").ravel()[new])["id"]

@@ -17,6 +17,7 @@ from microsim.careers.entrants import (
     last_weight,
 )
 from microsim.careers.laws import Lawgiver
+from microsim.careers.processes.copying import Numbers
 from microsim.careers.quarters import UNKNOWN_QUARTERS
 from microsim.careers.twentieths import Ranking
 from microsim.economy import EconomicYear
@@ -91,7 +92,7 @@ class Population(Columns):
         """The program in which they live it."""
         return "living as planned" if self.is_planned else "living"
 
-    def hazard_met(self, rows: Integers, ages: Integers) -> Floats:
+    def hazard_met(self, rows: Numbers, ages: Integers) -> Floats:
         """What the scenario has some people meet, from the start of the run up to an age each."""
         met, blocks = self.store.column("hazards_met"), rows // self.store.width
         whose, born = (

@@ -16,6 +16,7 @@ from microsim.analysis.schemes import overall
 from microsim.vocabulary import GROUPS
 from tests.benchmarks.baselines import mesa_baseline, numpy_baseline
 from tests.benchmarks.workload import WORKLOAD
+from tests.processes.test_processes import Health
 from tests.several import together
 
 HORIZON = {"steering.horizon": {"years": 15, "reserve_years": 0.5, "review_every": 4}}
@@ -60,6 +61,14 @@ def report(title, taken):
         print(f"{name:36}{min(each):9.1f}{max(each):9.1f}{speed:13.3g}")
 
 
+def with_a_process(path, rounds):
+    """The manual's example."""
+    product(path, 0.01, processes=Health())
+    plain = partial(product, path, 10, threads=1)
+    taken = costs({"plain": plain, "process": partial(plain, processes=Health())}, rounds)
+    print(f"\nA process at scale 10: {min(taken['process']) / min(taken['plain']):.2f} times")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenario", nargs="?", type=Path, default=WORKLOAD)
@@ -85,6 +94,7 @@ def main():
         "microsim, horizon rule": lambda: product(path, 1, threads=1, overrides=HORIZON),
     }
     report("Scale 1", costs(small, options.rounds))
+    with_a_process(path, options.rounds)
     for scale in (1, 10):
         kinds = {
             name: partial(product, path, scale, threads=1, overrides=keys)

@@ -63,7 +63,7 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("text", [each for each in blocks("toml") if "extends" in each.values[0]])
 def test_a_reform_in_the_manual_runs(text):
     document = tomllib.loads(text)
-    needs_people = "_by_size" in text or "refund" in text
+    needs_people = any(word in text for word in ("_by_size", "refund", "waiting"))
     options = {"scale": 0.0001 if "agirc" in text else 0.05} if needs_people else {"expected": True}
     assert microsim.run(document, **options).years.height > 0
 

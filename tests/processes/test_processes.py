@@ -30,7 +30,7 @@ def setting(hook="each_year", **columns):
 
 
 class Health(Process):
-    columns = {"frail": False}  # noqa: RUF012
+    columns = {"frail": False}
 
     def on_arrival(self, people):
         people["frail"] = people.uniform("frailty") < 0.2

@@ -80,8 +80,8 @@ class People:
             raise InputError(f'"{name}" is not declared in `columns`. {fix}')
         array = np.asarray(values)
         self._check_kind(name, array, (), (len(self),))
-        # An array of the caller's, or of another column, must not change with this one.
-        self._held[name] = np.array(np.broadcast_to(array, len(self)), self._kind_of(name))
+        self._held.pop(name, None)
+        self._store(name, array if array.ndim else np.full(len(self), array))
 
     def uniform(self, name: str) -> Floats:
         """A draw between 0 and 1 for each: one for life in `on_arrival`, and else one a year.
@@ -105,28 +105,30 @@ class People:
 
     def _set_one(self, name: str, position: int, value: Any) -> None:
         self._check_kind(name, np.asarray(value), ())
+        if name == "activity":
+            _codes_of(np.asarray(value))  # A longer word would be cut short.
         self[name][position] = value
 
     def _check_kind(self, name: str, array: NDArray[Any], *shapes: tuple[int, ...]) -> None:
         kind = self._kind_of(name)
         if array.shape not in shapes:
             raise InputError(f'"{name}" got the shape {array.shape}, and needs {shapes[-1]}.')
-        if name == "activity":
-            _codes_of(array)  # A longer word would be cut short.
-        elif not np.can_cast(array.dtype, kind, "same_kind"):
+        if name != "activity" and not np.can_cast(array.dtype, kind, "same_kind"):
             raise InputError(f'"{name}" holds {kind} values, and got {array.dtype} ones.')
 
     def _write_back(self) -> None:
-        """Check each column that may have been set, in place or not, and store it."""
+        """Store the columns that have been read, since they may have been changed in place."""
         for name in [*filter(self._can_set, self._held)]:
-            values = self._held.pop(name)
-            if name == "activity":
-                values = _codes_of(values)
-            elif values.dtype.kind == "f":
-                self._check_numbers(name, values)
-            if name == "hazard":
-                self._note_hazards()
-            self._rows.write(_STORED_AS.get(name) or own_column(name), values)
+            self._store(name, self._held.pop(name))
+
+    def _store(self, name: str, values: NDArray[Any]) -> None:
+        if name == "activity":
+            values = _codes_of(values)
+        elif self._kind_of(name).kind == "f":
+            self._check_numbers(name, values)
+        if name == "hazard":
+            self._note_hazards()
+        self._rows.write(_STORED_AS.get(name) or own_column(name), values)
 
     def _finish(self) -> None:
         """Once every process has had its turn."""

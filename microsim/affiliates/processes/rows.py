@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microsim.affiliates.population import Population
-from microsim.careers.processes.plans import fill_rows
+from microsim.careers.processes.copying import fill_rows, gathered, scatter
 from microsim.careers.salaries import fill_relative_salaries
 from microsim.engine.scope import By, Scope
 from microsim.vocabulary import CONTRIBUTOR, RETIREE, SURVIVOR, Floats, Integers
@@ -16,19 +16,20 @@ from microsim.vocabulary import CONTRIBUTOR, RETIREE, SURVIVOR, Floats, Integers
 class Rows:
     """`numbers` are their rows in the store."""
 
-    def __init__(self, population: Population, numbers: Integers) -> None:
-        self.population, self.numbers, self._store = population, numbers, population.store
+    def __init__(self, population: Population, numbers: NDArray[np.integer]) -> None:
+        self.population, self._store = population, population.store
+        self.numbers = np.ascontiguousarray(numbers, np.uint32)
 
     @classmethod
     def among(cls, population: Population, blocks: Integers, highest: int = SURVIVOR) -> "Rows":
         """The affiliates of some blocks, up to a status. Their order is the same in any run."""
         store, sizes = population.store, population.store.blocks.size
         blocks = blocks[store.blocks.first_serial[blocks].argsort(kind="stable")]
-        numbers, status = np.empty(sizes[blocks].sum(), np.int64), store.column("status").ravel()
+        numbers, status = np.empty(sizes[blocks].sum(), np.uint32), store.column("status").ravel()
         count = fill_rows(numbers, blocks, sizes, status, store.width, highest)
         rows = cls(population, numbers[:count])
         if highest >= RETIREE and population.inputs.features.lump_sums:
-            return rows.where(population.paid_off().ravel().take(rows.numbers) == 0)
+            return rows.where(gathered(population.paid_off(), rows.numbers) == 0)
         return rows
 
     def where(self, is_wanted: NDArray[np.bool_]) -> "Rows":
@@ -38,7 +39,7 @@ class Rows:
     @cached_property
     def blocks(self) -> Integers:
         """That of each."""
-        return self.numbers // self._store.width
+        return self.numbers.astype(np.int64) // self._store.width
 
     def read(self, name: str, scope: Scope | None = None) -> NDArray[Any]:
         """A copy of their values in a column, or in what stands in for it."""
@@ -48,24 +49,29 @@ class Rows:
             return np.asarray(array[self._store.blocks.weight_line[self.blocks], places])
         if array.ndim == 3:  # Each has a line of numbers.
             return np.asarray(array[self.blocks, :, self.numbers % self._store.width])
-        return array.ravel().take(self.numbers) if by else np.full(len(self.numbers), array[0])
+        if not by:
+            return np.full(len(self.numbers), array[0])
+        return gathered(array, self.numbers)
 
     def write(self, name: str, values: Any) -> None:
         """Set their values in a column of their careers."""
-        self._store.column(name).ravel()[self.numbers] = values
+        scatter(self._store.column(name), self.numbers, values)
 
     def kinds(self) -> Integers:
         """Their sex and category, as one code."""
-        return self._store.blocks.kind.take(self.blocks)
+        return self._of_blocks(self._store.blocks.kind)
 
     def birth_years(self) -> Integers:
         """Theirs."""
-        return self._store.blocks.birth_year.take(self.blocks)
+        return self._of_blocks(self._store.blocks.birth_year)
 
     def ages(self) -> Integers:
         """Completed on 1 January of the year in hand, which is at least the first of the run."""
         year = max(self.population.laws.year, self.population.inputs.assumptions.start + 1)
-        return (year - 1 - self._store.blocks.birth_year).take(self.blocks)
+        return self._of_blocks(year - 1 - self._store.blocks.birth_year)
+
+    def _of_blocks(self, labels: Integers) -> Integers:
+        return gathered(labels, self.numbers, self._store.width)
 
     def of_laws(self, name: str) -> Floats:
         """A field of the latest year's laws, for their kind and age."""

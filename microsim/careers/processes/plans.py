@@ -7,9 +7,8 @@ import numpy as np
 
 from microsim.careers.spells import AWAY, INACTIVE
 from microsim.careers.statuses import DYING, share_of_year
-from microsim.engine.compiling import kernel
 from microsim.engine.steps import Bytes, Column, Feature, Rows, Yearly
-from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, Floats, Integers, Singles
+from microsim.vocabulary import CONTRIBUTOR, DEFERRED, RETIREE, Floats, Singles
 
 PLANS = Feature(
     lambda run: run.features.planned,
@@ -77,16 +76,3 @@ def take_the_spell(spell: Bytes, planned_activity: Bytes, status: Bytes) -> None
     """In whole lives, it is what someone does that makes them a contributor."""
     for i in range(len(spell)):
         spell[i] = planned_activity[i] if status[i] < RETIREE else np.uint8(AWAY)
-
-
-@kernel
-def fill_rows(
-    rows: Integers, blocks: Integers, sizes: Integers, status: Bytes, width: int, highest: int
-) -> int:
-    """The rows of these blocks whose status is at most some code, and their number."""
-    count = 0
-    for block in blocks:
-        for row in range(block * width, block * width + sizes[block]):
-            rows[count] = row
-            count += status[row] <= highest
-    return count
