@@ -72,6 +72,7 @@ def test_peoples_present_values_add_up_to_the_yearly_flows(scenario):
         assert_close((people["weight"] * people[f"{flow}_pv"]).sum(), expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(SCENARIOS)
 def test_the_same_expressions_give_the_same_table_from_the_panel(scenario):

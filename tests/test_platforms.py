@@ -33,6 +33,7 @@ def test_memory_is_the_machines_without_sysconf_or_else_the_containers(monkeypat
         assert limits.machine_memory() == memory
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("people", [True, False])
 def test_on_windows_a_run_reserves_little_more_than_it_fills(monkeypatch, people):
     elsewhere = microsim.run("reference", scale=8, people=False, overrides={"years": 80})

@@ -32,7 +32,7 @@ _AXES = {"rules": (By.KIND, By.AGE)} | {
 def layout_of(inputs: Inputs) -> Layout:
     """The columns that a run needs."""
     own = {own_column(name): Column(type(v)) for name, v in inputs.behaviour.columns.items()}
-    return Layout(_ALL_STEPS, inputs, [*inputs.schemes.values()], own)
+    return Layout(_ALL_STEPS, inputs, [*inputs.schemes.values()], own.items())
 
 
 def own_column(name: str) -> str:

@@ -57,9 +57,9 @@ class Population(Columns):
         self.arrivals: list[Integers] = []
         """For processes, the rows of those who have come in the year."""
         own, spouses = self._lawgiver.hazards_met(scenario.span, inputs.features)
-        whose = By.KIND if len(own) > len(SEXES) else By.SEX
-        self.careers.hold("hazards_met", Source(own, (whose, By.GENERATION)))
-        self.careers.hold("spouse_hazards_met", Source(spouses, (By.SEX, By.GENERATION)))
+        for name, met in (("hazards_met", own), ("spouse_hazards_met", spouses)):
+            whose = By.KIND if len(met) > len(SEXES) else By.SEX
+            self.careers.hold(name, Source(met, (whose, By.GENERATION)))
         self.put_laws(self.laws)
         self._enrol_opening_population()
 

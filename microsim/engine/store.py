@@ -4,7 +4,7 @@ All those in a block have the same birth year and kind, so their age and their r
 numbers and a loop over them vectorises. Nobody ever changes place.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Final, NamedTuple
 
@@ -53,13 +53,17 @@ class Layout:
     """The columns that some steps need: the people's, and those of each part."""
 
     def __init__(
-        self, steps: Steps, inputs: Any, parts: Sequence[Any], more: Mapping[str, Column]
+        self,
+        steps: Steps,
+        inputs: Any,
+        parts: Sequence[Any],
+        more: Iterable[tuple[str, Column]] = (),
     ) -> None:
         self.people = Scope(inputs)
         self.parts = [Scope(theirs, self.people) for theirs in parts]
         self.scopes = [self.people, *self.parts]
         self.columns: list[tuple[Scope, str, Declaration]] = [
-            (self.people, name, column) for name, column in (*_IDENTITY.items(), *more.items())
+            (self.people, name, column) for name, column in (*_IDENTITY.items(), *more)
         ]
         self.absent: list[tuple[Scope, str, Column | Yearly]] = []
         for scope in self.scopes:

@@ -176,6 +176,7 @@ DRAWN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
 def test_switching_a_feature_on_leaves_the_other_draws_alone(feature):
     def lives(names):

@@ -188,6 +188,7 @@ DIFFERENCES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DIFFERENCES)
 def test_a_reform_of_agirc_arrco_differs_from_it_only_as_it_says(name):
     assert set(changed_keys(load("agirc-arrco"), load(name))) == DIFFERENCES[name]

@@ -32,6 +32,7 @@ def write(tmp_path):
     return files
 
 
+@pytest.mark.slow
 def test_it_finds_the_salary_that_gives_the_contributions_and_writes_a_scenario_that_runs(
     write, cli
 ):

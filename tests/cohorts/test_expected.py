@@ -49,6 +49,7 @@ def gaps(agents, expected, columns):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_the_agents_converge_to_it_as_the_scale_grows(seed):
     scenario = exact_rulebook(seed)

@@ -51,6 +51,7 @@ def test_another_seed_gives_other_lives():
     assert not first["death_year"].equals(second["death_year"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", [small(), random_rulebook(1, chance=1)])
 def test_the_engine_runs_uncompiled(scenario):
     Path("s.toml").write_text(tomli_w.dumps(scenario | {"years": 4, "scale": 0.2}))

@@ -123,6 +123,7 @@ def test_points_and_euros_are_conserved(name):
     assert_frame_equal(table_from_panel(result), years, rel_tol=1e-9, abs_tol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_each_kind_can_be_compared_solved_and_sampled(name):
     scenario = SCENARIOS[name] | {"years": 20, "risk": {"real_wages": {"sd": 0.01}}}

@@ -178,6 +178,7 @@ def test_the_expected_projection_refuses_what_it_would_leave_out(key):
         microsim.run(small(**{f"scheme__{key}": BANDS[key]}), expected=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_points_are_conserved_and_the_panel_gives_the_same_years(seed):
     scenario = random_rulebook(seed, chance=1)

@@ -307,7 +307,7 @@ def in_2003(value):
     [
         (setting(salary=in_2003(lambda p: 1 / 0)), "2003: ZeroDivisionError"),
         (setting(salary=in_2003(lambda p: np.nan)), '2003: "salary" is nan for contributor-'),
-        (setting(salary=in_2003(lambda p: -1)), '2003: "salary" is -1.0'),
+        (setting(salary=in_2003(lambda p: -1)), '2003: "salary" is -1 for'),
         (setting(salary=np.inf), '2001: "salary" is inf'),
         (setting(hazard=np.nan), '2001: "hazard" is nan'),
         (setting(hazard=-0.1), '2001: "hazard" is -0.1'),

@@ -214,6 +214,7 @@ def fuzz_scenarios(seed, count):
     return refused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_mangled_tables_give_a_result_or_an_input_error(seed):
     fuzz_tables(seed, 60)

@@ -107,6 +107,7 @@ PROJECTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", PROJECTIONS)
 def test_a_projection_gives_each_year_its_own_rates(layout):
     inputs = inputs_of(PROJECTIONS[layout])

@@ -205,14 +205,9 @@ def fault_of(key, kind, is_rich):
     return None
 
 
-@pytest.mark.parametrize("is_rich", [False, pytest.param(True, marks=pytest.mark.slow)])
-@pytest.mark.parametrize(
-    "kind",
-    [
-        *("points", "notional", "annuity"),
-        *(pytest.param(f"whole {name}", marks=pytest.mark.slow) for name in ("points", "basic")),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("is_rich", [False, True])
+@pytest.mark.parametrize("kind", ["points", "notional", "annuity", "whole points", "whole basic"])
 def test_a_change_moves_a_result_or_is_named_and_never_both(kind, is_rich):
     faults = [*filter(None, (fault_of(key, kind, is_rich) for key in KEYS))]
     assert not faults, "\n".join(faults)

@@ -131,6 +131,7 @@ def test_a_lever_keeps_the_scenarios_other_dates_and_parts(lever, key, wanted):
     }
 
 
+@pytest.mark.slow
 def test_one_command_compares_four_levers_at_equal_saving(cli):
     Path("base.toml").write_text(tomli_w.dumps(AILING | {"years": 40, "scale": 5}))
     Path("freeze.toml").write_text(

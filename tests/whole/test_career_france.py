@@ -56,6 +56,7 @@ def reference_careers(rates):
         yield case, ours["cnav"], ours["agirc-arrco"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rates", SUFFIXES)
 def test_the_reference_careers_are_within_one_percent_in_both_schemes(rates):
     careers = list(reference_careers(rates))

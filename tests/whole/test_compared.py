@@ -31,6 +31,7 @@ def everybody(table):
     return table.filter(by="all").row(0, named=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
