@@ -1,6 +1,8 @@
 """How much the product accepts, and how much the machine holds."""
 
+import ctypes
 import errno
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -70,3 +72,9 @@ def within_memory() -> Iterator[None]:
 def size(count: float) -> str:
     """A number of bytes, in words."""
     return f"{count / 1e6:.3g} MB" if count < 1e9 else f"{count / 1e9:,.1f} GB"
+
+
+def give_memory_back() -> None:
+    """Linux's C library keeps what NumPy has freed, and polars has a heap of its own."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -129,12 +129,13 @@ def swap(staging: Path, folder: Path) -> None:
 
 
 def _needed(staging: Path, folder: Path) -> list[str]:
-    """The member file, if a new result points to it in the folder instead of copying it."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        path = json.loads((staging / MANIFEST).read_bytes())["members"]["path"]
-        if path:
-            return [Path(path.partition("#")[0]).relative_to(folder.resolve()).as_posix()]
-    return []
+    """The files of people that a new result points to in the folder, instead of copying them."""
+    needed = []
+    for name in ("members", "careers"):
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            if path := json.loads((staging / MANIFEST).read_bytes())[name]["path"]:
+                needed.append(Path(path.partition("#")[0]).relative_to(folder.resolve()).as_posix())
+    return needed
 
 
 def is_half_swapped(staging: Path) -> bool:

@@ -36,7 +36,15 @@ class Shelf(dict[str, Any]):
         self.is_kept = is_kept
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Shelf, (self.is_kept,)
+        return type(self), (self.is_kept,)
+
+
+class ShelfOfOne(Shelf):
+    """It holds the latest past only."""
+
+    def __setitem__(self, identity: str, past: Any) -> None:
+        self.clear()
+        super().__setitem__(identity, past)
 
 
 @dataclass(eq=False)
@@ -54,7 +62,8 @@ class Inputs(Contents):
     _whole: "Inputs | None" = field(default=None, init=False, repr=False)
 
     def __setattr__(self, name: str, value: object) -> None:
-        self.__dict__.pop("_views", None)  # They were made from the former value.
+        for made_from_it in ("_views", "_latest_tables"):
+            self.__dict__.pop(made_from_it, None)
         super().__setattr__(name, value)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -109,7 +118,11 @@ class Inputs(Contents):
         tables, multiple = self.life_tables.at(year), self.surprises.get(year, NO_SURPRISE).hazards
         if multiple is None:
             return tables
-        return tuple(replace(table, multiple=multiple) for table in tables)
+        if self.__dict__.get("_latest_tables", [None])[0] != year:  # A year asks several times.
+            shocked = tuple(replace(table, multiple=multiple) for table in tables)
+            self.__dict__["_latest_tables"] = year, shocked
+        latest: tuple[LifeTable, ...] = self.__dict__["_latest_tables"][1]
+        return latest
 
     def read_again(self, scenario: Scenario) -> "Inputs":
         """The inputs of another scenario, with the same files, frames and code in Python."""

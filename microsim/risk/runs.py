@@ -2,7 +2,7 @@
 
 from microsim.language import joined, phrase
 from microsim.limits import MAX_RUNS
-from microsim.readers.inputs import Inputs
+from microsim.readers.inputs import Inputs, Shelf, ShelfOfOne
 from microsim.risk.shocks import economic_shocks, hazard_multiples, uniforms
 from microsim.scenario.factors import factors_of_laws, with_values
 from microsim.scenario.values.correlations import SHOCKED
@@ -16,6 +16,8 @@ class Runs:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.factors = inputs.with_values(), factors_of_laws(inputs.scenario)
+        # Runs that have the same people go on from one past of whole lives.
+        self._pasts = ShelfOfOne(is_kept=not inputs.assumptions.risk.luck)
 
     def values(self, run: int) -> dict[str, float]:
         """What a run draws from each of the scenario's laws."""
@@ -32,6 +34,7 @@ class Runs:
         drawn = self._with(values, ("",)).with_values(
             replication=scenario.replication * (2 * MAX_RUNS + 1) + number
         )
+        drawn.pasts = Shelf() if other_people else self._pasts
         drawn.central = self._with(values, _KNOWN_TO_THE_SCHEME)
         drawn.surprises = _surprises(drawn.with_values(replication=scenario.replication), run)
         return drawn

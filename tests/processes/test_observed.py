@@ -182,3 +182,10 @@ def test_the_horizon_rule_looks_ahead_from_the_rebuilt_points():
 def test_the_expected_projection_refuses_later_years():
     with pytest.raises(microsim.InputError, match="careers after the start"):
         microsim.run(small(), members=members(), careers=career(2001, [1e4]), expected=True)
+
+
+def test_a_result_that_points_to_the_careers_in_its_own_folder_keeps_them():
+    options = {"members": members(), "careers": career(2001, [1e4]), "out": "out"}
+    first = microsim.run(small(years=1), **options)
+    microsim.run("out/scenario.toml", out="out", force=True, people=False)
+    assert microsim.run("out/scenario.toml").years.equals(first.years)

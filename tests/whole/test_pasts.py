@@ -9,6 +9,7 @@ import microsim
 from microsim.model import PensionModel
 from microsim.pasts import sharing_pasts
 from microsim.readers.inputs import prepare
+from microsim.risk.runs import Runs
 from microsim.studies.run.projection import Options, project
 from tests.whole.country import rich
 
@@ -57,3 +58,12 @@ def test_the_horizon_rule_goes_on_from_the_runs_past_and_leaves_none_behind():
     result, years = years_lived(lambda: microsim.run(scenario))
     assert years == 16 + 4 + (4 + 2)
     assert not result._inputs.pasts
+
+
+def test_the_runs_of_the_same_people_go_on_from_one_past():
+    scenario = rich(scale=0.2, risk={"luck": False, "prices": {"sd": 0.01}})
+    runs = Runs(prepare(scenario, None, {}, None))
+    project(runs.inputs_of(1), Options(people=False))
+    shared, years = years_lived(lambda: project(runs.inputs_of(2), Options(people=False)))
+    assert years == 4
+    assert_frame_equal(shared.years, microsim.run(scenario, run=2).years, check_exact=True)

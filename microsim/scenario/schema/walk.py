@@ -1,6 +1,7 @@
 """Finding keys in the schema, by their plain names or their real ones."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from functools import cache
 from typing import Any
 
 from pydantic.fields import FieldInfo
@@ -24,13 +25,14 @@ def field_at(key: Key) -> FieldInfo:
     return declared
 
 
-def all_keys(section: type[Section] = Assumptions, prefix: Key = ()) -> Iterator[Key]:
+@cache
+def all_keys(section: type[Section] = Assumptions, prefix: Key = ()) -> tuple[Key, ...]:
     """Every key of the schema, under a lone `[scheme]`."""
+    keys: list[Key] = []
     for name, declared in section.model_fields.items():
-        if inner := section_of(declared):
-            yield from all_keys(inner, (*prefix, name))
-        else:
-            yield (*prefix, name)
+        inner = section_of(declared)
+        keys += all_keys(inner, (*prefix, name)) if inner else [(*prefix, name)]
+    return tuple(keys)
 
 
 def real_keys(schemes: Collection[str]) -> list[Key]:

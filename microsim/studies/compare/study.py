@@ -1,6 +1,7 @@
 """The command `compare`: a base and its reforms, lived by the same people."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from functools import partial
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from microsim.affiliates.room import FEWER_AGENTS, agents_of
+from microsim.affiliates.tables.records import RECEIVED_COLUMNS
 from microsim.affiliates.tables.totals import people_of
 from microsim.analysis.costs import PAIRED, UNPAIRED, concerned, costs_by, costs_of, rows_in
 from microsim.analysis.findings import findings_of, saving
@@ -16,12 +18,13 @@ from microsim.analysis.lives import measures_by
 from microsim.analysis.schemes import by_scheme, overall, stacked
 from microsim.errors import InputError, suggest
 from microsim.language import listed, phrase, warning
-from microsim.limits import check_memory
+from microsim.limits import check_memory, give_memory_back
 from microsim.pasts import sharing_pasts
 from microsim.readers.inputs import Inputs
 from microsim.report.words import method
 from microsim.review.notes import notes_on, warnings_on_years
 from microsim.review.use import Use
+from microsim.rights.lifetimes import TRIAL_COLUMNS
 from microsim.scenario.processes import name_taken
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.folder import ResultFolder
@@ -47,6 +50,7 @@ from microsim.studies.progress import Progress, no_progress
 from microsim.studies.publishing import publishing
 from microsim.studies.run.noise import margin_of_saving, noise_of_savings, subsample_tables
 from microsim.studies.run.projection import Options, project, projector
+from microsim.studies.run.result import Result
 
 col = pl.col
 
@@ -67,6 +71,14 @@ _OUR_COLUMNS = (
         "agents",
     ),
     *("winners", "losers", "gini"),
+)
+_NOT_READ = (
+    *("points", "status_at_end", "lump_sum", "death_year", "survivor_benefits_pv", "survivor_year"),
+    *("spouse_death_year", "has_spouse", "children", "quarters", "income_twentieth"),
+)
+_ONLY_MEASURED = (
+    *(*TRIAL_COLUMNS, *RECEIVED_COLUMNS, "opening_points", "indexed_pay", "indexed_pension"),
+    *("last_salary", "wage_at_liquidation"),
 )
 _NOTICEABLE = 0.005  # Of a scheme's contributors.
 _GROUPINGS = (*((name,) for name in DIMENSIONS), ("decade", "decile"))
@@ -147,8 +159,22 @@ class _Run(NamedTuple):
         return self.years.filter(~col("extension"))
 
 
+def _projected(inputs: Inputs, options: Options) -> tuple[Result, pl.DataFrame]:
+    """Lives leave the engine as they finish, unless the dead are part of a past that is shared."""
+    if inputs.features.whole_lives:
+        result = project(inputs, options)
+        return result, result._lives.drop(_NOT_READ)
+    frames: list[pl.DataFrame] = []
+    # The actuary keeps a central projection for as long as its inputs last, so these are a copy.
+    result = project(copy(inputs), options, lambda lives: frames.append(lives.drop(_NOT_READ)))
+    parts = pl.concat(frames, rechunk=False).get_columns()
+    frames.clear()
+    give_memory_back()
+    return result, pl.DataFrame([parts.pop(0).rechunk() for _ in range(len(parts))])
+
+
 def _run(given: Inputs, longer: Inputs, options: Options) -> _Run:
-    result, horizon = project(longer, options), given.assumptions.horizon[-1]
+    (result, lives), horizon = _projected(longer, options), given.assumptions.horizon[-1]
     every_year = [each for each in (result._past, result.years) if each is not None]
     indices = overall(pl.concat(every_year)).select("year", "wage_index", "price_index")
     wages = _at_liquidation(indices["wage_index"], indices)
@@ -157,22 +183,29 @@ def _run(given: Inputs, longer: Inputs, options: Options) -> _Run:
         given,
         result.years.with_columns(extension=col("year") > horizon),
         result._past,
-        with_groups(result._lives, horizon).with_columns(wage_at_liquidation=wages),
+        with_groups(lives, horizon).with_columns(wage_at_liquidation=wages),
         indices,
         [overall(each).filter(col("year") <= horizon) for each in subsamples],
     )
 
 
-def _costs(base: _Run, reform: _Run, schemes: Sequence[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """What it costs each person, and the reform's lives with the groups of the base."""
-    rows = rows_in(base.lives, reform.lives)
+def _to_measure(run: _Run, base: _Run | None, rows: pl.Series | None) -> pl.DataFrame:
+    """The lives of the members who are there by the horizon, in their groups of the base."""
+    lives, horizon = run.lives.drop("id"), run.inputs.assumptions.horizon[-1]
+    if base is not None and rows is not None:
+        names = ("decile", *base.inputs.behaviour.columns)
+        lives = lives.with_columns(pl.coalesce(base.lives[n].gather(rows), n) for n in names)
+    is_member = pl.lit(True) if run.past is None else col("affiliated")
+    return lives.filter(is_member, col("entry_year").fill_null(0) <= horizon)
+
+
+def _costs(base: _Run, reform: _Run, rows: pl.Series, schemes: Sequence[str]) -> pl.DataFrame:
+    """What it costs each person. `rows` are those of the reform's people in the base."""
     deflators = base.prices["price_index"] / reform.prices["price_index"]
     real = reform.lives.with_columns(col("first_pension") * _at_liquidation(deflators, base.prices))
     own, horizon = [*base.inputs.behaviour.columns], base.inputs.assumptions.horizon[-1]
     costs = costs_of(base.lives, real, rows, horizon, schemes, own)
-    groups = (pl.coalesce(base.lives[name].gather(rows), name) for name in ("decile", *own))
-    lives = reform.lives.with_columns(groups)
-    return costs if base.past is None else concerned(costs), lives
+    return costs if base.past is None else concerned(costs)
 
 
 def _compared(
@@ -189,15 +222,21 @@ def _compared(
     named = _schemes_of(scenarios)
     for label, given, inputs in zip(labels, scenarios, runs, strict=True):
         run = _run(given, inputs, options)
-        table, within, lives = run.years, run.within, run.lives
+        table, within = run.years, run.within
         notes[label] = notes_on(given, Use(runs_on=True))
         notes[label] += warnings_on_years(inputs, within)
         headlines = {name or TOTAL: _headline(each) for name, each in by_scheme(within).items()}
-        if base is None:
+        give_memory_back()
+        rows = None if base is None else rows_in(base.lives, run.lives)
+        measured = measures_by(_to_measure(run, base, rows), [(), *groupings], mean_rate)
+        measures.append(with_label(measured, label))
+        run = run._replace(lives=run.lives.drop(_ONLY_MEASURED))
+        give_memory_back()
+        if base is None or rows is None:
             base = run
         else:
             schemes = named if schemes_compared(first, given) else []
-            costs, lives = _costs(base, run, schemes)
+            costs = _costs(base, run, rows, schemes)
             people.append(with_label(people_of(costs), label))
             groups.append(with_label(costs_by(costs, groupings, schemes), label))
             for name, both in paired_years(base.within, within).items():
@@ -216,9 +255,6 @@ def _compared(
             pasts.append(
                 with_label(stacked({TOTAL: run.past}) if has_lone_scheme else run.past, label)
             )
-            lives = lives.filter("affiliated")
-        in_time = lives.drop("id").filter(col("entry_year").fill_null(0) <= horizon)
-        measures.append(with_label(measures_by(in_time, [(), *groupings], mean_rate), label))
         summary += [{"scenario": label, "scheme": name, **row} for name, row in headlines.items()]
     everyone = pl.concat(people, how="diagonal")
     return Comparison(
