@@ -90,7 +90,9 @@ Each of these is a short file that extends `france`. Set it beside that with
 
 - `france-law-2014` is as if no later law had passed. From 2024, the legal age stays at 62, and 172
   quarters are needed only from the generation of 1973. Long careers keep their two routes. The
-  minimum has no rise in 2023, and follows pensions.
+  minimum has no rise in 2023, and follows pensions for ever. **That assumption decides the long
+  run.** The law of 2023 ties the minimum to wages, and so comes out as a net gain for those born
+  from about 1980. To set it aside, add `--set 'schemes.cnav.minimum.follows.2027="wages"'`.
 - `france-law-2023` is as if the law of December 2025 had not passed. From 2027, the legal age is 64
   for the generation of 1968, long careers move a generation sooner, and parents have 25 best years.
 - `france-later-age` goes on raising the legal age by a quarter for each generation, to 65 for that

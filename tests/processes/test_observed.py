@@ -187,5 +187,6 @@ def test_the_expected_projection_refuses_later_years():
 def test_a_result_that_points_to_the_careers_in_its_own_folder_keeps_them():
     options = {"members": members(), "careers": career(2001, [1e4]), "out": "out"}
     first = microsim.run(small(years=1), **options)
-    microsim.run("out/scenario.toml", out="out", force=True, people=False)
+    with pytest.raises(microsim.InputError, match=r"careers\.parquet .* will not delete it"):
+        microsim.run("out/scenario.toml", members=members(), out="out", force=True, people=False)
     assert microsim.run("out/scenario.toml").years.equals(first.years)

@@ -68,3 +68,11 @@ def test_whole_lives_wait_for_all_their_pensions_in_the_past_too():
 def test_the_expected_projection_refuses_it():
     with pytest.raises(microsim.InputError, match="waiting depends on each person"):
         microsim.run(small(careers__waiting={"share": 1}), expected=True)
+
+
+def test_one_career_still_goes_at_the_age_that_is_asked():
+    usual, waiting = (
+        microsim.career(small(careers__waiting={"share": share}), 1.0, born=1980, liquidate_at=60)
+        for share in (0, 1)
+    )
+    assert waiting.pensions.equals(usual.pensions)

@@ -17,7 +17,7 @@ _NOTICEABLE_MONTHS, _NOTICEABLE_SHARE = 0.05, 0.0005
 def headline(
     name: str, groups: pl.DataFrame, start: int, horizon: int, last_generation: int
 ) -> Iterator[str]:
-    """The mean over all who are there by the horizon, then the decade that feels it most."""
+    """The mean over all who are there by the horizon, then the decade that pays most, if any."""
     if "months_retired_change" not in groups or not (everybody := _everybody(groups))["people"]:
         return
     if not (effects := _effects(everybody, start)):
@@ -32,13 +32,17 @@ def headline(
     )
     decades = groups.filter(col("by") == "decade", col("decade") <= last_generation)
     decades = decades.filter(col("people") > 0.01 * col("people").sum())
-    felt = decades.drop_nulls("cost_over_benefits").sort(col("cost_over_benefits").abs())
-    if len(felt) > 1 and (theirs := _effects(most := felt.row(-1, named=True), start)) != effects:
-        said += tr(
-            " Those born in the {decade}s feel it most, with {effects}.",
-            decade=most["decade"],
-            effects=theirs,
-        )
+    felt = decades.drop_nulls("cost_over_benefits").sort("cost_over_benefits").rows(named=True)
+    if len(felt) > 1:
+        some_pay = felt[-1]["cost_over_benefits"] >= _NOTICEABLE_SHARE
+        most = felt[-1 if some_pay else 0]
+        values = {"decade": most["decade"], "effects": _effects(most, start)}
+        if values["effects"] not in ("", effects):
+            said += (
+                tr(" Those born in the {decade}s pay most, with {effects}.", **values)
+                if some_pay
+                else tr(" Those born in the {decade}s gain most, with {effects}.", **values)
+            )
     yield said
 
 

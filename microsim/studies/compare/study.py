@@ -227,7 +227,7 @@ def _compared(
         notes[label] += warnings_on_years(inputs, within)
         headlines = {name or TOTAL: _headline(each) for name, each in by_scheme(within).items()}
         give_memory_back()
-        rows = None if base is None else rows_in(base.lives, run.lives)
+        rows: pl.Series | None = None if base is None else rows_in(base.lives, run.lives)
         measured = measures_by(_to_measure(run, base, rows), [(), *groupings], mean_rate)
         measures.append(with_label(measured, label))
         run = run._replace(lives=run.lives.drop(_ONLY_MEASURED))
