@@ -239,6 +239,7 @@ class Roster:
         """Let a subclass's decision change the marks of these people."""
         if "before_liquidation" in self.kind._hooks():
             asked = np.flatnonzero(people["age"] >= self.kind.decides_from_age)
+            asked = asked[people._rows.numbers[asked].argsort()]  # As `living` lists them.
             people["liquidates"][asked] = self._each(people, asked, _decision)
             people._write_back()
 
