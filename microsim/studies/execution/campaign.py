@@ -1,6 +1,6 @@
 """Doing all the runs of a study that are not done yet."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,6 +50,45 @@ def identity_of(inputs: Inputs) -> dict[str, Any]:
     }
 
 
+@dataclass(frozen=True)
+class Stages:
+    """A study at work. What it runs next may depend on what it has found."""
+
+    job: Job
+    checkpoint: Checkpoint
+    workers: Workers
+    execution: Execution
+
+    def finish(
+        self, runs: Sequence[int], doing: str, on_run: Callable[[], None] = lambda: None
+    ) -> dict[int, str]:
+        """Do those of some runs that are not saved, and give the error of each that failed."""
+        checkpoint, count, failures = self.checkpoint, len(runs), dict[int, str]()
+        missing = [run for run in runs if run not in checkpoint.done]
+        with (
+            self.execution.progress(doing, count, "runs") as advance,
+            closing(self.workers(self.job, missing)) as outcomes,
+        ):
+            if saved := count - len(missing):
+                home = checkpoint.folder
+                self.execution.say(f"Resuming: {saved:,} of the {count:,} runs are in {home}.")
+                advance(saved)
+            for run, outcome in outcomes:
+                if isinstance(outcome, Failure):
+                    failures[run] = outcome.error
+                else:
+                    checkpoint.add(run, outcome)
+                advance()
+                on_run()
+                if len(failures) == count or (len(failures) >= _HOPELESS and not checkpoint.done):
+                    first = min(failures)
+                    raise InputError(
+                        f"The first {len(failures)} runs all fail. Run {first}: {failures[first]}"
+                    )
+        checkpoint.save()
+        return dict(sorted(failures.items()))
+
+
 @contextmanager
 def campaign(
     job: Job,
@@ -64,26 +103,40 @@ def campaign(
 
     The saved runs are dropped only if the block ends well. `inputs` are those of a typical run.
     """
+    with saved_runs(study, execution, folder) as checkpoint:
+        with in_stages(job, checkpoint, execution, inputs, expected) as stages:
+            failures = stages.finish(range(1, count + 1), "Running")
+        yield checkpoint, failures
+
+
+@contextmanager
+def saved_runs(
+    study: Mapping[str, Any], execution: Execution, folder: ResultFolder | None
+) -> Iterator[Checkpoint]:
+    """The runs that a study has finished. They are dropped only if the block ends well."""
     with (
         _home(folder, execution.say) as home,
-        execution.progress("Running", count, "runs") as advance,
         checkpoint_in(home, study, execution.restart) as checkpoint,
     ):
-        needed = run_bytes(inputs, expected)
-        with workers_for(execution.workers, execution.scheduler, needed) as workers:
+        yield checkpoint
+
+
+@contextmanager
+def in_stages(
+    job: Job, checkpoint: Checkpoint, execution: Execution, inputs: Inputs, expected: bool
+) -> Iterator[Stages]:
+    """Workers that are ready for a job, once its saved runs are known to be good."""
+    needed = run_bytes(inputs, expected)
+    with workers_for(execution.workers, execution.scheduler, needed) as workers:
+        with execution.progress("Starting", None, "runs"):
             if execution.scheduler is None:  # So that the workers do not each compile the engine.
                 warm_up(inputs, expected)
             if checkpoint.done:
                 _refuse_other_results(job, checkpoint, workers)
-            checkpoint.take_over()
-            for part in checkpoint.damaged:
-                execution.say(f"{part} was damaged. Its runs are done again.")
-            if checkpoint.done:
-                saved = sum(run <= count for run in checkpoint.done)
-                execution.say(f"Resuming: {saved:,} of the {count:,} runs are in {home}.")
-                advance(saved)
-            failures = _finish(job, count, checkpoint, workers, advance)
-        yield checkpoint, failures
+        checkpoint.take_over()
+        for part in checkpoint.damaged:
+            execution.say(f"{part} was damaged. Its runs are done again.")
+        yield Stages(job, checkpoint, workers, execution)
 
 
 @contextmanager
@@ -101,27 +154,6 @@ def _home(folder: ResultFolder | None, say: Callable[[str], None]) -> Iterator[P
         if home.exists():
             say(f"Stopped. The same command resumes from {home}.")
         raise
-
-
-def _finish(
-    job: Job, count: int, checkpoint: Checkpoint, workers: Workers, on_run: Callable[[], None]
-) -> dict[int, str]:
-    failures: dict[int, str] = {}
-    missing = [run for run in range(1, count + 1) if run not in checkpoint.done]
-    with closing(workers(job, missing)) as outcomes:
-        for run, outcome in outcomes:
-            if isinstance(outcome, Failure):
-                failures[run] = outcome.error
-            else:
-                checkpoint.add(run, outcome)
-            on_run()
-            if len(failures) == count or (len(failures) >= _HOPELESS and not checkpoint.done):
-                first = min(failures)
-                raise InputError(
-                    f"The first {len(failures)} runs all fail. Run {first}: {failures[first]}"
-                )
-    checkpoint.save()
-    return dict(sorted(failures.items()))
 
 
 def _refuse_other_results(job: Job, checkpoint: Checkpoint, workers: Workers) -> None:
