@@ -11,7 +11,17 @@ from microsim.version import __version__
 
 if TYPE_CHECKING:
     from microsim.affiliates.agent import Affiliate
-    from microsim.api import calibrate, career, compare, load, montecarlo, run, sensitivity, solve
+    from microsim.api import (
+        calibrate,
+        career,
+        compare,
+        frontier,
+        load,
+        montecarlo,
+        run,
+        sensitivity,
+        solve,
+    )
     from microsim.model import PensionModel
     from microsim.scenario.processes import Process
     from microsim.scheme.agent import Scheme
@@ -19,6 +29,7 @@ if TYPE_CHECKING:
     from microsim.studies.calibrate.findings import Calibration
     from microsim.studies.career.findings import Career
     from microsim.studies.compare.findings import Comparison
+    from microsim.studies.frontier.findings import Frontier
     from microsim.studies.montecarlo.findings import MonteCarlo
     from microsim.studies.run.result import Result
     from microsim.studies.sensitivity.findings import Sensitivity
@@ -29,6 +40,7 @@ __all__ = [
     "Calibration",
     "Career",
     "Comparison",
+    "Frontier",
     "History",
     "InputError",
     "MonteCarlo",
@@ -42,6 +54,7 @@ __all__ = [
     "calibrate",
     "career",
     "compare",
+    "frontier",
     "load",
     "montecarlo",
     "run",

@@ -26,6 +26,9 @@ from microsim.studies.career.person import person_of
 from microsim.studies.compare import study as compare_study
 from microsim.studies.compare.findings import Comparison
 from microsim.studies.execution.campaign import Execution
+from microsim.studies.frontier import study as frontier_study
+from microsim.studies.frontier.findings import Frontier
+from microsim.studies.frontier.plan import Plan
 from microsim.studies.montecarlo import study as montecarlo_study
 from microsim.studies.montecarlo.findings import MonteCarlo
 from microsim.studies.run import study as run_study
@@ -172,6 +175,7 @@ def solve(
     careers: "Frame | None" = None,
     affiliate: type[Affiliate] = Affiliate,
     steering: FunctionsLike | None = None,
+    never_below: float | None = None,
 ) -> Solution:
     """Find the value of each lever, on its own, that just meets one goal.
 
@@ -180,6 +184,7 @@ def solve(
         no_deficit_until: The goal is no negative technical result up to this year.
         no_exhaustion_until: The goal is no negative reserves up to this year.
         reserve_years: The goal is these reserves in the year `at`, by default the last.
+        never_below: The goal is reserves of at least these years of benefits, up to that year.
         reach: The goal is a level of a yearly column in that year: `"replacement_rate=0.5"`.
             With `>=` or `<=` in place of `=`, it says on which side the goal is met.
         same_saving_as: The goal is this reform's saving, up to the horizon.
@@ -210,6 +215,7 @@ def solve(
         read,
         scheme,
         reach,
+        never_below,
     )
     odds, folder = Odds(probability, runs, workers, scheduler), _folder(out, force, lang, xlsx)
     return solve_study.solve(base, levers, asked, odds, expected, threads, compare, folder)
@@ -235,11 +241,14 @@ def montecarlo(
     restart: bool = False,
     processes: Process | Sequence[Process] = (),
     careers: "Frame | None" = None,
+    floor: float | None = None,
 ) -> MonteCarlo:
     """Run scenarios under their risks, on the same draws. Other arguments are those of `run`.
 
     Args:
         runs: Of each scenario.
+        floor: The reserves, in years of benefits, that a run should never fall below. By default,
+            those of the horizon rule, or else 0.
         workers: Processes. By default, one for each core. Results do not depend on it.
         scheduler: The address of a Dask scheduler, in place of local workers.
         steering: Rules in Python for all the scenarios, or a list with those of each.
@@ -256,7 +265,59 @@ def montecarlo(
     ]
     options, folder = Options(1, expected), _folder(out, force, lang, xlsx)
     execution = Execution(workers, scheduler, restart)
-    return montecarlo_study.montecarlo(given, runs, options, execution, folder)
+    return montecarlo_study.montecarlo(given, runs, options, execution, folder, floor)
+
+
+@within_memory()
+def frontier(
+    scenario: ScenarioLike,
+    vary: str | Sequence[str],
+    *,
+    floor: float | None = None,
+    probability: float = 0.95,
+    candidates: int = 32,
+    runs: int = 200,
+    from_year: int | None = None,
+    scheme: str | None = None,
+    expected: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    seed: int | None = None,
+    scale: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    members: "Frame | None" = None,
+    careers: "Frame | None" = None,
+    processes: Process | Sequence[Process] = (),
+    affiliate: type[Affiliate] = Affiliate,
+    steering: FunctionsLike | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+    lang: str = "en",
+    xlsx: bool = False,
+    restart: bool = False,
+) -> Frontier:
+    """Find the best rule for pensions that holds a floor. Other arguments are as in `montecarlo`.
+
+    Args:
+        vary: Keys and their ranges, as in `solve`. They vary together.
+        floor: The reserves to keep in every year, in years of benefits. By default, those of the
+            horizon rule, or else 0.
+        probability: The share of the runs that must never fall below it.
+        candidates: The number of rules to try, beside the scenario as it is.
+        runs: Of each candidate. The unbeaten ones get as many again, on fresh paths.
+        from_year: The first year that `vary` acts in.
+        scheme: With `[schemes]`, the one whose figures count. By default, `"total"`.
+
+    Raises:
+        InputError: If an input cannot be used, if the search is too large, or if the saved runs
+            are of another study.
+    """
+    draws, behaviour = {"seed": seed, "scale": scale}, behaviour_of(processes, affiliate)
+    inputs = prepare(scenario, overrides, draws, members, steering, careers, behaviour)
+    levers = read_levers(vary, from_year)
+    plan = Plan(inputs, levers, candidates, runs, floor, probability, expected, scheme)
+    execution = Execution(workers, scheduler, restart)
+    return frontier_study.frontier(plan, execution, _folder(out, force, lang, xlsx))
 
 
 @within_memory()
@@ -383,7 +444,7 @@ def load(folder: str | Path) -> Any:
     Raises:
         InputError: If the folder is not a finished result, or if its tables have been changed.
     """
-    kinds = (Result, Comparison, Solution, MonteCarlo, Sensitivity, Career, Calibration)
+    kinds = (Result, Comparison, Solution, MonteCarlo, Frontier, Sensitivity, Career, Calibration)
     with loading(Path(folder).expanduser()) as stored:
         return {kind._COMMAND: kind for kind in kinds}[stored.manifest["command"]]._load(stored)
 

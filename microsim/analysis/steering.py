@@ -10,7 +10,7 @@ from microsim.language import joined, listed, phrase
 
 col = pl.col
 
-_LABELS = {
+LABELS = {
     "purchase_value": phrase("the price of a point (VA)"),
     "service_value": phrase("the pension for a point (VS)"),
     "call_rate": phrase("the call rate"),
@@ -37,6 +37,25 @@ def _push(name: str) -> pl.Expr:
     return (growth / plain).fill_null(1).cum_prod().alias(name)
 
 
+def lift(name: str) -> pl.Expr:
+    """A year's factor over its plain rule's, where a floor raised it or a cap lowered it.
+
+    A corrector or the horizon rule may have asked for more, so the bound did at least this. A
+    balance or a yield sets the level anew each year, and keeps nothing of a bound.
+    """
+    growth, bound = 1 + col(f"{name}_growth"), col(f"{name}_bound").cast(pl.String)
+    over_plain = growth / (growth - col(f"{name}_correction"))
+    return (
+        pl.when(col(f"{name}_rule").cast(pl.String).str.contains("^(balance|yield)"))
+        .then(1.0)
+        .when(bound == "floor")
+        .then(over_plain.clip(lower_bound=1))
+        .when(bound == "cap")
+        .then(over_plain.clip(upper_bound=1))
+        .otherwise(1.0)
+    )
+
+
 def _has_acted(name: str, rules: str) -> pl.Expr:
     return col(f"{name}_rule").str.contains(rules).any()
 
@@ -59,7 +78,7 @@ def steering_of_run(years: pl.DataFrame) -> Iterator[str]:
             "The figures above include them.",
             first=corrected["year"][0],
         )
-    for name, label in _LABELS.items():
+    for name, label in LABELS.items():
         pushes = years.with_columns(push=_push(name) - 1)
         total, end = pushes["push", "year"].row(-1)
         balanced = pushes.filter(col(f"{name}_rule") == "balance")
@@ -104,7 +123,7 @@ def offsets(base: pl.DataFrame, reform: pl.DataFrame, names: list[str]) -> list[
     gaps = reform.select(map(_push, names)) / base.select(map(_push, names)) - 1
     row = int(gaps.select(pl.sum_horizontal(pl.all().abs()).arg_max()).item())
     parts = [
-        phrase("{label} by {gap:+.1%}", label=_LABELS[name], gap=gap)
+        phrase("{label} by {gap:+.1%}", label=LABELS[name], gap=gap)
         for name, gap in gaps.row(row, named=True).items()
         if abs(gap) > _VISIBLE
     ]
@@ -122,7 +141,7 @@ def offsets(base: pl.DataFrame, reform: pl.DataFrame, names: list[str]) -> list[
 def absorbed(pushes: pl.DataFrame, end: int) -> list[str]:
     """What steering takes on in a study, given the `final_pushes` of each of its runs."""
     parts = []
-    for name, label in _LABELS.items():
+    for name, label in LABELS.items():
         low, middle, high = (pushes[name].quantile(p, "linear") or 0.0 for p in (0.05, 0.5, 0.95))
         if high - low > _VISIBLE:
             words = phrase(

@@ -143,7 +143,7 @@ def solve(
         ),
     ] = None,
     at: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="The date of either. By default, the last.")
+        int | None, typer.Option(metavar="YEAR", help="The goal's date. By default, the last.")
     ] = None,
     same_saving_as: Annotated[
         str | None, typer.Option(metavar="REFORM", help="A goal: its saving up to the horizon.")
@@ -181,6 +181,10 @@ def solve(
         str | None,
         typer.Option(metavar="NAME", help="The scheme that the goal is about. By default, total."),
     ] = None,
+    never_below: Annotated[
+        float | None,
+        typer.Option(metavar="YEARS", help="A goal: a floor on reserves, in each year up to --at."),
+    ] = None,
 ) -> None:
     """Find the value of each lever that meets a goal, and write it as a reform."""
     from microsim.scenario.levers import read_levers
@@ -204,6 +208,7 @@ def solve(
         reader,
         scheme,
         reach,
+        never_below,
     )
     odds = Odds(probability, runs, workers, scheduler)
     folder = ResultFolder(out, f"solve-{base.assumptions.name}", force, lang, xlsx)
@@ -228,8 +233,14 @@ def montecarlo(
     seed: Seed = None,
     scale: Scale = None,
     settings: Settings = None,
+    floor: Annotated[
+        float | None,
+        typer.Option(
+            metavar="YEARS", help="A floor on reserves. By default, the horizon rule's, or 0."
+        ),
+    ] = None,
 ) -> None:
-    """Run scenarios under their risks, and give the chance of a deficit and of running out."""
+    """Run scenarios under their risks, and set the safety of reserves beside pensions."""
     given = [read(each, settings, seed, scale) for each in scenarios]
 
     from microsim.cli.progress import progress
@@ -241,7 +252,67 @@ def montecarlo(
 
     execution = Execution(workers, scheduler, restart, progress, partial(terminal.say, aside=True))
     folder = ResultFolder(out, f"montecarlo-{'-'.join(labels_of(given))}", force, lang, xlsx)
-    terminal.summary(study.montecarlo(given, runs, Options(1, expected), execution, folder), folder)
+    found = study.montecarlo(given, runs, Options(1, expected), execution, folder, floor)
+    terminal.summary(found, folder)
+
+
+@app.command()
+def frontier(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY=LOW:HIGH",
+            help="A key and its range. KEY+= adds to the key. Repeatable: they vary together.",
+        ),
+    ],
+    floor: Annotated[
+        float | None,
+        typer.Option(
+            metavar="YEARS", help="The reserves to keep. By default, the horizon rule's, or else 0."
+        ),
+    ] = None,
+    probability: Annotated[
+        float, typer.Option(metavar="P", help="The chance of never falling below the floor.")
+    ] = 0.95,
+    candidates: Annotated[int, typer.Option(metavar="N", help="Rules to try.")] = 32,
+    runs: Annotated[int, typer.Option(metavar="N", help="Runs of each candidate.")] = 200,
+    from_year: Annotated[
+        int | None,
+        typer.Option("--from", metavar="YEAR", help="The first year that --vary acts in."),
+    ] = None,
+    scheme: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="With several schemes, whose floor. By default, total."),
+    ] = None,
+    expected: Expected = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    out: Out = None,
+    force: Force = False,
+    lang: Lang = "en",
+    xlsx: Xlsx = False,
+    seed: Seed = None,
+    scale: Scale = None,
+    settings: Settings = None,
+) -> None:
+    """Find the rule that holds a floor of reserves under risk, at the least harm to pensions."""
+    from microsim.scenario.levers import read_levers
+
+    inputs, levers = read(scenario, settings, seed, scale), read_levers(vary, from_year)
+
+    from microsim.cli.progress import progress
+    from microsim.storage.folder import ResultFolder
+    from microsim.studies.execution.campaign import Execution
+    from microsim.studies.frontier import study
+    from microsim.studies.frontier.plan import Plan
+
+    plan = Plan(inputs, levers, candidates, runs, floor, probability, expected, scheme)
+    execution = Execution(workers, scheduler, restart, progress, partial(terminal.say, aside=True))
+    name = "-".join(filter(None, ("frontier", inputs.assumptions.name, plan.scheme)))
+    folder = ResultFolder(out, name, force, lang, xlsx)
+    terminal.summary(study.frontier(plan, execution, folder), folder)
 
 
 @app.command()

@@ -23,6 +23,13 @@ _ENGLISH = {
     "relative_pension": "Mean pension over mean wage",
     "gdp": "GDP",
     "benefits_over_gdp": "Benefits over GDP",
+    "trade": "Both sides of the trade",
+    "floor": "Floor (years of benefits)",
+    "below_floor": "Ever below the floor",
+    "below_floor_by": "Below the floor by then",
+    "pension_gap": "Pension against the first scenario",
+    "nominal_cut": "Cut in current euros",
+    "real_cut": "Cut in real terms",
     "sd": "Standard deviation",
     "mu_star": "Mean size of effect",
     "mu": "Mean effect",
@@ -32,7 +39,8 @@ _IS_RATE = re.compile(
     r"(.*(_yield|_rate|_return|_growth|_correction|_gap|_by)|equilibrium_yield.*|annuity_rate.*"
     r"|charge_ratio|coverage|paired|winners|losers|share_of_total|cost_over_benefits|deficit"
     r"|relative_pension|benefits_over_gdp"
-    r"|exhausted|first_order|total|rate|return_over_wages)(_error|_low|_high)?"
+    r"|exhausted|first_order|total|rate|return_over_wages|below_floor|nominal_cut|real_cut)"
+    r"(_q[0-9]{2})?(_error|_low|_high)?"
 ).fullmatch
 _IN_A_SCHEME = re.compile(r"(total_cost|mean_cost|members)_(.+)").fullmatch
 
@@ -52,6 +60,8 @@ def label_of(column: str) -> str:
     if quantile := re.fullmatch(r"q([0-9]{2})", name):
         return tr("{level}% quantile", level=int(quantile[1]))
     stem, _, end = name.rpartition("_")
+    if stem and re.fullmatch(r"q[0-9]{2}", end):
+        return f"{label_of(stem)}, {label_of(end)}"
     ends = {
         **{"error": tr("error"), "low": tr("low end"), "high": tr("high end")},
         **{"rule": tr("rule"), "growth": tr("growth"), "correction": tr("correction")},

@@ -1,10 +1,12 @@
-"""The scheme's formulas. Each takes plain numbers or polars expressions."""
+"""The scheme's formulas. Each takes plain numbers, arrays or polars expressions."""
 
 from typing import TypeVar
 
 import polars as pl
 
-Amount = TypeVar("Amount", float, pl.Expr)
+from microsim.vocabulary import Floats
+
+Amount = TypeVar("Amount", float, Floats, pl.Expr)
 
 
 def technical_result(contributions: Amount, benefits: Amount) -> Amount:

@@ -17,6 +17,8 @@ from microsim.storage.provenance import members_record, notes_on_privacy, write_
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import labels_of
 
+_AT_RISK = ("montecarlo", "frontier")
+
 
 class Publication:
     """A result folder that is being written, in the hidden folder `path`."""
@@ -52,7 +54,7 @@ class Publication:
             page = replace(
                 outcome._page(),
                 subtitles=subtitles,
-                assumptions=assumptions_of(base, self.texts, outcome._COMMAND == "montecarlo"),
+                assumptions=assumptions_of(base, self.texts, outcome._COMMAND in _AT_RISK),
                 scenario_texts=self.texts,
             )
             (self.path / "report.html").write_text(page.html(), "utf-8")

@@ -29,6 +29,7 @@ _WRITING = [
     "solve base.toml --vary scheme.call_rate=0.1:3 --no-deficit-until 2003 --expected "
     "--probability 0.5 --runs 4 --workers 1",
     "montecarlo base.toml reform.toml --runs 4 --workers 2 --xlsx",
+    f"frontier base.toml {_VARY} --candidates 3 --runs 4 --probability 0.5 --xlsx",
     f"sensitivity base.toml {_VARY}",
     f"sensitivity base.toml {_VARY} --method grid --samples 2",
     f"sensitivity base.toml {_VARY} --method morris --samples 3",

@@ -36,6 +36,9 @@ COMMANDS = {
         )
         for method in ("tornado", "grid", "morris", "sobol")
     },
+    "frontier": lambda **to: microsim.frontier(
+        BASE, KEYS, candidates=2, runs=4, probability=0.5, expected=True, workers=1, **to
+    ),
     "career": lambda **to: microsim.career(BASE, 1.5, **to),
     "calibrate": lambda **to: microsim.calibrate("nrco-2006", **to),
 }

@@ -3,16 +3,86 @@
 from collections.abc import Callable
 from functools import partial
 
+import altair as alt
 import polars as pl
 
 from microsim.analysis.schemes import by_scheme, rows_of
-from microsim.language import tr
+from microsim.language import number, tr
 from microsim.report.columns import scheme_label, titled_for
-from microsim.report.drawing import fan, lines, year_axis
+from microsim.report.drawing import COLOURS, SIZE, fan, legend_of, lines, year_axis
 from microsim.report.page import Figure
 from microsim.scenario.schema.schemes import TOTAL
+from microsim.studies.montecarlo.trade_words import floor_in_words, pension_levels
 
 col = pl.col
+
+
+def of_the_trade(
+    trade: pl.DataFrame, probabilities: pl.DataFrame, generations: pl.DataFrame, scheme: str
+) -> list[Figure]:
+    """One scheme's safety against its pensions, then each of the two by date."""
+    if trade.is_empty():
+        return []
+    names, floor = trade["scenario"].to_list(), floor_in_words(trade["floor"][0])
+    unit = tr("Mean pension (euros of {start})", start=probabilities["year"][0] - 1)
+    caption = tr(
+        "Higher and further left is better. A dot is the median run, and its line goes down to the "
+        "worst 5%. The bar across is the 95% interval of the chance."
+    )
+    chart = _safety_and_pensions(trade, tr("Chance of reserves below {floor}", floor=floor), unit)
+    charts = [Figure("trade", tr("Both sides of the trade"), caption, chart)]
+    if trade["floor"][0]:  # At zero, it would repeat the chance of running out.
+        by_date = probabilities.select("year", series="scenario", value="below_floor_by")
+        caption = tr("The chance of having been below {floor} by each date.", floor=floor)
+        chart = lines(by_date, names, tr("Chance"), ".0%", limit=1)
+        charts.append(Figure("below_floor_by", tr("Reserves below the floor"), caption, chart))
+    if (levels := pension_levels(generations)).height and scheme in ("", TOTAL):
+        caption = tr("A line is the median run, and its band goes down to the worst 5%.")
+        chart = _levels(levels, names, unit)
+        charts.append(Figure("pension_levels", tr("Pensions by generation"), caption, chart))
+    return [_for_scheme(each, scheme) for each in charts]
+
+
+def _for_scheme(figure: Figure, scheme: str) -> Figure:
+    name = f"{figure.name}/{scheme}" if scheme else figure.name
+    return figure._replace(name=name, title=titled_for(figure.title, scheme))
+
+
+def _coloured(field: str, names: list[str], legend: alt.Legend | None) -> alt.Color:
+    return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, range=COLOURS), legend=legend)
+
+
+def _safety_and_pensions(trade: pl.DataFrame, chance: str, unit: str) -> object:
+    """The legend gives each scenario's contribution rate, which is the third term of the trade."""
+    names = [
+        tr("{name}, contributions of {rate}", name=name, rate=number(rate, ".1%"))
+        for name, rate in trade["scenario", "contribution_rate_q50"].rows()
+    ]
+    data = trade.select("^below_floor.*$", "pension_q50", "pension_q05", series=pl.Series(names))
+    legend = alt.Legend(title=None, orient="top", columns=1, labelLimit=0)
+    base = alt.Chart(data, **SIZE).encode(
+        x=alt.X("below_floor:Q", title=chance).axis(format=".0%", tickCount=6),
+        y=alt.Y("pension_q50:Q", title=unit)
+        .scale(zero=False, padding=12)
+        .axis(format=",~r", tickCount=6),
+        color=_coloured("series", names, legend),
+    )
+    return alt.layer(
+        base.mark_circle(size=130, opacity=1),
+        base.mark_rule(strokeWidth=2.5).encode(y2="pension_q05"),
+        base.mark_rule(strokeWidth=1).encode(
+            x=alt.X("below_floor_low:Q", title=chance), x2="below_floor_high"
+        ),
+    )
+
+
+def _levels(levels: pl.DataFrame, names: list[str], unit: str) -> object:
+    base = alt.Chart(levels.select("generation", "scenario", "q50", "q05"), **SIZE).encode(
+        x=year_axis("generation", tr("Year of birth")),
+        y=alt.Y("q50:Q", title=unit).scale(zero=False).axis(format=",~r", tickCount=6),
+        color=_coloured("scenario", names, legend_of(names)),
+    )
+    return alt.layer(base.mark_line(strokeWidth=2), base.mark_area(opacity=0.15).encode(y2="q05"))
 
 
 def figures(
@@ -26,11 +96,7 @@ def figures(
     charts = _side_by_side(probabilities, partial(_chances, series, has_reserves))
     for scheme, theirs in by_scheme(quantiles).items():
         fans = _fans(theirs, rows_of(differences, scheme), is_whole=scheme in ("", TOTAL))
-        suffix = f"/{scheme}" if scheme else ""
-        charts += [
-            each._replace(name=each.name + suffix, title=titled_for(each.title, scheme))
-            for each in fans
-        ]
+        charts += [_for_scheme(each, scheme) for each in fans]
     return sorted(charts, key=lambda each: each.name.startswith("difference/"))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import polars as pl
 
@@ -19,11 +19,19 @@ from microsim.report.words import shown
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.execution.failures import failure_sentences, failures_tables
+from microsim.studies.montecarlo.trade_words import (
+    chance_of,
+    levels_tables,
+    seen_generations,
+    side_by_side,
+    trade_sentences,
+)
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import labels_of
 
 col = pl.col
 
+_TRADE = "trade.csv"
 _MATTERS = 0.05  # The widening of the spread from which a sample's noise is worth removing.
 
 
@@ -33,10 +41,12 @@ class MonteCarlo(Outcome):
     With `[schemes]`, all but `parameters` and `failures` also have `scheme`: each one, and `total`.
     """
 
+    trade: pl.DataFrame
+    """By scenario: the chance of missing the floor, pensions, cuts and contributions."""
     quantiles: pl.DataFrame
     """The mean, sd and quantiles of each yearly column."""
     probabilities: pl.DataFrame
-    """By year: the chance of a deficit and of exhaustion, and the expected shortfall."""
+    """By year: the chances of a deficit, exhaustion and a missed floor; the expected shortfall."""
     differences: pl.DataFrame
     """Each later scenario less the first, run by run."""
     generations: pl.DataFrame
@@ -49,6 +59,7 @@ class MonteCarlo(Outcome):
     """Each run that failed, with its parameters and its error."""
 
     _steering: list[list[str]]
+    _distances: list[list[str]]
     _read_runs: Callable[[], pl.DataFrame] | None = None
 
     _COMMAND = "montecarlo"
@@ -60,13 +71,13 @@ class MonteCarlo(Outcome):
         )
     }
     _LARGE_TABLES = ("runs",)
-    _BY_SCHEME = ("probabilities", "quantiles", "differences", "generations", "noise")
-    _FACTS = ("labels", "count", "scales", "has_luck", "has_reserves", "steering")
+    _BY_SCHEME = ("trade", "probabilities", "quantiles", "differences", "generations", "noise")
+    _FACTS = ("labels", "count", "scales", "has_luck", "has_reserves", "steering", "distances")
 
     def __init__(self, scenarios: Sequence[Inputs], count: int) -> None:
         self._labels, self._count = labels_of(scenarios), count
         self._name = ", ".join(self._labels)
-        # These, and `_steering`, have an item for each scheme and each scenario that has it.
+        # These, `_steering` and `_distances` have an item for each scenario of each scheme.
         parts = [
             (scheme, inputs)
             for scheme, theirs in scenarios_by_scheme(scenarios).items()
@@ -82,6 +93,11 @@ class MonteCarlo(Outcome):
         assert self._read_runs is not None
         return self._read_runs()
 
+    @property
+    def _files(self) -> dict[str, str]:
+        """A folder from an earlier release has no `trade`, which is then empty."""
+        return {**self._TABLES, "trade": _TRADE}
+
     def _schemes(self) -> dict[str, Self]:
         """The study as each scheme, and then the total, would have it alone."""
         parts, end = {}, 0
@@ -91,17 +107,21 @@ class MonteCarlo(Outcome):
             start, end = end, end + len(part._labels)
             for name in self._BY_SCHEME:
                 setattr(part, name, rows_of(getattr(self, name), scheme))
-            for name in ("_scales", "_has_luck", "_has_reserves", "_steering"):
+            for name in ("_scales", "_has_luck", "_has_reserves", "_steering", "_distances"):
                 setattr(part, name, getattr(self, name)[start:end])
         return parts
 
     def _page(self) -> Page:
-        from microsim.studies.montecarlo.charts import by_generation, figures
+        from microsim.studies.montecarlo.charts import by_generation, figures, of_the_trade
 
         parts = self._schemes()
         has_reserves = all(each._has_reserves[0] for each in parts.values())
         series = self._labels if "" in parts else [*map(scheme_label, parts)]
         charts = figures(self.probabilities, self.quantiles, self.differences, series, has_reserves)
+        start, both_sides, levels = years_of(self)[0] - 1, [], []
+        for scheme, part in parts.items():
+            both_sides += of_the_trade(part.trade, part.probabilities, part.generations, scheme)
+            levels += levels_tables(part.generations, scheme, start)
         sharing = [sharing_table(part, scheme) for scheme, part in parts.items()]
         return Page(
             title=tr("Risks: {names}", names=self._name),
@@ -112,12 +132,15 @@ class MonteCarlo(Outcome):
                 "run."
             ),
             notes=self.notes,
-            figures=charts + by_generation(pension_risks(self), series),
-            tables=[*failures_tables(self.failures), *chances_tables(self), *sharing],
+            figures=both_sides + charts + by_generation(pension_risks(self), series),
+            tables=[
+                *(*failures_tables(self.failures), *trade_tables(self), *levels),
+                *(*chances_tables(self), *sharing),
+            ],
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
-        return chances_tables(self), sentences(self)
+        return [*trade_tables(self), *chances_tables(self)], sentences(self)
 
     def _link(self, stored: Stored) -> None:
         super()._link(stored)
@@ -129,6 +152,11 @@ class MonteCarlo(Outcome):
         if stored.format < 2:
             count = len(found._labels)
             found._has_reserves, found._steering = [True] * count, [[]] * count
+        if _TRADE in stored.manifest[entry]["columns"]:
+            found.trade = cast(pl.DataFrame, stored.table(entry, _TRADE))
+        else:
+            found.trade = pl.DataFrame(schema={"scenario": pl.String})
+            found._distances = [[] for _ in found._steering]
         return found
 
 
@@ -148,9 +176,14 @@ def _opening_reserves(inputs: Inputs, scheme: str) -> float:
     return sum(each.assumptions.scheme.reserves for name, each in views if scheme in (name, TOTAL))
 
 
+def years_of(study: MonteCarlo) -> pl.Series:
+    """Those that are projected."""
+    return study.probabilities["year"].unique().sort()
+
+
 def dates_of(study: MonteCarlo) -> list[int]:
     """A few round years, and the last."""
-    years = study.probabilities["year"].unique().sort().to_list()
+    years = years_of(study).to_list()
     step = next(step for step in (1, 5, 10, 25, 50, 100) if len(years) <= 6 * step)
     return [year for year in years if year % step == 0 or year == years[-1]]
 
@@ -158,11 +191,6 @@ def dates_of(study: MonteCarlo) -> list[int]:
 def _row(table: pl.DataFrame, label: str, year: int, variable: str | None = None) -> dict[str, Any]:
     theirs = table.filter(scenario=label, year=year)
     return (theirs if variable is None else theirs.filter(variable=variable)).row(0, named=True)
-
-
-def _chance(row: dict[str, Any], event: str) -> str:
-    chance, low, high = (row[event + end] for end in ("", "_low", "_high"))
-    return tr("{chance:.1%} ({low:.1%} to {high:.1%})", chance=chance, low=low, high=high)
 
 
 def _telling_year(study: MonteCarlo, event: str) -> int:
@@ -173,7 +201,7 @@ def _telling_year(study: MonteCarlo, event: str) -> int:
 
 
 def sentences(study: MonteCarlo) -> list[str]:
-    """The failures first, then each scenario's chances, its reserves and its noise."""
+    """The failures first, then each scenario's trade, and then its reserves and its noise."""
     said = failure_sentences(study.failures, study._count)
     if said:
         said[0] += " " + tr(
@@ -181,22 +209,33 @@ def sentences(study: MonteCarlo) -> list[str]:
             "outcome of the failed ones."
         )
     for scheme, part in study._schemes().items():
-        for label, has_reserves, steering in zip(
-            part._labels, part._has_reserves, part._steering, strict=True
+        leading, details = [], []
+        for label, has_reserves, steering, distance in zip(
+            part._labels, part._has_reserves, part._steering, part._distances, strict=True
         ):
+            trade = (
+                [" ".join(trade_sentences(part.trade, label, years_of(part)))]
+                if part.trade.height
+                else []
+            )
             finances = _of_scenario(part, label) if has_reserves else _without_reserves(part, label)
-            theirs = [" ".join(finances), *map(language.said, steering), *_difference(part, label)]
+            theirs = [" ".join(finances), *map(language.said, (*distance, *steering))]
+            theirs += _difference(part, label)
             theirs += _noise(part, label, is_whole=scheme in ("", TOTAL))
             title = titled_for(label, scheme) if len(study._labels) > 1 else scheme_label(scheme)
             prefix = tr("{label}: {text}", label=title, text="") if title else ""
-            said += [prefix + sentence for sentence in ([" ".join(theirs)] if scheme else theirs)]
+            if scheme:  # One paragraph for each keeps the findings of several schemes in order.
+                trade, theirs = [" ".join([*trade, *theirs])], []
+            leading += [prefix + sentence for sentence in trade]
+            details += [prefix + sentence for sentence in theirs]
+        said += [*leading, *details]
     return said
 
 
 def _of_scenario(study: MonteCarlo, label: str) -> Iterator[str]:
     def chance(event: str) -> dict[str, object]:
         year = _telling_year(study, event)
-        return {"year": year, "chance": _chance(_row(study.probabilities, label, year), event)}
+        return {"year": year, "chance": chance_of(_row(study.probabilities, label, year), event)}
 
     yield tr(
         "The chance that the reserves run out by {year} is {chance}.", **chance("exhausted_by")
@@ -288,6 +327,12 @@ def _noise(study: MonteCarlo, label: str, is_whole: bool) -> Iterator[str]:
         yield f"{size} {verdict}"
 
 
+def trade_tables(study: MonteCarlo) -> list[Table]:
+    """The scenarios side by side, for each scheme."""
+    parts = by_scheme(study.trade).items()
+    return [side_by_side(part, name, years_of(study)) for name, part in parts if part.height]
+
+
 def chances_tables(study: MonteCarlo) -> list[Table]:
     """The chances and reserves of each scheme and scenario, at a few dates."""
     parts = study._schemes().items()
@@ -341,12 +386,9 @@ def _with_error(row: dict[str, Any], name: str, times: float, form: str) -> str:
 
 def pension_risks(study: MonteCarlo) -> pl.DataFrame:
     """Each figure's sd over its mean, for the generations that draw enough pensions in the run."""
-    table = study.generations
-    whose = [name for name in ("scenario", "scheme") if name in table]
-    weights = table.filter(variable="retired_years").select(*whose, "generation", weight="mean")
-    is_seen = col("weight") >= 0.1 * col("weight").max().over(whose)
+    whose = [name for name in ("scenario", "scheme") if name in study.generations]
     return (
-        table.join(weights.filter(is_seen), on=[*whose, "generation"], maintain_order="left")
+        seen_generations(study.generations)
         .filter(col("mean") > 0, col("sd").is_not_null())
         .select(*whose, "generation", "variable", "weight", risk=col("sd") / col("mean"))
     )
@@ -363,13 +405,18 @@ def sharing_table(study: MonteCarlo, scheme: str) -> Table:
             theirs = risks.filter(scenario=label, variable=name)
             mean = theirs.select(col("risk").dot("weight") / col("weight").sum()).item()
             row.append(number(mean, ".1%") if theirs["weight"].sum() else "")
-        rows.append(row)
+        level = study.trade.filter(scenario=label)
+        rows.append([*row, number(level["pension_q50"][0], ",.0f")] if level.height else row)
     headers = [
         *(tr("Scenario"), tr("Reserves in {year} (years)", year=last)),
         *(tr("Pension over prices"), tr("Pension over wages"), tr("Contribution rate")),
     ]
+    headers[1:] = [tr("Spread: {name}", name=each[0].lower() + each[1:]) for each in headers[1:]]
+    if study.trade.height:
+        headers.append(tr("Mean pension (euros of {start})", start=years_of(study)[0] - 1))
     footnote = tr(
-        "Standard deviations between runs. The last three are those of a generation's mean within "
-        "the run, as a share of it, averaged over generations."
+        "A spread is a standard deviation between runs. Those in % are of a generation's mean "
+        "within the run, as a share of it, averaged over generations. A rule that lowers pensions "
+        "alike in every run has no spread: its cost shows in their level."
     )
     return Table(titled_for(tr("Who carries the risk"), scheme), headers, rows, footnote)

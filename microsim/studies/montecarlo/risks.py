@@ -9,6 +9,7 @@ import polars as pl
 from microsim.analysis import sampling
 from microsim.analysis.findings import IN_DEFICIT, IS_EXHAUSTED
 from microsim.analysis.sampling import Estimates
+from microsim.analysis.trade import ROUNDING
 from microsim.vocabulary import Floats
 
 col = pl.col
@@ -64,7 +65,7 @@ def quantiles_of(sample: Sample, columns: Sequence[str]) -> pl.DataFrame:
     return _by_scenario(frames, sample)
 
 
-def probabilities_of(sample: Sample, failed: int) -> pl.DataFrame:
+def probabilities_of(sample: Sample, failed: int, floor: float) -> pl.DataFrame:
     """The chance of each event, and the mean reserves of the worst runs."""
     counts = {"runs": len(sample.runs), "failed": failed}
     estimates: list[Estimates] = [{} for _ in sample.labels]
@@ -74,6 +75,9 @@ def probabilities_of(sample: Sample, failed: int) -> pl.DataFrame:
     for name, column in (("expected_shortfall", "reserves"), ("shortfall_years", "reserve_years")):
         for theirs, values in zip(estimates, sample.of(column), strict=True):
             theirs[name], theirs[f"{name}_error"] = sampling.expected_shortfall(values)
+    is_below = (col("reserve_years") < floor - ROUNDING).fill_null(False).cum_max()
+    for theirs, happens in zip(estimates, sample.of(is_below), strict=True):
+        theirs |= sampling.probability(happens > 0, failed, "below_floor_by")
     pairs = zip(sample.labels, estimates, strict=True)
     return pl.concat(sample.frame(label, theirs, **counts) for label, theirs in pairs)
 

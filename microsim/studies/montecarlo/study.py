@@ -12,6 +12,7 @@ from microsim.analysis.findings import missed_balances, missed_targets
 from microsim.analysis.indicators import COLUMNS, WORDS, with_every_column
 from microsim.analysis.schemes import by_scheme, overall, rows_of, stacked
 from microsim.analysis.steering import absorbed, final_pushes
+from microsim.analysis.trade import checked_floor
 from microsim.errors import InputError
 from microsim.language import joined, labelled, phrase, warning
 from microsim.limits import MAX_RUNS
@@ -30,7 +31,8 @@ from microsim.studies.execution.failures import failure_warnings, failures_of
 from microsim.studies.execution.fingerprints import code_of
 from microsim.studies.execution.record import CODE
 from microsim.studies.execution.tasks import Tables, failure_of
-from microsim.studies.montecarlo import generations, risks
+from microsim.studies.montecarlo import generations, risks, trade
+from microsim.studies.montecarlo.centre import distance_from_the_median
 from microsim.studies.montecarlo.findings import MonteCarlo, scenarios_by_scheme
 from microsim.studies.pairing import labels_of, notes_by_scenario, refuse_another_frame
 from microsim.studies.publishing import publishing
@@ -49,8 +51,10 @@ def montecarlo(
     options: Options,
     execution: Execution,
     folder: ResultFolder | None,
+    floor: float | None = None,
 ) -> MonteCarlo:
-    """Do or finish `count` runs of each scenario, and sum them up."""
+    """Do or finish `count` runs of each scenario, and sum them up. No run depends on `floor`."""
+    floor = None if floor is None else checked_floor(floor, "floor")
     if not scenarios:
         raise InputError("There is nothing to run. Give at least one scenario.")
     for each in scenarios:
@@ -77,10 +81,10 @@ def montecarlo(
     ):
         found = MonteCarlo(scenarios, count)
         path = (publication.path if publication else checkpoint.folder) / "runs.parquet"
-        _sum_up(found, job, checkpoint, failures, path)
+        _sum_up(found, job, checkpoint, failures, path, floor)
         if publication:
             files = publication.add_scenarios(*inputs.values())
-            recorded = {"scenarios": files, "runs": count, "expected": expected}
+            recorded = {"scenarios": files, "runs": count, "expected": expected, "floor": floor}
             subtitles = [method(base.assumptions, expected), _sources(job, count)]
             publication.finish(found, base, recorded, subtitles)
         else:
@@ -162,7 +166,12 @@ class _Job:
 
 
 def _sum_up(
-    found: MonteCarlo, job: _Job, checkpoint: Checkpoint, failures: dict[int, str], path: Path
+    found: MonteCarlo,
+    job: _Job,
+    checkpoint: Checkpoint,
+    failures: dict[int, str],
+    path: Path,
+    floor: float | None,
 ) -> None:
     """Fill a result's tables, and write all its runs in `path`."""
     labels, numbers = list(job.scenarios), range(1, found._count + 1)
@@ -191,9 +200,11 @@ def _sum_up(
         sample, of_lives = years[scheme], ("retired_years", *generations.FIGURES)
         scales = [each.assumptions.scale for each in schemes[scheme].values()]
         is_in_base = labels[0] in sample.labels
+        level = trade.own_floor(scheme, schemes[scheme].values()) if floor is None else floor
         return {
+            "trade": trade.trade_table(scheme, years, schemes[scheme], level, len(failures)),
             "quantiles": risks.quantiles_of(sample, _NUMBERS),
-            "probabilities": risks.probabilities_of(sample, len(failures)),
+            "probabilities": risks.probabilities_of(sample, len(failures), level),
             "differences": risks.differences_of(sample, _NUMBERS).filter(is_in_base),
             "generations": risks.quantiles_of(lives[scheme], of_lives),
             "noise": risks.noise_of(sample, (twins or years)[scheme], scales).filter(bool(twins)),
@@ -214,7 +225,34 @@ def _sum_up(
     first_run = checkpoint.read("runs", range(runs[0], runs[0] + 1))
     assert missed is not None and first_run is not None  # noqa: PT018
     notes = {label: [*_notes_on(job, label, missed, first_run)] for label in labels}
+    central = {label: _without_risks(job, label, notes[label]) for label in labels}
+    found._distances = [
+        []
+        if (years_alone := central[label]) is None
+        else distance_from_the_median(
+            name,
+            years_alone,
+            _scan(path, "").filter(scenario=label),
+            *(tables[name][each].filter(scenario=label) for each in ("quantiles", "noise")),
+        )
+        for name, theirs in schemes.items()
+        for label in theirs
+    ]
     found.notes = [*failure_warnings(failures), *_other_risks(job), *notes_by_scenario(notes)]
+
+
+def _without_risks(job: _Job, label: str, notes: list[str]) -> pl.DataFrame | None:
+    """A scenario's years as `run` gives them. If that fails, the study goes on with a note."""
+    try:
+        return project(job.scenarios[label].inputs, job.options).years
+    except Exception as error:
+        notes.append(
+            phrase(
+                "The run without risks fails, so it is not set beside the median: {error}",
+                error=failure_of(error).error,
+            )
+        )
+        return None
 
 
 def _scan(file: Path, scheme: str) -> pl.LazyFrame:

@@ -9,6 +9,7 @@ import polars as pl
 
 from microsim.analysis.findings import saving
 from microsim.analysis.schemes import by_scheme, scheme_asked
+from microsim.analysis.trade import checked_floor, trade_of
 from microsim.errors import InputError
 from microsim.language import phrase, warning
 from microsim.readers.inputs import Inputs
@@ -42,7 +43,7 @@ class Goal(NamedTuple):
 
 
 class Asked(NamedTuple):
-    """The options that name a goal. `at` is the date of `reserve_years` or `reach`."""
+    """The options that name a goal. `at` dates `reserve_years`, `reach` or `never_below`."""
 
     no_deficit_until: int | None
     no_exhaustion_until: int | None
@@ -54,6 +55,7 @@ class Asked(NamedTuple):
     """Reads a reform with the options of the base."""
     scheme: str | None = None
     reach: str | None = None
+    never_below: float | None = None
 
 
 def goal_of(base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None) -> Goal:
@@ -78,15 +80,19 @@ def _goal_in(
     scheme: str, base: Inputs, asked: Asked, years_of: Projector, costing: Costing | None
 ) -> Goal:
     horizon = base.assumptions.horizon
-    no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at, read, _, reach = asked
-    goals = no_deficit_until, no_exhaustion_until, reserve_years, reach, saves, costs
+    no_deficit_until, no_exhaustion_until, reserve_years, saves, costs, at, read, *_ = asked
+    reach, floor = asked.reach, asked.never_below
+    goals = no_deficit_until, no_exhaustion_until, reserve_years, floor, reach, saves, costs
     if sum(each is not None for each in goals) != 1:
         raise InputError(
             "Give one goal: --no-deficit-until, --no-exhaustion-until, --reserve-years, "
-            "--reach, --same-saving-as or --same-cost-as."
+            "--never-below, --reach, --same-saving-as or --same-cost-as."
         )
-    if at is not None and reserve_years is None and reach is None:
-        raise InputError("--at is the date of --reserve-years or --reach. Add one, or remove --at.")
+    if at is not None and reserve_years is None and reach is None and floor is None:
+        raise InputError(
+            "--at is the date of --reserve-years or --reach, or the last year of --never-below. "
+            "Add one, or remove --at."
+        )
     dates = (no_deficit_until, no_exhaustion_until, at, horizon[-1])
     year = next(each for each in dates if each is not None)
     if year not in horizon:
@@ -95,6 +101,8 @@ def _goal_in(
         )
     if reach is not None:
         return _reaching(read_level(reach), scheme, year, years_of(base))
+    if floor is not None:
+        return _never_below(checked_floor(floor, "never_below"), scheme, year)
     if saves is not None:
         refuse_another_frame(base, rival := _rival(base, read(saves), scheme), ("start", "years"))
         measure = partial(saving_in, scheme, years_of(base))
@@ -122,6 +130,24 @@ def _goal_in(
         )
     words = phrase("no deficit until {year}", year=year)
     return Goal(words, NO_DEFICIT, 0.0, partial(_lowest, "technical_result", scheme), year)
+
+
+def _never_below(floor: float, scheme: str, year: int) -> Goal:
+    words = phrase(
+        "reserves never below {count:g} years of benefits until {year}", count=floor, year=year
+    )
+    measure = partial(_lowest_reserve_years, scheme)
+    return Goal(words, "the lowest level of reserves in years", floor, measure, year)
+
+
+def _lowest_reserve_years(scheme: str, years: pl.DataFrame) -> float:
+    years = by_scheme(years)[scheme]
+    if years["reserve_years"].is_null().all():
+        raise InputError(
+            f"No benefits are paid up to {years['year'][-1]}, so reserves cannot be counted in "
+            "years of them. Choose a later date, or --no-exhaustion-until."
+        )
+    return trade_of(years).lowest_reserve_years
 
 
 def _reaching(level: Level, scheme: str, year: int, base: pl.DataFrame) -> Goal:
