@@ -52,7 +52,11 @@ def _of_people(inputs: Inputs, lives: Lives) -> Iterator[Need]:
     has_route = any(np.isfinite(ages).any() for ages in values_in(lives.long_career.ages))
     yield has_route, "lives.long_career.ages", "lives.long_career"
     credited = ("lives.quarters.credited", "lives.long_career.credited")
-    yield "unemployment" in spells or "sickness" in spells, "careers.unemployment.rate", *credited
+    yield (
+        inputs.features.may_be_in("unemployment", "sickness"),
+        "careers.unemployment.rate",
+        *credited,
+    )
     for cause, is_given in _at_home_needs(inputs, lives).items():
         yield is_given, cause, *_AT_HOME
     yield inputs.features.children, "family.children", "lives.quarters.per_child"
@@ -60,7 +64,7 @@ def _of_people(inputs: Inputs, lives: Lives) -> Iterator[Need]:
 
 def _at_home_needs(inputs: Inputs, lives: Lives) -> dict[str, bool]:
     return {
-        "careers.inactivity.rate": "inactivity" in inputs.features.spells,
+        "careers.inactivity.rate": inputs.features.may_be_in("inactivity"),
         "lives.at_home.share": is_ever_used(lives.at_home.share),
         "lives.at_home.pay": any(lives.at_home.pay.values),
         "lives.at_home.years": any(years.any() for years in lives.at_home.years.values),

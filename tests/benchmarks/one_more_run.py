@@ -3,6 +3,7 @@
 A unit is the NumPy baseline at scale 1. The contenders take turns, and each one's best time counts.
 """
 
+import gc
 import os
 import tempfile
 import time
@@ -42,6 +43,7 @@ def runs():
     taken = {name: [] for name in ("unit", *jobs)}
     for _ in range(_ROUNDS):  # The first pays for what runs share. From 21 to 99, none has a twin.
         taken["unit"].append(seconds(numpy_baseline, WORKLOAD, 1))
+        gc.freeze()  # As a worker does.
         for name, (_, count) in _STUDIES.items():
             taken[name].append(sum(seconds(jobs[name], 21 + n) for n in range(count)) / count)
     for name, each in taken.items():

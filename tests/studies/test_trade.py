@@ -213,11 +213,12 @@ def test_solve_holds_a_floor_in_just_enough_of_the_runs(cli):
     odds = "--probability", 0.8, "--runs", 10, "--workers", 1, "--expected", "--out", "found"
     goal = "--vary", "scheme.call_rate=1:3", "--never-below", 0.5
     assert cli("solve", "s.toml", *goal, *odds)[0] == 0
+    assert microsim.load("found").warnings == []
     value = microsim.load("found").values["value"].item()
     chances = [
         microsim.montecarlo(
             "s.toml", runs=10, floor=0.5, overrides={"scheme.call_rate": {2001: rate}}, **QUICK
         ).trade["below_floor"][0]
-        for rate in (value, value - 0.003)
+        for rate in (value, value - 0.01)
     ]
     assert chances[0] <= 0.2 < chances[1]

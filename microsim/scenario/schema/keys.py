@@ -1,8 +1,9 @@
 """How the schema declares a section and a key."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator
@@ -52,12 +53,17 @@ def key(
 
     parse_each = partial(parse_varying, parse=parse, ways=by) if by else parse
 
+    @lru_cache(maxsize=8)  # Each run of a study is checked anew, and changes few of its keys.
+    def parsed(written: bytes) -> object:
+        raw = pickle.loads(written)
+        return parse_dated(raw, parse_each) if dated else parse_each(raw)
+
     def validate(raw: object) -> object:
         if raw is None and default is None:
             if unused is None:
                 return None
             raw = unused
-        return parse_dated(raw, parse_each) if dated else parse_each(raw)
+        return parsed(pickle.dumps(raw))
 
     def validate_table(raw: Any) -> object:
         return {name: entry(raw, name, validate) for name in raw}

@@ -1,5 +1,6 @@
 """What a worker does. This module loads no large library, so it can first set their threads."""
 
+import gc
 import os
 import pickle
 import signal
@@ -78,12 +79,16 @@ def pickled(job: Job) -> bytes:
 
 def perform(name: str, pickled: bytes, run: int) -> Outcome:
     """In a worker, do a run of a job, which is unpacked once."""
-    job = _jobs.get(name)
-    if job is None:
-        job = pickle.loads(pickled)
-        _jobs.clear()
-        _jobs[name] = job
-    return attempt(job, run)
+    if job := _jobs.get(name):
+        return attempt(job, run)
+    job = pickle.loads(pickled)
+    _jobs.clear()
+    _jobs[name] = job
+    gc.unfreeze()
+    outcome = attempt(job, run)
+    gc.collect()
+    gc.freeze()  # What is left serves every run, so the collector need not go through it again.
+    return outcome
 
 
 def perform_if_known(name: str, run: int) -> "Outcome | None":

@@ -109,7 +109,7 @@ def refuse_no_risk(scenarios: Sequence[Runs], expected: bool) -> None:
 
 def projected(runs: Runs, run: int, options: Options, other_people: bool = False) -> Result:
     """One run, whose accounts must all be numbers."""
-    result = project(runs.inputs_of(run, other_people), options)
+    result = project(runs.inputs_of(run, other_people), replace(options, past=False))
     if not result.years["reserves"].is_finite().all():
         raise InputError("The reserves overflow. Narrow the risks.")
     return result

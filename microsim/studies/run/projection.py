@@ -30,6 +30,8 @@ class Options:
     people: bool = True
     panel_every: int = 0
     on_year: Callable[[], None] | None = None
+    past: bool = True
+    """Whether whole lives give the table of the years up to `start`."""
 
 
 def project(
@@ -75,7 +77,7 @@ def project(
         if journal and write_lives:
             for frame in journal.lives():
                 write_lives(frame)
-        result = Result.from_model(model)
+        result = Result.from_model(model, _with_past=options.past)
         if not options.expected and inputs.behaviour.affiliate is None:
             years_of = projector(expected=False, threads=1)
             result._measure_noise = partial(
@@ -103,7 +105,7 @@ def projector(
     expected: bool, threads: int | None, on_run: Callable[[], None] | None = None
 ) -> Projector:
     """A function that gives a scenario's yearly table."""
-    return partial(_years_of, Options(threads, expected, people=False), on_run)
+    return partial(_years_of, Options(threads, expected, people=False, past=False), on_run)
 
 
 def _years_of(options: Options, on_run: Callable[[], None] | None, inputs: Inputs) -> pl.DataFrame:

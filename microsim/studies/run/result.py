@@ -68,7 +68,7 @@ class Result(Outcome):
         return ("people", "accounts", "panel") if "scheme" in self.years else ("people", "panel")
 
     @classmethod
-    def from_model(cls, model: PensionModel) -> Self:
+    def from_model(cls, model: PensionModel, *, _with_past: bool = True) -> Self:
         """The result of the years that a model has stepped through."""
         if model.year == model.start:
             raise InputError("The model has no result yet. Call step() or run_model() first.")
@@ -77,7 +77,7 @@ class Result(Outcome):
         years = _years_of(model, slice(past, None))
         result = cls(model._inputs, years, not isinstance(people, Individuals))
         result._cells = {name: lines[past:] for name, lines in model._cells.items()}
-        if past:
+        if past and _with_past:
             result._past = _years_of(model, slice(past))
             result._subsamples = {
                 name: np.array([row["subsamples"] for row in scheme._books.rows[past + 1 :]])

@@ -186,8 +186,9 @@ def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
 
 
 def _overshoots(values: pl.DataFrame) -> list[str]:
-    goal = pl.col("goal")
-    passed = values.filter(goal != 0, (pl.col("reached") - goal).abs() > 0.005 * goal.abs())
+    """A value with a Monte Carlo error is rounded to few digits, which is not a step of its key."""
+    goal, exact = pl.col("goal"), values.filter(pl.col("value_error").is_null())
+    passed = exact.filter(goal != 0, (pl.col("reached") - goal).abs() > 0.005 * goal.abs())
     return [
         warning(
             "{key} acts in steps, so it passes the goal by {excess:.1%}.",
