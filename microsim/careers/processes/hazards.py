@@ -19,9 +19,16 @@ HAZARDS = Feature(
 
 
 @rule
+def hazard_met(hazards_met: Table, twentieth: int, age: int) -> float:
+    """By an age. Where income plays no part, the table has one line, and loops need no look-up."""
+    return float(hazards_met[twentieth if len(hazards_met) > 1 else 0, np.uint64(age)])
+
+
+@rule
 def hazard_of_year(hazards_met: Table, twentieth: int, next_age: int) -> float:
     """The scenario's own."""
-    return float(hazards_met[twentieth, next_age] - hazards_met[twentieth, next_age - 1])
+    before = hazard_met(hazards_met, twentieth, next_age - 1)
+    return hazard_met(hazards_met, twentieth, next_age) - before
 
 
 @HAZARDS.step
@@ -52,6 +59,6 @@ def revise_deaths(
 ) -> None:
     """The living die this year if the hazard that they have met passes what they can outlast."""
     for i in range(len(status)):
-        dies = hazards_met[twentieth[i], next_age] > outlasted[i]
+        dies = hazard_met(hazards_met, twentieth[i], next_age) > outlasted[i]
         revised = np.uint8(next_age) if dies else max(dies_before[i], np.uint8(next_age + 1))
         dies_before[i] = revised if status[i] <= SURVIVOR else dies_before[i]
