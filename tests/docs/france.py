@@ -1,4 +1,4 @@
-"""Writes docs/france.md from a run of that scenario: `python -m tests.docs.france`."""
+"""Writes docs/trust/france.md from a run of that scenario: `python -m tests.docs.france`."""
 
 import polars as pl
 
@@ -10,12 +10,12 @@ from tests.support import ROOT
 
 col = pl.col
 
-PAGE = ROOT / "docs" / "france.md"
+PAGE = ROOT / "docs" / "trust" / "france.md"
 
 _HEAD = """# France's private sector
 
 `microsim run france` follows a sample of the generations born since 1910 over their [whole
-lives](whole-lives.md), to 2070. Its schemes are `cnav`, the régime général, and `agirc-arrco`. Its
+lives](../model/whole-lives.md), to 2070. Its schemes are `cnav`, the régime général, and `agirc-arrco`. Its
 files are in `scenarios/france/`, one for each subject, with the source of each figure. All of them
 were read in secondary sources.
 
@@ -77,7 +77,7 @@ _PUBLISHED_DECILES = {
     "M": (648, 1037, 1294, 1483, 1676, 1912, 2169, 2511, 3147),
 }
 
-_GDP = """GDP is given up to 2025, and then [grows with wages and employment](results.md#gdp).
+_GDP = """GDP is given up to 2025, and then [grows with wages and employment](../guide/results.md#gdp).
 The COR's is that of June 2026. Both are in billions of current euros.
 """
 _PUBLISHED_GDP = {2030: 3420, 2040: 4514, 2050: 5647, 2060: 6923, 2070: 8417}
@@ -85,7 +85,7 @@ _PUBLISHED_GDP = {2030: 3420, 2040: 4514, 2050: 5647, 2060: 6923, 2070: 8417}
 _LAWS = f"""## Other laws, and reforms
 
 Each of these is a short file that extends `france`. Set it beside that with
-[`compare`](reforms.md). Both laws keep the contribution rates, point values and revaluations of
+[`compare`](../guide/reforms.md). Both laws keep the contribution rates, point values and revaluations of
 `france`.
 
 - `france-law-2014` is as if no later law had passed. From 2024, the legal age stays at 62, and 172
@@ -99,7 +99,7 @@ Each of these is a short file that extends `france`. Set it beside that with
   of 1973. Long careers, the unfit and the full rate at 67 keep their ages.
 - `france-freeze-high-pensions` gives no rise in 2027 and 2028 to those whose own pensions add up to
   over €2,000 a month. `france-employer-rate` adds a point to the employer's rate to the Cnav, which
-  buys no rights. Both use [levers](levers.md) that any scenario has.
+  buys no rights. Both use [levers](../guide/levers.md) that any scenario has.
 - `france-universal-points` has those born from 1975 pay into one new points scheme, `universal`,
   from 2027. They keep their past rights in the old schemes.
 
@@ -141,14 +141,14 @@ _GAPS = """- **Too many of those who are delayed are at work, and too few are un
 
 _TYPICAL = """## Typical cases
 
-These are the COR's typical careers, computed with [`microsim career`](kinds.md#one-career). Each
+These are the COR's typical careers, computed with [`microsim career`](../model/kinds.md#one-career). Each
 rate of return is the exact root of that one person's expected flows, net of the growth of wages.
 """
 
 
 _RETURNS = """## The return of whole generations
 
-These are the `return_over_wages` of [`compare`](reforms.md#whole-lives), in percent, for all who
+These are the `return_over_wages` of [`compare`](../guide/reforms.md#whole-lives), in percent, for all who
 had rights in either scheme. They are not the typical case's: they count survivors' pensions, the
 minimum, credited quarters and those who die young. **They leave out the Cnav's other resources**,
 which somebody pays too, so they overstate what the system gives for what it takes.

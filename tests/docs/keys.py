@@ -1,4 +1,4 @@
-"""Writes docs/keys.md from the schema: `python -m tests.docs.keys`."""
+"""Writes docs/reference/keys.md from the schema: `python -m tests.docs.keys`."""
 
 import json
 from itertools import groupby
@@ -8,13 +8,13 @@ from microsim.scenario.schema.walk import all_keys, field_at
 from microsim.vocabulary import GROUPS
 from tests.support import ROOT
 
-PAGE = ROOT / "docs" / "keys.md"
+PAGE = ROOT / "docs" / "reference" / "keys.md"
 _HEAD = """# Every key of a scenario
 
-[The scenario file](scenarios.md) explains the forms that a value can take. "Varies by" lists the
+[The scenario file](../guide/scenarios.md) explains the forms that a value can take. "Varies by" lists the
 ways in which a key may differ. This page is written from the schema by `python -m tests.docs.keys`.
 
-With [several schemes](schemes.md#the-keys), `[scheme]`, `[steering]` and
+With [several schemes](../model/schemes.md#the-keys), `[scheme]`, `[steering]` and
 `[valuation]` become `[schemes.NAME]`, `[schemes.NAME.steering]` and `[schemes.NAME.valuation]`.
 """
 

@@ -1,4 +1,4 @@
-"""Writes docs/published.md from the bundled targets: `python -m tests.docs.published`."""
+"""Writes docs/trust/published.md from the bundled targets: `python -m tests.docs.published`."""
 
 from microsim.studies.calibrate.findings import target_rows
 from microsim.studies.calibrate.fit import target_table
@@ -7,12 +7,12 @@ from microsim.studies.calibrate.targets import read_problem
 from microsim.studies.calibrate.trial import figures_of
 from tests.support import ROOT
 
-PAGE = ROOT / "docs" / "published.md"
+PAGE = ROOT / "docs" / "trust" / "published.md"
 
 _HEAD = """# Published figures, and ours
 
 Each figure is that of the bundled scenario's expected projection. A *fitted* one was used to
-[calibrate](../calibration/README.md) it, so its agreement proves little. A *check* was not.
+[calibrate](../guide/calibration.md) it, so its agreement proves little. A *check* was not.
 [`france`](france.md) has a page of its own.
 This page is written by `python -m tests.docs.published`.
 """

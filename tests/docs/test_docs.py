@@ -16,7 +16,7 @@ import microsim
 from tests.docs import france, json_schema, keys, published
 from tests.support import ROOT, python, small
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("calibration/*.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 
@@ -36,7 +36,7 @@ def test_a_page_that_a_command_writes_is_up_to_date(writer):
 
 
 def test_every_column_is_explained():
-    page = (ROOT / "docs" / "results.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guide" / "results.md").read_text("utf-8")
     result = microsim.run(small(years=1), panel=True)
     columns = {
         *result.years.columns,
@@ -79,7 +79,9 @@ def test_python_in_the_manual_runs(text, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", TUTORIAL, ROOT / "docs" / "schemes.md"], ids=lambda page: page.name
+    "page",
+    [ROOT / "README.md", TUTORIAL, ROOT / "docs" / "model" / "schemes.md"],
+    ids=lambda page: page.name,
 )
 @pytest.mark.slow
 def test_a_reader_can_follow_the_page(page, cli, capsys):
@@ -138,7 +140,7 @@ def test_the_readme_gives_the_same_two_lines_for_windows():
 
 @pytest.mark.slow
 def test_a_rule_can_be_added_as_the_page_on_the_architecture_says():
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    page = (ROOT / "docs" / "maintainers" / "architecture.md").read_text("utf-8")
     key, function, test = re.findall(r"```py\n(.*?)```", page, re.DOTALL)
     shutil.copytree(ROOT / "microsim", "microsim", ignore=shutil.ignore_patterns("__pycache__"))
     Path("tests").mkdir()

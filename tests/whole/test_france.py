@@ -10,7 +10,7 @@ from microsim.studies.calibrate.targets import read_problem
 from microsim.studies.calibrate.trial import figures_of
 from tests.support import ROOT
 
-# docs/france.md publishes these misses.
+# docs/trust/france.md publishes these misses.
 MISSED = {
     "liquidation_age, M, born 1966, total",
     "liquidation_age, M, born 1975, total",

@@ -15,7 +15,7 @@ from tests.whole.country import every_year, of_generation, plain
 
 col = pl.col
 
-# docs/france.md must publish any target that is listed here.
+# docs/trust/france.md must publish any target that is listed here.
 MISSED = set()
 
 
