@@ -15,7 +15,7 @@ from microsim.economy import growth_in
 from microsim.readers.inputs import Inputs, Shelf
 from microsim.scenario.schema.schemes import plain_key
 
-_OF_THE_FUTURE = ("name", "description", "years", "risk", "steering.horizon")
+_OF_THE_FUTURE = ("name", "description", "observed", "years", "risk", "steering.horizon")
 
 
 class Past(NamedTuple):

@@ -236,6 +236,12 @@ def with_every_column(years: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def with_pensions(years: pl.DataFrame) -> pl.DataFrame:
+    """With the `mean_pension` of a retiree, in euros a year."""
+    mean = ratio(col("own_right_benefits"), col("retirees"))
+    return with_every_column(years).with_columns(mean_pension=mean)
+
+
 def with_reserves() -> dict[str, pl.Expr]:
     """What the reserves' income changes. The first year has no growth of benefits to go by."""
     benefits, opening = col("benefits"), col("reserves").shift()

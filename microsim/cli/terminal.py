@@ -43,7 +43,7 @@ codecs.register_error(_SPELT_OUT, _spelling)
 
 
 def _plain(text: str) -> Text:
-    return Text(escaped(text, "\n\xa0"))
+    return Text(escaped(text, "\n\xa0\u202f"))
 
 
 def _cell(text: str, encoding: str) -> Text:

@@ -97,7 +97,7 @@ def _rate(label: str, value: float) -> str:
 
 
 def _age(value: float) -> str:
-    return tr("{label}: {value:+g} years", label=tr("Age of liquidation"), value=value)
+    return tr("{label}: {value:+g|year|years}", label=tr("Age of liquidation"), value=value)
 
 
 class ExploredModel(PensionModel):

@@ -5,16 +5,19 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from decimal import Decimal
 from functools import cache, partial
 from importlib.resources import files
 from string import Formatter
 from typing import Any
 
+from babel import Locale, numbers
+
 from microsim.errors import InputError
 
 LANGUAGES = ("en", "fr")
 _spoken = ContextVar("language", default="en")
-_FRENCH_NUMBER = str.maketrans({",": "\xa0", ".": ",", "%": "\xa0%"})
+_MINUS_ZERO = re.compile(r"^-(?=[0.]+%?$)")
 
 
 def check_language(lang: str) -> str:
@@ -49,19 +52,36 @@ def french() -> dict[str, dict[str, str]]:
     }
 
 
+@cache
+def signs(lang: str) -> dict[str, str]:
+    """What a language writes for the comma, the point and the percent sign of an English number."""
+    return {
+        ",": numbers.get_group_symbol(lang),
+        ".": numbers.get_decimal_symbol(lang),
+        "%": numbers.format_percent(0, locale=lang).removeprefix("0"),
+    }
+
+
 def number(value: float, form: str) -> str:
-    """`format`, with the separators of the language."""
-    text = format(value, form)
-    return text.translate(_FRENCH_NUMBER) if spoken() == "fr" else text
+    """`format`, with the signs of the language. What rounds to zero has no minus."""
+    text = _MINUS_ZERO.sub("+" * ("+" in form), format(value, form))
+    return text.translate(str.maketrans(signs(spoken())))
 
 
 class _Filler(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return said(value) if isinstance(value, str) else number(value, format_spec)
+        form, *nouns = format_spec.split("|")
+        if not nouns:
+            return said(value) if isinstance(value, str) else number(value, form)
+        shown = Decimal(format(abs(value), form).replace(",", ""))
+        return f"{number(value, form)} {nouns[Locale(spoken()).plural_form(shown) != 'one']}"
 
 
 def tr(template: str, /, **values: object) -> str:
-    """A template in the language in use, with its values filled in."""
+    """A template in the language in use, with its values filled in.
+
+    `{count:g|year|years}` gives the number, and the noun that the language puts after it.
+    """
     if spoken() == "fr":
         template = french()["phrases"][template]
     return _Filler().vformat(template, (), values)

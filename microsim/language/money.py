@@ -15,7 +15,7 @@ def euros(amount: float) -> str:
     """An amount in a sentence."""
     size, prefix = money_unit(abs(amount) * 10)
     digits = number(abs(amount) / size, ",.1f" if size > 1 else ",.0f")
-    return "-" * bool(amount < 0) + tr("€{digits}{prefix}", digits=digits, prefix=prefix)
+    return "-" * bool(amount < -0.5) + tr("€{digits}{prefix}", digits=digits, prefix=prefix)
 
 
 def in_euros(amount: float) -> Phrase:

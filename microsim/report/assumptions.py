@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from microsim.language import french, from_versions, tr
@@ -29,6 +29,13 @@ def description_of(scenario: Assumptions) -> list[str]:
     )
 
 
+def lead_of(scenarios: Sequence[Inputs]) -> list[str]:
+    """What a report is about, in words: its scenario or, if there are several, the reforms."""
+    return [
+        text for each in scenarios[1:] or scenarios for text in description_of(each.assumptions)
+    ]
+
+
 def assumptions_of(base: Inputs, texts: Mapping[str, str], has_risks: bool) -> list[Table]:
     """The first of the texts is the base's. Another may extend it."""
     (label, text), *others = texts.items()
@@ -46,7 +53,7 @@ def assumptions_of(base: Inputs, texts: Mapping[str, str], has_risks: bool) -> l
         rows = [
             [key, _inline(keys.get(key)), _inline(changed.get(key))]
             for key in (changed if "extends" in document else keys | changed)
-            if keys.get(key) != changed.get(key) and key not in ("name", "description")
+            if keys.get(key) != changed.get(key) and key not in ("name", "description", "observed")
         ]
         if rows:
             title = tr("What {name} changes", name=name)

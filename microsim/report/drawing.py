@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 import vl_convert
 
-from microsim.language import spoken, tr
+from microsim.language import signs, spoken, tr
 from microsim.scenario.draft import map_texts
 from microsim.scenario.values.numbers import printable
 
@@ -18,17 +18,16 @@ from microsim.scenario.values.numbers import printable
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 _DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [12, 4], [4, 4], [1, 4]]
 SIZE: dict[str, Any] = {"width": 420, "height": 240}
-_FRENCH = {
-    "decimal": ",",
-    "thousands": "\xa0",
-    "grouping": [3],
-    "currency": ["", "\xa0€"],
-    "percent": "\xa0%",
-}
+_GREY = "#56626e"
+_NO_NOISE = pl.selectors.float().round(6) + 0.0  # An axis would stretch rounding into a curve.
 
 
 def _locale() -> dict[str, Any]:
-    return {"locale": {"number": _FRENCH}} if spoken() == "fr" else {}
+    if spoken() == "en":
+        return {}
+    thousands, decimal, percent = signs(spoken()).values()
+    number = {"decimal": decimal, "thousands": thousands, "percent": percent}
+    return {"locale": {"number": number | {"grouping": [3], "currency": ["", "\xa0€"]}}}
 
 
 def svg_of(chart: Any) -> str:
@@ -51,7 +50,11 @@ def svg_of(chart: Any) -> str:
 def titled(chart: Any, title: str, caption: str) -> Any:
     """A chart that stands alone. In English it has no `config`, so that Altair can combine it."""
     chart = chart.properties(
-        title={"text": title, "subtitle": wrap(caption, 80), "anchor": "start"}
+        title={
+            "text": wrap(title, 64) if len(title) > 64 else title,
+            "subtitle": wrap(caption, 80),
+            "anchor": "start",
+        }
     )
     return chart.configure(**_locale()) if _locale() else chart
 
@@ -108,7 +111,7 @@ def lines(
         scale = alt.Scale(domain=list(names), range=styles[skips:] + styles[:skips])
         return {"scale": scale, "legend": legend_of(names)}
 
-    chart = alt.Chart(data, **SIZE).mark_line(
+    chart = alt.Chart(data.with_columns(_NO_NOISE), **SIZE).mark_line(
         strokeWidth=2, point=data.height < 3 * len(names), clip=limit is not None
     )
     scale = alt.Scale() if limit is None else alt.Scale(domain=[0, limit])
@@ -118,6 +121,52 @@ def lines(
         color=alt.Color("series:N", **by_series(COLOURS)),
         strokeDash=alt.StrokeDash("series:N", **by_series(_DASHES)),
     )
+
+
+def marked(
+    chart: Any,
+    dates: Mapping[str, float | None] | None = None,
+    levels: Mapping[str, float | None] | None = None,
+    observed: pl.DataFrame | None = None,
+) -> Any:
+    """A chart with a named line at some dates and levels, and a dot for each observed figure.
+
+    A date or a level that is None is left out. `observed` has the columns of `lines`.
+    """
+    layers = []
+    for n, (name, date) in enumerate(each for each in (dates or {}).items() if each[1] is not None):
+        text = {"y": 8 + 15 * n, "dx": 4, "align": "left"}
+        if _is_on_the_right(chart, date):
+            text |= {"dx": -4, "align": "right"}
+        layers += _named_line(name, {"x": {"datum": date, "type": "quantitative"}}, text)
+    for name, level in (each for each in (levels or {}).items() if each[1] is not None):
+        text = {"x": "width", "dy": -7, "align": "right"}
+        layers += _named_line(name, {"y": {"datum": level, "type": "quantitative"}}, text)
+    if observed is not None and observed.height:
+        dots = alt.Chart(observed)
+        dots = dots.mark_circle(stroke="#000000", strokeWidth=1, size=45, opacity=1)
+        colours = alt.Fill("series:N", scale=chart.encoding.color["scale"], legend=None)
+        layers.append(dots.encode(x="year:Q", y="value:Q", fill=colours))
+    if not layers:
+        return chart
+    data, chart = chart.data, chart.copy(deep=False)
+    chart.data = alt.Undefined  # The whole keeps its `data`, for those who ask for it.
+    return alt.layer(chart, *layers, data=data)
+
+
+def _named_line(name: str, place: dict[str, Any], text: dict[str, Any]) -> list[Any]:
+    once = alt.Chart({"values": [{}]}).encode(**place)
+    return [
+        once.mark_rule(color=_GREY, strokeDash=[3, 3]),
+        once.mark_text(text=name, color=_GREY, fontSize=12, **text),
+    ]
+
+
+def _is_on_the_right(chart: Any, date: float | None) -> bool:
+    if not (isinstance(chart.data, pl.DataFrame) and "year" in chart.data):
+        return False
+    years = chart.data["year"].to_numpy()
+    return bool(len(years) and date > (years.min() + years.max()) / 2)
 
 
 def heat_map(
@@ -131,7 +180,8 @@ def heat_map(
 
     Maps that are `scaled_on` the same values have the same colours.
     """
-    values = (data["value"] if scaled_on is None else scaled_on).drop_nulls().to_numpy()
+    data = data.with_columns(_NO_NOISE)
+    values = (data["value"] if scaled_on is None else scaled_on).drop_nulls().to_numpy().round(6)
     most = float(abs(values).max(initial=0)) or 1.0
     low, high = (-most if (values < 0).any() else 0, most if (values >= 0).any() else 0)
     stops = {low: COLOURS[0], 0: "#ffffff", high: COLOURS[1]} | {0: "#ffffff"}
@@ -153,7 +203,9 @@ def fan(data: pl.DataFrame, unit: str, number_format: str = ",~r", domain: Any =
     names = [tr("Median"), tr("Half of the runs"), tr("Nine runs in ten")]
     shades = _filled("band", names, ["#003b5c", "#6aaad0", "#c5def0"])
     axis = alt.Axis(format=number_format, tickCount=6)
-    base = alt.Chart(data.select("year", "q05", "q25", "q50", "q75", "q95"), **SIZE)
+    base = alt.Chart(
+        data.select("year", "q05", "q25", "q50", "q75", "q95").with_columns(_NO_NOISE), **SIZE
+    )
 
     def layer(chart: Any, name: str, low: str, **more: str) -> Any:
         y = alt.Y(f"{low}:Q", title=unit, axis=axis).scale(domain=domain or alt.Undefined)

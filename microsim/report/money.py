@@ -31,13 +31,14 @@ class Euros(NamedTuple):
             return tr("€{prefix} of {start}", prefix=prefix, start=self.start)
         return tr("Current €{prefix}", prefix=prefix)
 
+    def size(self, years: pl.DataFrame, *columns: str) -> tuple[float, str]:
+        """The divisor and the prefix that show these columns in a few digits."""
+        return money_unit(years.select(pl.max_horizontal(self.of(*columns).abs()).max()).item())
+
     def scaled(self, years: pl.DataFrame, *columns: str) -> tuple[pl.DataFrame, str]:
         """A yearly table with these columns in a few digits, and their prefix."""
-        years = years.with_columns(self.of(*columns))
-        size, prefix = money_unit(
-            years.select(pl.max_horizontal(pl.col(columns).abs()).max()).item()
-        )
-        return years.with_columns(pl.col(columns) / size), prefix
+        size, prefix = self.size(years, *columns)
+        return years.with_columns(self.of(*columns) / size), prefix
 
 
 def start_of(years: pl.DataFrame) -> int:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from microsim.language import remarks_in, said, spoken, tr, warnings_in
+from microsim.language import labelled, remarks_in, said, spoken, tr, warnings_in
+from microsim.report.columns import scheme_label
 from microsim.version import __version__
 
 
@@ -21,6 +22,26 @@ class Figure(NamedTuple):
     chart: Any
     euros: str = ""
     """`current` or `constant`, if it is shown in those euros only."""
+    finding: str = ""
+    """What it shows, as a sentence with no full stop. That is its heading."""
+
+    def about(self, scheme: str, name: str | None = None) -> "Figure":
+        """The same, as the chart of one of several schemes. It may take another name."""
+        finding = labelled(scheme_label(scheme), self.finding) if scheme else self.finding
+        return self._replace(name=name or self.name, finding=said(finding))
+
+    @property
+    def subtitle(self) -> str:
+        """What is drawn, and how to read it."""
+        return f"{self.title}. {self.caption}".rstrip()
+
+
+class KeyFigure(NamedTuple):
+    """One of the three or four figures that open a page."""
+
+    label: str
+    value: str
+    detail: str = ""
 
 
 class Table(NamedTuple):
@@ -37,7 +58,7 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    """Warnings and findings first, then charts, tables, assumptions and remarks on method."""
+    """The answer comes first, as key figures and the first of the `figures`. Method is last."""
 
     title: str
     findings: Sequence[str]
@@ -47,7 +68,11 @@ class Page:
     caveat: str = ""
     base_year: int | None = None
     """That of constant euros, if the reader can choose them."""
-    subtitles: Sequence[str] = ()
+    lead: Sequence[str] = ()
+    """What is studied, in words."""
+    key_figures: Sequence[KeyFigure] = ()
+    method: Sequence[str] = ()
+    """How it was run: its years, seed and scale."""
     assumptions: Sequence[Table] = ()
     scenario_texts: Mapping[str, str] = field(default_factory=dict)
 
@@ -59,7 +84,7 @@ class Page:
     @property
     def remarks(self) -> list[str]:
         """Those that go at the foot."""
-        return [*filter(None, [self.caveat]), *remarks_in(self.notes)]
+        return [*self.method, *filter(None, [self.caveat]), *remarks_in(self.notes)]
 
     def html(self, template: str = "page.html.jinja") -> str:
         """The page, in the language in use."""
@@ -76,8 +101,10 @@ class Page:
             finalize=lambda value: said(value) if isinstance(value, str) else value,
         )
         drawn = [(each, _numbered(svg_of(each.chart), n)) for n, each in enumerate(self.figures)]
+        first = [each for each in drawn if each[0].name == self.figures[0].name]
+        rest = drawn[len(first) :]
         return environment.get_template(template).render(
-            page=self, drawn=drawn, version=__version__, lang=spoken(), tr=tr
+            page=self, first=first, rest=rest, version=__version__, lang=spoken(), tr=tr
         )
 
 

@@ -78,7 +78,7 @@ def steering_lines(scenario: Assumptions) -> Lines:
         lines = [(label, follows.get(text, text)) for label, text in lines]
     if year := next((year for year in scenario.horizon if horizon.years.at(year)), None):
         text = tr(
-            "from {year}, keep {floor:g} years of reserves over the next {ahead} years",
+            "from {year}, keep {floor:g|year|years} of reserves over the next {ahead} years",
             year=year,
             floor=horizon.reserve_years.at(year),
             ahead=horizon.years.at(year),

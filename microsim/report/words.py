@@ -1,13 +1,15 @@
 """Numbers and methods in plain words, for the terminal and the page alike."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 
 import polars as pl
 
-from microsim.language import joined, number, phrase, tr
+from microsim.language import joined, listed, number, phrase, said, tr
 from microsim.report.page import Table
 from microsim.scenario.schema.assumptions import Assumptions
+
+_MOST_SERIES = 3
 
 
 def shown(value: float | None, form: str) -> str:
@@ -24,6 +26,50 @@ def significant(value: float | None, digits: int = 4) -> str:
     rounded = float(f"{value / (size or 1):z.{digits}g}")
     decimals = -int(Decimal(repr(rounded)).normalize().as_tuple().exponent)
     return number(rounded, f"{',' * (abs(rounded) >= 10_000)}.{max(decimals, 0)}f") + unit
+
+
+def percent(share: float) -> str:
+    """In two or three digits."""
+    return number(share, ".0%" if abs(share) >= 0.995 else ".1%")
+
+
+def a_month(amount: float) -> str:
+    """A monthly pension."""
+    return tr("€{x:,.0f} a month", x=amount)
+
+
+def in_years(level: float) -> str:
+    """Reserves, or liabilities."""
+    return tr("{level:,.1f|year|years} of benefits", level=level)
+
+
+def trend(subject: str, values: pl.DataFrame, show: Callable[[float], str]) -> str:
+    """How a `value` moves from its first `year` to its last. The subject is in the singular."""
+    values = values.select("year", "value").drop_nulls()
+    if values.is_empty():
+        return tr("{subject} has no value in these years", subject=subject)
+    (first, before), (last, after) = values[[0, -1]].rows()
+    words = {"subject": subject, "a": show(before), "b": show(after), "first": first, "last": last}
+    if words["a"] == words["b"]:
+        return tr("{subject} is {b} in {last}, as in {first}", **words)
+    if after > before:
+        return tr("{subject} rises from {a} in {first} to {b} in {last}", **words)
+    return tr("{subject} falls from {a} in {first} to {b} in {last}", **words)
+
+
+def at_the_end(subject: str, values: pl.DataFrame, show: Callable[[float], str]) -> str:
+    """The `value` of each `series` in the last `year`, or the two extremes if there are many."""
+    last = values.filter(pl.col("year") == pl.col("year").max()).drop_nulls("value")
+    if last.is_empty():
+        return tr("{subject} has no value in these years", subject=subject)
+    words = {"subject": subject, "year": last["year"][0]}
+    if len({show(value) for value in last["value"]}) == 1:
+        return tr("{subject} in {year} is {parts}", parts=show(last["value"][0]), **words)
+    rows = last if last.height <= _MOST_SERIES else last.sort("value")[[0, -1]]
+    parts = [f"{show(value)} ({said(name)})" for name, value in rows["series", "value"].rows()]
+    if last.height > _MOST_SERIES:
+        return tr("{subject} in {year} goes from {a} to {b}", a=parts[0], b=parts[1], **words)
+    return tr("{subject} in {year} is {parts}", parts=listed(parts), **words)
 
 
 def table_of(

@@ -49,7 +49,7 @@ def _write_findings(book: Any, page: Page, notes: list[str]) -> None:
     title, heading = (book.add_format({"bold": True, "font_size": size}) for size in (16, 12))
     plain = book.add_format({"text_wrap": True, "valign": "top"})
     alert = book.add_format({"text_wrap": True, "valign": "top", "bg_color": "#fff6e0"})
-    lines = [(page.title, title), *((text, plain) for text in (*page.subtitles, ""))]
+    lines = [(page.title, title), *((text, plain) for text in (*page.lead, ""))]
     lines += [(tr("Warning: {text}", text=text), alert) for text in page.warnings]
     lines += [(text, plain) for text in page.findings]
     for table in page.assumptions:

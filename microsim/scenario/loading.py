@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from pydantic import ValidationError
 
-from microsim.errors import InputError, all_at_once
+from microsim.errors import InputError, all_at_once, suggest
 from microsim.limits import MAX_ANCESTORS
 from microsim.scenario.checks.consistency import Fault, faults_of, value_at
 from microsim.scenario.checks.kinds import kind_faults
@@ -242,6 +242,14 @@ def _parent(name: object, source: str, folder: Path, children: list[Path]) -> Pa
 
 
 def _check(draft: Draft, source: str) -> Scenario:
+    scenario = _check_schemes(draft, source)
+    for name in {each.scheme for each in scenario.assumptions.observed} - {"", *draft.schemes}:
+        fix = suggest(name, [*draft.schemes]) if draft.schemes else "Remove `scheme`."
+        raise scenario.fault("observed", f'names the scheme "{name}", which is not here. {fix}')
+    return scenario
+
+
+def _check_schemes(draft: Draft, source: str) -> Scenario:
     if misplaced := list(layout_faults(draft)):
         raise all_at_once([*(fault for _, fault in draft.faults), *misplaced])
     if not draft.schemes:

@@ -77,7 +77,7 @@ class Outcome:
             raise InputError(f'euros is "{euros}". Choose from: current, constant.')
         with speaking(lang):
             figures = [each for each in self._page().figures if each.euros in ("", euros)]
-            return {each.name: titled(each.chart, each.title, each.caption) for each in figures}
+            return {each.name: titled(each.chart, each.finding, each.subtitle) for each in figures}
 
     def _repr_html_(self) -> str:
         """The findings, the first table and the first two charts."""

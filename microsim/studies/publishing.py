@@ -10,7 +10,7 @@ import polars as pl
 
 from microsim.language import speaking
 from microsim.readers.inputs import Inputs
-from microsim.report.assumptions import assumptions_of
+from microsim.report.assumptions import assumptions_of, lead_of
 from microsim.storage.folder import ResultFolder
 from microsim.storage.manifest import Stored, write_manifest
 from microsim.storage.provenance import members_record, notes_on_privacy, write_scenario
@@ -27,11 +27,13 @@ class Publication:
 
     def __init__(self, folder: ResultFolder, path: Path) -> None:
         self._folder, self.path = folder, path
+        self._scenarios: Sequence[Inputs] = ()
         self.texts: dict[str, str] = {}
         """Those of the scenarios in the report, by label, the base first."""
 
     def add_scenarios(self, *scenarios: Inputs) -> list[str]:
         """Write scenarios, after any table of people, and give their files."""
+        self._scenarios = scenarios
         files = ["scenario.toml", *(f"scenario-{n}.toml" for n in range(2, len(scenarios) + 1))]
         for label, inputs, file in zip(labels_of(scenarios), scenarios, files, strict=True):
             self.texts[label] = write_scenario(self.path, inputs, file)
@@ -42,7 +44,7 @@ class Publication:
         outcome: Outcome,
         base: Inputs,
         options: dict[str, Any],
-        subtitles: Sequence[str],
+        method: Sequence[str],
         others: Mapping[str, Outcome] | None = None,
         more_sheets: Mapping[str, pl.DataFrame] | None = None,
     ) -> None:
@@ -51,9 +53,11 @@ class Publication:
         outcome.notes = [*outcome.notes, *notes_on_privacy(self.path, base)]
         records = {entry: each._write(self.path) for entry, each in outcomes.items()}
         with speaking(self._folder.lang):
+            page = outcome._page()
             page = replace(
-                outcome._page(),
-                subtitles=subtitles,
+                page,
+                lead=[*lead_of(self._scenarios), *page.lead],
+                method=method,
                 assumptions=assumptions_of(base, self.texts, outcome._COMMAND in _AT_RISK),
                 scenario_texts=self.texts,
             )

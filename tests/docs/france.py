@@ -15,9 +15,9 @@ PAGE = ROOT / "docs" / "trust" / "france.md"
 _HEAD = """# France's private sector
 
 `microsim run france` follows a sample of the generations born since 1910 over their [whole
-lives](../model/whole-lives.md), to 2070. Its schemes are `cnav`, the régime général, and `agirc-arrco`. Its
-files are in `scenarios/france/`, one for each subject, with the source of each figure. All of them
-were read in secondary sources.
+lives](../model/whole-lives.md), to 2070. Its schemes are `cnav`, the régime général, and
+`agirc-arrco`. Its files are in `scenarios/france/`, one for each subject, with the source of each
+figure. All of them were read in secondary sources.
 
 ## Scope
 
@@ -77,15 +77,17 @@ _PUBLISHED_DECILES = {
     "M": (648, 1037, 1294, 1483, 1676, 1912, 2169, 2511, 3147),
 }
 
-_GDP = """GDP is given up to 2025, and then [grows with wages and employment](../guide/results.md#gdp).
-The COR's is that of June 2026. Both are in billions of current euros.
+_GDP = """GDP is given up to 2025, and then [grows with wages and
+employment](../guide/results.md#gdp). The COR's is that of June 2026. Both are in billions of
+current euros.
 """
 _PUBLISHED_GDP = {2030: 3420, 2040: 4514, 2050: 5647, 2060: 6923, 2070: 8417}
 
 _LAWS = f"""## Other laws, and reforms
 
 Each of these is a short file that extends `france`. Set it beside that with
-[`compare`](../guide/reforms.md). Both laws keep the contribution rates, point values and revaluations of
+[`compare`](../guide/reforms.md). Both laws keep the contribution rates, point values and
+revaluations of
 `france`.
 
 - `france-law-2014` is as if no later law had passed. From 2024, the legal age stays at 62, and 172
@@ -141,17 +143,18 @@ _GAPS = """- **Too many of those who are delayed are at work, and too few are un
 
 _TYPICAL = """## Typical cases
 
-These are the COR's typical careers, computed with [`microsim career`](../model/kinds.md#one-career). Each
-rate of return is the exact root of that one person's expected flows, net of the growth of wages.
+These are the COR's typical careers, computed with [`microsim
+career`](../model/kinds.md#one-career). Each rate of return is the exact root of that one person's
+expected flows, net of the growth of wages.
 """
 
 
 _RETURNS = """## The return of whole generations
 
-These are the `return_over_wages` of [`compare`](../guide/reforms.md#whole-lives), in percent, for all who
-had rights in either scheme. They are not the typical case's: they count survivors' pensions, the
-minimum, credited quarters and those who die young. **They leave out the Cnav's other resources**,
-which somebody pays too, so they overstate what the system gives for what it takes.
+These are the `return_over_wages` of [`compare`](../guide/reforms.md#whole-lives), in percent, for
+all who had rights in either scheme. They are not the typical case's: they count survivors'
+pensions, the minimum, credited quarters and those who die young. **They leave out the Cnav's other
+resources**, which somebody pays too, so they overstate what the system gives for what it takes.
 """
 _DECADES = (1940, 1960, 1980, 2000)
 

@@ -11,8 +11,9 @@ from tests.support import ROOT
 PAGE = ROOT / "docs" / "reference" / "keys.md"
 _HEAD = """# Every key of a scenario
 
-[The scenario file](../guide/scenarios.md) explains the forms that a value can take. "Varies by" lists the
-ways in which a key may differ. This page is written from the schema by `python -m tests.docs.keys`.
+[The scenario file](../guide/scenarios.md) explains the forms that a value can take. "Varies by"
+lists the ways in which a key may differ. This page is written from the schema by `python -m
+tests.docs.keys`.
 
 With [several schemes](../model/schemes.md#the-keys), `[scheme]`, `[steering]` and
 `[valuation]` become `[schemes.NAME]`, `[schemes.NAME.steering]` and `[schemes.NAME.valuation]`.

@@ -6,7 +6,7 @@ from string import Formatter
 import pytest
 
 import microsim
-from microsim.language import french, labelled, phrase, said, speaking
+from microsim.language import french, labelled, number, phrase, said, speaking, tr
 from microsim.language.money import euros
 from microsim.scenario.sources.files import bundled, read_toml
 from tests.report.templates import templates
@@ -14,7 +14,8 @@ from tests.support import small
 
 
 def fields(template):
-    return sorted((name, form) for _, name, form, _ in Formatter().parse(template) if name)
+    parts = Formatter().parse(template)
+    return sorted((name, form.split("|")[0]) for _, name, form, _ in parts if name)
 
 
 def test_each_template_has_its_french_with_the_same_fields():
@@ -30,7 +31,12 @@ def test_each_bundled_scenario_has_its_french():
 
 @pytest.mark.parametrize(
     ("amount", "english", "in_french"),
-    [(-1_234.5e9, "-€1,234.5bn", "-1 234,5 Md€"), (2.5e6, "€2.5M", "2,5 M€"), (68, "€68", "68 €")],
+    [
+        (-1_234.5e9, "-€1,234.5bn", "-1\u202f234,5 Md€"),
+        (2.5e6, "€2.5M", "2,5 M€"),
+        (68, "€68", "68 €"),
+        (-0.4, "€0", "0 €"),
+    ],
 )
 def test_amounts(amount, english, in_french):
     assert euros(amount) == english
@@ -38,11 +44,31 @@ def test_amounts(amount, english, in_french):
         assert euros(amount) == in_french.replace(" ", "\xa0")
 
 
+def test_what_rounds_to_zero_has_no_minus():
+    forms = (".1f", ".1%", "+.1f", ",.0f", ".4f")
+    assert [number(-0.0004, each) for each in forms] == ["0.0", "0.0%", "+0.0", "0", "-0.0004"]
+
+
+def test_a_noun_agrees_with_its_number_as_each_language_has_it():
+    def each():
+        return [tr("{floor:g|year|years} of benefits", floor=n) for n in (0.5, 1, 1.5, 2)]
+
+    assert [text.split()[1] for text in each()] == ["years", "year", "years", "years"]
+    with speaking("fr"):
+        assert [text.split()[1] for text in each()] == ["année", "année", "année", "années"]
+
+
+def test_no_french_plural_is_left_to_the_reader():
+    assert [each for each in french()["phrases"].values() if re.search(r"\w\([sex]\)", each)] == []
+
+
 def test_a_note_is_said_again_and_its_names_are_left_alone():
     note = labelled("a,1.5{x}.csv", phrase("{count:,} runs.", count=12_000))
     assert note == "a,1.5{x}.csv: 12,000 runs."
     with speaking("fr"):
-        assert said(pickle.loads(pickle.dumps(note))) == "a,1.5{x}.csv\xa0: 12\xa0000 projections."
+        assert (
+            said(pickle.loads(pickle.dumps(note))) == "a,1.5{x}.csv\xa0: 12\u202f000 projections."
+        )
 
 
 def test_a_french_report(cli):

@@ -14,7 +14,7 @@ from tests.whole import country
 
 WORDS = {
     *("name", "description", "mortality.table", "population.members", "risk.paths", "risk.luck"),
-    "population.careers",
+    *("population.careers", "observed"),
     *("scheme.kind", "scheme.points_rule", "scheme.annuity.reference_salary"),
     *("scheme.inheritance_gains", "scheme.coefficients.combine"),
     *(f"scheme.divisor.{name}" for name in ("table", "basis", "payment", "by_sex", "survivors")),

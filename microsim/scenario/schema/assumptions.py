@@ -9,6 +9,7 @@ from microsim.limits import MAX_YEARS
 from microsim.scenario.schema.keys import Section, key
 from microsim.scenario.schema.kinds import kinds_of
 from microsim.scenario.schema.lives import Lives
+from microsim.scenario.schema.observed import Observed, observed_figures
 from microsim.scenario.schema.people import Careers, Family, Mortality, Population
 from microsim.scenario.schema.reading import Files
 from microsim.scenario.schema.risk import Risk
@@ -58,6 +59,9 @@ class Assumptions(Section):
     seed: int = key(whole(0, 10**18), "Seed of every draw.", 1)
     replication: int = key(whole(0, 10**18), "Another set of draws for the same seed.", 0)
     scale: float = key(positive, "Agents per real person.", 1.0)
+    observed: tuple[Observed, ...] = key(
+        observed_figures, "Published figures, which the charts set beside the model's.", []
+    )
     economy: Economy
     mortality: Mortality
     population: Population = Population()
@@ -70,6 +74,13 @@ class Assumptions(Section):
     risk: Risk = Risk()
     files: Files = Files()
     _received: tuple[Dated[float], ...] = ()
+
+    @property
+    def lowest_floor(self) -> float | None:
+        """That of the horizon rule, in years of benefits, if it acts."""
+        rule = self.steering.horizon
+        floors = [rule.reserve_years.at(year) for year in self.horizon if rule.years.at(year)]
+        return min(floors, default=None)
 
     @property
     def transfers_between(self) -> tuple[tuple[float, Dated[float]], ...]:

@@ -33,7 +33,7 @@ _OF_THE_WORLD = (
     "lives.migrants",
 )
 _AN_ANSWER = 1e-6  # In the yearly growth of a value.
-_NOT_COMPARED = ("name", "description", "risk", "files")
+_NOT_COMPARED = ("name", "description", "observed", "risk", "files")
 _OTHER_FLOWS = phrase(
     "The saving counts contributions and benefits only. The reserves also take the "
     "change in costs, transfers and investment income, which outweighs it."

@@ -41,7 +41,8 @@ def identity_of(inputs: Inputs) -> dict[str, Any]:
     """All that decides a scenario's results, with each file's content in place of its path."""
     hashes = {name: file.sha256 + file.suffix for name, file in inputs.files.items()}
     document = map_texts(inputs.scenario.document(), lambda text: hashes.get(text, text))
-    document.pop("description", None)
+    for key in ("description", "observed"):
+        document.pop(key, None)
     return {
         **document,
         "members": inputs.members_frame_sha256,

@@ -20,10 +20,9 @@ def own_floor(scheme: str, scenarios: Iterable[Inputs]) -> float:
     The scenarios share it, since their chances of missing different floors would not compare.
     """
     for inputs in scenarios:
-        if view := inputs.schemes.get(_own_name(scheme, inputs)):
-            rule, years = view.assumptions.steering.horizon, view.assumptions.horizon
-            if floors := [rule.reserve_years.at(year) for year in years if rule.years.at(year)]:
-                return float(min(floors))
+        view = inputs.schemes.get(_own_name(scheme, inputs))
+        if view and (floor := view.assumptions.lowest_floor) is not None:
+            return float(floor)
     return 0.0
 
 

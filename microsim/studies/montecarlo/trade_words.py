@@ -24,9 +24,7 @@ def chance_of(row: Row, event: str) -> str:
 
 def floor_in_words(floor: float) -> str:
     """Such as "0.5 years of benefits"."""
-    if floor == 1:
-        return tr("one year of benefits")
-    return tr("{floor:g} years of benefits", floor=floor) if floor else tr("zero")
+    return tr("{floor:g|year|years} of benefits", floor=floor) if floor else tr("zero")
 
 
 def _euros(amount: float) -> str:

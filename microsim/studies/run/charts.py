@@ -1,168 +1,304 @@
-"""The charts of a projection, as Altair objects."""
+"""The charts of a projection, as Altair objects. Each one's heading says what it shows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import product
-from typing import Any
 
 import polars as pl
 
-from microsim.analysis.findings import has_transfers
-from microsim.analysis.schemes import by_scheme
-from microsim.language import tr
-from microsim.report.columns import label_of, scheme_label, titled_for
-from microsim.report.drawing import lines, pyramid
-from microsim.report.money import Euros, both_euros
+from microsim.analysis.findings import findings_of, has_transfers, opens_with_reserves
+from microsim.language import number, tr
+from microsim.language.money import euros
+from microsim.report.columns import label_of, scheme_label
+from microsim.report.drawing import lines, marked, pyramid
+from microsim.report.money import Euros, both_euros, start_of
 from microsim.report.page import Figure
+from microsim.report.words import a_month, at_the_end, in_years, percent, trend
 from microsim.scenario.schema.schemes import TOTAL
+from microsim.studies.run.answer import (
+    MONTHLY_PENSION,
+    deficit_in_words,
+    reserves_in_words,
+    turning_points,
+)
+from microsim.studies.run.course import Course
 from microsim.vocabulary import GROUPS
 
+col = pl.col
 
-def figures(years: pl.DataFrame, heads: pl.DataFrame, is_in_points: bool) -> list[Figure]:
+
+def figures(
+    courses: Mapping[str, Course], heads: pl.DataFrame, is_in_points: bool, floor: float | None
+) -> list[Figure]:
     """The charts of a run, the most telling first. `heads` is its table of pyramids."""
-    ends = dict.fromkeys(years["year"][[0, -1]])
-    if "scheme" in years:
-        return [*_of_several(years), *pyramids(heads, list(ends))]
+    *_, whole = courses.values()
+    years, ends = whole.years, list(dict.fromkeys(whole.years["year"][[0, -1]]))
+    if TOTAL in courses:
+        return [*_of_several(courses), *pyramids(heads, ends)]
+    money = [[reserves(whole, floor)], _flows(whole)]
+    first, second = money if opens_with_reserves(years) else money[::-1]
     return [
-        *(_flows(years, money) for money in both_euros(years)),
-        reserves_of_each(years.with_columns(scenario=pl.lit("")), [""]),
-        yields(years),
-        Figure(
-            "demographic_ratio",
-            label_of("demographic_ratio"),
-            tr("A survivor counts as half a retiree."),
-            _lines(years, ["demographic_ratio"], tr("Contributors per retiree")),
-        ),
-        *_balance_ratio(years),
-        *(_points(years) if is_in_points else []),
-        Figure(
-            "affiliates",
-            tr("Affiliates"),
-            tr("Head counts on 1 January."),
-            _lines(years, _groups(years), tr("People")),
-        ),
-        Figure(
-            "replacement_rate",
-            label_of("replacement_rate"),
-            tr("First pensions over last salaries, both gross."),
-            _lines(years, ["replacement_rate"], tr("Share of the last salary"), ".1~%"),
-        ),
-        *pyramids(heads, list(ends)),
+        *(*first, *second, *pensions(whole), yields(years), *_liabilities(whole)),
+        *(_demographic_ratio(whole), _affiliates(whole), *_balance_ratio(whole)),
+        *(_points(whole) if is_in_points else []),
+        *pyramids(heads, ends),
     ]
 
 
-def _of_several(years: pl.DataFrame) -> list[Figure]:
-    """The schemes side by side, then the flows and the yields of each."""
-    schemes = by_scheme(years)
-    labels = {name: scheme_label(name) for name in schemes}
-    named, names = years.with_columns(scenario=pl.col("scheme").replace(labels)), [*labels.values()]
-
-    def side_by_side(name: str, caption: str, unit: str, form: str = ",~r") -> Figure:
-        data = named.select("year", series="scenario", value=name)
-        return Figure(name, label_of(name), caption, lines(data, names, unit, form))
-
+def _of_several(courses: Mapping[str, Course]) -> list[Figure]:
+    """The schemes side by side, then what people get from all of them, then each scheme."""
+    whole, labels = courses[TOTAL], {name: scheme_label(name) for name in courses}
+    named = pl.concat(
+        each.years.with_columns(scenario=pl.lit(labels[name])) for name, each in courses.items()
+    )
+    *results, held = finances(named, [*labels.values()])
     apart = [
-        each._replace(name=f"{each.name}_{name}", title=titled_for(each.title, name))
-        for name, theirs in schemes.items()
+        each.about(name, f"{each.name}_{name}")
+        for name, theirs in courses.items()
         if name != TOTAL
-        for each in (*(_flows(theirs, money) for money in both_euros(theirs)), yields(theirs))
+        for each in (
+            *_flows(theirs),
+            *([yields(theirs.years)] if theirs.years["real_yield"].count() else []),
+            _affiliates(theirs),
+            pensions(theirs)[0],
+        )
     ]
-    return [
-        *finances(named, names),
-        side_by_side(
-            "demographic_ratio",
-            tr("A survivor counts as half a retiree."),
-            tr("Contributors per retiree"),
-        ),
-        side_by_side(
-            "replacement_rate",
-            tr("First pensions over last salaries, both gross."),
-            tr("Share of the last salary"),
-            ".1~%",
-        ),
-        *apart,
-    ]
+    together = [*pensions(whole), *_liabilities(whole), _demographic_ratio(whole)]
+    held = held._replace(
+        finding=reserves_in_words(
+            {labels[n]: each.years for n, each in courses.items() if n != TOTAL}
+        )
+    )
+    return [held, *results, *(each.about(TOTAL) for each in together), *apart]
 
 
-def _flows(years: pl.DataFrame, money: Euros) -> Figure:
-    columns = ["contributions", "benefits", "technical_result"]
+def reserves(course: Course, floor: float | None) -> Figure:
+    """One scheme's, with its first deficit, its exhaustion and any floor."""
+    years = course.years
+    chart = course._replace(past=course.past.clear()).drawn(
+        {"reserve_years": col("reserve_years")},
+        tr("Years of benefits"),
+        dates=turning_points(years),
+    )
+    caption = tr("Below zero, they are a debt that bears interest at the same rate.")
+    return Figure(
+        "reserves",
+        tr("Reserves"),
+        caption + course.sources("reserve_years"),
+        marked(chart, levels={tr("Floor"): floor}),
+        finding=reserves_in_words({"": years}),
+    )
+
+
+def _flows(course: Course) -> list[Figure]:
+    years, columns = course.years, ["contributions", "benefits", "technical_result"]
     caption = tr("The technical result is their difference, before the return on reserves.")
     if has_transfers(years):
         columns.append("overall_result")
         caption += " " + tr("The overall result also counts other resources, transfers and costs.")
-    flows, prefix = money.scaled(years, *columns)
-    return Figure(
-        "flows",
-        tr("Contributions and benefits"),
-        caption,
-        _lines(flows, columns, money.unit(prefix)),
-        money.kind,
+    caption += course.sources(*columns)
+    deficit = dict([*turning_points(years).items()][:1])
+
+    def figure(money: Euros) -> Figure:
+        size, prefix = money.size(years, *columns)
+        series = {name: money.of(name).round(2) / size for name in columns}
+        chart = course.drawn(series, money.unit(prefix), dates=deficit)
+        title = tr("Contributions and benefits")
+        return Figure("flows", title, caption, chart, money.kind, deficit_in_words(years))
+
+    return [figure(money) for money in both_euros(years)]
+
+
+def _one(
+    course: Course,
+    name: str,
+    words: tuple[str, str, str],
+    show: Callable[[float], str],
+    form: str = ",~r",
+    figure: pl.Expr | None = None,
+) -> Figure:
+    """One measure, whose `words` are the subject of its finding, its caption and its unit."""
+    (subject, caption, unit), figure = words, col(name) if figure is None else figure
+    finding = trend(subject, course.years.select("year", value=figure), show)
+    chart = course.drawn({name: figure}, unit, form)
+    return Figure(name, label_of(name), caption + course.sources(name), chart, finding=finding)
+
+
+def pensions(course: Course) -> list[Figure]:
+    """What becomes of them: in euros, against wages, and against the last salary."""
+    start = start_of(course.years)
+    in_euros = (
+        tr("The mean pension"),
+        tr("That of all retirees, gross and after inflation, without survivors' pensions."),
+        tr("€ of {start} a month", start=start),
     )
+    over_wages = (
+        tr("The mean pension over the mean wage"),
+        tr("Both are gross."),
+        tr("Share of the mean wage"),
+    )
+    replacing = (
+        tr("The replacement rate"),
+        tr("First pensions over last salaries, both gross."),
+        tr("Share of the last salary"),
+    )
+    return [
+        _one(course, "mean_pension", in_euros, a_month, figure=MONTHLY_PENSION),
+        _one(course, "relative_pension", over_wages, percent, ".1~%"),
+        _one(course, "replacement_rate", replacing, percent, ".1~%"),
+    ]
+
+
+def _liabilities(course: Course) -> list[Figure]:
+    years = course.years
+    if not years["liabilities"].abs().max():
+        return []
+    caption = tr("They are what the rights acquired so far will cost, at today's values.")
+
+    def figure(money: Euros) -> Figure:
+        size, prefix = money.size(years, "liabilities", "reserves")
+        series = {name: money.of(name).round(2) / size for name in ("liabilities", "reserves")}
+        owed, benefits, held = years["liabilities", "benefits", "reserves"].row(-1)
+        finding = tr(
+            "In {year}, liabilities come to {amount}, and reserves cover {share:.0%} of them",
+            year=years["year"][-1],
+            amount=in_years(owed / benefits) if benefits else euros(owed),
+            share=max(held, 0) / owed if owed else 0,
+        )
+        chart = course._replace(past=course.past.clear()).drawn(series, money.unit(prefix))
+        return Figure("liabilities", label_of("liabilities"), caption, chart, money.kind, finding)
+
+    return [figure(money) for money in both_euros(years)]
 
 
 def yields(years: pl.DataFrame) -> Figure:
     """Both yields. The axis is cut where a young scheme's would flatten all the rest."""
     highest, typical = years.select(
-        highest=pl.col("equilibrium_yield").max(),
-        typical=pl.max_horizontal(pl.col("real_yield").max(), pl.col("equilibrium_yield").median()),
+        highest=col("equilibrium_yield").max(),
+        typical=pl.max_horizontal(col("real_yield").max(), col("equilibrium_yield").median()),
     ).row(0)
     limit = 3 * typical if highest is not None and highest > 4 * typical else None
-    unit = tr("Yearly pension per euro paid in")
+    series = {label_of(name): name for name in ("real_yield", "equilibrium_yield")}
+    data = years.select("year", **series).unpivot(index="year", variable_name="series")
+    chart = lines(data, [*series], tr("Yearly pension per euro paid in"), ".1~%", limit)
+    year, real, even = years["year", "real_yield", "equilibrium_yield"].row(-1)
+    finding = (
+        tr("In {year}, the yields cannot be compared", year=year)
+        if None in (real, even)
+        else tr(
+            "In {year}, a euro paid in buys {real:.1f} cents of yearly pension, where "
+            "contributions could pay {even:.1f}",
+            year=year,
+            real=100 * real,
+            even=100 * even,
+        )
+    )
+    deficit = None if has_transfers(years) else findings_of(years).first_deficit
     return Figure(
         "yields",
         tr("Real and equilibrium yields"),
         tr("Contributions fall short of benefits when the real yield is above the equilibrium one.")
         if has_transfers(years)
         else tr("The scheme is in deficit when the real yield is above the equilibrium yield."),
-        _lines(years, ["real_yield", "equilibrium_yield"], unit, ".1~%", limit),
+        marked(chart, {tr("First deficit"): deficit}),
+        finding=finding,
     )
 
 
-def _balance_ratio(years: pl.DataFrame) -> list[Figure]:
-    rules = pl.col("^.*_rule$").cast(pl.String).str.contains("balance_ratio")
-    if not years.select(pl.any_horizontal(rules).any()).item():
+def _demographic_ratio(course: Course) -> Figure:
+    words = (
+        tr("The number of contributors per retiree"),
+        tr("A survivor counts as half a retiree."),
+        tr("Contributors per retiree"),
+    )
+    return _one(course, "demographic_ratio", words, partial(number, form=",.2f"))
+
+
+def _affiliates(course: Course) -> Figure:
+    groups, retirees = _groups(course.years), course.years.select("year", value="retirees")
+    return Figure(
+        "affiliates",
+        tr("Affiliates"),
+        tr("Head counts on 1 January.") + course.sources(*groups),
+        course.drawn({name: col(name) for name in groups}, tr("People")),
+        finding=trend(tr("The number of retirees"), retirees, _people),
+    )
+
+
+def _people(count: float) -> str:
+    if count >= 1e6:
+        return tr("{count:.1f} million", count=count / 1e6)
+    return number(float(f"{count:.3g}"), ",.0f")
+
+
+def _balance_ratio(course: Course) -> list[Figure]:
+    rules = col("^.*_rule$").cast(pl.String).str.contains("balance_ratio")
+    if not course.years.select(pl.any_horizontal(rules).any()).item():
         return []
-    caption = tr("Below 1, the automatic balance slows the indexation.")
-    chart = _lines(years, ["balance_ratio"], tr("Assets over liabilities"))
+    ratios = course.years.select("year", series=pl.lit(""), value="balance_ratio")
+    chart = lines(ratios, [""], tr("Assets over liabilities"))
     chart.encoding.y["scale"] = {"zero": False}
-    return [Figure("balance_ratio", label_of("balance_ratio"), caption, chart)]
-
-
-def _points(years: pl.DataFrame) -> list[Figure]:
-    values = {
-        "purchase_value": tr("The price of a point, before the call rate."),
-        "service_value": tr("The yearly pension that a point gives."),
-    }
-    averages = {
-        "average_points_bought": tr("In the year, by each contributor."),
-        "average_points_served": tr("In the year, to each retiree."),
-    }
     return [
         Figure(
-            name,
-            label_of(name),
-            caption,
-            _lines(years.with_columns(money.of(name)), [name], money.unit()),
-            money.kind,
+            "balance_ratio",
+            label_of("balance_ratio"),
+            tr("Below 1, the automatic balance slows the indexation."),
+            marked(chart, levels={tr("Balance"): 1}),
+            finding=trend(tr("The balance ratio"), ratios, partial(number, form=".3f")),
         )
-        for name, caption in values.items()
-        for money in both_euros(years)
+    ]
+
+
+def _points(course: Course) -> list[Figure]:
+    values = {
+        "purchase_value": (tr("The price of a point"), tr("It is before the call rate.")),
+        "service_value": (tr("The yearly pension for a point"), tr("It is gross.")),
+    }
+    averages = {
+        "average_points_bought": (
+            tr("The number of points that a contributor buys"),
+            tr("In the year, by each contributor."),
+        ),
+        "average_points_served": (
+            tr("The number of points that a retiree holds"),
+            tr("In the year, to each retiree."),
+        ),
+    }
+    course = course._replace(past=course.past.clear())
+    return [
+        _one(
+            course,
+            name,
+            (*words, money.unit()),
+            lambda x: tr("€{x:,.2f}", x=x),
+            figure=money.of(name),
+        )._replace(euros=money.kind)
+        for name, words in values.items()
+        for money in both_euros(course.years)
     ] + [
-        Figure(name, label_of(name), caption, _lines(years, [name], tr("Points")))
-        for name, caption in averages.items()
+        _one(course, name, (*words, tr("Points")), partial(number, form=",.1f"))
+        for name, words in averages.items()
     ]
 
 
 def pyramids(table: pl.DataFrame, dates: Sequence[int]) -> list[Figure]:
     """The age pyramids of some years, on one scale."""
-    table = table.filter(pl.col("year").is_in(dates))
+    table = table.filter(col("year").is_in(dates))
     names = {group: label_of(group) for group in _groups(table)}
-    widest = table.select(pl.sum_horizontal(GROUPS).max()).item() or 1
+    everybody = pl.sum_horizontal(GROUPS)
+    widest = table.select(everybody.max()).item() or 1
+    retired = (col("retirees").sum() / everybody.sum()).fill_nan(0)
     return [
         Figure(
             f"pyramid_{year}",
             tr("Age pyramid in {year}", year=year),
             tr("Head counts on 1 January."),
             pyramid(table.filter(year=year), names, widest),
+            finding=tr(
+                "In {year}, {share:.0%} of the affiliates are retirees",
+                year=year,
+                share=table.filter(year=year).select(retired).item(),
+            ),
         )
         for year in dates
     ]
@@ -173,40 +309,34 @@ def _groups(table: pl.DataFrame) -> list[str]:
     return [group for group in groups if group in groups[:2] or table[group].sum() > 0]
 
 
-def _lines(
-    years: pl.DataFrame,
-    columns: Sequence[str],
-    unit: str,
-    number_format: str = ",~r",
-    limit: float | None = None,
-) -> Any:
-    series = {label_of(name): name for name in columns}
-    data = years.select("year", **series).unpivot(index="year", variable_name="series")
-    return lines(data, list(series), unit, number_format, limit)
-
-
 def finances(years: pl.DataFrame, names: Sequence[str]) -> list[Figure]:
     """The results and the reserves of each `scenario`."""
-    captions, charts = {"technical_result": tr("Contributions less benefits.")}, []
+    words = {"technical_result": (tr("The technical result"), tr("Contributions less benefits."))}
     if "overall_result" in years and has_transfers(years):  # A solution keeps few columns.
-        captions["overall_result"] = tr(
-            "With other resources, transfers and costs, and before the return on reserves."
+        words["overall_result"] = (
+            tr("The overall result"),
+            tr("With other resources, transfers and costs, and before the return on reserves."),
         )
-    for (name, caption), money in product(captions.items(), both_euros(years)):
-        scaled, prefix = money.scaled(years, name)
-        results = scaled.select("year", series="scenario", value=name)
-        chart = lines(results, names, money.unit(prefix))
-        charts.append(Figure(name, label_of(name), caption, chart, money.kind))
+    charts = []
+    for (name, (subject, caption)), money in product(words.items(), both_euros(years)):
+        size, prefix = money.size(years, name)
+        results = years.select("year", series="scenario", value=money.of(name).round(2))
+        chart = lines(results.with_columns(col("value") / size), names, money.unit(prefix))
+        chart = marked(chart, levels={tr("Balance"): 0})
+        finding = at_the_end(subject, results, euros)
+        charts.append(Figure(name, label_of(name), caption, chart, money.kind, finding))
     return [*charts, reserves_of_each(years, names)]
 
 
 def reserves_of_each(years: pl.DataFrame, names: Sequence[str]) -> Figure:
-    """The reserves of each `scenario`, in years of benefits."""
+    """The reserves of each `scenario`, in years of benefits, and the year in which they run out."""
     held = years.select("year", series="scenario", value="reserve_years")
-    chart = lines(held, names, tr("Years of benefits"))
+    debts = held.filter(col("value") < -1e-9).group_by("series", maintain_order=True).first()
+    gone = {tr("Debt: {name}", name=name): year for name, year in debts["series", "year"].rows()}
     return Figure(
         "reserves",
         tr("Reserves"),
         tr("Below zero, they are a debt that bears interest at the same rate."),
-        chart,
+        marked(lines(held, names, tr("Years of benefits")), gone),
+        finding=at_the_end(tr("The level of reserves"), held, in_years),
     )

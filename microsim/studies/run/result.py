@@ -1,10 +1,10 @@
 """The result of one projection."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import polars as pl
@@ -32,6 +32,7 @@ from microsim.review.use import Use
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.outcome import Outcome
+from microsim.studies.run.answer import key_figures, pensions_in_words
 from microsim.studies.run.findings import sentences, short_tables
 from microsim.vocabulary import CONTRIBUTOR, Floats
 
@@ -44,7 +45,9 @@ class Result(Outcome):
 
     _COMMAND = "run"
     _TABLES: ClassVar = {"years": "years.csv", "pyramids": "pyramids.csv"}
-    _FACTS = ("is_expected", "is_in_points", "noise")
+    _FACTS = ("is_expected", "is_in_points", "noise", "observed", "floor")
+    _observed: Sequence[Sequence[Any]] = ()
+    _floor: float | None = None
     _past: pl.DataFrame | None = None
     _read_lives: Callable[[], pl.DataFrame] | None = None
     _read_accounts: Callable[[], pl.DataFrame] | None = None
@@ -55,6 +58,8 @@ class Result(Outcome):
         self._inputs, self._is_expected = inputs, expected
         self._name = inputs.assumptions.name
         self._is_in_points = not inputs.features.accounts
+        self._observed = [*map(list, inputs.assumptions.observed)]
+        self._floor = inputs.assumptions.lowest_floor
         self._cells: dict[str, list[Floats]] = {}
         self._subsamples: dict[str, Floats] = {}
         self.years = years
@@ -158,7 +163,9 @@ class Result(Outcome):
 
     def _page(self) -> Page:
         from microsim.studies.run.charts import figures
+        from microsim.studies.run.course import courses_of
 
+        courses = courses_of(self.years, self._past, self._observed)
         lives = tr("the expected course") if self._is_expected else tr("one draw")
         return Page(
             title=self._name,
@@ -171,7 +178,8 @@ class Result(Outcome):
                 lives=lives,
             ),
             notes=self.notes,
-            figures=figures(self.years, overall(self.pyramids), self._is_in_points),
+            key_figures=key_figures(self.years),
+            figures=figures(courses, overall(self.pyramids), self._is_in_points, self._floor),
             tables=[
                 table
                 for money in both_euros(self.years)
@@ -200,6 +208,7 @@ def findings_in_words(result: Result) -> list[str]:
         theirs = [*sentences(findings_of(years), years, noise), *steering_of_run(years)]
         if name == TOTAL:
             theirs[2:2] = _hidden_debts(result.findings_by_scheme)
+        theirs += pensions_in_words(years)
         found += [labelled(scheme_label(name), joined(" ", theirs))] if name else theirs
     return [*map(said, found)]
 

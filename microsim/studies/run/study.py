@@ -6,7 +6,6 @@ import polars as pl
 
 from microsim.affiliates.tables.totals import accounts_of, people_of
 from microsim.readers.inputs import Inputs
-from microsim.report.assumptions import description_of
 from microsim.report.columns import MONEY
 from microsim.report.money import both_euros
 from microsim.report.words import method
@@ -53,10 +52,10 @@ def run(
             **({"processes": names} if (names := inputs.behaviour.names) else {}),
         }
         scenario = result._inputs.assumptions
-        subtitles = [*description_of(scenario), method(scenario, options.expected)]
+        how = [method(scenario, options.expected)]
         real = result.years.select("year", "^scheme$", both_euros(result.years)[1].of(*MONEY))
         publication.add_scenarios(inputs)
         publication.finish(
-            result, result._inputs, recorded, subtitles, more_sheets={"constant_euros": real}
+            result, result._inputs, recorded, how, more_sheets={"constant_euros": real}
         )
     return result

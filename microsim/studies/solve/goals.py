@@ -115,7 +115,7 @@ def _goal_in(
         words = phrase("the same cost to people as {name}", name=rival.assumptions.name)
         return Goal(words, "the cost in euros", costing(rival), costing, year, rival)
     if reserve_years is not None:
-        words = phrase("reserves of {count:g} years in {year}", count=reserve_years, year=year)
+        words = phrase("reserves of {count:g|year|years} in {year}", count=reserve_years, year=year)
         return Goal(
             words,
             "the reserves in years",
@@ -134,7 +134,7 @@ def _goal_in(
 
 def _never_below(floor: float, scheme: str, year: int) -> Goal:
     words = phrase(
-        "reserves never below {count:g} years of benefits until {year}", count=floor, year=year
+        "reserves never below {count:g|year|years} of benefits until {year}", count=floor, year=year
     )
     measure = partial(_lowest_reserve_years, scheme)
     return Goal(words, "the lowest level of reserves in years", floor, measure, year)
