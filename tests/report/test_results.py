@@ -1,17 +1,15 @@
-"""What every command's result can do: its page, its workbook, its charts, and its reloading."""
+"""What every command's result can do: its page, its charts, and its reloading."""
 
-import math
 import re
 from pathlib import Path
 
 import altair as alt
-import openpyxl
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.language import french, speaking
+from microsim.language import speaking
 from microsim.report.columns import label_of
 from microsim.report.drawing import pyramid, svg_of
 from microsim.storage.csv import read_csv, write_csv
@@ -46,7 +44,7 @@ COMMANDS = {
 
 @pytest.fixture(scope="module", params=COMMANDS)
 def result(request, tmp_path_factory):
-    return COMMANDS[request.param](out=tmp_path_factory.mktemp("out"), lang="fr", xlsx=True)
+    return COMMANDS[request.param](out=tmp_path_factory.mktemp("out"), lang="fr")
 
 
 def test_a_result_reloads_as_it_was(result):
@@ -86,28 +84,6 @@ def test_a_result_gives_charts_and_pandas(result):
     assert alt.vconcat(*charts.values()).to_dict(validate=False)["vconcat"]
     main = getattr(result, next(iter(result._TABLES)))
     assert_frame_equal(pl.from_pandas(result.to_pandas()), main, check_dtypes=False)
-
-
-def as_in_a_cell(value):
-    if not isinstance(value, float):
-        return value
-    return str(value) if math.isinf(value) else pytest.approx(value, rel=1e-14)
-
-
-def test_a_workbook_has_every_figure_and_no_formula(result):
-    book = openpyxl.load_workbook(result.folder / "report.xlsx")
-    assert book.sheetnames[0] == "Constats"
-    for name in result._TABLES:
-        table = getattr(result, name)
-        if table.height:
-            header, *rows = book[french()["columns"][name]].values
-            assert len(rows) == table.height
-            for row, expected in zip(rows, table.rows(), strict=True):
-                assert list(row) == list(map(as_in_a_cell, expected))
-            english = {label_of(column) for column in table.columns if "." not in column}
-            same_in_french = set(french()["columns"].values())
-            assert english & set(header) <= same_in_french
-    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
 @needs_chromium
@@ -205,11 +181,6 @@ def test_a_folder_opens_after_a_move_and_a_change_of_line_endings():
     again = microsim.load(moved)
     assert again.years.equals(years)
     assert again.people.height > 900
-
-
-def test_a_workbook_needs_a_folder():
-    with pytest.raises(microsim.InputError, match="out="):
-        microsim.run(small(), xlsx=True)
 
 
 def test_an_age_is_drawn_from_that_birthday_to_the_next():
