@@ -80,6 +80,7 @@ def legend_of(names: Sequence[str], symbol: str = "stroke") -> alt.Legend | None
         title=None,
         orient="top",
         symbolType=symbol,
+        symbolOpacity=1,
         symbolSize=400 if symbol == "stroke" else 100,
         columns=4 if sum(map(len, names)) < 46 else 2 if max(map(len, names)) < 32 else 1,
         labelLimit=0,
@@ -158,6 +159,8 @@ def _named_line(name: str, place: dict[str, Any], text: dict[str, Any]) -> list[
     once = alt.Chart({"values": [{}]}).encode(**place)
     return [
         once.mark_rule(color=_GREY, strokeDash=[3, 3]),
+        # A white outline keeps the name readable where a curve runs through it.
+        once.mark_text(text=name, stroke="#ffffff", strokeWidth=4, fontSize=12, **text),
         once.mark_text(text=name, color=_GREY, fontSize=12, **text),
     ]
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 import polars as pl
 
 from microsim.language import joined, listed, number, phrase, said, tr
-from microsim.report.page import Table
+from microsim.report.page import KeyFigure, Table
 from microsim.scenario.schema.assumptions import Assumptions
 
 _MOST_SERIES = 3
@@ -70,6 +70,17 @@ def at_the_end(subject: str, values: pl.DataFrame, show: Callable[[float], str])
     if last.height > _MOST_SERIES:
         return tr("{subject} in {year} goes from {a} to {b}", a=parts[0], b=parts[1], **words)
     return tr("{subject} in {year} is {parts}", parts=listed(parts), **words)
+
+
+def across(
+    label: str, values: Mapping[str, float], show: Callable[[float], str], detail: str
+) -> KeyFigure:
+    """A key figure with a value for each scenario. A range would look like an uncertainty."""
+    texts = [show(each) for each in values.values()]
+    if len(set(texts)) == 1:
+        return KeyFigure(label, texts[0], detail)
+    order = tr("For {names}, in this order.", names=listed(values))
+    return KeyFigure(label, " / ".join(texts), f"{order} {detail}")
 
 
 def table_of(

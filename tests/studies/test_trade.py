@@ -141,7 +141,7 @@ def test_a_study_resumes_with_another_floor_and_its_folder_keeps_the_trade(cli, 
     loaded, again = microsim.load("mc"), microsim.montecarlo("s.toml", runs=3, floor=9, **QUICK)
     assert_frame_equal(loaded.trade, again.trade)
     assert sentences(loaded) == sentences(again)
-    assert list(loaded.charts(lang="fr"))[:3] == ["trade", "below_floor_by", "pension_levels"]
+    assert list(loaded.charts(lang="fr"))[:3] == ["reserve_years/Small", "trade", "below_floor_by"]
 
 
 def test_a_floor_on_vs_that_is_never_caught_up_is_named_and_priced():

@@ -29,6 +29,7 @@ from microsim.report.page import Page, Table
 from microsim.report.words import shown, table_of
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
+from microsim.studies.compare.answer import key_figures
 from microsim.studies.compare.headline import beside_the_cost, headline
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import paired_years
@@ -98,7 +99,9 @@ class Comparison(Outcome):
 
         reforms = self._labels[1:]
         return Page(
-            title=tr("Who pays: {names}", names=", ".join(reforms)),
+            title=tr(
+                "Who pays for {names}, against {base}", names=listed(reforms), base=self._labels[0]
+            ),
             findings=sentences(self),
             caveat=tr(
                 "Each person lives the same life under each scenario. A cost is the present "
@@ -107,6 +110,7 @@ class Comparison(Outcome):
                 horizon=self._horizon,
             ),
             notes=self.notes,
+            key_figures=key_figures(self.groups, self.summary, start_of(self.years), self._horizon),
             figures=figures(self.groups, self.years, self._labels, self._last_generation),
             tables=[
                 *summary_tables(self),

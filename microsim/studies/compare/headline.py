@@ -11,7 +11,7 @@ from microsim.language.money import euros
 
 col = pl.col
 
-_NOTICEABLE_MONTHS, _NOTICEABLE_SHARE = 0.05, 0.0005
+NOTICEABLE_MONTHS, NOTICEABLE_SHARE = 0.05, 0.0005
 
 
 def headline(
@@ -34,7 +34,7 @@ def headline(
     decades = decades.filter(col("people") > 0.01 * col("people").sum())
     felt = decades.drop_nulls("cost_over_benefits").sort("cost_over_benefits").rows(named=True)
     if len(felt) > 1:
-        some_pay = felt[-1]["cost_over_benefits"] >= _NOTICEABLE_SHARE
+        some_pay = felt[-1]["cost_over_benefits"] >= NOTICEABLE_SHARE
         most = felt[-1 if some_pay else 0]
         values = {"decade": most["decade"], "effects": _effects(most, start)}
         if values["effects"] not in ("", effects):
@@ -83,18 +83,18 @@ def _effects(group: dict[str, Any], start: int) -> str:
         for name in ("months_retired_change", "monthly_pension_change", "cost_over_benefits")
     )
     parts = []
-    if months <= -_NOTICEABLE_MONTHS:
+    if months <= -NOTICEABLE_MONTHS:
         parts.append(tr("{months:.1f} months less of retirement", months=-months))
-    if months >= _NOTICEABLE_MONTHS:
+    if months >= NOTICEABLE_MONTHS:
         parts.append(tr("{months:.1f} months more of retirement", months=months))
     values = {"amount": euros(abs(monthly)), "start": start}
     if monthly <= -0.5:
         parts.append(tr("a pension that is {amount} a month lower in euros of {start}", **values))
     if monthly >= 0.5:
         parts.append(tr("a pension that is {amount} a month higher in euros of {start}", **values))
-    if share >= _NOTICEABLE_SHARE:
+    if share >= NOTICEABLE_SHARE:
         parts.append(tr("a net cost of {share:.1%} of their lifetime pension", share=share))
-    if share <= -_NOTICEABLE_SHARE:
+    if share <= -NOTICEABLE_SHARE:
         parts.append(tr("a net gain of {share:.1%} of their lifetime pension", share=-share))
     return listed(parts) if parts else ""
 
@@ -102,7 +102,7 @@ def _effects(group: dict[str, Any], start: int) -> str:
 def _longer_work(group: dict[str, Any]) -> Iterator[str]:
     names = ("years_worked_change", "years_unemployed_change", "years_inactive_change")
     worked, unemployed, neither = (12 * (group[name] or 0.0) for name in names)
-    if max(map(abs, (worked, unemployed, neither))) >= _NOTICEABLE_MONTHS:
+    if max(map(abs, (worked, unemployed, neither))) >= NOTICEABLE_MONTHS:
         yield tr(
             "Before retiring, their time changes by {worked:+z.1f} months at work, "
             "{unemployed:+z.1f} in unemployment and {neither:+z.1f} in neither.",

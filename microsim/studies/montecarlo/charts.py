@@ -7,11 +7,13 @@ import altair as alt
 import polars as pl
 
 from microsim.analysis.schemes import by_scheme, rows_of
-from microsim.language import number, tr
-from microsim.report.columns import scheme_label, titled_for
-from microsim.report.drawing import COLOURS, SIZE, fan, legend_of, lines, year_axis
+from microsim.language import labelled, number, said, tr
+from microsim.report.columns import scheme_label
+from microsim.report.drawing import COLOURS, SIZE, fan, legend_of, lines, marked, year_axis
 from microsim.report.page import Figure
+from microsim.report.words import at_the_end, in_years, percent
 from microsim.scenario.schema.schemes import TOTAL
+from microsim.studies.montecarlo import answer
 from microsim.studies.montecarlo.trade_words import floor_in_words, pension_levels
 
 col = pl.col
@@ -30,22 +32,32 @@ def of_the_trade(
         "worst 5%. The bar across is the 95% interval of the chance."
     )
     chart = _safety_and_pensions(trade, tr("Chance of reserves below {floor}", floor=floor), unit)
-    charts = [Figure("trade", tr("Both sides of the trade"), caption, chart)]
+    finding = answer.trade_in_words(trade)
+    charts = [Figure("trade", tr("Both sides of the trade"), caption, chart, finding=finding)]
     if trade["floor"][0]:  # At zero, it would repeat the chance of running out.
         by_date = probabilities.select("year", series="scenario", value="below_floor_by")
         caption = tr("The chance of having been below {floor} by each date.", floor=floor)
-        chart = lines(by_date, names, tr("Chance"), ".0%", limit=1)
-        charts.append(Figure("below_floor_by", tr("Reserves below the floor"), caption, chart))
+        words = tr("Reserves below the floor"), caption, tr("The chance of having missed the floor")
+        charts.append(_chance("below_floor_by", by_date, names, *words))
     if (levels := pension_levels(generations)).height and scheme in ("", TOTAL):
         caption = tr("A line is the median run, and its band goes down to the worst 5%.")
-        chart = _levels(levels, names, unit)
-        charts.append(Figure("pension_levels", tr("Pensions by generation"), caption, chart))
+        title, chart = tr("Pensions by generation"), _levels(levels, names, unit)
+        finding = answer.levels_in_words(levels)
+        charts.append(Figure("pension_levels", title, caption, chart, finding=finding))
     return [_for_scheme(each, scheme) for each in charts]
 
 
 def _for_scheme(figure: Figure, scheme: str) -> Figure:
-    name = f"{figure.name}/{scheme}" if scheme else figure.name
-    return figure._replace(name=name, title=titled_for(figure.title, scheme))
+    return figure.about(scheme, f"{figure.name}/{scheme}" if scheme else None)
+
+
+def _chance(
+    name: str, data: pl.DataFrame, names: list[str], title: str, caption: str, subject: str
+) -> Figure:
+    """The axis goes to 10% at least, so that a small chance looks small."""
+    limit = min(max(1.1 * data["value"].to_numpy().max(), 0.1), 1)
+    chart = lines(data, names, tr("Chance"), ".0%", limit=limit)
+    return Figure(name, title, caption, chart, finding=at_the_end(subject, data, percent))
 
 
 def _coloured(field: str, names: list[str], legend: alt.Legend | None) -> alt.Color:
@@ -91,11 +103,14 @@ def figures(
     differences: pl.DataFrame,
     series: list[str],
     has_reserves: bool,
+    floors: dict[str, float],
 ) -> list[Figure]:
     """The chances, then the fans and paired differences of each scheme and of the total."""
     charts = _side_by_side(probabilities, partial(_chances, series, has_reserves))
     for scheme, theirs in by_scheme(quantiles).items():
-        fans = _fans(theirs, rows_of(differences, scheme), is_whole=scheme in ("", TOTAL))
+        fans = _fans(
+            theirs, rows_of(differences, scheme), scheme in ("", TOTAL), floors.get(scheme)
+        )
         charts += [_for_scheme(each, scheme) for each in fans]
     return sorted(charts, key=lambda each: each.name.startswith("difference/"))
 
@@ -120,70 +135,101 @@ def _side_by_side(
 
 
 def _chances(names: list[str], has_reserves: bool, probabilities: pl.DataFrame) -> list[Figure]:
-    def chance(event: str) -> object:
-        data = probabilities.select("year", "series", value=event)
-        return lines(data, names, tr("Chance"), ".0%", limit=1)
+    def chance(event: str, *words: str) -> Figure:
+        return _chance(event, probabilities.select("year", "series", value=event), names, *words)
 
     exhaustion = (
-        (tr("Reserves run out"), tr("The chance that they have run out by each date."))
+        (
+            tr("Reserves run out"),
+            tr("The chance that they have run out by each date."),
+            tr("The chance of having run out"),
+        )
         if has_reserves
-        else (tr("Debt"), tr("The chance of having been in debt by each date."))
+        else (
+            tr("Debt"),
+            tr("The chance of having been in debt by each date."),
+            tr("The chance of having been in debt"),
+        )
     )
-    return [
-        Figure("exhausted_by", *exhaustion, chance("exhausted_by")),
-        Figure("deficit", tr("Deficit"), tr("The chance of one in each year."), chance("deficit")),
-    ]
+    deficit = tr("Deficit"), tr("The chance of one in each year."), tr("The chance of a deficit")
+    return [chance("exhausted_by", *exhaustion), chance("deficit", *deficit)]
 
 
-def _fans(quantiles: pl.DataFrame, differences: pl.DataFrame, is_whole: bool) -> list[Figure]:
+def _fans(
+    quantiles: pl.DataFrame, differences: pl.DataFrame, is_whole: bool, floor: float | None
+) -> list[Figure]:
     """The ratios of one of several schemes are left to the tables, to keep the page short."""
     names, charts = quantiles["scenario"].unique(maintain_order=True).to_list(), []
-    for variable, title, unit, number_format in (
-        ("reserve_years", tr("Reserves"), tr("Years of benefits"), ",~r"),
-        ("charge_ratio", tr("Contributions over benefits"), tr("Share of benefits"), ".0%"),
-        ("demographic_ratio", tr("Demographic ratio"), tr("Contributors per retiree"), ",~r"),
-        ("real_yield", tr("Real yield"), tr("Yearly pension per euro paid in"), ".1~%"),
-    ):
-        if variable.endswith("_ratio") and not is_whole:
-            continue
+    measures: dict[str, tuple[str, str, str, Callable[[float], str]]] = {
+        "reserve_years": (
+            tr("Reserves"),
+            tr("The level of reserves"),
+            tr("Years of benefits"),
+            in_years,
+        ),
+        "charge_ratio": (
+            tr("Contributions over benefits"),
+            tr("The share of benefits that contributions cover"),
+            tr("Share of benefits"),
+            percent,
+        ),
+        "demographic_ratio": (
+            tr("Demographic ratio"),
+            tr("The number of contributors per retiree"),
+            tr("Contributors per retiree"),
+            partial(number, form=",.2f"),
+        ),
+        "real_yield": (
+            tr("Real yield"),
+            tr("The real yield"),
+            tr("Yearly pension per euro paid in"),
+            percent,
+        ),
+    }
+    goals: dict[str, dict[str, float | None]] = {
+        "reserve_years": {tr("Floor"): floor},
+        "charge_ratio": {tr("Balance"): 1.0},
+    }
+    for variable, (title, subject, unit, show) in measures.items():
         table = quantiles.filter(variable=variable).drop_nulls("q50")
-        if table.select((col("q95") - col("q05") > 1e-9 * col("q95").abs()).any()).item():
-            domain = table.select(col("q05").min().clip(upper_bound=0), col("q95").max()).row(0)
-            charts += [
-                Figure(
-                    f"{variable}/{name}",
-                    title,
-                    name,
-                    fan(table.filter(scenario=name), unit, number_format, domain),
-                )
-                for name in names
-            ]
+        varies = table.select((col("q95") - col("q05") > 1e-6).any()).item()
+        if not varies or (variable.endswith("_ratio") and not is_whole):
+            continue
+        domain = table.select(col("q05").min().clip(upper_bound=0), col("q95").max()).row(0)
+        levels = {k: x for k, x in goals.get(variable, {}).items() if x is not None}
+        domain = min(domain[0], *levels.values(), 0), max(domain[1], *levels.values(), 0)
+        for name in names:
+            theirs = table.filter(scenario=name)
+            chart = fan(theirs, unit, ".1~%" if show is percent else ",~r", domain)
+            finding = answer.spread_in_words(subject, theirs, show)
+            finding = said(labelled(name, finding)) if len(names) > 1 else finding
+            chart = marked(chart, levels=levels)
+            charts.append(Figure(f"{variable}/{name}", title, "", chart, finding=finding))
     for name in differences["scenario"].unique(maintain_order=True):
         table = differences.filter(scenario=name, variable="reserve_years")
-        caption = tr("{name} less {base}, on the same draws.", name=name, base=names[0])
-        chart = fan(table, tr("Years of benefits"))
-        charts.append(Figure(f"difference/{name}", tr("Difference in reserves"), caption, chart))
+        charts.append(
+            Figure(
+                f"difference/{name}",
+                tr("Difference in reserves"),
+                tr("{name} less {base}, on the same draws.", name=name, base=names[0]),
+                fan(table, tr("Years of benefits")),
+                finding=answer.spread_in_words(tr("The gain in reserves"), table, in_years),
+            )
+        )
     return charts
 
 
 def _pension_risks(names: list[str], risks: pl.DataFrame) -> list[Figure]:
-    caption = tr("How much a generation's mean pension differs between runs.")
-    return [
-        Figure(
-            f"{variable}_risk",
-            title,
-            caption,
-            lines(
-                risks.filter(variable=variable).select("year", "series", value="risk"),
-                names,
-                tr("Standard deviation over the mean"),
-                ".1~%",
-                x=year_axis(title=tr("Year of birth")),
-            ),
-        )
-        for variable, title in (
-            ("real_pension", tr("Risk on pensions, over prices")),
-            ("relative_pension", tr("Risk on pensions, over wages")),
-        )
-        if not risks.is_empty()
-    ]
+    caption = tr("How much a generation's mean pension differs between runs. It is not its level.")
+    titles = {
+        "real_pension": tr("Risk on pensions, over prices"),
+        "relative_pension": tr("Risk on pensions, over wages"),
+    }
+    charts, born = [], year_axis(title=tr("Year of birth"))
+    for variable, title in titles.items():
+        data = risks.filter(variable=variable).select("year", "series", value="risk")
+        if data.height:
+            chart = lines(data, names, tr("Standard deviation over the mean"), ".1~%", x=born)
+            finding = answer.risks_in_words(data)
+            charts.append(Figure(f"{variable}_risk", title, caption, chart, finding=finding))
+    return charts

@@ -19,6 +19,7 @@ from microsim.report.words import shown
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.execution.failures import failure_sentences, failures_tables
+from microsim.studies.montecarlo.answer import key_figures
 from microsim.studies.montecarlo.trade_words import (
     chance_of,
     levels_tables,
@@ -117,11 +118,17 @@ class MonteCarlo(Outcome):
         parts = self._schemes()
         has_reserves = all(each._has_reserves[0] for each in parts.values())
         series = self._labels if "" in parts else [*map(scheme_label, parts)]
-        charts = figures(self.probabilities, self.quantiles, self.differences, series, has_reserves)
+        floors = {name: each.trade["floor"][0] for name, each in parts.items() if each.trade.height}
+        tables = self.probabilities, self.quantiles, self.differences
+        charts = figures(*tables, series, has_reserves, floors)
         start, both_sides, levels = years_of(self)[0] - 1, [], []
         for scheme, part in parts.items():
             both_sides += of_the_trade(part.trade, part.probabilities, part.generations, scheme)
             levels += levels_tables(part.generations, scheme, start)
+        charts = both_sides + charts + by_generation(pension_risks(self), series)
+        # Several scenarios are best seen side by side, and a lone one by its reserves.
+        first = "trade" if len(self._labels) > 1 else f"reserve_years/{self._labels[0]}"
+        charts.sort(key=lambda each: each.name not in (first, f"{first}/{TOTAL}"))
         sharing = [sharing_table(part, scheme) for scheme, part in parts.items()]
         return Page(
             title=tr("Risks: {names}", names=self._name),
@@ -132,7 +139,8 @@ class MonteCarlo(Outcome):
                 "run."
             ),
             notes=self.notes,
-            figures=both_sides + charts + by_generation(pension_risks(self), series),
+            key_figures=key_figures(self.trade, self.probabilities),
+            figures=charts,
             tables=[
                 *(*failures_tables(self.failures), *trade_tables(self), *levels),
                 *(*chances_tables(self), *sharing),

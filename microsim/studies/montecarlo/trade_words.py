@@ -27,7 +27,8 @@ def floor_in_words(floor: float) -> str:
     return tr("{floor:g|year|years} of benefits", floor=floor) if floor else tr("zero")
 
 
-def _euros(amount: float) -> str:
+def whole_euros(amount: float) -> str:
+    """A yearly pension."""
     return tr("€{digits}{prefix}", digits=number(amount, ",.0f"), prefix="")
 
 
@@ -45,8 +46,8 @@ def trade_sentences(trade: pl.DataFrame, label: str, years: pl.Series) -> Iterat
             "The mean pension, in euros of {start}, comes to {median} in the median run and to "
             "{worst} or less in the worst 5%.",
             start=years[0] - 1,
-            median=_euros(row["pension_q50"]),
-            worst=_euros(row["pension_q05"]),
+            median=whole_euros(row["pension_q50"]),
+            worst=whole_euros(row["pension_q05"]),
         )
         if label != base and row["pension_gap_q50"] is not None:
             yield tr(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from microsim.analysis.findings import findings_of, has_transfers, opens_with_reserves
+from microsim.analysis.findings import findings_of, has_two_deficits, opens_with_reserves
 from microsim.analysis.indicators import with_pensions
 from microsim.analysis.schemes import by_scheme, overall
 from microsim.language import labelled, listed, said, tr
@@ -27,9 +27,8 @@ def key_figures(years: pl.DataFrame) -> list[KeyFigure]:
 
 
 def first_deficit(years: pl.DataFrame) -> int | None:
-    """A scheme that lives partly on taxes is not in deficit for want of contributions."""
-    found = findings_of(years)
-    return found.first_overall_deficit if has_transfers(years) else found.first_deficit
+    """With all that the scheme receives and pays, but the return on its reserves."""
+    return findings_of(years).first_overall_deficit
 
 
 def turning_points(years: pl.DataFrame) -> dict[str, int | None]:
@@ -85,7 +84,7 @@ def _deficit(years: pl.DataFrame, schemes: Mapping[str, pl.DataFrame]) -> KeyFig
     year, end = first_deficit(years), years["year"][-1]
     if dates := _dates({name: first_deficit(each) for name, each in schemes.items()}):
         detail = tr("For all schemes together. Apart: {dates}.", dates=dates)
-    elif has_transfers(years):
+    elif has_two_deficits(years):
         detail = tr("Up to {end}, with other resources, transfers and costs.", end=end)
     else:
         detail = tr("Up to {end}, for contributions less benefits.", end=end)

@@ -6,7 +6,12 @@ from itertools import product
 
 import polars as pl
 
-from microsim.analysis.findings import findings_of, has_transfers, opens_with_reserves
+from microsim.analysis.findings import (
+    findings_of,
+    has_transfers,
+    has_two_deficits,
+    opens_with_reserves,
+)
 from microsim.language import number, tr
 from microsim.language.money import euros
 from microsim.report.columns import label_of, scheme_label
@@ -93,7 +98,7 @@ def reserves(course: Course, floor: float | None) -> Figure:
 def _flows(course: Course) -> list[Figure]:
     years, columns = course.years, ["contributions", "benefits", "technical_result"]
     caption = tr("The technical result is their difference, before the return on reserves.")
-    if has_transfers(years):
+    if has_two_deficits(years):
         columns.append("overall_result")
         caption += " " + tr("The overall result also counts other resources, transfers and costs.")
     caption += course.sources(*columns)
@@ -322,7 +327,6 @@ def finances(years: pl.DataFrame, names: Sequence[str]) -> list[Figure]:
         size, prefix = money.size(years, name)
         results = years.select("year", series="scenario", value=money.of(name).round(2))
         chart = lines(results.with_columns(col("value") / size), names, money.unit(prefix))
-        chart = marked(chart, levels={tr("Balance"): 0})
         finding = at_the_end(subject, results, euros)
         charts.append(Figure(name, label_of(name), caption, chart, money.kind, finding))
     return [*charts, reserves_of_each(years, names)]
