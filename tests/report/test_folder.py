@@ -130,7 +130,7 @@ def test_the_page_is_self_contained_with_its_findings_and_charts():
     result = microsim.run(small(name="</title><script>alert(1)</script>"), out="out")
     page = Path("out/report.html").read_text("utf-8")
     assert f"{result.findings.equilibrium_yield:.2%}" in page
-    assert page.count("<svg") == 15
+    assert page.count("<svg") == 19
     lines = re.findall(r'"line mark container"><path d="([^"]*)"', page)
     assert [line.count("L") for line in lines] == [11] * 19
     assert "<script" not in page

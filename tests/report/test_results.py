@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.language import speaking
+from microsim.language import said, speaking
 from microsim.report.columns import label_of
 from microsim.report.drawing import pyramid, svg_of
 from microsim.storage.csv import read_csv, write_csv
@@ -74,6 +74,18 @@ def test_a_column_with_no_value_and_no_type_is_read_back():
     assert_frame_equal(read_csv(Path("table.csv").read_bytes(), table.schema), table)
 
 
+@pytest.mark.parametrize("lang", ["en", "fr"])
+def test_a_page_has_key_figures_and_speaks_in_words(result, lang):
+    with speaking(lang):
+        page = result._page()
+        texts = [*page.findings, *(text for each in page.key_figures for text in each)]
+        texts += [text for each in page.figures for text in (each.finding, each.subtitle)]
+        words = "\n".join(map(said, texts))
+    assert 3 <= len(page.key_figures) <= 4
+    assert all(each.finding for each in page.figures)
+    assert not re.findall(r"\b[a-z]+[._][a-z_]{3,}\b(?<!\.csv)|-€?0(?![.,]?\d)|\w\(s\)", words)
+
+
 def test_a_result_gives_charts_and_pandas(result):
     charts = result.charts()
     assert charts
@@ -128,7 +140,7 @@ def test_the_charts_of_a_run():
     assert set(charts) == {
         *("flows", "reserves", "yields", "demographic_ratio", "affiliates", "replacement_rate"),
         *("purchase_value", "service_value", "average_points_bought", "average_points_served"),
-        *("pyramid_2001", "pyramid_2012"),
+        *("pyramid_2001", "pyramid_2012", "mean_pension", "relative_pension", "liabilities"),
     }
     assert charts["service_value"].data["value"].to_list() == pytest.approx([1.2] * 12)
     assert "service_value" not in microsim.run(of_kind("annuity")).charts()
