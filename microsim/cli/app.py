@@ -32,10 +32,16 @@ from microsim.version import __version__
 
 app = typer.Typer(
     help="Project a pay-as-you-go pension scheme one affiliate at a time.",
+    epilog="Start with `microsim run reference`. `microsim COMMAND --help` gives an example.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+
+
+def _example(purpose: str, command: str) -> str:
+    """The end of a command's help."""
+    return f"Example. {purpose}:\n\nmicrosim {command}"
 
 
 def _show_version(is_asked: bool) -> None:
@@ -54,7 +60,12 @@ def _options(
     pass
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Project AGIRC-ARRCO to 2070, with a French report and a workbook",
+        "run agirc-arrco --lang fr --xlsx",
+    )
+)
 @few_collections()
 def run(
     scenario: ScenarioName,
@@ -91,13 +102,17 @@ def run(
     terminal.summary(study.run(inputs, options, folder, progress), folder)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Find who pays for a legal age of 65", "compare france france-later-age --by sex,decile"
+    )
+)
 def compare(
     base: Annotated[str, typer.Argument(help="The scenario without the reforms.")],
     reforms: Annotated[list[str], typer.Argument(help="Scenarios with the same opening people.")],
     by: Annotated[
         list[str] | None,
-        typer.Option(metavar="A,B", help="Also cross these, as in sex,decile. Repeatable."),
+        typer.Option(metavar="A,B", help="More groups to cross, as in sex,decile. Repeatable."),
     ] = None,
     out: Out = None,
     force: Force = False,
@@ -119,7 +134,12 @@ def compare(
     terminal.summary(study.compare(scenarios, by or (), threads, folder, progress), folder)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Find the call rate that puts off the first deficit until after 2040",
+        "solve reference --vary scheme.call_rate=1:3 --no-deficit-until 2040",
+    )
+)
 def solve(
     scenario: ScenarioName,
     vary: Annotated[
@@ -129,7 +149,9 @@ def solve(
             help="A lever and its bounds. KEY+= adds to the key. Repeatable.",
         ),
     ],
-    no_deficit_until: Annotated[int | None, typer.Option(metavar="YEAR", help="A goal.")] = None,
+    no_deficit_until: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="A goal: no deficit up to this year.")
+    ] = None,
     no_exhaustion_until: Annotated[
         int | None, typer.Option(metavar="YEAR", help="A goal: the reserves last.")
     ] = None,
@@ -161,12 +183,13 @@ def solve(
         float | None, typer.Option(metavar="P", help="Meet the goal in this share of the runs.")
     ] = None,
     runs: Annotated[
-        int | None, typer.Option(metavar="N", help="For that. By default, 200.")
+        int | None,
+        typer.Option(metavar="N", help="The runs behind --probability. By default, 200."),
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     compares: Annotated[
-        bool, typer.Option("--compare", help="Then show who pays for each.")
+        bool, typer.Option("--compare", help="Then show who pays for each reform.")
     ] = False,
     expected: Expected = False,
     out: Out = None,
@@ -216,7 +239,12 @@ def solve(
     terminal.summary(found, folder)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Find the chance that the reserves run out, with and without a reform",
+        "montecarlo reference call-rate --runs 200 --expected",
+    )
+)
 def montecarlo(
     scenarios: Annotated[
         list[str], typer.Argument(metavar="SCENARIO...", help="They share their draws.")
@@ -256,7 +284,13 @@ def montecarlo(
     terminal.summary(found, folder)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Find how much more slowly pensions must rise to keep six months of reserves",
+        "frontier reference --expected --set years=45 --floor 0.5 --candidates 8 --runs 40 "
+        "--vary steering.service_value+=-0.02:0",
+    )
+)
 def frontier(
     scenario: ScenarioName,
     vary: Annotated[
@@ -315,7 +349,13 @@ def frontier(
     terminal.summary(study.frontier(plan, execution, folder), folder)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Find whether wages or returns matter more to the final reserves",
+        "sensitivity agirc-arrco --expected --from 2027 --vary economy.wages+=-0.003:0.003 "
+        "--vary economy.reserve_return+=-0.01:0.01",
+    )
+)
 def sensitivity(
     scenario: ScenarioName,
     vary: Annotated[
@@ -332,8 +372,8 @@ def sensitivity(
         typer.Option(
             "--figure",
             metavar="COLUMN@YEAR",
-            help="Or a finding, such as reserves_exhausted. Repeatable. By default, the last "
-            "reserve_years.",
+            help="The figure to explain: a yearly column, or a finding such as reserves_exhausted. "
+            "Repeatable. By default, the last reserve_years.",
         ),
     ] = None,
     samples: Annotated[
@@ -382,7 +422,12 @@ def sensitivity(
     terminal.summary(study.sensitivity(plan, execution, folder), folder)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Compute the pension of someone born in 1975 who earns the mean wage",
+        "career france 1 --born 1975",
+    )
+)
 def career(
     scenario: ScenarioName,
     salaries: Annotated[
@@ -395,10 +440,12 @@ def career(
     from_age: Annotated[
         int | None, typer.Option(metavar="AGE", help="When a typical case starts work.")
     ] = None,
-    sex: Annotated[str, typer.Option(help="F or M.")] = "F",
-    category: Annotated[str | None, typer.Option(help="By default, the largest.")] = None,
-    quarters: Annotated[int, typer.Option(help="Those validated in other schemes.")] = 0,
-    children: Annotated[int, typer.Option(help="Their number.")] = 0,
+    sex: Annotated[str, typer.Option(help="Their sex: F or M.")] = "F",
+    category: Annotated[
+        str | None, typer.Option(help="Their category. By default, the largest.")
+    ] = None,
+    quarters: Annotated[int, typer.Option(help="The quarters validated in other schemes.")] = 0,
+    children: Annotated[int, typer.Option(help="Their number of children.")] = 0,
     points: Annotated[
         list[str] | None,
         typer.Option(metavar="SCHEME=N", help="Points held before the first year. Repeatable."),
@@ -427,7 +474,12 @@ def career(
     terminal.summary(study.career(inputs, person, folder, progress), folder)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Fit a bundled file of targets. For your own, start from `microsim init --targets`",
+        "calibrate reference --out fitted",
+    )
+)
 def calibrate(
     targets: Annotated[str, typer.Argument(help="A file of targets, or a bundled name.")],
     out: Out = None,
@@ -448,14 +500,17 @@ def calibrate(
         terminal.say(tr("Run it: microsim run {path}", path=str(folder.path / "scenario.toml")))
 
 
-@app.command()
+@app.command(
+    epilog=_example("Try changes that start in 2027", "explore agirc-arrco --from 2027 --expected")
+)
 def explore(
     scenario: ScenarioName,
     from_year: Annotated[
         int | None, typer.Option("--from", metavar="YEAR", help="The first year of the sliders.")
     ] = None,
     port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="By default 8765, or else a free one.")
+        int | None,
+        typer.Option(min=0, max=65535, help="The local port. By default 8765, or a free one."),
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
     expected: Expected = False,
@@ -471,7 +526,11 @@ def explore(
     explore_in_browser(inputs, from_year, expected, lang, port, browser)
 
 
-@app.command()
+@app.command(
+    epilog=_example(
+        "Check a change before you run it", "check agirc-arrco --set scheme.call_rate.2027=1.3"
+    )
+)
 def check(
     scenario: ScenarioName, seed: Seed = None, scale: Scale = None, settings: Settings = None
 ) -> None:
@@ -481,7 +540,9 @@ def check(
     check_and_describe(partial(read, scenario, settings, seed, scale))
 
 
-@app.command("list")
+@app.command(
+    "list", epilog=_example("See the names that any command takes in place of a file", "list")
+)
 def list_scenarios() -> None:
     """List the bundled scenarios."""
     from microsim.scenario.sources.files import bundled, read_toml
@@ -490,10 +551,11 @@ def list_scenarios() -> None:
     terminal.table(None, rows)
 
 
-@app.command()
+@app.command(epilog=_example("Write a scenario to put your own figures in", "init mine.toml"))
 def init(
     path: Annotated[
-        Path | None, typer.Argument(help="By default, scenario.toml or targets.toml.")
+        Path | None,
+        typer.Argument(help="The file to write. By default, scenario.toml or targets.toml."),
     ] = None,
     targets: Annotated[
         bool, typer.Option("--targets", help="Write the figures of an annual report, to calibrate.")

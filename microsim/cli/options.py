@@ -17,7 +17,10 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable."),
 ]
 Seed = Annotated[int | None, typer.Option(help="Seed of the draws, in place of the scenario's.")]
-Scale = Annotated[float | None, typer.Option(help="Agents per real person.")]
+Scale = Annotated[
+    float | None,
+    typer.Option(help="Agents per real person: lower is faster, higher is less noisy."),
+]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="The result folder. By default, a new one under results/."),
@@ -28,9 +31,9 @@ Xlsx = Annotated[bool, typer.Option("--xlsx", help="Add a workbook to the result
 Expected = Annotated[
     bool, typer.Option("--expected", help="Project each cohort's expectation, with no draws.")
 ]
-Threads = Annotated[int | None, typer.Option(help="By default, one for each core.")]
+Threads = Annotated[int | None, typer.Option(help="Threads to use. By default, one for each core.")]
 Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes. By default, one for each core.")
+    int | None, typer.Option(metavar="N", help="Worker processes. By default, one for each core.")
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of local workers.")
