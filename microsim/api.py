@@ -69,10 +69,10 @@ def run(
 
     Args:
         scenario: A bundled name, a path, or a mapping laid out like a scenario file.
-        seed: In place of the scenario's.
+        seed: The seed of every draw, in place of the scenario's.
         replication: Another set of draws for the same seed.
-        scale: Agents per real person.
-        threads: By default, one for each core. Results do not depend on it.
+        scale: Agents per real person. A lower scale is faster, and a higher one is less noisy.
+        threads: Threads to use, by default one for each core. Results do not depend on it.
         overrides: Dotted keys and their values, as with `--set`.
         members: A polars or pandas frame laid out like a member file, in place of the
             scenario's opening population.
@@ -124,6 +124,8 @@ def compare(
     """Find what each reform costs each person. Arguments shared with `run` apply to every scenario.
 
     Args:
+        base: The scenario without the reforms.
+        reforms: Scenarios with the same opening people, which usually extend the base.
         by: More groupings for the tables, each some dimensions to cross: `["sex,decile"]`. A
             process's columns of booleans or whole numbers are dimensions too.
         steering: Rules in Python for all the scenarios, or a list with those of each.
@@ -178,6 +180,8 @@ def solve(
     never_below: float | None = None,
 ) -> Solution:
     """Find the value of each lever, on its own, that just meets one goal.
+
+    A lever is a key of the scenario. Other arguments are those of `run` and `montecarlo`.
 
     Args:
         vary: `"KEY=LOW:HIGH"` sets a key. `"KEY+=LOW:HIGH"` adds to it, or to a rule's margin.
@@ -246,10 +250,10 @@ def montecarlo(
     """Run scenarios under their risks, on the same draws. Other arguments are those of `run`.
 
     Args:
-        runs: Of each scenario.
+        runs: The number of runs of each scenario.
         floor: The reserves, in years of benefits, that a run should never fall below. By default,
             those of the horizon rule, or else 0.
-        workers: Processes. By default, one for each core. Results do not depend on it.
+        workers: Worker processes, by default one for each core. Results do not depend on it.
         scheduler: The address of a Dask scheduler, in place of local workers.
         steering: Rules in Python for all the scenarios, or a list with those of each.
         out: A folder to write the result to. With one, a study that was stopped resumes.
@@ -304,7 +308,7 @@ def frontier(
             horizon rule, or else 0.
         probability: The share of the runs that must never fall below it.
         candidates: The number of rules to try, beside the scenario as it is.
-        runs: Of each candidate. The unbeaten ones get as many again, on fresh paths.
+        runs: The runs of each candidate. The unbeaten ones get as many again, on fresh paths.
         from_year: The first year that `vary` acts in.
         scheme: With `[schemes]`, the one whose figures count. By default, `"total"`.
 
@@ -399,12 +403,15 @@ def career(
     Args:
         salaries: A file or a frame of `year` and `salary`, or a multiple of the mean wage. With
             whole lives, it may have `credited_quarters` and `avpf_pay` too.
-        born: By default, such that a history ends at liquidation, or a typical case starts now.
-        liquidate_at: Their age on that 1 January.
+        born: Their year of birth. By default, it is such that a history ends at liquidation, or
+            that a typical case starts work now.
+        liquidate_at: Their age on the 1 January when their pension starts.
         from_age: When a typical case starts work. By default, the mean age of entry or first job.
-        category: By default, the largest.
-        quarters: Those that they have validated in other schemes.
-        points: Those that they hold before the first year, by scheme if several are in points.
+        sex: `"F"` or `"M"`.
+        category: One of `population.categories`. By default, the largest.
+        quarters: The quarters that they have validated in other schemes.
+        children: Their number of children.
+        points: The points that they hold before the first year, by scheme if there are several.
 
     Raises:
         InputError: If an input cannot be used, or if a salary's year is outside the scenario's.

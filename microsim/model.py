@@ -50,6 +50,9 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
     `replication`: Mesa 3.5 sets `seed` itself, from its own `rng` argument.
     """
 
+    schemes: dict[str, Scheme]
+    """Each `Scheme` agent, by its name in `[schemes]`."""
+
     _MEMORY = ("_economy", "schemes", "_actuaries", "_people", "_coverage", "_cells")
 
     @within_memory()
@@ -82,7 +85,6 @@ class PensionModel(mesa.Model):  # type: ignore[misc]
 
         self._economy = EconomicYear.at_origin(assumptions)
         self.schemes = {name: Scheme(self, each) for name, each in inputs.schemes.items()}
-        """Each `Scheme` agent, by its name in `[schemes]`."""
         self._actuaries = [Actuary(each, _central_years) for each in inputs.schemes.values()]
         self._threads = Threads(threads)
         self._people = (

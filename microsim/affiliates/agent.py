@@ -40,8 +40,11 @@ class Affiliate(Agent):
     id: str
     """Their id in `people.parquet`."""
     sex: str
+    """`F` or `M`."""
     category: str
+    """One of the scenario's `population.categories`."""
     birth_year: int
+    """Their year of birth."""
 
     _own: Collection[str] = ()
     _turn: tuple[People, int] | None = None
