@@ -112,3 +112,43 @@ def test_the_headline_says_what_it_assumes_of_the_years_to_come():
     assert "no pay after 2005" in sentences(history)[0]
     typical = microsim.career(small(), 1.5, born=1980, from_age=20, liquidate_at=62)
     assert "1.5 times the mean wage in every year from 2001 to 2042" in sentences(typical)[0]
+
+
+@pytest.mark.slow
+def test_the_page_opens_with_the_person_and_their_pension(tmp_path):
+    """All follows wages, and each year's pay of €30,000 buys 100 points. They die at 84."""
+    scenario = small(
+        mortality__table=certain_death(tmp_path, 84),
+        population={"entrants": 1},
+        years=30,
+        economy__wages=0.01,
+        scheme__service_value=18 / 24.5,
+        steering__service_value="wages",
+    )
+    pay = salaries(2001, 30_000 * 1.01 ** np.arange(1, 31))
+    microsim.career(scenario, pay, born=1970, liquidate_at=60, sex="M", out="out")
+    career, monthly = microsim.load("out"), 100 * 18 / 24.5 / 12
+    page = career._page()
+    assert page.lead[0].startswith("This is a man born in 1970, whose career is followed from 2001")
+    assert [each.value for each in page.key_figures] == [
+        *(f"€{30 * monthly:.0f} a month", f"{30 * 12 * monthly * 1.01 / 30_000:.1%}"),
+        *("60 years", "0.00%"),
+    ]
+    assert "24.5 years" in page.key_figures[-1].detail
+    first, _, earned = page.figures
+    assert first.finding == (
+        f"The pension, with no more pay, is €{30 * monthly:.0f} a month when claimed at 60, "
+        f"and €{30 * monthly:.0f} a month at 70"
+    )
+    assert f"end of 2030, they have earned €{30 * 12 * monthly:,.0f} of" in earned.finding
+    marks = [each.chart.to_dict()["layer"][1]["encoding"]["x"]["datum"] for each in page.figures]
+    assert marks == [60, 60, 2031]
+    html = Path("out/report.html").read_text("utf-8")
+    assert html.index("a man born in 1970") < html.index("First pension") < html.index("<svg")
+
+
+def test_a_pension_that_is_paid_off_has_its_lump_sum_for_a_key_figure():
+    """The pay buys 10 points, which are paid off at 20 times a VS that does not move."""
+    scenario = small(scheme__lump_sum={"up_to_points": 100, "years": 20}, steering__service_value=0)
+    career = microsim.career(scenario, salaries(2001, [3000 * 1.02]), born=1941, liquidate_at=60)
+    assert career._page().key_figures[0][:2] == ("Lump sum", "€240")

@@ -8,12 +8,13 @@ from typing import Any, ClassVar, Self
 import polars as pl
 
 from microsim import language
-from microsim.analysis.schemes import by_scheme, total_first
+from microsim.analysis.schemes import by_scheme, overall, total_first
 from microsim.language import joined, labelled, tr
 from microsim.report.columns import scheme_label, titled_for
 from microsim.report.page import Page, Table
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
+from microsim.studies.career.answer import key_figures
 from microsim.studies.career.tables import route_in_words, tables
 from microsim.studies.outcome import Outcome
 
@@ -37,6 +38,7 @@ class Career(Outcome):
     _name: str
     _start: int
     _assumed: Sequence[str] = ()  # Format 1 has none.
+    _who: Sequence[str] = ()
 
     _COMMAND = "career"
     _TABLES: ClassVar = {
@@ -44,7 +46,7 @@ class Career(Outcome):
         "pensions": "pensions.csv",
         "readings": "readings.csv",
     }
-    _FACTS = ("start", "assumed")
+    _FACTS = ("start", "assumed", "who")
 
     @property
     def _files(self) -> dict[str, str]:
@@ -63,6 +65,8 @@ class Career(Outcome):
 
         return Page(
             title=tr("A career in {name}", name=self._name),
+            lead=self._who,
+            key_figures=key_figures(overall(self.pensions), overall(self.continued), self._start),
             findings=self._sentences(),
             caveat=tr(
                 "Returns are those of someone who lives to liquidate, with no survivor's pension. "
@@ -70,9 +74,7 @@ class Career(Outcome):
             ),
             notes=self.notes,
             figures=[
-                figure._replace(name=f"{figure.name}_{name}", title=titled_for(figure.title, name))
-                if name
-                else figure
+                figure.about(name, f"{figure.name}_{name}") if name else figure
                 for name, each in self._parts().items()
                 for figure in figures(each.statement, each.pensions, each.continued, self._start)
             ],

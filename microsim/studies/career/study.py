@@ -45,7 +45,7 @@ def career(
                 write_csv(person.history.table(), publication.path / "salaries.csv")
             options = asdict(replace(person.details, points=person.points or None))
             options["multiple"] = person.multiple
-            publication.finish(found, inputs, options, [_who(person)])
+            publication.finish(found, inputs, options, [])
     return found
 
 
@@ -68,6 +68,7 @@ def career_in(world: World, inputs: Inputs, person: Person) -> Career:
         inputs.assumptions.name,
         inputs.assumptions.start,
         years_to_come(person),
+        [_who(inputs, person)],
     )
 
 
@@ -140,8 +141,20 @@ def _total(statements: list[Statement], is_paid_for: bool) -> pl.DataFrame:
     return total
 
 
-def _who(person: Person) -> str:
-    who = [phrase("Born in {born}, sex {sex}.", born=person.born, sex=person.details.sex)]
-    if person.multiple:
-        who.append(phrase("They earn {times:g} times the mean wage.", times=person.multiple))
+def _who(inputs: Inputs, person: Person) -> str:
+    details, values = person.details, {"born": person.born, "first": person.first}
+    who = [
+        phrase("This is a woman born in {born}, whose career is followed from {first}.", **values)
+        if details.sex == "F"
+        else phrase(
+            "This is a man born in {born}, whose career is followed from {first}.", **values
+        ),
+        phrase("The pay is {times:g} times the mean wage.", times=person.multiple)
+        if person.multiple
+        else phrase("The pay is that of the salaries that were given."),
+    ]
+    if len(inputs.assumptions.categories) > 1:
+        who.append(phrase("The category is “{name}”.", name=person.category))
+    if details.children:
+        who.append(phrase("The pension counts {count:d|child|children}.", count=details.children))
     return joined(" ", who)
