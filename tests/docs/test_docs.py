@@ -13,26 +13,80 @@ import pytest
 from jsonschema import Draft7Validator
 
 import microsim
-from tests.docs import france, json_schema, keys, published
+from microsim.cli.options import read
+from microsim.scenario.levers import read_levers
+from microsim.scenario.schema.keys import check_value
+from microsim.scenario.schema.walk import field_at
+from microsim.studies.calibrate.targets import read_problem
+from tests.docs import commands, france, interface, json_schema, keys, published, steps
 from tests.support import ROOT, python, small
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 
 def blocks(language):
-    for page in (page for page in PAGES if page != TUTORIAL):
+    for page in (page for page in PAGES if page not in steps.PAGES):
         found = re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
         yield from (pytest.param(text, id=f"{page.stem}-{n}") for n, text in enumerate(found))
 
 
 @pytest.mark.parametrize(
     "writer",
-    [keys, json_schema, published, pytest.param(france, marks=pytest.mark.slow)],
+    [
+        keys,
+        commands,
+        interface,
+        json_schema,
+        pytest.param(published, marks=pytest.mark.slow),
+        pytest.param(france, marks=pytest.mark.slow),
+    ],
     ids=lambda writer: writer.PAGE.name,
 )
 def test_a_page_that_a_command_writes_is_up_to_date(writer):
     assert writer.PAGE.read_text("utf-8") == writer.page(), f"run python -m {writer.__name__}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", steps.PAGES, ids=lambda page: page.name)
+def test_a_page_that_teaches_shows_its_real_output(page):
+    assert page.read_text("utf-8") == steps.followed(page), "run python -m tests.docs.steps"
+
+
+@pytest.mark.parametrize("page", steps.PAGES, ids=lambda page: page.name)
+def test_a_page_that_teaches_quotes_its_output(page):
+    assert steps.misquoted(page.read_text("utf-8")) == []
+
+
+def test_a_misquoted_figure_is_found():
+    page = "<!-- output -->\n```text\n12.5 in 2048\n```\n**2048**, **12.5**, **2.5**, **12**"
+    assert steps.misquoted(page) == ["2.5", "12"]
+
+
+def test_every_page_is_in_the_navigation_of_the_site():
+    listed = re.findall(r"(\S+\.md)$", (ROOT / "mkdocs.yml").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted(page.relative_to(steps.DOCS).as_posix() for page in PAGES[1:])
+
+
+def test_each_key_takes_its_example():
+    assert set(keys.examples()) <= set(keys.listed_keys())
+    for key in keys.listed_keys():
+        check_value(field_at(key), tomllib.loads(f"value = {keys.example(key)}")["value"])
+
+
+@pytest.mark.parametrize("name", commands.COMMANDS)
+def test_the_help_of_a_command_has_an_example_that_names_real_things(name, cli):
+    command = commands.COMMANDS[name]
+    program, first, *words = shlex.split(commands.example_of(command)[1])
+    assert (program, first) == ("microsim", name)
+    assert "Example." in cli(name, "--help")[1]
+    given = command.make_context(name, words).params
+    scenarios = [given[each] for each in ("scenario", "base") if each in given]
+    for scenario in (*scenarios, *given.get("reforms", ()), *given.get("scenarios", ())):
+        inputs = read(scenario, given["settings"], None, None)
+        for lever in read_levers(given.get("vary") or (), given.get("from_year")):
+            lever.applied(inputs.scenario, lever.low)
+    if name == "calibrate":
+        read_problem(given["targets"])
 
 
 def test_every_column_is_explained():
@@ -80,16 +134,16 @@ def test_python_in_the_manual_runs(text, capsys):
 
 @pytest.mark.parametrize(
     "page",
-    [ROOT / "README.md", TUTORIAL, ROOT / "docs" / "model" / "schemes.md"],
+    [ROOT / "README.md", ROOT / "docs" / "model" / "schemes.md"],
     ids=lambda page: page.name,
 )
 @pytest.mark.slow
 def test_a_reader_can_follow_the_page(page, cli, capsys):
     """Studies have fewer runs than the page asks for. `.ci/run` installs as the README does."""
-    steps = re.findall(
+    found = re.findall(
         r"(?:Save this as `(.*?)`.*?)?```(\w+)\n(.*?)```", page.read_text("utf-8"), re.S
     )
-    for name, language, text in steps:
+    for name, language, text in found:
         if name:
             Path(name).write_text(text, "utf-8")
         elif language == "python":
