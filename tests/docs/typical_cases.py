@@ -41,10 +41,11 @@ _HEAD = (
     "| Return over wages | In the Cnav | In AGIRC-ARRCO |\n|---|---|---|---|---|---|---|---|\n"
 )
 _FOOT = """
-Figures are in percent, with those of the COR (June 2026, second-hand) in brackets. Its replacement
-rates are net of levies and ours are gross, so ours are lower: pay bears more levies than a pension.
-Each case has no child, and claims on the first 1 January that gives the full rate, which can add a
-few extra quarters. Our returns are on gross pensions, and are the mean of a woman's and a man's.
+Rates are in percent. Those of the COR (June 2026, read second-hand) are in brackets. Its
+replacement rates are net of levies and ours are gross, so ours are lower: pay bears more levies
+than a pension does. Each person has no child, and claims on the first 1 January that gives the full
+rate, which can add a few extra quarters. Our returns are on gross pensions, and are the mean of a
+woman's and a man's.
 """
 
 
