@@ -11,6 +11,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.footer, navigation.tabs]
+extra_css: [site.css]
 
 markdown_extensions:
   - pymdownx.highlight

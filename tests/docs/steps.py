@@ -106,7 +106,7 @@ def misquoted(text):
 
     shown = plain(" ".join(b["text"] for b in _BLOCK.finditer(text) if b["choices"] is not None))
     quoted = re.findall(r"\*\*([-−+€]*\d[^*]*)\*\*", text)
-    whole = r"(?<![\d.,]){}(?![.,]?\d)"
+    whole = r"(?<![\d.,]){}(\.0)?(?![.,]?\d)"
     return [each for each in quoted if not re.search(whole.format(re.escape(plain(each))), shown)]
 
 
