@@ -77,15 +77,27 @@ class Exploration:
         )
         return {f"{scheme}-{name}" if scheme else name: each for name, each in sliders.items()}
 
-    def inputs_at(self, positions: Mapping[str, float]) -> Inputs:
-        """The scenario with each slider that has been moved."""
-        settings = [
-            (Lever(key, each.adds, 0, 1, self.first, source="slider"), positions[name] * each.unit)
-            for name, each in self.sliders().items()
-            if positions.get(name, each.rest) != each.rest
+    def moved(self, positions: Mapping[str, float]) -> list[tuple[Slider, float]]:
+        """The sliders that are not at rest, and their positions."""
+        every = ((each, positions.get(name, each.rest)) for name, each in self.sliders().items())
+        return [(each, position) for each, position in every if position != each.rest]
+
+    def settings_at(self, positions: Mapping[str, float]) -> list[tuple[Lever, float]]:
+        """What they do to each key."""
+        return [
+            (
+                Lever(key, each.adds, 0, 1, self.first, source="slider"),
+                round(position * each.unit, 9),
+            )
+            for each, position in self.moved(positions)
             for key in each.keys
         ]
-        return self.inputs.read_again(all_applied(self.inputs.scenario, settings))
+
+    def inputs_at(self, positions: Mapping[str, float]) -> Inputs:
+        """The scenario with each slider that has been moved."""
+        return self.inputs.read_again(
+            all_applied(self.inputs.scenario, self.settings_at(positions))
+        )
 
 
 def _margin(label: str, value: float) -> str:
