@@ -149,7 +149,7 @@ def _who(inputs: Inputs, person: Person) -> str:
         else phrase(
             "This is a man born in {born}, whose career is followed from {first}.", **values
         ),
-        phrase("The pay is {times:g} times the mean wage.", times=person.multiple)
+        phrase("The pay is {share:g}% of the mean wage.", share=100 * person.multiple)
         if person.multiple
         else phrase("The pay is that of the salaries that were given."),
     ]
