@@ -3,6 +3,7 @@
 import math
 from io import BytesIO
 
+import altair as alt
 import openpyxl
 import polars as pl
 import pytest
@@ -11,7 +12,7 @@ import tomli_w
 import microsim
 from microsim.language import french, said, speaking
 from microsim.report.columns import label_of
-from microsim.report.drawing import bars, fan, heat_map, lines, marked
+from microsim.report.drawing import bars, fan, heat_map, lines, marked, pyramid
 from microsim.report.page import Figure, Page
 from microsim.report.workbook import workbook_of
 from microsim.scenario.loading import load
@@ -111,11 +112,18 @@ def test_bars_show_their_length_and_a_map_its_rows():
     effects = {"key": ["b", "a"], "series": "Up", "origin": 10.0, "value": [14.0, 9.0]}
     tornado = bars(pl.DataFrame(effects | {"low": 0.0, "high": 0.0}), ["Up"], "Unit", "d")
     grid = pl.DataFrame({"x": [1, 2, 1, 2], "y": [5, 5, 6, 6], "value": [1.0, 2.0, 3.0, 4.0]})
-    book = book_of(tornado, heat_map(grid, ("X", "Y", ""), "d"))
+    book = book_of(heat_map(grid.reverse(), ("X", "Y", ""), "d"), tornado)
     assert [series for _, series in charts_in(book)] == [
-        {"Up": [("b", 4), ("a", -1)]},
         {"Y: 5": [(1, 1), (2, 2)], "Y: 6": [(1, 3), (2, 4)]},
+        {"Up": [("b", 4), ("a", -1)]},
     ]
+
+
+def test_a_chart_that_a_spreadsheet_cannot_draw_is_passed_over():
+    data = pl.DataFrame({"age": [50], "sex": ["F"], "n": [1.0]})
+    dots = alt.Chart(data).mark_point().encode(x="n:Q", y="sex:N")
+    empty = lines(long_table((2001, "a", math.nan)), ["a"], "Unit")
+    assert book_of(pyramid(data, {"n": "n"}, 1), dots, empty).sheetnames == ["Findings", "Columns"]
 
 
 def test_a_column_that_does_not_apply_is_left_out_and_an_answer_of_zero_is_not():

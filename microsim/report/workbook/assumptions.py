@@ -55,7 +55,7 @@ def write_assumptions(book: Any, texts: Mapping[str, str]) -> None:
             sheet, row, len(values) + 2, words if has_number else None, style(align="center")
         )
         write_cell(sheet, row, len(values) + 3, ".".join(path))
-    sheet.set_row(0, 32)
+    sheet.set_row(0, 48)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(headers) - 1)
     sheet.repeat_rows(0)

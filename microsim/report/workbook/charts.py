@@ -158,6 +158,6 @@ def _format(axis: Axis, values: Sequence[float], decimals: int) -> str:
         return f"0.{'0' * decimals}".rstrip(".") + "%"
     if axis.form == "d":
         return "0"
-    if high - low >= 10:
+    if high - low >= 10 or low >= 1000:
         return f"#,##0.{'0' * decimals}".rstrip(".")
     return "0.0000" if decimals and values else "General"

@@ -1,13 +1,15 @@
 """What a page's charts draw, read back from their specifications as series of points."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import altair as alt
 
-from microsim.language import tr
+from microsim.language import number, tr
 from microsim.report.columns import label_of
 from microsim.report.drawing import COLOURS
 from microsim.report.page import Figure
@@ -61,11 +63,21 @@ class _Layer(NamedTuple):
 
 def plots_of(figures: Sequence[Figure]) -> list[Plot]:
     """The first few that a spreadsheet can draw, in the euros that the page opens with."""
-    plots = (_plot(each) for each in figures if each.euros != "constant")
-    return [*islice((each for each in plots if each and each.series), _MOST_PLOTS)]
+    shown = (each for each in figures if each.euros != "constant")
+    plots = (_plot(each, is_first=not n) for n, each in enumerate(shown))
+    return [*islice((each for each in plots if each and _is_of_numbers(each)), _MOST_PLOTS)]
 
 
-def _plot(figure: Figure) -> Plot | None:
+def _is_of_numbers(plot: Plot) -> bool:
+    """Only bars can have words along an axis."""
+    return bool(plot.series) and not any(
+        isinstance(y, str) or (isinstance(x, str) and each.style != "bars")
+        for each in plot.series
+        for x, y in each.points
+    )
+
+
+def _plot(figure: Figure, is_first: bool) -> Plot | None:
     with alt.data_transformers.enable("default", max_rows=None):
         spec = figure.chart.to_dict(validate=False)
     layers = [*_layers(spec, {}, [], spec.get("datasets", {}))]
@@ -75,7 +87,7 @@ def _plot(figure: Figure) -> Plot | None:
     if main.is_a("bar"):
         return _bars(figure, main)
     if main.is_a("rect"):
-        return _rows_of_a_map(figure, main)
+        return _rows_of_a_map(figure, main) if is_first else None
     series = [each for layer in layers for each in _series_in(layer, main)]
     return Plot(figure, _axis(main, "x"), _axis(main, "y"), series, [*_marks(layers)])
 
@@ -98,19 +110,26 @@ def _axis(layer: _Layer, channel: str) -> Axis:
     labels, scale = given.get("axis") or given.get("legend") or {}, given.get("scale") or {}
     title = given.get("title") or ""
     title = title if isinstance(title, str) else " ".join(title)
-    return Axis(title, labels.get("format", ""), scale.get("domain"), scale.get("zero", True))
+    domain = scale.get("domain")  # Ticks start from its low end, so only zero suits.
+    domain = domain if isinstance(domain, list) and domain[0] == 0 else None
+    return Axis(title, labels.get("format", ""), domain, scale.get("zero", True))
 
 
 def _split(layer: _Layer, x: str, y: str, style: str, channel: str = "color") -> list[Series]:
     """A series for each value of a channel, with the order and the colours of its legend."""
     by, groups = layer.field(channel), defaultdict(list)
     for row in layer.rows:
-        groups[row.get(by, "")].append((_without_noise(row[x]), _without_noise(row[y])))
+        groups[row.get(by, "")].append((_without_noise(row.get(x)), _without_noise(row.get(y))))
     scale = layer.encoding.get(channel, {}).get("scale") or {}
     names, colours = [*dict.fromkeys([*scale.get("domain", []), *groups])], scale.get("range")
     colours = colours if isinstance(colours, list) and "" not in groups else COLOURS
     return [
-        Series(str(name), style, colours[n % len(colours) if name != "" else 0], groups[name])
+        Series(
+            number(name, "g") if isinstance(name, float) else str(name),
+            style,
+            colours[n % len(colours) if name != "" else 0],
+            groups[name],
+        )
         for n, name in enumerate(names)
         if any(value is not None for _, value in groups[name])
     ]
@@ -118,7 +137,9 @@ def _split(layer: _Layer, x: str, y: str, style: str, channel: str = "color") ->
 
 def _without_noise(value: Any) -> Any:
     """An axis would stretch rounding over the whole chart."""
-    return float(f"{value:.10g}") if isinstance(value, float) else value
+    if not isinstance(value, float):
+        return value
+    return float(f"{value:.10g}") if math.isfinite(value) else None
 
 
 def _series_in(layer: _Layer, main: _Layer) -> Iterator[Series]:
@@ -161,7 +182,8 @@ def _bars(figure: Figure, layer: _Layer) -> Plot:
 
 
 def _rows_of_a_map(figure: Figure, layer: _Layer) -> Plot:
-    """A spreadsheet has no heat map, so each of its rows is a line."""
+    """A spreadsheet has no heat map, so if one holds the answer, each of its rows is a line."""
+    layer = layer._replace(rows=sorted(layer.rows, key=itemgetter(layer.field("y"))))
     rows = _split(layer, layer.field("x"), layer.field("color"), "line", "y")
     title, values = _axis(layer, "y").title, _axis(layer, "color")
     series = [
