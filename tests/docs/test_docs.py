@@ -83,7 +83,7 @@ def test_the_help_of_a_command_has_an_example_that_names_real_things(name, cli):
     scenarios = [given[each] for each in ("scenario", "base") if each in given]
     for scenario in (*scenarios, *given.get("reforms", ()), *given.get("scenarios", ())):
         inputs = read(scenario, given["settings"], None, None)
-        for lever in read_levers(given.get("vary") or (), given.get("from_year")):
+        for lever in read_levers(given["vary"], given["from_year"]) if "vary" in given else ():
             lever.applied(inputs.scenario, lever.low)
     if name == "calibrate":
         read_problem(given["targets"])
