@@ -4,10 +4,14 @@ import json
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from microsim.language import french, from_versions, tr
+from microsim.language import french, from_versions, labelled, phrase_of, said, tr
 from microsim.readers.inputs import Inputs
+from microsim.report.keys import name_of_key
+from microsim.report.keys.changes import changes_in_words
+from microsim.report.keys.wholes import law_in_words
 from microsim.report.page import Table
 from microsim.report.rule_words import risk_lines
 from microsim.report.scenario_summary import describe
@@ -31,9 +35,19 @@ def description_of(scenario: Assumptions) -> list[str]:
 
 def lead_of(scenarios: Sequence[Inputs]) -> list[str]:
     """What a report is about, in words: its scenario or, if there are several, the reforms."""
-    return [
-        text for each in scenarios[1:] or scenarios for text in description_of(each.assumptions)
-    ]
+    if len(scenarios) < 2:
+        return [text for each in scenarios for text in description_of(each.assumptions)]
+    base, *reforms = scenarios
+    return [phrase_of(partial(_reform_in_words, base, each)) for each in reforms]
+
+
+def _reform_in_words(base: Inputs, reform: Inputs) -> str:
+    is_its_own = reform.assumptions.description != base.assumptions.description
+    parts = description_of(reform.assumptions) if is_its_own else []
+    parts = [said(text) + "." * text[-1].isalnum() for text in parts]
+    changes = changes_in_words(base.scenario, reform.scenario)
+    same = tr("Its assumptions are those of {name}.", name=base.assumptions.name)
+    return said(labelled(reform.assumptions.name, " ".join([*parts, changes or same])))
 
 
 def assumptions_of(base: Inputs, texts: Mapping[str, str], has_risks: bool) -> list[Table]:
@@ -43,21 +57,23 @@ def assumptions_of(base: Inputs, texts: Mapping[str, str], has_risks: bool) -> l
     lines = describe(base)[1:]
     if has_risks:
         lines += risk_lines(base.assumptions)
-        for law in keys.get("risk.laws", []):
-            rest = {name: value for name, value in law.items() if name != "key"}
-            lines.append((tr("Law of {key}", key=law["key"]), _inline(rest)))
+        lines += [
+            (tr("{name}, drawn in each run", name=name_of_key(law.name)), law_in_words(law))
+            for law in base.assumptions.risk.laws
+        ]
     footnote = tr("Where no year is named, a value is that of {start}.", start=start)
     tables = [Table(label, [tr("Assumption"), tr("Value")], lines, footnote, (0, 1))]
     for name, theirs in others:
         changed = dict(_keys(document := tomllib.loads(theirs)))
         rows = [
-            [key, _inline(keys.get(key)), _inline(changed.get(key))]
+            [said(name_of_key(key)), key, _inline(keys.get(key)), _inline(changed.get(key))]
             for key in (changed if "extends" in document else keys | changed)
             if keys.get(key) != changed.get(key) and key not in ("name", "description", "observed")
         ]
         if rows:
             title = tr("What {name} changes", name=name)
-            tables.append(Table(title, [tr("Key"), label, name], rows, "", (0, 1, 2)))
+            headers = [tr("Assumption"), tr("Key"), label, name]
+            tables.append(Table(title, headers, rows, "", (0, 1, 2, 3)))
     return tables
 
 

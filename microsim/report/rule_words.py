@@ -56,9 +56,9 @@ def economy_lines(scenario: Assumptions) -> Lines:
             tr("Growth of prices"),
             _dated(scenario, economy.prices, lambda rate: number(rate, ".2%")),
         ),
-        (tr("Growth of wages"), _dated(scenario, economy.wages, _index)),
-        (label_of("reserve_return"), _dated(scenario, economy.reserve_return, _index)),
-        (tr("Discount rate"), _dated(scenario, economy.discount, _index)),
+        (tr("Growth of wages"), _dated(scenario, economy.wages, index_in_words)),
+        (label_of("reserve_return"), _dated(scenario, economy.reserve_return, index_in_words)),
+        (tr("Discount rate"), _dated(scenario, economy.discount, index_in_words)),
     ]
 
 
@@ -72,7 +72,9 @@ def steering_lines(scenario: Assumptions) -> Lines:
         tr("Rule of pensions"): steering.pensions,
         tr("Rule of the call rate"): steering.call_rate,
     }
-    lines = [(label, _dated(scenario, rule, _rule)) for label, rule in rules.items() if rule]
+    lines = [
+        (label, _dated(scenario, rule, rule_in_words)) for label, rule in rules.items() if rule
+    ]
     if "points" not in kinds:  # They have no VS of their own for pensions to follow.
         follows = {said(SERIES["service_value"]): tr("the accounts, less any advance rate")}
         lines = [(label, follows.get(text, text)) for label, text in lines]
@@ -97,7 +99,13 @@ def _dated(scenario: Assumptions, dated: Dated[Any], show: Callable[[Any], str])
     return tr("; ").join(parts if len(parts) < 7 else [*parts[:2], "…", parts[-1]])
 
 
-def _index(index: Index) -> str:
+def kind_in_words(kind: str) -> str:
+    """A kind of scheme."""
+    return {"points": tr("points"), "notional": tr("notional"), "annuity": tr("annuity")}[kind]
+
+
+def index_in_words(index: Index) -> str:
+    """Such as "prices + 0.70%"."""
     if index.name is None:
         return number(index.margin, ".2%")
     return said(SERIES.get(index.name, index.name)) + _margin(index.margin)
@@ -110,10 +118,11 @@ def _margin(margin: float) -> str:
 def _reading(reading: Reading) -> str:
     lag = tr(" (lag of {lag})", lag=reading.lag) if reading.lag else ""
     mean = tr(" (mean of {count} years)", count=reading.average) if reading.average > 1 else ""
-    return _index(reading.index) + lag + mean
+    return index_in_words(reading.index) + lag + mean
 
 
-def _rule(rule: SteeringRule) -> str:
+def rule_in_words(rule: SteeringRule) -> str:
+    """What a value follows, then the options that are not at their defaults."""
     if rule == SteeringRule(readings=(Reading(Index(None, 0.0)),)):
         return tr("no change")
     if rule.rule == "balance":
@@ -131,11 +140,25 @@ def _rule(rule: SteeringRule) -> str:
             )
         text += _margin(rule.margin)
     options = [
-        f"{each.name} = {number(getattr(rule, each.name), 'g')}"
+        _option(each.name, getattr(rule, each.name))
         for each in fields(rule)
         if each.name not in _SAID_IN_WORDS and getattr(rule, each.name) != each.default
     ]
     return f"{text} ({tr('; ').join(options)})" if options else text
+
+
+def _option(name: str, value: float) -> str:
+    share = tr("{n:g}%", n=100 * value)
+    return {
+        "divided_by": tr("divided by {value:g}", value=value),
+        "demographic": tr("weight of demography {share}", share=share),
+        "life_expectancy": tr("weight of life expectancy {share}", share=share),
+        "balance_ratio": tr("weight of the balance ratio {share}", share=share),
+        "coverage": tr("weight of coverage {share}", share=share),
+        "floor": tr("floor {share}", share=share),
+        "cap": tr("cap {share}", share=share),
+        "catch_up": tr("catch-up {share}", share=share),
+    }[name]
 
 
 def risk_lines(scenario: Assumptions) -> Lines:

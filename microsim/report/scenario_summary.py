@@ -6,19 +6,18 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from microsim.language import number, phrase, tr
+from microsim.language import number, said, tr
 from microsim.language.money import euros
 from microsim.readers.inputs import Inputs
 from microsim.report.columns import label_of
+from microsim.report.keys import name_of_key
 from microsim.report.lives_words import further_rules_lines, given_in, lives_lines
-from microsim.report.rule_words import by_branch, economy_lines, steering_lines
+from microsim.report.rule_words import by_branch, economy_lines, kind_in_words, steering_lines
 from microsim.scenario.pyramids import pyramid_of
 from microsim.scenario.values.tranches import Tranche
 from microsim.scenario.values.varying import BORN, is_ever_used
 from microsim.scheme.formulas import real_yield
 from microsim.vocabulary import AGES, GROUPS, RETIREE, SEXES, Floats
-
-_KINDS = {"points": phrase("points"), "notional": phrase("notional"), "annuity": phrase("annuity")}
 
 
 def describe(inputs: Inputs) -> list[tuple[str, str]]:
@@ -48,7 +47,7 @@ def describe(inputs: Inputs) -> list[tuple[str, str]]:
         if (label, text) not in common
     ]
     changes = [
-        f"{'.'.join(key)} ({', '.join(str(year) for year in timeline if year > start)})"
+        f"{said(name_of_key(key))} ({', '.join(str(year) for year in timeline if year > start)})"
         for key, timeline in inputs.scenario.draft.timelines.items()
         if len(timeline) > 1 and max(timeline) > start
     ]
@@ -75,7 +74,7 @@ def _scheme_lines(inputs: Inputs) -> list[tuple[str, str]]:
             (tr("Transfer to {name}", name=name), euros(amounts.at(start + 1)))
             for name, amounts in rules.transfers_to.items()
         ),
-        *by_branch(tr("Kind"), rules.kind.at(start), _KINDS.__getitem__),
+        *by_branch(tr("Kind"), rules.kind.at(start), kind_in_words),
         *_point(inputs),
         *_formula(inputs),
         *further_rules_lines(scenario),

@@ -59,6 +59,13 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def contracted(text: str) -> str:
+    """French joins some prepositions to the article of a subject."""
+    for words, joined in _CONTRACTIONS.items():
+        text = text.replace(words, joined)
+    return text
+
+
 def _dotted(key: str | Key) -> str:
     return key if isinstance(key, str) else ".".join(key)
 
@@ -79,8 +86,7 @@ def _read(key: str | Key) -> tuple[str, str]:
     if dotted.endswith("+"):
         subject = tr("the addition to {key}", key=subject)
         unit = "years" if unit in ("age", "year") else unit
-    for words, contracted in _CONTRACTIONS.items():
-        subject = subject.replace(words, contracted)
+    subject = contracted(subject)
     whose = ", ".join(filter(None, [scheme_of(path), *_qualifiers(rest)]))
     return f"{subject} ({whose})" if whose else subject, unit
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from microsim.language import Phrase, number, phrase_of, tr
 from microsim.language.money import euros
-from microsim.report.keys.names import unit_of_key
+from microsim.report.keys.names import subject_of_key, unit_of_key
 from microsim.scenario.schema.keys import Key
 from microsim.scenario.values.dated import is_year
 from microsim.scenario.values.varying import BORN, CATEGORY
@@ -19,12 +19,30 @@ def value_in_words(key: str | Key, value: Any, digits: int = 6) -> Phrase:
     return phrase_of(partial(_value, key, value, digits))
 
 
+def setting_in_words(key: str, value: float, digits: int = 6) -> Phrase:
+    """Such as "the call rate at 125%" or, after a +, "the legal age raised by 1 year"."""
+    return phrase_of(partial(_setting, key, value, digits))
+
+
 def unit_in_words(key: str | Key) -> Phrase:
     """What a key's numbers count, such as "years". It is empty if they are plain numbers."""
-    return phrase_of(partial(_unit, unit_of_key(key)))
+    return phrase_of(partial(_unit, key))
 
 
-def _unit(unit: str) -> str:
+def _setting(key: str, value: float, digits: int) -> str:
+    subject = subject_of_key(key.removesuffix("+"))
+    if not key.endswith("+"):
+        return tr("{key} at {value}", key=subject, value=_value(key, value, digits))
+    amount = _value(key, abs(value), digits)
+    if value < 0:
+        return tr("{key} lowered by {value}", key=subject, value=amount)
+    return tr("{key} raised by {value}", key=subject, value=amount)
+
+
+def _unit(key: str | Key) -> str:
+    unit = unit_of_key(key)
+    if unit == "rate" and key[-1].endswith("+"):
+        return tr("percentage points")
     return {
         **dict.fromkeys(("years", "age"), tr("years")),
         **{"rate": "%", "euros": "€", "points": tr("points")},
@@ -42,7 +60,7 @@ def _value(key: str | Key, value: Any, digits: int) -> str:
         if unit == "rate" and key[-1].endswith("+"):
             points = _rounded(100 * value, digits)
             return tr("{n:,f|percentage point|percentage points}", n=points)
-        return _amount(value, unit, digits)
+        return amount_in_words(value, unit, digits)
     if isinstance(value, Mapping):
         return _table(value)
     if isinstance(value, list | tuple):
@@ -61,7 +79,8 @@ def _table(value: Mapping[Any, Any]) -> str:
     return tr("by date") if all(map(is_year, value)) else tr("a table")
 
 
-def _amount(value: float, unit: str, digits: int) -> str:
+def amount_in_words(value: float, unit: str, digits: int) -> str:
+    """A number in one of the units of the catalogue."""
     if unit == "year":
         return number(value, ".0f")
     if unit == "euros" and abs(value) >= 1e6:

@@ -17,6 +17,7 @@ from microsim.errors import InputError
 from microsim.language import joined, labelled, phrase, warning
 from microsim.limits import MAX_RUNS
 from microsim.readers.inputs import Inputs
+from microsim.report.keys import subject_of_key
 from microsim.report.rule_words import SERIES
 from microsim.report.words import method
 from microsim.review.notes import first_year_breaks, notes_on, warnings_on_levers
@@ -307,5 +308,5 @@ def _notes_on(
 def _sources(job: _Job, count: int) -> str:
     expected = job.options.expected
     sources = dict.fromkeys(s for runs in job.scenarios.values() for s in runs.sources(expected))
-    listed = joined(", ", (SERIES.get(source, source) for source in sources))
+    listed = joined(", ", (SERIES.get(source) or subject_of_key(source) for source in sources))
     return phrase("{count:,} runs. Sources of risk: {sources}.", count=count, sources=listed)
