@@ -179,7 +179,7 @@ def test_the_folder_names_the_schemes_and_its_scenario_meets_the_targets(cli):
     assert_close(found.parameters["fitted"], [*true.values()], 1e-3)
     assert found.ranges["scheme"].to_list() == ["basic"] * 4 + ["extra"] * 4 + ["total"] * 3
     assert found.targets.columns[:2] == ["target", "scheme"]
-    assert "benefits, 2002, extra" in found.charts(lang="fr")["targets"].to_json()
+    assert "Prestations, 2002, extra" in found.charts(lang="fr")["targets"].to_json()
     opening = tomllib.loads(Path("fit/opening.toml").read_text())
     assert [*opening["population"]["retirees"]["points"]["scheme"]] == [*true]
     years = microsim.run("fit/scenario.toml", expected=True).years

@@ -89,7 +89,8 @@ def test_the_best_is_the_highest_value_that_holds_the_floor():
     best = table.row(found.best, named=True)
     interval = binomtest(int(held[found.best]), 8).proportion_ci(method="wilson")
     assert_close([best["fresh_safety_low"], best["fresh_safety_high"]], interval)
-    assert f"for pensions is candidate {found.best} ({VS} = {best[VS]})." in words(found)
+    rule = f"the service value of a point at €{best[VS]}"
+    assert f"for pensions is candidate {found.best} ({rule})." in words(found)
     assert "6.00% of pay under every candidate" in words(found)
 
 

@@ -95,7 +95,7 @@ def test_each_method_writes_its_report(cli, method):
         *("--figure", "reserves", *(["--samples", 2] if method != "tornado" else [])),
     )
     assert (status, errors) == (0, "")
-    assert "Maturity is 2003 whatever the values" in output
+    assert "Maturity is after 2002 whatever the values" in output
     assert Path("out/report.html").read_text().count("<svg") == 2
 
 

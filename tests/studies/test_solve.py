@@ -206,7 +206,7 @@ def test_a_replacement_rate_is_reached_from_either_side(expected, factor, side):
     value, wanted, reached = solution.values.select("value", "goal", "reached").row(0)
     assert_close([value, wanted, reached], [factor * 1.5 * 1.01, level, level], 2e-5)
     assert (reached - level) * (factor - 1) >= 0
-    assert f"replacement_rate of {side} {level:g} in 2005" in solution._repr_html_()
+    assert f"replacement rate of {side} {100 * level:g}% in 2005" in solution._repr_html_()
     assert not solution.warnings
 
 

@@ -10,13 +10,18 @@ import polars as pl
 
 from microsim.language import tr
 from microsim.report.columns import scheme_label, titled_for
-from microsim.report.page import Page, Table
+from microsim.report.keys.names import contracted
+from microsim.report.page import KeyFigure, Page, Table
 from microsim.report.words import shown, significant
 from microsim.scenario.loading import Scenario, load
+from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
+from microsim.studies.calibrate.names import parameter_name, parameter_subject, target_name
 from microsim.studies.calibrate.ranges import SCHEMA, ranges_of
 from microsim.studies.calibrate.targets import Problem
 from microsim.studies.outcome import Outcome
+
+_MOST_KEY_FIGURES = 4
 
 
 @dataclass(eq=False, repr=False)
@@ -53,6 +58,7 @@ class Calibration(Outcome):
 
         return Page(
             title=tr("Calibration of {name}", name=self._name),
+            key_figures=key_figures(self),
             findings=sentences(self),
             notes=self.notes,
             figures=figures(self.targets, self.parameters),
@@ -60,7 +66,8 @@ class Calibration(Outcome):
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
-        return [target_rows(self.targets, False), parameter_rows(self.parameters)], sentences(self)
+        tables = [target_rows(self.targets, False), parameter_rows(self.parameters, False)]
+        return tables, sentences(self)
 
     @classmethod
     def _load(cls, stored: Stored, entry: str = "result") -> Self:
@@ -81,7 +88,7 @@ def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
     ]
     rows = [
         [
-            row["target"],
+            target_name(row["target"]),
             *([scheme_label(row["scheme"])] if has_schemes else []),
             "≥ " * row["at_least"] + significant(row["value"]),
             significant(row["fitted"]),
@@ -100,19 +107,45 @@ def target_rows(targets: pl.DataFrame, with_sources: bool = True) -> Table:
     return Table(tr("Targets"), headers[: source + with_sources], rows, footnote, in_words)
 
 
-def parameter_rows(parameters: pl.DataFrame) -> Table:
-    """Each parameter beside its prior."""
+def parameter_rows(parameters: pl.DataFrame, with_names: bool = True) -> Table:
+    """Each parameter beside its prior. A terminal has room only for the keys."""
     rows = [
         [
+            *[parameter_name(row["key"])] * with_names,
             row["key"],
-            *(significant(row[name]) for name in ("prior", "fitted")),
-            significant(row["sd"], 2),
-            significant(row["fitted_sd"], 2),
+            *(significant(row["prior"]), f"± {significant(row['sd'], 2)}"),
+            *(significant(row["fitted"]), f"± {significant(row['fitted_sd'], 2)}"),
         ]
         for row in parameters.iter_rows(named=True)
     ]
-    headers = [tr("Key"), tr("Prior"), tr("Fitted"), tr("Prior sd"), tr("Fitted sd")]
-    return Table(tr("Parameters"), headers, rows)
+    headers = [*[tr("Parameter")] * with_names, tr("Key")]
+    headers += [tr("Prior"), tr("Uncertainty"), tr("Fitted"), tr("Uncertainty")]
+    footnote = tr(
+        "The prior is the value assumed before the fit. An uncertainty is a standard deviation."
+    )
+    return Table(tr("Parameters"), headers, rows, footnote, range(1 + with_names))
+
+
+def key_figures(calibration: Calibration) -> list[KeyFigure]:
+    """What is met, what the targets determine, and the first finding that they leave open."""
+    targets, determined = calibration.targets, calibration.parameters["determined"]
+    fitted, checks = (targets.filter(check=each)["met"] for each in (False, True))
+    counts = (
+        (tr("Fitted targets met"), fitted, tr("Each is within its tolerance.")),
+        (tr("Checks met"), checks, tr("A check is reported and never fitted.")),
+        (tr("Parameters determined"), determined, tr("The targets, not the prior, give these.")),
+    )
+    figures = [
+        KeyFigure(label, tr("{met} of {count}", met=flags.sum(), count=len(flags)), detail)
+        for label, flags, detail in counts
+        if len(flags)
+    ]
+    rows = calibration.ranges.drop_nulls(["low", "mostly_from"]).rows(named=True)
+    rows.sort(key=lambda row: row.get("scheme") != TOTAL)
+    for name, value, low, high in map(_ends, rows[: _MOST_KEY_FIGURES - len(figures)]):
+        detail = tr("The targets allow from {low} to {high}.", low=low, high=high)
+        figures.append(KeyFigure(name, value, detail if low != high else tr("In each case.")))
+    return figures
 
 
 def sentences(calibration: Calibration) -> list[str]:
@@ -129,22 +162,27 @@ def sentences(calibration: Calibration) -> list[str]:
     return [said, caveat, *ranges] if ranges else [said]
 
 
-def _range(row: dict[str, Any]) -> str | None:
-    if row["low"] is None or row["mostly_from"] is None:
-        return None
+def _ends(row: dict[str, Any]) -> tuple[str, str, str, str]:
+    """A finding's name, its fitted value, and the ends of its range."""
     name, form = {
         "first_deficit": (tr("First deficit"), ".0f"),
         "reserves_exhausted": (tr("Reserves gone"), ".0f"),
         "reserve_years": (tr("Final reserves, in years of benefits"), "z.1f"),
         "long_run_equilibrium_yield": (tr("Long-run equilibrium yield"), ".2%"),
     }[row["finding"]]
-    name = titled_for(name, row.get("scheme", ""))
     fitted, low, high = (shown(row[end], form) or tr("never") for end in ("fitted", "low", "high"))
+    return titled_for(name, row.get("scheme", "")), fitted, low, high
+
+
+def _range(row: dict[str, Any]) -> str | None:
+    if row["low"] is None or row["mostly_from"] is None:
+        return None
+    name, fitted, low, high = _ends(row)
     if low == high:
         return tr("{name}: {fitted}, in each case.", name=name, fitted=fitted)
-    values = {"name": name, "fitted": fitted, "low": low, "high": high, "key": row["mostly_from"]}
+    key = parameter_subject(row["mostly_from"])
+    cause = contracted(tr("mostly because of {key}", key=key))
+    values = {"name": name, "fitted": fitted, "low": low, "high": high, "cause": cause}
     if row["high"] is None:
-        return tr("{name}: {fitted}, but as early as {low}, mostly because of {key}.", **values)
-    return tr(
-        "{name}: {fitted}, but anywhere from {low} to {high}, mostly because of {key}.", **values
-    )
+        return tr("{name}: {fitted}, but as early as {low}, {cause}.", **values)
+    return tr("{name}: {fitted}, but anywhere from {low} to {high}, {cause}.", **values)

@@ -224,11 +224,11 @@ def _settings(raw: object) -> Mapping[str, Any]:
     return raw
 
 
-_MEASURES = dict.fromkeys(
+MEASURES = dict.fromkeys(
     [*_YEARLY, *OPENING_MEASURES, *IMPLIED, *DATES, *LONG_RUN, *_OF_THE_LAWS, *_OF_WHOLE_LIVES]
 )
 _TARGET: dict[str, Callable[[object], Any]] = {
-    "measure": one_of(*_MEASURES),
+    "measure": one_of(*MEASURES),
     "value": finite,
     "tolerance": positive,
     "source": text,

@@ -6,8 +6,9 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
-from microsim.language import listed, number, said, tr
+from microsim.language import listed, said, tr
 from microsim.report.columns import scheme_label
+from microsim.report.keys import setting_in_words
 from microsim.studies.frontier import ranking
 from microsim.studies.frontier.candidates import AS_IT_IS
 from microsim.studies.montecarlo.trade_words import floor_in_words
@@ -16,6 +17,8 @@ col = pl.col
 
 Row: TypeAlias = dict[str, Any]
 
+ALL_DIGITS = 10
+"""A value is shown with all the digits that were tried."""
 _VISIBLE_RATE = 0.00005  # A smaller gap between contribution rates does not show in a report.
 
 
@@ -77,13 +80,15 @@ class Answer:
         ]
         return [each for each in paragraphs if each]
 
+    def settings(self, row: Row) -> str:
+        """What a candidate changes, and from when."""
+        how = said(listed(setting_in_words(key, row[key], ALL_DIGITS) for key in self.keys))
+        return tr("from {first}: {how}", first=self.first_year, how=how) if self.first_year else how
+
     def _rule(self, row: Row) -> str:
         if row["candidate"] == AS_IT_IS:
             return tr("the scenario as it is")
-        how = said(listed(_setting(key, row[key]) for key in self.keys))
-        if self.first_year:
-            how = tr("from {first}: {how}", first=self.first_year, how=how)
-        return tr("candidate {number} ({how})", number=row["candidate"], how=how)
+        return tr("candidate {number} ({how})", number=row["candidate"], how=self.settings(row))
 
     def _goal(self) -> str:
         return tr(
@@ -208,17 +213,6 @@ def label_of(candidate: int) -> str:
     if candidate == AS_IT_IS:
         return tr("the scenario as it is")
     return tr("candidate {number}", number=candidate)
-
-
-def value_of(value: float) -> str:
-    """A key's value, with all the digits that were tried."""
-    return number(value, ".10g")
-
-
-def _setting(key: str, value: float) -> str:
-    if key.endswith("+"):
-        return tr("{value} added to {key}", value=value_of(value), key=key[:-1])
-    return f"{key} = {value_of(value)}"
 
 
 def _loss(row: Row, against: Row) -> float:

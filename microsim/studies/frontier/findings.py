@@ -12,6 +12,7 @@ from microsim.scenario.loading import Scenario, load
 from microsim.storage.manifest import Stored
 from microsim.studies.frontier.answer import Answer
 from microsim.studies.frontier.candidates import file_of
+from microsim.studies.frontier.headline import key_figures
 from microsim.studies.frontier.tables import tables_of
 from microsim.studies.outcome import Outcome
 
@@ -58,6 +59,7 @@ class Frontier(Outcome):
         answer = self._answer
         return Page(
             title=tr("Choosing a rule for {name}", name=self._name),
+            key_figures=key_figures(answer),
             findings=answer.sentences(),
             caveat=tr(
                 "Only the candidates that were tried are ranked: a better rule may lie between "

@@ -2,11 +2,12 @@
 
 import polars as pl
 
-from microsim.language import tr
+from microsim.language import said, tr
 from microsim.report.columns import titled_for
+from microsim.report.keys import name_of_key, value_in_words
 from microsim.report.page import Table
 from microsim.report.words import shown
-from microsim.studies.frontier.answer import Answer, Row, value_of
+from microsim.studies.frontier.answer import ALL_DIGITS, Answer, Row
 from microsim.studies.frontier.candidates import AS_IT_IS
 
 col = pl.col
@@ -51,9 +52,16 @@ def _figures(answer: Answer, rows: list[Row]) -> Table:
 
 
 def _values(answer: Answer, rows: list[Row]) -> Table:
-    cells = [[_name(answer, row), *(value_of(row[key]) for key in answer.keys)] for row in rows]
-    footnote = tr("Each has its scenario in candidate-N.toml. A key that ends in + is added to.")
-    return Table(tr("Their rules"), [tr("Candidate"), *answer.keys], cells, footnote)
+    cells = [
+        [_name(answer, row), *(said(value_in_words(k, row[k], ALL_DIGITS)) for k in answer.keys)]
+        for row in rows
+    ]
+    footnote = tr(
+        "Each has its scenario in candidate-N.toml. The keys of the columns are: {keys}.",
+        keys=", ".join(answer.keys),
+    )
+    headers = [tr("Candidate"), *(said(name_of_key(key)) for key in answer.keys)]
+    return Table(tr("Their rules"), headers, cells, footnote)
 
 
 def _name(answer: Answer, row: Row) -> str:

@@ -178,9 +178,8 @@ def _summed_up(plan: Plan, checkpoint: Checkpoint, failures: dict[int, str]) -> 
         for sentence in absorbed(theirs, scenario.horizon[-1])
     ]
     effects, runs = (stacked({plan.scheme: table}) for table in (effects, runs))
-    return Sensitivity(
-        effects, runs, failed, notes, scenario.name, plan.method, plan.count, steering
-    )
+    facts = scenario.name, plan.method, plan.count, steering, scenario.horizon[-1]
+    return Sensitivity(effects, runs, failed, notes, *facts)
 
 
 def _notes(

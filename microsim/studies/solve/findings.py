@@ -1,8 +1,9 @@
 """What `solve` found: its tables, and the same in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import polars as pl
 
@@ -15,6 +16,9 @@ from microsim.storage.folder import slug
 from microsim.storage.manifest import Stored
 from microsim.studies.compare.findings import Comparison, saving_alone
 from microsim.studies.outcome import Outcome
+from microsim.studies.solve.answer import Answer
+from microsim.studies.solve.goals import Mark
+from microsim.studies.solve.naming import in_words, page_in_words
 
 
 @dataclass(eq=False, repr=False)
@@ -33,36 +37,54 @@ class Solution(Outcome):
     _first_year: int | None
     _last_year: int | None
     _effects: list[str]
+    _mark: Sequence[Any] | None = None  # Early folders have neither this nor the next.
+    _courses: Sequence[Sequence[float | None]] = ()
     comparison: Comparison | None = None
     """Who pays for each reform, if that was asked for."""
 
     _COMMAND = "solve"
     _TABLES: ClassVar = {"values": "values.csv", "finances": "finances.csv"}
-    _FACTS = ("goal", "first_year", "last_year", "effects")
+    _FACTS = ("goal", "first_year", "last_year", "effects", "mark", "courses")
+
+    @property
+    def _answer(self) -> Answer:
+        mark = Mark(*self._mark) if self._mark else None
+        dates = self._first_year, self._last_year
+        return Answer(self.values, self.finances, self._goal, *dates, mark, self._courses)
 
     def _page(self) -> Page:
         """It goes on to who pays, if that was asked for."""
-        from microsim.studies.compare.charts import finances_by_scheme
+        from microsim.studies.solve.charts import figures
 
-        if self.comparison:
-            page = self.comparison._page()
-            notes = list(dict.fromkeys([*self.notes, *page.notes]))
-            return replace(page, findings=[*sentences(self), *page.findings], notes=notes)
-        years = self.finances
-        return Page(
+        answer = self._answer
+        charts = figures(answer)
+        page = Page(
             title=tr("Reforms of {name}", name=self._name),
+            lead=[tr("Goal: {goal}.", goal=self._goal)],
+            key_figures=answer.key_figures(),
             findings=sentences(self),
             caveat=tr("Each lever meets the goal on its own."),
             notes=self.notes,
-            figures=finances_by_scheme(
-                years, years["scenario"].unique(maintain_order=True).to_list()
-            ),
-            tables=[],
-            base_year=start_of(years),
+            figures=charts,
+            tables=[answer.table()],
+            base_year=start_of(self.finances),
+        )
+        if not self.comparison:
+            return page
+        theirs = page_in_words(self.comparison)
+        first = [each for each in charts if each.name == charts[0].name]
+        return replace(
+            page,
+            title=tr("Reforms of {name}, and who pays", name=self._name),
+            findings=[*page.findings, *theirs.findings],
+            caveat=f"{page.caveat} {theirs.caveat}",
+            notes=list(dict.fromkeys([*self.notes, *theirs.notes])),
+            figures=[*first, *(each for each in theirs.figures if each.name != first[0].name)],
+            tables=[*page.tables, *theirs.tables],
         )
 
     def _summary(self, path: Path) -> tuple[list[Table], list[str]]:
-        tables, who_pays = self.comparison._summary(path) if self.comparison else ([], [])
+        tables, who_pays = in_words(self.comparison)._summary(path) if self.comparison else ([], [])
         said = []
         for (value, *effects), file in zip(_by_lever(self), reform_files(self), strict=True):
             said += [f"{value}\n  {path / file}", *effects]
@@ -87,18 +109,9 @@ def sentences(solution: Solution) -> list[str]:
 
 def _by_lever(solution: Solution) -> list[list[str]]:
     """With `[schemes]`, the effects open with a line on those that the goal leaves behind."""
-    first, last, said = solution._first_year, solution._last_year, []
+    answer, said = solution._answer, []
     for row, effects in zip(solution.values.rows(named=True), solution._effects, strict=True):
-        how = (
-            tr("adding {value:g} to {key}", **row)
-            if row["added"]
-            else tr("{key} = {value:g}", **row)
-        )
-        if row["value_error"] is not None:
-            how += tr(" (Monte Carlo error {value_error:.2g})", **row)
-        how += tr(" from {first}", first=first) if first else ""
-        how += tr(" until {last}", last=last) if last else ""
-        found = tr("For {goal}: {how}.", goal=solution._goal, how=how)
+        found = tr("For {goal}: {how}.", goal=solution._goal, how=answer.setting(row))
         opening, *others = language.said(effects).split("\n")
         if solution.comparison:
             opening, others = opening if "scheme" in row else "", []

@@ -11,8 +11,9 @@ from microsim.analysis.findings import saving
 from microsim.analysis.schemes import by_scheme, scheme_asked
 from microsim.analysis.trade import checked_floor, trade_of
 from microsim.errors import InputError
-from microsim.language import phrase, warning
+from microsim.language import phrase, phrase_of, warning
 from microsim.readers.inputs import Inputs
+from microsim.report.keys.figures import column_in_words, level_in_words
 from microsim.scenario.loading import ScenarioLike
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.pairing import paired_years, refuse_another_frame
@@ -21,6 +22,14 @@ from microsim.studies.solve.costing import Costing
 from microsim.studies.solve.levels import Level, figure_at, read_level, refuse_an_unknown
 
 NO_DEFICIT = "the lowest technical result"
+
+
+class Mark(NamedTuple):
+    """Where a goal is on the chart of a yearly column."""
+
+    column: str
+    year: int
+    level: float
 
 
 class Goal(NamedTuple):
@@ -40,6 +49,8 @@ class Goal(NamedTuple):
     """-1 if the figure must be at most the level. `measure` and `level` are then its opposite."""
     notes_by_chance: tuple[str, ...] = ()
     """What to say if it has a probability."""
+    mark: Mark | None = None
+    """A goal that a rival sets has none."""
 
 
 class Asked(NamedTuple):
@@ -122,22 +133,23 @@ def _goal_in(
             reserve_years,
             partial(_final_reserve_years, scheme),
             year,
+            mark=Mark("reserve_years", year, reserve_years),
         )
     if no_exhaustion_until is not None:
         words = phrase("reserves that last until {year}", year=year)
-        return Goal(
-            words, "the lowest level of reserves", 0.0, partial(_lowest, "reserves", scheme), year
-        )
+        measure, mark = partial(_lowest, "reserves", scheme), Mark("reserve_years", year, 0.0)
+        return Goal(words, "the lowest level of reserves", 0.0, measure, year, mark=mark)
     words = phrase("no deficit until {year}", year=year)
-    return Goal(words, NO_DEFICIT, 0.0, partial(_lowest, "technical_result", scheme), year)
+    measure = partial(_lowest, "technical_result", scheme)
+    return Goal(words, NO_DEFICIT, 0.0, measure, year, mark=Mark("technical_result", year, 0.0))
 
 
 def _never_below(floor: float, scheme: str, year: int) -> Goal:
     words = phrase(
         "reserves never below {count:g|year|years} of benefits until {year}", count=floor, year=year
     )
-    measure = partial(_lowest_reserve_years, scheme)
-    return Goal(words, "the lowest level of reserves in years", floor, measure, year)
+    measure, mark = partial(_lowest_reserve_years, scheme), Mark("reserve_years", year, floor)
+    return Goal(words, "the lowest level of reserves in years", floor, measure, year, mark=mark)
 
 
 def _lowest_reserve_years(scheme: str, years: pl.DataFrame) -> float:
@@ -156,11 +168,15 @@ def _reaching(level: Level, scheme: str, year: int, base: pl.DataFrame) -> Goal:
     refuse_an_unknown(column, base)
     before = figure_at(column, scheme, year, base)
     sign = level.sign or (1 if before <= value else -1)
-    facts = {"column": column, "value": value, "year": year}
+    facts = {
+        "column": phrase_of(partial(column_in_words, column)),
+        "value": phrase_of(partial(level_in_words, column, value, 6)),
+        "year": year,
+    }
     words = (
-        phrase("{column} of at least {value:g} in {year}", **facts)
+        phrase("{column} of at least {value} in {year}", **facts)
         if sign > 0
-        else phrase("{column} of at most {value:g} in {year}", **facts)
+        else phrase("{column} of at most {value} in {year}", **facts)
     )
     guess = warning(
         "Without risks, the base has {before:.4g}, so the goal is taken to be {goal}. "
@@ -169,7 +185,8 @@ def _reaching(level: Level, scheme: str, year: int, base: pl.DataFrame) -> Goal:
         goal=words,
     )
     measure, notes = partial(_signed, sign, column, scheme, year), () if level.sign else (guess,)
-    return Goal(words, column, sign * value, measure, year, sign=sign, notes_by_chance=notes)
+    goal = Goal(words, column, sign * value, measure, year, sign=sign, notes_by_chance=notes)
+    return goal._replace(mark=Mark(column, year, value))
 
 
 def _signed(sign: int, column: str, scheme: str, year: int, years: pl.DataFrame) -> float:

@@ -35,6 +35,7 @@ from microsim.studies.solve.probability import Chance, Odds, chance_of
 from microsim.studies.solve.search import Trials, search, variant_of
 
 _DIGITS, _DIGITS_OF_A_COST, _DIGITS_BY_CHANCE = 6, 5, 3  # Of the range between the bounds.
+_FINANCES = ("year", "^scheme$", "technical_result", "reserves", "reserve_years", "price_index")
 
 
 def solve(
@@ -128,7 +129,7 @@ def _solved(
                 "transfers and costs too, use --no-exhaustion-until or --reserve-years."
             )
         )
-    finances = [_finances(before, base.assumptions.name)]
+    finances, courses = [_finances(before, base.assumptions.name)], [_course(before, goal)]
     for lever in levers:
         trials = Trials(base, lever, goal, years_of, chance)
         try:
@@ -143,6 +144,7 @@ def _solved(
         effects.append(joined("\n", [_left_behind(after, goal), told]) if goal.scheme else told)
         saved = saving_in(goal.scheme, before, after)
         finances.append(_finances(after, lever.key))
+        courses.append(_course(after, goal))
         level, reached = goal.sign * goal.level, goal.sign * (goal.level + trials.excess(value))
         error = trials.error(value)
         rows.append((lever.key, lever.adds, float(value), level, reached, saved, error))
@@ -158,7 +160,7 @@ def _solved(
         )
     scenarios = [each.scenario for each in reforms.values()]
     facts = base.assumptions.name, goal.words, levers[0].first, levers[0].last, effects
-    return Solution(values, pl.concat(finances), scenarios, notes, *facts)
+    return Solution(values, pl.concat(finances), scenarios, notes, *facts, goal.mark, courses)
 
 
 def _left_behind(years: pl.DataFrame, goal: Goal) -> str:
@@ -181,8 +183,14 @@ def _left_behind(years: pl.DataFrame, goal: Goal) -> str:
 
 
 def _finances(years: pl.DataFrame, label: str) -> pl.DataFrame:
-    columns = ("year", "^scheme$", "technical_result", "reserves", "reserve_years", "price_index")
-    return with_label(years.select(columns), label)
+    return with_label(years.select(_FINANCES), label)
+
+
+def _course(years: pl.DataFrame, goal: Goal) -> list[float | None]:
+    """The goal's column in each year, if the finances do not have it."""
+    if goal.mark is None or goal.mark.column in _FINANCES:
+        return []
+    return by_scheme(years)[goal.scheme][goal.mark.column].cast(pl.Float64).to_list()
 
 
 def _overshoots(values: pl.DataFrame) -> list[str]:
