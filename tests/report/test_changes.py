@@ -70,6 +70,12 @@ def test_a_table_by_generation_is_told_by_its_largest_step():
     )
 
 
+def test_the_first_generation_of_a_table_stands_for_earlier_ones():
+    assert told({"scheme.legal_age": {"born": AGES}}, {"scheme.legal_age": 63}) == (
+        "The legal age goes from 63 years to 62 years for those born up to 1959."
+    )
+
+
 def test_many_changes_are_cut_and_the_rules_come_first():
     rules = ("scheme.levy", "scheme.costs.management", "scheme.survivors.rate")
     text = told(dict.fromkeys(("population.women", "careers.leaving", *rules), 0.1))

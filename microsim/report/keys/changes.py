@@ -136,6 +136,8 @@ def _for_generations(key: Key, spans: Sequence[Span]) -> str:
 
 
 def _whom(first: int, last: int | None) -> str:
+    if first == ALWAYS:
+        return tr("for those born up to {last}", last=last) if last else tr("for every generation")
     if last is None:
         return tr("for those born in {first} or later", first=first)
     if first == last:

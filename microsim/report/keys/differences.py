@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from microsim.scenario.schema.keys import Key
 from microsim.scenario.timeline import Timeline, in_force
+from microsim.scenario.values.dated import ALWAYS
 from microsim.scenario.values.varying import BORN
 
 
@@ -27,8 +28,9 @@ def by_date(old: Timeline, new: Timeline) -> list[Span]:
 def by_generation(old: Any, new: Any, oldest: int) -> list[Span]:
     """The generations, from the `oldest` on, for which two values differ."""
     years = {int(year) for each in (old, new) if is_generational(each) for year in each[BORN]}
-    years = {max(year, oldest) for year in years}
-    return _spans({year: (_born_in(old, year), _born_in(new, year)) for year in sorted(years)})
+    first, *later = sorted({max(year, oldest) for year in years})
+    firsts = {ALWAYS: first} | {year: year for year in later}  # The first holds for earlier ones.
+    return _spans({at: (_born_in(old, year), _born_in(new, year)) for at, year in firsts.items()})
 
 
 def by_part(old: Any, new: Any, path: Key = ()) -> Iterator[tuple[Key, Any, Any]]:

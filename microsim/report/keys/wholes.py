@@ -89,8 +89,10 @@ def _table(key: Key, table: Mapping[str, Any]) -> str:
     if isinstance(table.get("mean"), int | float):
         return tr("{value} on average", value=value_in_words(key, table["mean"]))
     if plain_key(key) == ("scheme", "child_bonus", "rates") and len(table) <= _MOST_ROWS:
-        return tr(" and ").join(
+        bonuses = (
             tr("{rate} from {count:d|child|children}", rate=value_in_words(key, rate), count=int(n))
             for n, rate in table.items()
+            if rate
         )
+        return tr(" and ").join(bonuses) or tr("none")
     return ""

@@ -87,6 +87,9 @@ class Answer:
         top, detail = self._top, tr("It is the effect of {key}.", key=self._subject)
         if self.method == "sobol":
             share = number(top["total"], "z.0%")
+            detail += " " + tr(
+                "Its 95% interval runs from {total_low:z.0%} to {total_high:z.0%}.", **top
+            )
             return KeyFigure(tr("Largest share of the variance"), share, detail)
         if self.method == "morris":
             return KeyFigure(tr("Largest effect"), self._size(top["mu_star"]), detail)

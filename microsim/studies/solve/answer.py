@@ -59,12 +59,13 @@ class Answer:
     def key_figures(self) -> list[KeyFigure]:
         """Each lever's value then, while there is room, what it saves and what it leaves."""
         rows = self.values.rows(named=True)
-        figures = [*map(self._value, rows)]
-        if 2 * len(rows) <= _MOST_KEY_FIGURES:
-            figures += map(self._saving, rows)
+        effects = [*map(self._saving, rows)] if 2 * len(rows) <= _MOST_KEY_FIGURES else []
         if len(rows) == 1:
-            figures += [self._deficit(rows[0]["key"]), self._reserves(rows[0]["key"])]
-        return figures[:_MOST_KEY_FIGURES]
+            effects += [self._deficit(rows[0]["key"]), self._reserves(rows[0]["key"])]
+        if self.values["value_error"].count():
+            calm = tr("This is without risks.")
+            effects = [each._replace(detail=f"{each.detail} {calm}") for each in effects]
+        return [*map(self._value, rows), *effects][:_MOST_KEY_FIGURES]
 
     def table(self) -> Table:
         """Each lever, with the key that a scenario file gives it."""
