@@ -29,8 +29,9 @@ class Findings:
     long_run_from: int
     """The yields are means from this year on: the last 40 years, or the last half of the run."""
     real_yield: float | None
-    """The total of several schemes has no yield."""
+    """The yearly pension that one euro of contributions buys. A total of schemes has none."""
     equilibrium_yield: float | None
+    """The real yield at which a year's contributions would just pay its benefits."""
     maturity: int | None
     """The year from which the equilibrium yield stays within 5% of that mean."""
     first_overall_deficit: int | None = None

@@ -519,7 +519,7 @@ def explore(
     scale: Scale = None,
     settings: Settings = None,
 ) -> None:
-    """Move sliders in a browser, and watch the reserves, the yields and the pyramid."""
+    """Move sliders in a browser, watch pensions and reserves, and save the settings as a reform."""
     inputs = read(scenario, settings, seed, scale)
     from microsim.cli.exploring import explore_in_browser
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from microsim.studies.outcome import Outcome
 
 
+_MOST_LINES = 4  # A header of few words has one on each line, which keeps its column narrow.
 _SPELT_OUT = "microsim-spelt-out"
 _SPELLINGS = {"×": "x", "±": "+/-", "→": "->", "«": '"', "»": '"'}
 
@@ -83,7 +84,8 @@ def table(headers: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> None:
     else:
         grid = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False, show_edge=False)
         for position, header in enumerate(headers):
-            title = _cell(header.replace(" ", "\n"), console.encoding)
+            words = header if header.count(" ") >= _MOST_LINES else header.replace(" ", "\n")
+            title = _cell(words, console.encoding)
             grid.add_column(title, justify="right" if position else "left", overflow="fold")
     for row in rows:
         grid.add_row(*(_cell(cell.replace("\xa0±", "±"), console.encoding) for cell in row))

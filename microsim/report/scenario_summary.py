@@ -63,7 +63,7 @@ def _scheme_lines(inputs: Inputs) -> list[tuple[str, str]]:
     return [
         *(lives_lines(scenario) if scenario.lives else _opening(inputs)),
         *([] if scenario.lives else by_branch(tr("Entry"), careers.entry_age.at(start), _mean_age)),
-        *by_branch(tr("Law of liquidation"), careers.liquidation_age.at(start), _mean_age),
+        *by_branch(tr("Ages of liquidation"), careers.liquidation_age.at(start), _mean_age),
         *_legal_age(inputs),
         *_mortality(inputs),
         *economy_lines(scenario),

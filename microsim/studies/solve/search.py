@@ -99,7 +99,9 @@ def _out_of_reach(lever: Lever, goal: Goal, figures: dict[float, float]) -> str:
     nearest = min(figures, key=lambda end: abs(figures[end] - goal.level))
     verdict = "goes beyond" if figures[nearest] > goal.level else "falls short of"
     fix = "Widen the bounds, or change the goal."
-    if lever.first and len(set(figures.values())) == 1:
+    if figures[nearest] > goal.level:
+        fix = "The goal is met at both ends: try a harder one, or a range that does less."
+    elif lever.first and len(set(figures.values())) == 1:
         fix = (
             "Both bounds give that, so wider ones may not help: it may be reached before "
             f"{lever.first}. Start earlier with --from, or change the goal."
