@@ -132,7 +132,7 @@ def test_the_page_is_self_contained_with_its_findings_and_charts():
     assert f"{result.findings.equilibrium_yield:.2%}" in page
     assert page.count("<svg") == 19
     lines = re.findall(r'"line mark container"><path d="([^"]*)"', page)
-    assert [line.count("L") for line in lines] == [11] * 19
+    assert [line.count("L") for line in lines] == [11] * 25
     assert "<script" not in page
     assert not re.search(r'(src|href)="(?!data:)', page)
 
