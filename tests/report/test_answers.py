@@ -1,6 +1,7 @@
 """A page opens with its answer, and each chart's heading says what it shows."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -9,22 +10,11 @@ import pytest
 import microsim
 from microsim.report.drawing import lines, svg_of
 from microsim.report.words import at_the_end, trend
-from tests.support import certain_death, members, small
+from tests import by_hand
+from tests.support import members, small
 
-RETIREE = {"members": members(age=70, status="retiree", points=1200.0)}
-
-
-def closed(**changes):
-    """One retiree with €1,200 a year, no contributors, and reserves that earn nothing."""
-    usual = {
-        "years": 5,
-        "economy": {"prices": 0.0, "wages": 0.0, "reserve_return": 0.0},
-        "mortality__table": certain_death(Path(), 99),
-        "population": {"entrants": 0},
-        "scheme__reserves": 3000,
-        "scheme__service_value": 1,
-    }
-    return small(**usual | changes)
+RETIREE = {"members": members(age=70, status="retiree", points=1200.0)}  # €1,200 a year.
+closed = partial(by_hand.closed, years=5, scheme__reserves=3000)
 
 
 def marks(chart):

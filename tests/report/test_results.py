@@ -104,7 +104,10 @@ def test_a_page_in_the_browser(result):
     assert file.stat().st_size < 3e6
     with opened(file.as_uri()) as (page, faults):
         headings = page.locator("h2").all_inner_texts()
-        assert headings[:2] + headings[-1:] == ["Constats", "Graphiques", "Hypothèses"]
+        assert [headings[0], headings[-1]] == ["Constats", "Hypothèses"]
+        assert (headings[1] == "Graphiques") == (len(result.charts()) > 1)
+        tops = [page.locator(each).first.bounding_box()["y"] for each in ("dl", "svg", "h2")]
+        assert tops == sorted(tops)
         assert page.locator("script").count() == 0
         drawn = page.locator("figure:visible svg")
         assert drawn.count() == len(result.charts())
@@ -129,7 +132,7 @@ def test_the_reader_chooses_the_euros():
             ("Current euros", "Current €k", 1),
         ):
             page.get_by_label(choice).check()
-            assert unit in page.locator("figure:visible").first.text_content()
+            assert unit in page.locator(".figures figure:visible").first.text_content()
             row = page.locator("section:visible").first.locator("tr").last.inner_text()
             assert row.split("\t")[4] == f"{last['benefits'] / prices / 1000:,.1f}"
 

@@ -19,8 +19,9 @@ import microsim
 from microsim import InputError
 from microsim.studies.execution import forecast, tasks
 from microsim.studies.frontier import ranking
+from tests.by_hand import one_year
 from tests.several import pair, together
-from tests.support import assert_close, certain_death, members, small
+from tests.support import assert_close, small
 
 VS, CALL = "scheme.service_value", "scheme.call_rate"
 RETURNS = [0.1, -0.3, 0.2, -0.1]
@@ -35,18 +36,7 @@ def _no_drawing(monkeypatch):
 def scenario(returns):
     paths = {"path": range(1, len(returns) + 1), "year": 2001, "reserve_return": returns}
     pl.DataFrame(paths).write_csv("paths.csv")
-    people = members(2, age=[40, 70], status=["contributor", "retiree"], points=[0.0, 2000.0])
-    people.with_columns(salary=pl.Series([30_000.0, None])).write_csv("members.csv")
-    return small(
-        years=1,
-        economy={"prices": 0, "wages": 0, "reserve_return": 0},
-        mortality={"table": certain_death(Path(), 100)},
-        population={"members": "members.csv", "entrants": 0},
-        careers__salary={"level": 30_000, "dispersion": 0},
-        scheme__reserves=2000,
-        scheme__service_value=1.5,
-        risk={"paths": "paths.csv"},
-    )
+    return one_year(scheme__reserves=2000, scheme__service_value=1.5, risk={"paths": "paths.csv"})
 
 
 def search(vary=f"{VS}=1:1.4", fresh=RETURNS, **options):

@@ -14,29 +14,11 @@ from microsim.studies.calibrate.charts import figures as calibration_charts
 from microsim.studies.calibrate.findings import parameter_rows
 from microsim.studies.calibrate.names import target_name
 from microsim.studies.frontier.labels import places_of
-from tests.support import certain_death, members, small
+from tests.by_hand import one_year
+from tests.support import small
 
 CALL, VS = "scheme.call_rate", "scheme.service_value"
 A_KEY = re.compile(r"\b(scheme|steering|economy|careers)\.\w")
-
-
-def one_year(**changes):
-    """One contributor pays 1,800 × the call rate, and one retiree gets 2,000 × VS, which is 1.35.
-
-    Reserves are 2,700, and earn nothing.
-    """
-    people = members(2, age=[40, 70], status=["contributor", "retiree"], points=[0.0, 2000.0])
-    people.with_columns(salary=pl.Series([30_000.0, None])).write_csv("members.csv")
-    return small(
-        years=1,
-        economy={"prices": 0, "wages": 0, "reserve_return": 0},
-        mortality={"table": certain_death(Path(), 100)},
-        population={"members": "members.csv", "entrants": 0},
-        careers__salary={"level": 30_000, "dispersion": 0},
-        scheme__reserves=2700,
-        scheme__service_value=1.35,
-        **changes,
-    )
 
 
 def key_figures(result):

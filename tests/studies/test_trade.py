@@ -15,8 +15,9 @@ from microsim import InputError
 from microsim.analysis.trade import deepest_cut, trade_of
 from microsim.studies.execution import tasks
 from microsim.studies.montecarlo.findings import sentences
+from tests.by_hand import closed
 from tests.several import pair, together
-from tests.support import assert_close, certain_death, members, small
+from tests.support import assert_close, members, small
 
 col = pl.col
 QUICK = {"workers": 1, "expected": True}
@@ -27,19 +28,6 @@ RETURNS = {"reserve_return": {"sd": 0.1}}
 def _few_columns(monkeypatch):
     columns = ["reserves", "reserve_years", "overall_result", "transfers"]
     monkeypatch.setattr("microsim.studies.montecarlo.study._NUMBERS", columns)
-
-
-def closed(**changes):
-    """A scheme with no contributors, for `RETIREE`: 1,000 points of €1, and no interest."""
-    usual = {
-        "years": 4,
-        "economy": {"prices": 0.0, "wages": 0.0, "reserve_return": 0.0},
-        "mortality__table": certain_death(Path(), 99),
-        "population": {"entrants": 0},
-        "scheme__reserves": 5000,
-        "scheme__service_value": 1,
-    }
-    return small(**usual | changes)
 
 
 RETIREE = {"members": members(age=70, status="retiree", points=1000.0)}
