@@ -10,6 +10,7 @@ import pytest
 import microsim
 from microsim.report.drawing import lines, svg_of
 from microsim.report.words import at_the_end, trend
+from microsim.studies.compare.headline import heaviest
 from tests import by_hand
 from tests.support import members, small
 
@@ -117,3 +118,14 @@ def test_a_heading_follows_the_figures_as_they_are_shown():
     many = pl.DataFrame({"year": 9, "series": [*"abcd"], "value": [2, 4, 1, 3]})
     assert at_the_end("X", many, str) == "X in 9 goes from 1 (c) to 4 (b)"
     assert at_the_end("X", many[:2], str) == "X in 9 is 2 (a) and 4 (b)"
+
+
+def test_decades_that_only_noise_would_rank_are_named_together():
+    def born(*shares):
+        decades = pl.DataFrame({"decade": [1960, 1970, 1980], "cost_over_benefits": shares})
+        return (peak := heaviest(decades, "cost_over_benefits")) and peak.born
+
+    assert born(0.01, 0.174, 0.175) == "between the 1970s and the 1980s"
+    assert born(-0.3, 0.02, 0.01) == "in the 1970s"
+    assert born(-0.3, -0.02, 0.0) == "in the 1960s"
+    assert born(0.0001, 0.0, 0.0) is None

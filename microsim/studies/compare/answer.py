@@ -10,7 +10,7 @@ from microsim.language import labelled, listed, number, said, tr
 from microsim.language.money import euros
 from microsim.report.page import KeyFigure
 from microsim.report.words import across, percent
-from microsim.studies.compare.headline import NOTICEABLE_MONTHS, NOTICEABLE_SHARE
+from microsim.studies.compare.headline import NOTICEABLE_MONTHS, decades_in_view, heaviest
 
 col = pl.col
 
@@ -68,25 +68,16 @@ def who_pays_most(
     """The decade of birth with the highest cost under each reform or, if none has one, gain."""
     said_of = {}
     for name in names[:_MOST_REFORMS]:
-        decades = groups.filter(by="decade", scenario=name).drop_nulls(column)
-        decades = decades.filter(col("people") > 0.01 * col("people").sum())
-        felt = decades.filter(col("cost_over_benefits").abs() >= NOTICEABLE_SHARE).sort(column)
-        if felt.is_empty():
+        peak = heaviest(decades_in_view(groups.filter(scenario=name)), column)
+        if peak is None:
             said_of[name] = tr("No generation gains or loses 0.05% of its pension")
-        elif felt[column][-1] > 0:
-            decade, cost = felt["decade", column].row(-1)
-            said_of[name] = tr(
-                "By decade, those born in the {decade}s pay most: {cost}",
-                decade=decade,
-                cost=show(cost),
-            )
-        else:
-            decade, cost = felt["decade", column].row(0)
-            said_of[name] = tr(
-                "By decade, those born in the {decade}s gain most: {gain}",
-                decade=decade,
-                gain=show(-cost),
-            )
+            continue
+        values = {"born": peak.born, "amount": show(abs(peak.value))}
+        said_of[name] = (
+            tr("By decade, those born {born} pay most: {amount}", **values)
+            if peak.value > 0
+            else tr("By decade, those born {born} gain most: {amount}", **values)
+        )
     if len(names) == 1:
         return said_of[names[0]]
     return ". ".join(said(labelled(name, text)) for name, text in said_of.items())

@@ -30,7 +30,7 @@ from microsim.report.words import shown, table_of
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.storage.manifest import Stored
 from microsim.studies.compare.answer import key_figures
-from microsim.studies.compare.headline import beside_the_cost, headline
+from microsim.studies.compare.headline import beside_the_cost, decades_in_view, headline, heaviest
 from microsim.studies.outcome import Outcome
 from microsim.studies.pairing import paired_years
 
@@ -220,17 +220,14 @@ def _who_pays(groups: pl.DataFrame, cost: str, among: str) -> list[str]:
 
 def _generations(groups: pl.DataFrame, last_generation: int) -> list[str]:
     """A burden that is heaviest on the last generation in view has no peak: it only rises."""
-    share, decades = col("cost_over_benefits"), groups.filter(col("by") == "decade")
-    decades = decades.filter(
-        col("people") > 0.01 * col("people").sum(), col("decade") <= last_generation
-    )
-    most = decades.filter(share > 0.0005, share >= 0.98 * share.max())
-    if most.is_empty():
+    share, decades = "cost_over_benefits", decades_in_view(groups, last_generation)
+    peak = heaviest(decades, share)
+    if peak is None or peak.value < 0:
         return []
-    (first, last), peak = most["decade"][[0, -1]], most.select(share.max()).item()
-    oldest, least = decades.sort(share, nulls_last=True)["decade", "cost_over_benefits"].row(0)
+    first, last = peak.first, peak.last
+    oldest, least = decades.sort(share, nulls_last=True)["decade", share].row(0)
     if last == decades["decade"][-1] and first > oldest:
-        values = {"least": least, "oldest": oldest, "share": peak, "first": first}
+        values = {"least": least, "oldest": oldest, "share": peak.value, "first": first}
         if first == last:
             sentence = tr(
                 "The burden rises with each generation: from {least:z.1%} of their benefits for "
@@ -244,16 +241,11 @@ def _generations(groups: pl.DataFrame, last_generation: int) -> list[str]:
                 **values,
             )
         return [sentence]
-    born = (
-        tr("in the {first}s", first=first)
-        if first == last
-        else tr("between the {first}s and the {last}s", first=first, last=last)
-    )
     return [
         tr(
             "The burden is heaviest for those born {born}: {share:.1%} of their benefits.",
-            born=born,
-            share=peak,
+            born=peak.born,
+            share=peak.value,
         )
     ]
 

@@ -1,7 +1,8 @@
 """A reform in the units that people know: months of retirement, euros a month, and a share."""
 
+import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -12,6 +13,40 @@ from microsim.language.money import euros
 col = pl.col
 
 NOTICEABLE_MONTHS, NOTICEABLE_SHARE = 0.05, 0.0005
+
+
+class Peak(NamedTuple):
+    """The decade with the highest cost or, if none has a cost, with the highest gain."""
+
+    group: dict[str, Any]
+    value: float
+    first: int
+    last: int
+    """With `first`, the decades that come so near it that only noise would rank them."""
+
+    @property
+    def born(self) -> str:
+        """Such as "in the 1980s"."""
+        if self.first == self.last:
+            return tr("in the {first}s", first=self.first)
+        return tr("between the {first}s and the {last}s", first=self.first, last=self.last)
+
+
+def decades_in_view(groups: pl.DataFrame, last_generation: float = math.inf) -> pl.DataFrame:
+    """One reform's decades of birth that have enough people."""
+    decades = groups.filter(col("by") == "decade", col("decade") <= last_generation)
+    return decades.filter(col("people") > 0.01 * col("people").sum())
+
+
+def heaviest(decades: pl.DataFrame, column: str) -> Peak | None:
+    """None if the reform leaves every decade nearly as it was."""
+    felt = decades.filter(col("cost_over_benefits").abs() >= NOTICEABLE_SHARE)
+    if felt.is_empty():
+        return None
+    ranked = felt.sort(column)
+    group = ranked.row(-1 if ranked[column][-1] > 0 else 0, named=True)
+    near = felt.filter(col(column) / group[column] >= 0.98)["decade"].sort()
+    return Peak(group, group[column], near[0], near[-1])
 
 
 def headline(
@@ -30,18 +65,14 @@ def headline(
         horizon=horizon,
         effects=effects,
     )
-    decades = groups.filter(col("by") == "decade", col("decade") <= last_generation)
-    decades = decades.filter(col("people") > 0.01 * col("people").sum())
-    felt = decades.drop_nulls("cost_over_benefits").sort("cost_over_benefits").rows(named=True)
-    if len(felt) > 1:
-        some_pay = felt[-1]["cost_over_benefits"] >= NOTICEABLE_SHARE
-        most = felt[-1 if some_pay else 0]
-        values = {"decade": most["decade"], "effects": _effects(most, start)}
+    decades = decades_in_view(groups, last_generation)
+    if decades.height > 1 and (peak := heaviest(decades, "cost_over_benefits")):
+        values = {"born": peak.born, "effects": _effects(peak.group, start)}
         if values["effects"] not in ("", effects):
             said += (
-                tr(" Those born in the {decade}s pay most, with {effects}.", **values)
-                if some_pay
-                else tr(" Those born in the {decade}s gain most, with {effects}.", **values)
+                tr(" Those born {born} pay most, with {effects}.", **values)
+                if peak.value > 0
+                else tr(" Those born {born} gain most, with {effects}.", **values)
             )
     yield said
 
