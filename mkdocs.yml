@@ -76,3 +76,4 @@ nav:
       - maintainers/architecture.md
       - maintainers/testing.md
       - maintainers/draws.md
+      - maintainers/benchmarks.md
