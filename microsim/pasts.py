@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 from microsim.economy import growth_in
 from microsim.readers.inputs import Inputs, Shelf
+from microsim.scenario.schema.assumptions import FOR_THE_READER
 from microsim.scenario.schema.schemes import plain_key
 
-_OF_THE_FUTURE = ("name", "description", "observed", "years", "risk", "steering.horizon")
+_OF_THE_FUTURE = (*FOR_THE_READER, "years", "risk", "steering.horizon")
 
 
 class Past(NamedTuple):

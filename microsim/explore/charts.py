@@ -11,10 +11,10 @@ from microsim.report.columns import label_of
 from microsim.report.drawing import lines, marked
 from microsim.report.money import start_of
 from microsim.report.page import Figure
-from microsim.report.words import a_month, at_the_end, in_years, percent
+from microsim.report.words import at_the_end, in_years
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.run import charts
-from microsim.studies.run.answer import MONTHLY_PENSION
+from microsim.studies.run.answer import Measure, measures_of_pensions
 from microsim.studies.run.result import Result
 
 col = pl.col
@@ -36,29 +36,15 @@ def _pensions(years: pl.DataFrame, base: pl.DataFrame, first: int) -> list[Figur
     both, start = _both(with_pensions(years), with_pensions(base)), start_of(years)
     dates = {tr("The sliders act"): first if first > start + 1 else None}
 
-    def figure(
-        name: str, value: pl.Expr, words: tuple[str, ...], show: Callable[[float], str], form: str
-    ) -> Figure:
-        subject, caption, unit = words
+    def figure(measure: Measure) -> Figure:
+        name, value, subject, caption, unit, show, form = measure
         values = both.select("year", series="scenario", value=value)
         chart = marked(lines(values, _names(), unit, form), dates)
         finding = _against(subject, values, years["year"][-1], show)
         return Figure(name, label_of(name), caption, chart, finding=finding)
 
-    in_euros = (
-        tr("The mean pension"),
-        tr("That of all retirees, gross and after inflation, without survivors' pensions."),
-        tr("€ of {start} a month", start=start),
-    )
-    over_wages = (
-        tr("The mean pension over the mean wage"),
-        tr("Both are gross."),
-        tr("Share of the mean wage"),
-    )
-    return [
-        figure("mean_pension", MONTHLY_PENSION, in_euros, a_month, ",~r"),
-        figure("relative_pension", col("relative_pension"), over_wages, percent, ".1~%"),
-    ]
+    in_euros, over_wages, _ = measures_of_pensions(start)
+    return [figure(in_euros), figure(over_wages)]
 
 
 def _reserves(years: pl.DataFrame, base: pl.DataFrame) -> Figure:

@@ -11,7 +11,7 @@ import tomli_w
 from microsim.errors import InputError
 from microsim.explore.sliders import Exploration
 from microsim.language import speaking, tr
-from microsim.scenario.draft import nested
+from microsim.scenario.draft import add_keys, nested
 from microsim.scenario.loading import Scenario, load
 from microsim.scenario.sources.files import bundled
 from microsim.scenario.timeline import part_of
@@ -36,7 +36,7 @@ def save(exploration: Exploration, positions: Mapping[str, float]) -> Saved:
         base = _write_new(f"{stem}-base", _with_options(scenario, base))
     reform: Document = {"extends": base, "description": _description(exploration, positions)}
     for lever, value in exploration.settings_at(positions):
-        _add(reform, lever.document(scenario, value))
+        add_keys(reform, lever.document(scenario, value))
     return Saved(_write_new(f"{stem}-sliders", reform), base, is_base_new)
 
 
@@ -59,7 +59,7 @@ def _with_options(scenario: Scenario, name: str | None) -> Document:
         plain = load(few).document()
         for key in scenario.draft.timelines:
             if part_of(whole, key) != part_of(plain, key):
-                _add(few, nested(key, part_of(whole, key)))
+                add_keys(few, nested(key, part_of(whole, key)))
         return few if load(few).document() == whole else whole
     except InputError:
         return whole
@@ -69,14 +69,6 @@ def _description(exploration: Exploration, positions: Mapping[str, float]) -> st
     with speaking(exploration.lang):
         moved = [each.label(position) for each, position in exploration.moved(positions)]
         return ". ".join([tr("Changes from {year}", year=exploration.first), *moved]) + "."
-
-
-def _add(document: Document, more: Document) -> None:
-    for name, value in more.items():
-        if name in document:
-            _add(document[name], value)
-        else:
-            document[name] = value
 
 
 def _write_new(stem: str, document: Document) -> str:

@@ -15,7 +15,7 @@ from microsim.report.keys.wholes import law_in_words
 from microsim.report.page import Table
 from microsim.report.rule_words import risk_lines
 from microsim.report.scenario_summary import describe
-from microsim.scenario.schema.assumptions import Assumptions
+from microsim.scenario.schema.assumptions import FOR_THE_READER, Assumptions
 from microsim.scenario.schema.rules import TRANSFERS
 from microsim.scenario.schema.schemes import plain_key
 from microsim.scenario.schema.walk import Key, all_keys
@@ -68,7 +68,7 @@ def assumptions_of(base: Inputs, texts: Mapping[str, str], has_risks: bool) -> l
         rows = [
             [said(name_of_key(key)), key, _inline(keys.get(key)), _inline(changed.get(key))]
             for key in (changed if "extends" in document else keys | changed)
-            if keys.get(key) != changed.get(key) and key not in ("name", "description", "observed")
+            if keys.get(key) != changed.get(key) and key not in FOR_THE_READER
         ]
         if rows:
             title = tr("What {name} changes", name=name)

@@ -226,6 +226,15 @@ def _leaves(raw: object) -> list[Any]:
     return [raw] if parts is None else [leaf for part in parts for leaf in _leaves(part)]
 
 
+def add_keys(document: dict[str, Any], more: Mapping[str, Any]) -> None:
+    """Put more keys in a document, in the tables that it already has. They must be new to it."""
+    for name, value in more.items():
+        if name in document:
+            add_keys(document[name], value)
+        else:
+            document[name] = value
+
+
 def nested(path: Key, raw: object) -> Any:
     """A value inside the tables that a dotted path names."""
     return {path[0]: nested(path[1:], raw)} if path else raw

@@ -14,6 +14,7 @@ from microsim.report.keys.differences import (
 from microsim.report.keys.names import capitalised, subject_of_key, unit_of_key
 from microsim.report.keys.wholes import whole_in_words
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.assumptions import FOR_THE_READER
 from microsim.scenario.schema.keys import Key
 from microsim.scenario.schema.schemes import OWN_SECTIONS, plain_key, scheme_of
 from microsim.scenario.timeline import Timeline
@@ -21,7 +22,7 @@ from microsim.scenario.values.dated import ALWAYS
 
 _MOST_TOLD = 3
 _MOST_PARTS = 2
-_NO_CHANGE = ("name", "description", "observed", "files")
+_NO_CHANGE = (*FOR_THE_READER, "files")
 _RETIRED_BY = 70  # A rule on when to retire changes nothing for those who are older.
 
 

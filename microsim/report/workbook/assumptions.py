@@ -13,12 +13,12 @@ from microsim.scenario.checks.lives import first_year_in
 from microsim.scenario.document import Document
 from microsim.scenario.draft import Draft
 from microsim.scenario.history import FACTS
+from microsim.scenario.schema.assumptions import FOR_THE_READER
 from microsim.scenario.schema.schemes import real_key, scheme_of
 from microsim.scenario.schema.walk import Key
 from microsim.scenario.timeline import Given, Timeline, in_force, lay_over
 from microsim.scenario.values.dated import ALWAYS, is_year
 
-_NOT_ASSUMED = ("name", "description", "observed")
 _FIRST = ("schemes", "scheme", "steering", "economy")
 _RULE = ("steering", "call_rate")
 
@@ -81,7 +81,7 @@ def _rows(drafts: Sequence[Draft]) -> list[_Row]:
     keys = dict.fromkeys(key for draft in drafts for key in draft.timelines)
     start = drafts[0].timeline_of(("start",))[ALWAYS].value
     origin, by_key = first_year_in(drafts[0]) or start, []
-    for key in sorted((key for key in keys if key[0] not in _NOT_ASSUMED), key=_rank):
+    for key in sorted((key for key in keys if key[0] not in FOR_THE_READER), key=_rank):
         timelines = [draft.timeline_of(key) for draft in drafts]
         # With no rule to move it, a call rate holds until the next one.
         holds = key[-1] == "call_rate" and real_key(_RULE, scheme_of(key)) not in keys

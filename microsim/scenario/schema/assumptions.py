@@ -23,6 +23,9 @@ from microsim.scenario.values.steering_rule import ECONOMIC_SERIES, own_series
 from microsim.scenario.values.varying import values_in
 from microsim.vocabulary import AGES, MAX_AGE, SCHEME_KINDS, Floats
 
+FOR_THE_READER = ("name", "description", "observed")
+"""The keys that only a report shows. No result depends on them."""
+
 _index = index_on(*ECONOMIC_SERIES)
 
 

@@ -16,6 +16,7 @@ from microsim.readers.inputs import Inputs
 from microsim.report.columns import scheme_label
 from microsim.scenario.history import FACTS
 from microsim.scenario.loading import Scenario
+from microsim.scenario.schema.assumptions import FOR_THE_READER
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.scenario.schema.walk import field_at
 from microsim.scenario.timeline import in_force
@@ -33,7 +34,7 @@ _OF_THE_WORLD = (
     "lives.migrants",
 )
 _AN_ANSWER = 1e-6  # In the yearly growth of a value.
-_NOT_COMPARED = ("name", "description", "observed", "risk", "files")
+_NOT_COMPARED = (*FOR_THE_READER, "risk", "files")
 _OTHER_FLOWS = phrase(
     "The saving counts contributions and benefits only. The reserves also take the "
     "change in costs, transfers and investment income, which outweighs it."

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.scenario.draft import nested
+from microsim.scenario.draft import add_keys, nested
 from microsim.scenario.factors import Factor, factors_of_levers, with_values
 from microsim.scenario.levers import Lever
 from microsim.scenario.loading import Scenario, load
@@ -64,7 +64,7 @@ class Candidates:
             changed.draft.override(key, as_toml(changes[key], factor.lever.name), "vary", Path())
         document: dict[str, Any] = {"name": name_of(number)}
         for key, raw in changes.items():
-            _add(document, nested(key, raw))
+            add_keys(document, nested(key, raw))
         return document
 
 
@@ -82,14 +82,6 @@ def _value(factor: Factor, share: float) -> float:
     low, high = factor.lever.low, factor.lever.high
     decimals = _DIGITS - math.floor(math.log10(high - low))
     return min(max(round(float(factor.value(share)), decimals), low), high) + 0.0
-
-
-def _add(document: dict[str, Any], more: dict[str, Any]) -> None:
-    for name, value in more.items():
-        if name in document:
-            _add(document[name], value)
-        else:
-            document[name] = value
 
 
 def _refuse_a_drawn_key(base: Scenario, levers: Sequence[Lever]) -> None:

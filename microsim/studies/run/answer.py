@@ -1,6 +1,7 @@
 """The answer of a projection: its key figures, and the headings of its first charts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 import polars as pl
 
@@ -16,7 +17,51 @@ from microsim.scenario.schema.schemes import TOTAL
 
 col = pl.col
 
-MONTHLY_PENSION = col("mean_pension") / col("price_index") / 12
+_MONTHLY_PENSION = col("mean_pension") / col("price_index") / 12
+
+
+class Measure(NamedTuple):
+    """A yearly figure, and how a chart and its heading speak of it."""
+
+    name: str
+    value: pl.Expr
+    subject: str
+    caption: str
+    unit: str
+    show: Callable[[float], str]
+    form: str = ",~r"
+
+
+def measures_of_pensions(start: int) -> tuple[Measure, Measure, Measure]:
+    """In euros, against wages, and against the last salary."""
+    return (
+        Measure(
+            "mean_pension",
+            _MONTHLY_PENSION,
+            tr("The mean pension"),
+            tr("That of all retirees, gross and after inflation, without survivors' pensions."),
+            tr("€ of {start} a month", start=start),
+            a_month,
+        ),
+        Measure(
+            "relative_pension",
+            col("relative_pension"),
+            tr("The mean pension over the mean wage"),
+            tr("Both are gross."),
+            tr("Share of the mean wage"),
+            percent,
+            ".1~%",
+        ),
+        Measure(
+            "replacement_rate",
+            col("replacement_rate"),
+            tr("The replacement rate"),
+            tr("First pensions over last salaries, both gross."),
+            tr("Share of the last salary"),
+            percent,
+            ".1~%",
+        ),
+    )
 
 
 def key_figures(years: pl.DataFrame) -> list[KeyFigure]:
@@ -57,7 +102,7 @@ def pensions_in_words(years: pl.DataFrame) -> list[str]:
         tr("The mean pension, in euros of {start},", start=start_of(years)),
     )
     told = (
-        (real, MONTHLY_PENSION, a_month),
+        (real, _MONTHLY_PENSION, a_month),
         (tr("Its ratio to the mean wage"), col("relative_pension"), percent),
         (tr("The replacement rate"), col("replacement_rate"), percent),
     )
@@ -115,7 +160,7 @@ def _dates(dates: Mapping[str, int | None]) -> str:
 
 
 def _pensions(years: pl.DataFrame) -> Iterator[KeyFigure]:
-    paid = years.select("year", MONTHLY_PENSION, "relative_pension").drop_nulls("mean_pension")
+    paid = years.select("year", _MONTHLY_PENSION, "relative_pension").drop_nulls("mean_pension")
     if paid.height:
         (first, before, then), (end, after, now) = paid[[0, -1]].rows()
         values = {"x": before, "first": first, "start": start_of(years)}

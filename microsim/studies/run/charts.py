@@ -1,6 +1,6 @@
 """The charts of a projection, as Altair objects. Each one's heading says what it shows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import product
 
@@ -18,11 +18,12 @@ from microsim.report.columns import label_of, scheme_label
 from microsim.report.drawing import lines, marked, pyramid
 from microsim.report.money import Euros, both_euros, start_of
 from microsim.report.page import Figure
-from microsim.report.words import a_month, at_the_end, in_years, percent, trend
+from microsim.report.words import at_the_end, in_years, trend
 from microsim.scenario.schema.schemes import TOTAL
 from microsim.studies.run.answer import (
-    MONTHLY_PENSION,
+    Measure,
     deficit_in_words,
+    measures_of_pensions,
     reserves_in_words,
     turning_points,
 )
@@ -114,44 +115,16 @@ def _flows(course: Course) -> list[Figure]:
     return [figure(money) for money in both_euros(years)]
 
 
-def _one(
-    course: Course,
-    name: str,
-    words: tuple[str, str, str],
-    show: Callable[[float], str],
-    form: str = ",~r",
-    figure: pl.Expr | None = None,
-) -> Figure:
-    """One measure, whose `words` are the subject of its finding, its caption and its unit."""
-    (subject, caption, unit), figure = words, col(name) if figure is None else figure
-    finding = trend(subject, course.years.select("year", value=figure), show)
-    chart = course.drawn({name: figure}, unit, form)
+def _one(course: Course, measure: Measure) -> Figure:
+    name, value, subject, caption, unit, show, form = measure
+    finding = trend(subject, course.years.select("year", value=value), show)
+    chart = course.drawn({name: value}, unit, form)
     return Figure(name, label_of(name), caption + course.sources(name), chart, finding=finding)
 
 
 def pensions(course: Course) -> list[Figure]:
-    """What becomes of them: in euros, against wages, and against the last salary."""
-    start = start_of(course.years)
-    in_euros = (
-        tr("The mean pension"),
-        tr("That of all retirees, gross and after inflation, without survivors' pensions."),
-        tr("€ of {start} a month", start=start),
-    )
-    over_wages = (
-        tr("The mean pension over the mean wage"),
-        tr("Both are gross."),
-        tr("Share of the mean wage"),
-    )
-    replacing = (
-        tr("The replacement rate"),
-        tr("First pensions over last salaries, both gross."),
-        tr("Share of the last salary"),
-    )
-    return [
-        _one(course, "mean_pension", in_euros, a_month, figure=MONTHLY_PENSION),
-        _one(course, "relative_pension", over_wages, percent, ".1~%"),
-        _one(course, "replacement_rate", replacing, percent, ".1~%"),
-    ]
+    """What becomes of them."""
+    return [_one(course, each) for each in measures_of_pensions(start_of(course.years))]
 
 
 def _liabilities(course: Course) -> list[Figure]:
@@ -216,7 +189,8 @@ def _demographic_ratio(course: Course) -> Figure:
         tr("A survivor counts as half a retiree."),
         tr("Contributors per retiree"),
     )
-    return _one(course, "demographic_ratio", words, partial(number, form=",.2f"))
+    show = partial(number, form=",.2f")
+    return _one(course, Measure("demographic_ratio", col("demographic_ratio"), *words, show))
 
 
 def _affiliates(course: Course) -> Figure:
@@ -271,19 +245,19 @@ def _points(course: Course) -> list[Figure]:
     }
     course = course._replace(past=course.past.clear())
     return [
-        _one(
-            course,
-            name,
-            (*words, money.unit()),
-            lambda x: tr("€{x:,.2f}", x=x),
-            figure=money.of(name),
-        )._replace(euros=money.kind)
+        _one(course, Measure(name, money.of(name), *words, money.unit(), _to_the_cent))._replace(
+            euros=money.kind
+        )
         for name, words in values.items()
         for money in both_euros(course.years)
     ] + [
-        _one(course, name, (*words, tr("Points")), partial(number, form=",.1f"))
+        _one(course, Measure(name, col(name), *words, tr("Points"), partial(number, form=",.1f")))
         for name, words in averages.items()
     ]
+
+
+def _to_the_cent(amount: float) -> str:
+    return tr("€{x:,.2f}", x=amount)
 
 
 def pyramids(table: pl.DataFrame, dates: Sequence[int]) -> list[Figure]:

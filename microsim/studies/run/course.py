@@ -55,7 +55,7 @@ class Course(NamedTuple):
 
 
 def courses_of(
-    years: pl.DataFrame, past: pl.DataFrame | None = None, observed: Sequence[Sequence[Any]] = ()
+    years: pl.DataFrame, past: pl.DataFrame | None, observed: Sequence[Sequence[Any]]
 ) -> dict[str, Course]:
     """By scheme. With several, an observed figure that names none is the total's."""
     start, courses = start_of(years), {}
